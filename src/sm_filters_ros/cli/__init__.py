@@ -1,0 +1,1 @@
+"""The `smf` command: argument parsing and printing."""

@@ -1,0 +1,1 @@
+"""Offline design of gains, and the checking of their certificates."""

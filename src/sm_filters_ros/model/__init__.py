@@ -1,0 +1,1 @@
+"""What is estimated and by whom: polynomials, plant, sensors, graph, and the file formats."""

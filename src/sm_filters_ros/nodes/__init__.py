@@ -1,0 +1,1 @@
+"""The ROS 2 processes: messages and time in, an estimator step, messages out."""

@@ -1,0 +1,1 @@
+"""The plant, link faults and the whole network, in one process."""
