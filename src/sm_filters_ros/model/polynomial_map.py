@@ -1,0 +1,39 @@
+"""Vectors of polynomials as arrays, for evaluation in floating point."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array, Integers
+from sm_filters_ros.model.polynomial import Polynomial
+
+
+def monomials(exponents: Integers, point: Array) -> Array:
+    """Each row of `exponents` evaluated at `point`, which may have leading axes."""
+    return np.multiply.reduce(point[..., None, :] ** exponents, axis=-1)
+
+
+@dataclass(frozen=True)
+class PolynomialMap:
+    """point -> coefficients @ monomials(point)."""
+
+    exponents: Integers  # (terms, variables)
+    coefficients: Array  # (rows, terms)
+
+    @staticmethod
+    def of(rows: Sequence[Polynomial], variables: Sequence[str]) -> PolynomialMap:
+        """The first terms are the variables themselves, so the linear part is the first columns."""
+        linear = [((name, 1),) for name in variables]
+        terms = [*linear, *sorted({monomial for row in rows for monomial in row.terms} - set(linear))]
+        exponents = [[dict(term).get(name, 0) for name in variables] for term in terms]
+        coefficients = [[float(row.terms.get(term, 0)) for term in terms] for row in rows]
+        return PolynomialMap(
+            np.array(exponents, dtype=np.int64).reshape(len(terms), len(variables)),
+            np.array(coefficients, dtype=float).reshape(len(rows), len(terms)),
+        )
+
+    def __call__(self, point: Array) -> Array:
+        return monomials(self.exponents, point) @ self.coefficients.T

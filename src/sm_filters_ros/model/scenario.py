@@ -1,0 +1,134 @@
+"""A scenario, checked and ready to use: the plant, its sensors and who hears whom."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+
+from sm_filters_ros.model.faults import Faults
+from sm_filters_ros.model.polynomial import Polynomial
+from sm_filters_ros.model.signal import Signal
+from sm_filters_ros.model.source import Wanted
+from sm_filters_ros.model.timing import nanoseconds, rounds_in
+
+Interval = tuple[Fraction, Fraction]
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """Which states are a position, and where it is expected to be."""
+
+    axes: tuple[str, ...]
+    area: Mapping[str, Interval]  # empty if not stated
+    order: int  # of the built-in motion: 2 is constant velocity, 3 constant acceleration; 0 if none
+    intensity: Fraction  # rms of the acceleration, or for order 3 the jerk
+
+
+@dataclass(frozen=True)
+class Plant:
+    """dx = drift(x, v, u) dt + sum_k diffusion_k(x) dw_k, z = outputs(x): equation (1).
+
+    The drift is affine in the disturbances v and the known inputs u.
+    """
+
+    states: tuple[str, ...]
+    disturbances: tuple[str, ...]
+    inputs: tuple[str, ...]
+    drift: tuple[Polynomial, ...]
+    diffusion: tuple[tuple[Polynomial, ...], ...]
+    outputs: Mapping[str, Polynomial]
+    origin: Mapping[str, Fraction]  # of each state and input: the operating point, or the area's centre
+    vehicle: Vehicle | None = None
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One number that a sensor reads: expression(x, v) + bias + noise * (a disturbance of its own).
+
+    For a range, the square root of the expression is read.
+    """
+
+    name: str
+    expression: Polynomial
+    noise: Fraction = Fraction(0)
+    bias: Fraction = Fraction(0)
+    anchor: tuple[Fraction, ...] = ()  # empty unless this is a range
+
+
+@dataclass(frozen=True)
+class Sensor:
+    name: str
+    channels: tuple[Channel, ...]
+    hears: Mapping[str, float]  # the weights a_ij, without the node itself
+    rate: float  # Hz
+    latency: float  # s from a sample's stamp to its arrival
+    gate: float  # standard deviations; 0 is no gate
+    wanted: Wanted  # where its readings come from
+
+
+@dataclass(frozen=True)
+class Region:
+    """A ball or a box of states, measured from the plant's origin."""
+
+    radius: Fraction | None = None
+    box: Mapping[str, Interval] = field(default_factory=dict)  # every state, unless it is a ball
+
+
+@dataclass(frozen=True)
+class DesignSettings:
+    method: str
+    objective: str  # "rms" or "hinf"
+    gamma: float | None
+    region: Region | None
+    lyapunov_degree: int
+    max_pole: float  # rad/s
+    form: str  # "state" or "free"
+    solver: str  # "clarabel" or "scs"
+    survive: frozenset[str]  # of "node" and "link"
+
+
+@dataclass(frozen=True)
+class Links:
+    """What the design must expect of every link."""
+
+    loss: float = 0.0
+    delay: float = 0.0
+
+
+@dataclass(frozen=True)
+class SimulationSettings:
+    duration: float
+    initial_state: Mapping[str, float]
+    signals: Mapping[str, Signal]  # for every disturbance and input
+    faults: Faults
+
+
+@dataclass(frozen=True)
+class Scenario:
+    path: Path
+    name: str
+    period: float
+    frame: str
+    child_frame: str
+    plant: Plant
+    inputs: tuple[Wanted, ...]  # where each of plant.inputs comes from
+    sensors: tuple[Sensor, ...]
+    links: Links
+    design: DesignSettings
+    simulation: SimulationSettings
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return tuple(sensor.name for sensor in self.sensors)
+
+    @property
+    def heard(self) -> list[list[int]]:
+        """N_i for each node i, as indices, with i itself first."""
+        index = {name: i for i, name in enumerate(self.nodes)}
+        return [[i, *(index[name] for name in sensor.hears)] for i, sensor in enumerate(self.sensors)]
+
+    @property
+    def delay_rounds(self) -> int:
+        return rounds_in(self.links.delay, nanoseconds(self.period))
