@@ -1,0 +1,30 @@
+"""Run an SDP solver. What it returns is only a candidate: the checkers decide."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import cvxpy
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "clarabel": {"solver": cvxpy.CLARABEL, "max_threads": 1},
+    "scs": {"solver": cvxpy.SCS, "eps_abs": 1e-6, "eps_rel": 1e-6, "max_iters": 20_000},
+}
+
+
+def solve(problem: cvxpy.Problem, solver: str) -> bool:
+    """True if the variables now hold a candidate; False if infeasible, or if the solver failed."""
+    options = _OPTIONS[solver]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # "Solution may be inaccurate"
+        try:
+            problem.solve(verbose=False, **options)
+        except cvxpy.SolverError:
+            return False
+        except BaseException as error:
+            # Clarabel reports a numerical breakdown as a Rust panic, whose class cannot be imported.
+            if type(error).__name__ != "PanicException":
+                raise
+            return False
+    return problem.status in (cvxpy.OPTIMAL, cvxpy.OPTIMAL_INACCURATE)
