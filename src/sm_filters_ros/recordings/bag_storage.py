@@ -32,7 +32,7 @@ from sm_filters_ros.model.source import full_type_name
 from sm_filters_ros.recordings import bag_files
 
 _MCAP_RECORD = struct.Struct("<BQ")
-_MCAP_MESSAGE = struct.Struct("<HIQQ")
+_MCAP_MESSAGE = struct.Struct("<HIqq")
 _MCAP_CHUNK = struct.Struct("<QQQII")
 _LARGEST_RECORD = 2**31
 _FAULTS = (

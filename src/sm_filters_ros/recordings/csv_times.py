@@ -7,6 +7,7 @@ import itertools
 import re
 import statistics
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 
 import numpy as np
@@ -84,14 +85,23 @@ class TimeReader:
 
     def __call__(self, cells: Sequence[str]) -> Integers:
         """Stamps in ns, and NO_TIME for an empty cell."""
-        if not self._dated and self._simple.fullmatch("\n".join(cells) + "\n"):
-            parts = (cell.partition(self._decimal) for cell in cells)
-            try:
-                stamps = [int(whole + fraction.ljust(self._digits, "0")) for whole, _, fraction in parts]
-                return np.array(stamps, dtype=np.int64)
-            except (OverflowError, ValueError):
-                pass  # the careful way below finds the row
+        text = "\n".join(cells) + "\n"
+        if not self._dated and self._simple.fullmatch(text) and text.count("\n") == len(cells):
+            with suppress(OverflowError):  # the careful way below finds the row
+                return self._shifted(text)
         return np.array([self._stamp(row, tidy(cell)) for row, cell in enumerate(cells)], dtype=np.int64)
+
+    def _shifted(self, text: str) -> Integers:
+        """Plain decimals, one to a line: read each without its mark, then append the zeros it lacks."""
+        characters = np.frombuffer(text.encode(), np.uint8)
+        ends, marks = (np.flatnonzero(characters == ord(each)) for each in ("\n", self._decimal))
+        rows = np.searchsorted(ends, marks)
+        zeros = np.full(len(ends), self._digits, np.int64)
+        zeros[rows] -= ends[rows] - marks - 1
+        digits = np.fromiter(map(int, text.replace(self._decimal, "").split()), np.int64)
+        if (np.abs(digits) > np.iinfo(np.int64).max // 10**zeros).any():
+            raise OverflowError
+        return digits * 10**zeros
 
     def _stamp(self, row: int, cell: str) -> int:
         if self._dated and (match := _DATE_TIME.fullmatch(cell)):
