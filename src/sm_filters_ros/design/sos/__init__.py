@@ -1,0 +1,1 @@
+"""Sum-of-squares designs (methods `sos` and `polynomial`), and their solver-free checker."""

@@ -1,0 +1,127 @@
+"""The scenario's equations, exact and measured from the operating point."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.model.polynomial import Polynomial
+from sm_filters_ros.model.scenario import Scenario
+
+Table = list[list[Polynomial]]
+"""A matrix of polynomials, by rows."""
+
+ROUNDING = 1e-9
+"""A sum this small beside its terms is taken to be a zero that was rounded."""
+
+
+@dataclass(frozen=True)
+class Equations:
+    """dx = (f + G v) dt + sum_k fw_k dw_k, z = m, y = l + S v: equations (1) and (2).
+
+    v is the plant's disturbances, then each channel's own noise, then the known inputs that do not
+    cancel. `G_error` is what is left of G once a node has added its own input term.
+    """
+
+    states: tuple[str, ...]
+    disturbances: tuple[str, ...]
+    f: list[Polynomial]
+    G: Table
+    G_error: Table
+    fw: list[list[Polynomial]]
+    m: list[Polynomial]
+    l: list[Polynomial]
+    S: Table
+
+    @staticmethod
+    def of(scenario: Scenario) -> Equations:
+        plant, linear_filter = scenario.plant, scenario.design.method == "sos"
+        channels = [(sensor.name, channel) for sensor in scenario.sensors for channel in sensor.channels]
+        drift = [row.about(plant.origin) for row in plant.drift]
+        noises, readings = [], []
+        for sensor, channel in channels:
+            name = f"the noise of {sensor}.{channel.name}"
+            noises += [name] if channel.noise else []
+            readings.append(
+                channel.expression.about(plant.origin) + Polynomial.variable(name) * channel.noise
+            )
+        inputs = [u for u in plant.inputs if linear_filter or any(f.derivative(u).variables for f in drift)]
+        # Without any disturbance, one that acts on nothing keeps every matrix non-empty.
+        v = (*plant.disturbances, *noises, *inputs) or ("nothing at all",)
+        quiet = dict.fromkeys((*v, *plant.inputs), 0)
+        at_node = {x: 0 if linear_filter else Polynomial.variable(estimate_of(x)) for x in plant.states}
+        G = [[row.derivative(name) for name in v] for row in drift]
+        return Equations(
+            states=plant.states,
+            disturbances=v,
+            f=[row.substitute(quiet) for row in drift],
+            G=G,
+            G_error=[
+                [g - g.substitute(at_node) if name in inputs else g for name, g in zip(v, row, strict=True)]
+                for row in G
+            ],
+            fw=[[row.about(plant.origin) for row in motion] for motion in plant.diffusion],
+            m=[row.about(plant.origin) for row in plant.outputs.values()],
+            l=[row.substitute(quiet) for row in readings],
+            S=[[row.derivative(name) for name in v] for row in readings],
+        )
+
+    @property
+    def excess_degree(self) -> int:
+        """The highest degree in F(x), G(x), M(x), L(x), S(x) and Fw(x)'Fw(x). It is 0 if all is linear."""
+        return max(
+            *(row.degree() - 1 for row in (*self.f, *self.m, *self.l)),
+            *(entry.degree() for row in (*self.G, *self.S) for entry in row),
+            *(2 * row.degree() - 2 for motion in self.fw for row in motion),
+        )
+
+    def slopes(self, rows: Sequence[Polynomial]) -> Array:
+        """The Jacobian at the operating point."""
+        return np.array([[float(row.slope(x)) for x in self.states] for row in rows])
+
+
+def constants(table: Table) -> Array:
+    return np.array([[float(entry.constant) for entry in row] for row in table])
+
+
+def estimate_of(state: str) -> str:
+    return f"the estimate of {state}"
+
+
+def linear_like(rows: Sequence[Polynomial], states: Sequence[str]) -> Table:
+    """F(x) with F(x) x = rows(x) - rows(0): the form (3).
+
+    Each term goes to the column of its lowest power, as in the paper's example. That tends to
+    leave even powers in F, which have a sign.
+    """
+    table = [dict.fromkeys(states, Polynomial()) for _ in rows]
+    for entries, row in zip(table, rows, strict=True):
+        for monomial, coefficient in (row - row.constant).terms.items():
+            state, power = min(monomial, key=lambda factor: factor[1])
+            entries[state] += Polynomial([(monomial, coefficient / power)]).derivative(state)
+    return [list(entries.values()) for entries in table]
+
+
+def mean_jacobian(rows: Sequence[Polynomial], states: Sequence[str]) -> Table:
+    """J(x, xh) with J (x - xh) = rows(x) - rows(xh): the Jacobian's mean on the line between them."""
+    share = "the share of the way"
+    t = Polynomial.variable(share)
+    line = {x: t * Polynomial.variable(x) + (1 - t) * Polynomial.variable(estimate_of(x)) for x in states}
+
+    def mean(entry: Polynomial) -> Polynomial:
+        terms = entry.substitute(line).terms.items()
+        return Polynomial((m, c / (dict(m).get(share, 0) + 1)) for m, c in terms).substitute({share: 1})
+
+    return [[mean(row.derivative(x)) for x in states] for row in rows]
+
+
+def residual_at_origin(scenario: Scenario, rows: Sequence[Polynomial]) -> tuple[Fraction, bool]:
+    """The largest value of `rows` at the operating point, and whether all are mere rounding."""
+    point = {**dict.fromkeys(scenario.plant.disturbances, Fraction(0)), **scenario.plant.origin}
+    terms = [[Polynomial([term]).substitute(point).constant for term in row.terms.items()] for row in rows]
+    largest = max((abs(sum(row, Fraction(0))) for row in terms), default=Fraction(0))
+    return largest, all(abs(sum(row)) <= Fraction(ROUNDING) * sum(map(abs, row)) for row in terms)

@@ -1,0 +1,117 @@
+"""The plant and the network as the stacked matrices of (6), in the design's units."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.design.sos.equations import Equations, Table, estimate_of, linear_like, mean_jacobian
+from sm_filters_ros.design.sos.matrix import Numbers, PolyMatrix, Powers, rational, rationals, zeros
+from sm_filters_ros.design.sos.witness import Units
+from sm_filters_ros.model.polynomial import Polynomial
+from sm_filters_ros.model.scenario import Region, Scenario
+
+
+@dataclass(frozen=True)
+class System:
+    """For method sos the variables are x. For polynomial they are (x, xh), and F, M, L are mean Jacobians."""
+
+    F: PolyMatrix
+    G: PolyMatrix
+    G_error: PolyMatrix
+    M: PolyMatrix
+    L: PolyMatrix
+    S: PolyMatrix
+    diffusion: list[PolyMatrix]  # Fw(x) for sos, and the column fw(x) for polynomial
+    region: list[PolyMatrix]  # all are at least 0 on the region
+    reach: Numbers  # each state over its variable
+    nodes: int
+    number: Callable[[Array], Numbers]  # turns floats into this system's kind of number
+
+    @staticmethod
+    def of(scenario: Scenario, equations: Equations, units: Units) -> System:
+        """The system in exact rationals."""
+        x, linear_filter = equations.states, scenario.design.method == "sos"
+        names = [*x, *map(estimate_of, x)]
+        factored = linear_like if linear_filter else mean_jacobian
+        state, reading, variable = (_sizes(e) for e in (units.states, units.readings, units.variables * 2))
+        root_rate, output, disturbance, one = _sizes([units.root_rate, units.output, units.disturbance, 0])
+
+        def scaled(table: Table, rows: Numbers, columns: Numbers) -> PolyMatrix:
+            return _matrix(table, names, variable).map(
+                lambda value: value * columns / np.reshape(rows, (-1, 1))
+            )
+
+        speed = state * root_rate**2
+        F, G, G_error = (
+            scaled(factored(equations.f, x), speed, state),
+            scaled(equations.G, speed, disturbance),
+            scaled(equations.G_error, speed, disturbance),
+        )
+        M = scaled(factored(equations.m, x), output, state)
+        L, S = scaled(factored(equations.l, x), reading, state), scaled(equations.S, reading, disturbance)
+        diffusion = [
+            scaled(linear_like(fw, x), state * root_rate, state)
+            if linear_filter
+            else scaled([[row] for row in fw], state * root_rate, one)
+            for fw in equations.fw
+        ]
+        in_use = {names[k] for each in (F, G_error, M, L, S, *diffusion) for m in each.terms for k in m}
+        sides = _sides(scenario.design.region, x, set(x) if linear_filter else in_use)
+        region = [scaled([[side]], one, one) for side in sides]
+        reach = variable[: len(x)] / state
+        return System(F, G, G_error, M, L, S, diffusion, region, reach, len(scenario.sensors), rationals)
+
+    def in_floats(self) -> System:
+        def rounded(matrix: PolyMatrix) -> PolyMatrix:
+            return matrix.map(lambda value: value.astype(float))
+
+        F, G, G_error, M, L, S = map(rounded, (self.F, self.G, self.G_error, self.M, self.L, self.S))
+        diffusion, region = list(map(rounded, self.diffusion)), list(map(rounded, self.region))
+        return System(
+            F, G, G_error, M, L, S, diffusion, region, self.reach.astype(float), self.nodes, np.asarray
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.reach)
+
+    def identity(self, size: int) -> PolyMatrix:
+        return PolyMatrix.of(self.number(np.eye(size)))
+
+    def stacked(self, matrix: PolyMatrix) -> PolyMatrix:
+        """One copy for each node, top to bottom: the bars of (6)."""
+        return matrix.map(lambda value: np.tile(value, (self.nodes, 1)))
+
+    def block(self, node: int) -> slice:
+        return slice(node * self.size, (node + 1) * self.size)
+
+
+def _sizes(exponents: Sequence[int]) -> Numbers:
+    return rationals(np.exp2(exponents))
+
+
+def _matrix(table: Table, names: Sequence[str], sizes: Numbers) -> PolyMatrix:
+    shape = (len(table), len(table[0]))
+    terms: dict[Powers, Numbers] = {(): zeros(shape, like=sizes)}
+    for i, j in np.ndindex(shape):
+        for monomial, coefficient in table[i][j].terms.items():
+            factors = sorted(names.index(name) for name, power in monomial for _ in range(power))
+            value = terms.setdefault(tuple(factors), zeros(shape, like=sizes))
+            value[i, j] = rational(coefficient) * np.prod(sizes[factors])
+    return PolyMatrix(terms)
+
+
+def _sides(region: Region | None, states: Sequence[str], in_use: set[str]) -> Iterator[Polynomial]:
+    """The region for x and for xh, projected onto the variables in use."""
+    for names in (states, [estimate_of(x) for x in states]):
+        used = {x: Polynomial.variable(name) for x, name in zip(states, names, strict=True) if name in in_use}
+        if region and region.radius and used:
+            yield 1 - sum((x**2 for x in used.values()), Polynomial()) * (1 / region.radius**2)
+        elif region:
+            for name, x in used.items():
+                low, high = region.box[name]
+                yield (x - low) * (high - x) * (4 / (high - low) ** 2)
