@@ -85,6 +85,7 @@ class CsvLog:
     def read(self, wanted: Sequence[Wanted]) -> Iterator[dict[str, Samples]]:
         # Not itself a generator, so that a missing column is refused before anything is started.
         taken = {want.name.casefold() for want in wanted if not want.source.columns}
+        taken |= {self._layout.names[column].casefold() for column in self._time_columns}
         spare = [name for name in self._layout.names if name and name.casefold() not in taken]
         return self._samples([(want.name, self._columns(want, spare), Conversion(want)) for want in wanted])
 
@@ -137,7 +138,7 @@ class CsvLog:
         if not any(names):
             fix = "The file has no header, so give it a `source: {column: NUMBER}`, counting from 1."
         else:
-            fix = f"Name one with `source: {{column: NAME}}`. {suggest(sought, spare)}"
+            fix = "Name one with `source: {column: NAME}`." + (f" {suggest(sought, spare)}" if spare else "")
         if not self._encoding and not (sought + want.name).isascii():
             fix += " If the file is in a legacy code page, name it with --encoding."
         whose = "" if sought == want.name else f" for {want.name}"
