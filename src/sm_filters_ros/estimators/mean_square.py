@@ -1,0 +1,75 @@
+"""The mean-square polynomial filter: Kalman-Bucy with a Gaussian closure, for drift of any degree.
+
+m' = E f + P A' R^-1 (y - A m),   P' = J P + P J' + b b' - P A' R^-1 A P,   J = E df/dx
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.estimators.polynomial_filtering import Belief, PolynomialPlant, screen, settle
+from sm_filters_ros.estimators.polynomial_stream import PolynomialFilter
+from sm_filters_ros.model.polynomial_map import PolynomialMap
+
+
+def gaussian_mean(polynomials: PolynomialMap, mean: Array, covariance: Array) -> Array:
+    """The exact expectation, by Stein's lemma: E x_i g = m_i E g + sum_j P_ij E dg/dx_j."""
+    known = {(0,) * mean.shape[-1]: np.ones(mean.shape[:-1])}
+
+    def moment(powers: tuple[int, ...]) -> Array:
+        if powers not in known:
+            i = next(i for i, power in enumerate(powers) if power)
+            rest = _lowered(powers, i)
+            known[powers] = mean[..., i] * moment(rest) + sum(
+                power * covariance[..., i, j] * moment(_lowered(rest, j))
+                for j, power in enumerate(rest)
+                if power
+            )
+        return known[powers]
+
+    moments = [moment(tuple(powers)) for powers in polynomials.exponents.tolist()]
+    return np.stack(moments, axis=-1) @ polynomials.coefficients.T
+
+
+def step(plant: PolynomialPlant, belief: Belief, measurement: Array, dt: float) -> Belief:
+    """Predict over `dt` to first order, then take the measurement as a sample of covariance R / dt.
+
+    This tends to the equations above as dt falls. Unlike their Euler step, it keeps P positive
+    however large P dt / R is. A missing or outlying measurement corrects nothing.
+    """
+    m, p, a = belief.estimate, belief.spread, plant.output
+    identity, noise = np.eye(m.shape[-1]), plant.measurement_intensity / dt
+    with np.errstate(all="ignore"):  # `settle` reports an overflow as divergence
+        transition = identity + dt * gaussian_mean(plant.jacobian, m, p).reshape(p.shape)
+        m = m + dt * gaussian_mean(plant.drift, m, p)
+        p = _congruent(transition, p) + dt * plant.process_intensity
+
+        residual, seen = measurement - m @ a.T, _congruent(a, p)
+        belief, usable = screen(plant, belief, residual, dt, np.diagonal(seen, axis1=-2, axis2=-1))
+        usable = usable & np.isfinite(seen).all(axis=(-2, -1))
+        innovation = np.where(usable[..., None, None], seen, 0.0) + noise
+        gain = p @ a.T @ _inverse(innovation) * usable[..., None, None]
+        m = m + np.einsum("...ij,...j->...i", gain, np.where(usable[..., None], residual, 0.0))
+        return settle(belief, m, _congruent(identity - gain @ a, p) + _congruent(gain, noise))
+
+
+class MeanSquareFilter(PolynomialFilter):
+    """For Gaussian noise of known intensity. `spread` is the covariance of the initial estimate."""
+
+    _step = staticmethod(step)
+
+
+def _lowered(powers: tuple[int, ...], index: int) -> tuple[int, ...]:
+    return (*powers[:index], powers[index] - 1, *powers[index + 1 :])
+
+
+def _congruent(outer: Array, inner: Array) -> Array:
+    return outer @ inner @ np.swapaxes(outer, -1, -2)
+
+
+def _inverse(matrices: Array) -> Array:
+    try:
+        return np.asarray(np.linalg.inv(matrices))
+    except np.linalg.LinAlgError:  # two sensors of one state, with noise that rounding loses beside P
+        return np.asarray(np.linalg.pinv(matrices))
