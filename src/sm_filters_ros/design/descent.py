@@ -1,0 +1,163 @@
+"""Lower the mean-square error over sparse gains, by preconditioned L-BFGS.
+
+SciPy's L-BFGS takes no preconditioner, and its line search fails where the cost is infinite, as
+it is here for every unstable step.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from sm_filters_ros.arrays import Array, Integers
+from sm_filters_ros.design.closed_loop import ClosedLoop, Unstable, worst_case
+from sm_filters_ros.design.error_system import ErrorSystem
+
+# Modes that the cost cannot see drift to the unit circle. So every state gets a little noise and
+# a little weight. States are scaled so that their errors are near 1.
+_NOISE_FLOOR = 1e-4
+_WEIGHT_FLOOR = 1e-4
+_REFRESH = 10  # steps between new preconditioners
+
+
+@dataclass
+class Term:
+    """One part of the cost: the mean-square error of one system.
+
+    With `gamma`, it is the system's entropy instead, which is finite only for a gain below gamma.
+    """
+
+    system: ErrorSystem
+    share: float = 1.0
+    discount: float = 1.0
+    gamma: float | None = None
+
+    def __post_init__(self) -> None:
+        self.weight = self.system.M.T @ self.system.M + _WEIGHT_FLOOR * np.diag(self.system.current)
+
+
+@dataclass(frozen=True)
+class Slope:
+    """A term's value and gradient, and the two factors of its Gauss-Newton curvature."""
+
+    value: float
+    gradient: Array  # for each of system.entries
+    P: Array
+    X: Array
+
+
+def evaluate(term: Term, gains: Array) -> Slope:
+    """Two Lyapunov equations give the value and the whole gradient."""
+    floor = _NOISE_FLOOR * term.system.current
+    if term.gamma is None:
+        loop = ClosedLoop(term.system, gains, term.discount)
+        P, X = loop.cost_to_go(term.weight), loop.covariance(floor)
+        value = float(np.vdot(term.weight, X))
+    else:
+        # The entropy's gradient is that of a mean-square cost, with the worst disturbance in place.
+        worst = worst_case(term.system, gains, term.gamma, term.weight)
+        root = term.gamma * np.linalg.inv(np.linalg.cholesky(worst.slack)).T
+        loop = worst.loop.driven_by(root)
+        P, X = worst.P, loop.covariance(floor)
+        value = 2 * term.gamma**2 * float(np.log(np.diag(root)).sum()) + float(floor @ np.diag(P))
+
+    system, now = loop.system, term.system.current
+    seen = term.discount * X @ system.C.T
+    gradient = -P[now] @ (loop.A @ seen + loop.B @ system.D.T) * system.mean
+    if system.covariance is not None:
+        innovations = term.discount * system.C @ seen + system.D @ system.D.T
+        gradient += P[now] @ loop.G @ (system.covariance * innovations)
+    rows, columns, _ = system.entries
+    return Slope(term.share * value, 2 * term.share * gradient[rows, columns], P, X)
+
+
+class Preconditioner:
+    """The curvature of the cost in each node's own gains, leaving out how nodes interact."""
+
+    def __init__(self, terms: Sequence[Term], slopes: Sequence[Slope], owner: Integers) -> None:
+        self._spans = np.flatnonzero(np.diff(owner, prepend=-1, append=-1))
+        blocks = [np.zeros((size, size)) for size in np.diff(self._spans)]
+        for term, slope in zip(terms, slopes, strict=True):
+            system = term.system
+            rows, columns, which = system.entries
+            for node in np.unique(owner[which]):
+                mine = owner[which] == node
+                states, innovations = np.unique(rows[mine]), np.unique(columns[mine])
+                C, D, mean = system.C[innovations], system.D[innovations], system.mean[innovations]
+                both = np.outer(mean, mean)
+                if system.covariance is not None:
+                    both += system.covariance[np.ix_(innovations, innovations)]
+                spread = both * (term.discount**2 * C @ slope.X @ C.T + D @ D.T)
+                place = which[mine] - self._spans[node]
+                blocks[node][np.ix_(place, place)] += (
+                    2 * term.share * np.kron(slope.P[np.ix_(states, states)], spread)
+                )
+        self._factors = [cho_factor(block + np.diag(1e-8 * np.diag(block) + 1e-14)) for block in blocks]
+
+    def __call__(self, vector: Array) -> Array:
+        parts = np.split(vector, self._spans[1:-1])
+        return np.concatenate(
+            [cho_solve(*pair, check_finite=False) for pair in zip(self._factors, parts, strict=True)]
+        )
+
+
+def descend(
+    terms: Sequence[Term],
+    gains: Array,
+    owner: Integers,
+    steps: int,
+    report: Callable[[int], None] = lambda _: None,
+) -> Array:
+    """Better gains, from ones for which every term is finite. `owner` is the node of each gain."""
+
+    def total(point: Array) -> tuple[float, Array, list[Slope]]:
+        slopes, gradient = [evaluate(term, point) for term in terms], np.zeros_like(point)
+        for term, slope in zip(terms, slopes, strict=True):
+            gradient[term.system.entries[2]] += slope.gradient
+        return sum(slope.value for slope in slopes), gradient, slopes
+
+    value, gradient, slopes = total(gains)
+    memory: deque[tuple[Array, Array]] = deque(maxlen=20)
+    values = [value]
+    for step in range(steps):
+        report(step)
+        if step % _REFRESH == 0:
+            precondition = Preconditioner(terms, slopes, owner)
+        direction = -_inverse_hessian(memory, precondition, gradient)
+        for length in 0.3 ** np.arange(12):
+            try:
+                new_value, new_gradient, slopes = total(gains + length * direction)
+            except Unstable:
+                continue
+            if new_value <= value + 1e-4 * length * (gradient @ direction):
+                break
+        else:
+            break
+        if direction @ (new_gradient - gradient) > 0:
+            memory.append((length * direction, new_gradient - gradient))
+        gains, value, gradient = gains + length * direction, new_value, new_gradient
+        values.append(value)
+        if len(values) > _REFRESH and values[-_REFRESH] - value < 2e-3 * value:
+            break
+    return gains
+
+
+def _inverse_hessian(
+    memory: deque[tuple[Array, Array]], precondition: Preconditioner, vector: Array
+) -> Array:
+    """The two-loop recursion."""
+    weights = []
+    for move, change in reversed(memory):
+        weights.append(move @ vector / (move @ change))
+        vector = vector - weights[-1] * change
+    vector = precondition(vector)
+    if memory:
+        move, change = memory[-1]
+        vector *= move @ change / (change @ precondition(change))
+    for (move, change), weight in zip(memory, reversed(weights), strict=True):
+        vector += (weight - change @ vector / (move @ change)) * move
+    return vector

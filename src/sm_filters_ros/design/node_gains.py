@@ -1,0 +1,179 @@
+"""Put a scenario and its designed gains together as what each node needs."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.design.linear_model import LinearModel, LinearSensor
+from sm_filters_ros.design.solution import NetworkGains
+from sm_filters_ros.model.gains import Intake, Model, NodeGains, Peer
+from sm_filters_ros.model.polynomial import Polynomial
+from sm_filters_ros.model.polynomial_map import PolynomialMap
+from sm_filters_ros.model.scenario import Plant, Scenario
+
+_UNBOUNDED = 1e100
+
+
+def node_gains(
+    scenario: Scenario,
+    linear: LinearModel,
+    gains: NetworkGains,
+    covariances: Sequence[Array],
+    covered: Collection[str],
+) -> list[NodeGains]:
+    """`covariances` holds each node's predicted error, and `covered` the nodes that may die."""
+    model, higher_C = _model(scenario, linear)
+    latency = max(sensor.latency for sensor in scenario.sensors)
+    nodes = []
+    for i, (sensor, senders, X) in enumerate(zip(scenario.sensors, scenario.heard, covariances, strict=True)):
+        own = linear.sensors[i]
+        peers = tuple(
+            Peer(
+                name=scenario.nodes[j],
+                number=j,
+                channels=scenario.sensors[j].wanted.channels,
+                K=gains.K[i][slot],
+                H=gains.H[i][slot],
+                C=linear.sensors[j].C,
+                higher_C=higher_C[j],
+                expendable=scenario.nodes[j] in covered,
+                witness=_is_witness(linear.sensors[j], own, X),
+            )
+            for slot, j in enumerate(senders)
+        )
+        intake = Intake(
+            wanted=sensor.wanted,
+            bias=np.array([float(channel.bias) for channel in sensor.channels]),
+            squared=np.array([bool(channel.anchor) for channel in sensor.channels]),
+            shift=own.at_origin,
+            rate=sensor.rate,
+            latency=latency,
+            gate=0.0 if scenario.design.form == "free" else sensor.gate,  # its innovations mean nothing
+            spread=_spread(own, X) + _model_error(scenario, own),
+        )
+        nodes.append(NodeGains(model, intake, peers, gains.M[i], X[: linear.shown, : linear.shown]))
+    return signed(nodes)
+
+
+def digest(nodes: Sequence[NodeGains]) -> str:
+    """Names a design. Nodes send it with each share, and the certificate holds it."""
+    model = nodes[0].model
+    total = hashlib.sha256(f"{model.method} {model.period!r} {model.delay_rounds}".encode())
+    for node in nodes:
+        total.update(" ".join(peer.name for peer in node.peers).encode())
+        arrays = [node.model.A, node.model.origin, node.M, *(node.extra[key] for key in sorted(node.extra))]
+        for array in (*arrays, *(each for peer in node.peers for each in (peer.K, peer.H))):
+            total.update(np.where(np.abs(array) < 1e-300, 0.0, array).astype("<f8").tobytes())
+    return total.hexdigest()[:16]
+
+
+def signed(nodes: Sequence[NodeGains]) -> list[NodeGains]:
+    model = replace(nodes[0].model, design=digest(nodes))
+    return [replace(node, model=model) for node in nodes]
+
+
+def _spread(sensor: LinearSensor, X: Array) -> Array:
+    return np.sqrt(np.abs(np.diag(sensor.C @ X @ sensor.C.T)) + (sensor.S**2).sum(axis=1) + sensor.noise**2)
+
+
+def _model_error(scenario: Scenario, sensor: LinearSensor) -> Array | float:
+    """A linear filter on a nonlinear plant has innovations that no covariance predicts.
+
+    So for `sos`, the usual gate passes every reading that the region allows.
+    """
+    region = scenario.design.region
+    if scenario.design.method != "sos" or region is None:
+        return 0.0
+    reach = (
+        float(region.radius)
+        if region.radius
+        else [float(high - low) / 2 for low, high in region.box.values()]
+    )
+    return (np.abs(sensor.C) * reach).sum(axis=1) / 5
+
+
+def _is_witness(other: LinearSensor, own: LinearSensor, X: Array) -> bool:
+    """It sees some of the same states, and its gate is at most twice as coarse."""
+
+    def sharpness(sensor: LinearSensor) -> float:
+        return float((np.diag(sensor.C @ X @ sensor.C.T) / np.maximum(_spread(sensor, X), 1e-150) ** 2).max())
+
+    return bool((other.C.any(axis=0) & own.C.any(axis=0)).any()) and 4 * sharpness(other) >= sharpness(own)
+
+
+def _model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Array]]:
+    plant, method, n = scenario.plant, scenario.design.method, linear.size
+    dynamics = linear.sampled if method == "tracking" else linear.continuous
+    readings = [[channel.expression for channel in sensor.channels] for sensor in scenario.sensors]
+    groups = [
+        list(plant.drift) + [Polynomial()] * (n - linear.shown),
+        list(plant.outputs.values()),
+        *readings,
+    ]
+    calm = dict.fromkeys(plant.disturbances, 0)
+    rows = [
+        row.substitute(calm).about(plant.origin) if method == "polynomial" else Polynomial()
+        for rows in groups
+        for row in rows
+    ]
+    every = PolynomialMap.of(rows, linear.states + plant.inputs)
+    higher = every.exponents.sum(axis=1) > 1
+    drift, outputs, *higher_C = np.split(
+        every.coefficients[:, higher], np.cumsum([len(each) for each in groups])[:-1]
+    )
+    region = scenario.design.region
+    model = Model(
+        network=scenario.name,
+        design="",
+        method=method,
+        period=scenario.period,
+        delay_rounds=scenario.delay_rounds,
+        frame=scenario.frame,
+        child_frame=scenario.child_frame,
+        states=plant.states,
+        hidden=linear.states[linear.shown :],
+        origin=np.array([float(plant.origin[name]) for name in plant.states]),
+        outputs=tuple(plant.outputs),
+        output_origin=np.array([float(row.about(plant.origin).constant) for row in plant.outputs.values()]),
+        inputs=scenario.inputs,
+        input_origin=np.array([float(plant.origin[name]) for name in plant.inputs]),
+        A=dynamics[:, :n],
+        B=dynamics[:, n:-1],
+        c=dynamics[:, -1] * (method != "sos"),  # for sos the origin is an equilibrium
+        exponents=every.exponents[higher],
+        higher_drift=drift,
+        higher_outputs=outputs,
+        radius=float(region.radius or 0) if region else 0.0,
+        box=_box(scenario, linear),
+        odometry=_odometry(plant),
+    )
+    return model, higher_C
+
+
+def _box(scenario: Scenario, linear: LinearModel) -> Array:
+    plant, region = scenario.plant, scenario.design.region
+    if region and region.box:
+        return np.array(list(region.box.values()), dtype=float)
+    if plant.vehicle is None or linear.size == linear.shown:
+        return np.zeros((0, 2))
+    # Ranges are sized for the area, and are still of use up to about twice its width.
+    widths = {axis: float(high - low) for axis, (low, high) in plant.vehicle.area.items()}
+    return np.outer([widths.get(state, _UNBOUNDED) for state in plant.states], [-1, 1])
+
+
+def _odometry(plant: Plant) -> tuple[str, ...]:
+    if plant.vehicle is None:
+        return ()
+    axes = plant.vehicle.axes
+    named = set(axes) <= set("xyz")
+    position = [axis * (axis in axes) for axis in "xyz"] if named else [*axes, "", ""][:3]
+    state_named = {Polynomial.variable(state): state for state in plant.states}
+    velocity = [
+        state_named.get(plant.drift[plant.states.index(axis)], "") if axis else "" for axis in position
+    ]
+    return (*position, *velocity)

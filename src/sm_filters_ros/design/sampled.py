@@ -1,0 +1,80 @@
+"""The network as it runs, in rounds, for gains of any of the three distributed methods."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.design.error_system import NetworkErrors, NodeBlocks, dimension
+from sm_filters_ros.design.kalman import natural_scale
+from sm_filters_ros.design.linear_model import LinearModel
+from sm_filters_ros.design.solution import NetworkGains
+from sm_filters_ros.errors import DesignError
+from sm_filters_ros.estimators.distributed import sampler
+from sm_filters_ros.model.scenario import Scenario
+
+_MOST_ERRORS = 1600  # the dense matrices of this size take minutes and about 3 GB
+_MOST_INNOVATIONS = 8000
+_MOST_CURVATURE = 1e8  # the sum over nodes of the square of their number of gains
+
+
+@dataclass(frozen=True)
+class Sampled:
+    errors: NetworkErrors
+    gains: Array
+
+
+def require_tractable(scenario: Scenario, model: LinearModel) -> None:
+    size, n = dimension(scenario, model), model.size
+    rows = [sum(n + len(model.sensors[j].C) for j in senders) for senders in scenario.heard]
+    if size > _MOST_ERRORS:
+        fix = "Raise the period to the delay, or use" if scenario.delay_rounds else "Use"
+        raise DesignError(
+            f"{scenario.path}: too large to design: {len(rows)} nodes of {n} states, with a delay of "
+            f"{scenario.delay_rounds} rounds, have {size} errors, and the limit is {_MOST_ERRORS}. {fix} fewer nodes."
+        )
+    if sum(rows) > _MOST_INNOVATIONS or sum((n * each) ** 2 for each in rows) > _MOST_CURVATURE:
+        links = sum(len(sensor.hears) for sensor in scenario.sensors)
+        raise DesignError(
+            f"{scenario.path}: too large to design: it has {links} links. Let each node hear fewer."
+        )
+
+
+def with_own_blocks(scenario: Scenario, model: LinearModel, K: NodeBlocks, H: NodeBlocks) -> NetworkGains:
+    """Innovation gains as those of equation (4), by K_ii = A - sum_j K_ij - sum_j H_ij C_j."""
+    dynamics = model.A if scenario.design.method == "tracking" else model.continuous[:, : model.size]
+    completed = []
+    for senders, K_i, H_i in zip(scenario.heard, K, H, strict=True):
+        through_readings = sum(gain @ model.sensors[j].C for gain, j in zip(H_i, senders, strict=True))
+        completed.append([dynamics - sum(K_i[1:]) - through_readings, *K_i[1:]])
+    return NetworkGains(completed, H, [model.M] * len(K))
+
+
+def sample(
+    scenario: Scenario, model: LinearModel, gains: NetworkGains, scale: Array | None = None
+) -> Sampled:
+    """For the continuous-time methods this is the linearisation, integrated as the nodes do."""
+    method, scale = scenario.design.method, natural_scale(model) if scale is None else scale
+    holds = [sampler(method, K_i[0], scenario.period) for K_i in gains.K]
+    K, H = (
+        [[hold @ block for block in row] for hold, row in zip(holds, blocks, strict=True)]
+        for blocks in (gains.K, gains.H)
+    )
+    predictors = None
+    if method == "sos":
+        predictors = [
+            np.eye(model.size) + hold @ F
+            for hold, F in zip(holds, own_dynamics(scenario, model, gains), strict=True)
+        ]
+    errors = NetworkErrors(scenario, model, scale, predictors)
+    return Sampled(errors, errors.pack(K, H))
+
+
+def own_dynamics(scenario: Scenario, model: LinearModel, gains: NetworkGains) -> list[Array]:
+    """For each node, sum_j K_ij + sum_j H_ij C_j: the drift that it assumes. In the state form it is F."""
+    return [
+        sum(K_i) + sum(gain @ model.sensors[j].C for gain, j in zip(H_i, senders, strict=True))
+        for senders, K_i, H_i in zip(scenario.heard, gains.K, gains.H, strict=True)
+    ]

@@ -1,0 +1,102 @@
+"""Method `tracking`: gains for a linear plant that need not return to the origin."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sm_filters_ros.design.closed_loop import Unstable, least_gamma, stability_witness
+from sm_filters_ros.design.detectability import Detectability
+from sm_filters_ros.design.error_system import NetworkErrors
+from sm_filters_ros.design.graph import single_faults
+from sm_filters_ros.design.kalman import KalmanBounds, natural_scale, power_of_two
+from sm_filters_ros.design.linear_model import LinearModel
+from sm_filters_ros.design.refinement import Refinement
+from sm_filters_ros.design.sampled import sample, with_own_blocks
+from sm_filters_ros.design.sampled_check import proves_gain
+from sm_filters_ros.design.solution import NetworkGains, Progress, Solution
+from sm_filters_ros.design.tracking_check import require_linear
+from sm_filters_ros.errors import DesignError
+from sm_filters_ros.model.scenario import Scenario
+
+_LARGEST_LMI = 400  # errors; past this, gamma is lowered by descent alone
+
+
+def design(
+    scenario: Scenario, model: LinearModel, progress: Progress, given: NetworkGains | None = None
+) -> Solution:
+    require_linear(scenario)
+    detectability = Detectability(scenario, model)
+    detectability.require()
+    spread = np.sqrt(np.diag(KalmanBounds(model).central()))
+    errors = NetworkErrors(scenario, model, power_of_two(np.maximum(spread, natural_scale(model) / 64)))
+    settings = scenario.design
+    target = settings.gamma or math.inf
+
+    def certified(gains: NetworkGains) -> Solution:
+        progress("Certifying gamma")
+        return _certify(scenario, errors, gains)
+
+    def refined(gamma: float, for_faults: bool) -> Solution:
+        search = Refinement(errors, progress)
+        if not search.stabilise():
+            raise DesignError(f"{scenario.path}: no stable gains were found. {_advice(scenario)}")
+        faults = [each for each in single_faults(scenario) if for_faults and each.kind in settings.survive]
+        search.survive([fault for fault in faults if not detectability.blind_nodes(fault)])
+        if gamma < math.inf:
+            search.lower_gamma(0.997 * gamma)
+        return certified(with_own_blocks(scenario, model, *errors.unpack(search.gains)))
+
+    def purest() -> Solution:
+        system = errors.intact
+        if system.covariance is None and not scenario.delay_rounds and len(system.A) <= _LARGEST_LMI:
+            from sm_filters_ros.design.least_gamma import least_gamma_gains  # cvxpy is slow to import
+
+            progress("Solving the least-gamma LMI")
+            gains = least_gamma_gains(system, errors.receiver[system.entries[1]], settings.solver)
+            if gains is not None and stability_witness(system, gains) is not None:
+                return certified(with_own_blocks(scenario, model, *errors.unpack(gains)))
+        return refined(0.0, for_faults=False)
+
+    if given:
+        best = certified(given)
+    elif settings.objective == "hinf":
+        best = purest()
+    else:
+        best = refined(target, for_faults=True)
+        if best.gamma > target:  # gamma is a constraint, so surviving faults gives way to it
+            best = min(best, refined(target, for_faults=False), key=lambda each: each.gamma)
+        if best.gamma > target:
+            best = min(best, purest(), key=lambda each: each.gamma)
+    if best.gamma > target:
+        raise DesignError(
+            f"{scenario.path}: gamma {target:g} is too small: the least that could be certified is "
+            f"{best.gamma:g}. Set gamma: {best.gamma:g} or more, or remove it."
+        )
+    return best
+
+
+def _advice(scenario: Scenario) -> str:
+    if scenario.links.loss or scenario.links.delay:
+        return "The plant outruns these links: lower links.loss or links.delay, or add links."
+    return "The plant outruns the exchange: shorten the period, raise the sensors' rates, or add links."
+
+
+def _certify(scenario: Scenario, errors: NetworkErrors, gains: NetworkGains) -> Solution:
+    """A full P from the Riccati equation, with just enough slack for the interval check."""
+    system, vector = errors.intact, sample(scenario, errors.model, gains, errors.scale).gains
+    for slack in (1e-7, 1e-5, 1e-3, 1e-1):
+        try:
+            gamma, worst = least_gamma(
+                system, vector, system.M.T @ system.M + slack * np.eye(len(system.A)), 1e-3
+            )
+        except Unstable:
+            raise DesignError(
+                f"{scenario.path}: with these gains the network is unstable. Design new ones."
+            ) from None
+        gamma = float(f"{1.001 * gamma * errors.output_scale:.4g}")
+        if proves_gain(system, vector, gamma / errors.output_scale, worst.P):
+            witness = {"scale": errors.scale.tolist(), "P": worst.P[np.tril_indices_from(worst.P)].tolist()}
+            return Solution(gains, gamma, witness)
+    raise DesignError(f"{scenario.path}: the gains are too near instability to certify. {_advice(scenario)}")

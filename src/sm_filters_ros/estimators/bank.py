@@ -1,0 +1,176 @@
+"""The filters of any number of nodes, round by round: one on a robot, or all in a simulation.
+
+A round has two halves. `share` takes in the node's own reading and returns what to send.
+`advance` takes what arrived and steps to the next round. NaN stands for anything missing.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array, Integers, Mask
+from sm_filters_ros.estimators.binning import usable
+from sm_filters_ros.estimators.gate import Gate
+from sm_filters_ros.estimators.health import BORN, DOUBT, NEWS, Health, Status
+from sm_filters_ros.estimators.law import law_for
+from sm_filters_ros.model import limits
+from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.model.timing import rounds_in
+
+LATEST = 10
+"""A share more rounds than this behind the declared delay is of no use."""
+RUNAWAY = 1e40
+"""Beyond this, an estimate has diverged. It is above the square of the largest reading."""
+_REVIEW = 0.1  # s between looks at the network's health
+
+
+class FilterBank:
+    def __init__(self, nodes: Sequence[NodeGains], first_round: int, runs: int = 1) -> None:
+        self.model = model = nodes[0].model
+        self.law = law = law_for(nodes)
+        self.channels = law.width - model.size
+        self.gate = Gate(nodes, runs, self.channels)
+        self.health = Health(nodes, runs, law.slots)
+        self.round = first_round
+        self.estimate = np.zeros((len(nodes), runs, model.size))
+        self.status = np.zeros((len(nodes), runs), dtype=np.int64)
+        self.rejections = np.zeros((len(nodes), runs), dtype=np.int64)
+        self.inputs = np.zeros((runs, len(model.inputs)))
+
+        self._bias, self._shift, self._squared = np.zeros((3, len(nodes), 1, self.channels))
+        for i, intake in enumerate(node.intake for node in nodes):
+            own = (i, 0, slice(len(intake.bias)))
+            self._bias[own], self._shift[own], self._squared[own] = intake.bias, intake.shift, intake.squared
+        self._shape = (len(nodes), runs, law.slots, law.width)
+        self._review_every = rounds_in(_REVIEW, model.period_ns)
+        # What the node expected in each recent round, newest first, to set against delayed shares.
+        depth = model.delay_rounds + LATEST + 1
+        self._expected = deque((np.zeros(self._shape) for _ in range(depth)), maxlen=depth)
+        self.reset(np.ones((len(nodes), runs), dtype=bool))
+
+    def reset(self, which: Mask) -> None:
+        """Start these nodes again, knowing nothing."""
+        self.overwrite(which, np.broadcast_to(self.law.start(), self.estimate.shape))
+        self.gate.reopen(which)
+        self.health.reset(which, self.round)
+        self.status[which] = Status.STARTING
+
+    def overwrite(self, which: Mask, estimate: Array, age: Integers | int = 0) -> None:
+        """Replace estimates, and their past, by ones that are `age` rounds old."""
+        for back in reversed(range(len(self._expected))):
+            self._expected[back][which] = self.law.expect(estimate).reshape(self._shape)[which]
+            if 0 < back <= np.max(age):
+                due = np.asarray(back <= age)[..., None]
+                estimate = np.where(due, self.law.predict(estimate, self.inputs), estimate)
+        self.estimate = np.where(which[..., None], estimate, self.estimate)
+
+    def convert(self, raw: Array) -> Array:
+        """A sensor's raw numbers as y. Any further axes come first."""
+        squared = self._squared > 0
+        reading = np.where(usable(raw, squared), raw, np.nan) - self._bias
+        return np.where(squared, reading * reading, reading) - self._shift
+
+    def hold_inputs(self, raw: Array) -> None:
+        """Take new values of the known inputs. One that is missing keeps its last value."""
+        self.inputs = np.where(np.abs(raw) <= limits.MAGNITUDE, raw - self.model.input_origin, self.inputs)
+
+    def share(self, reading: Array, lead: Array | None = None) -> Array:
+        """This round's estimate, accepted reading and news, for each node.
+
+        `lead` is how many rounds after this round's time each reading was taken, usually a
+        fraction. The model takes the reading back to the round's time.
+        """
+        n, health = self.model.size, self.health
+        expected = self.law.expect(self.estimate).reshape(self._shape)
+        self._expected.appendleft(expected)
+        if lead is not None:
+            reading = reading - lead * self.law.trend(self.estimate, self.inputs)
+        rejected = self.gate.reject(reading - expected[:, :, 0, n:], health.vouched)
+        if rejected is not None:
+            reading = np.where(rejected[..., None], np.nan, reading)
+            self.rejections += rejected
+            health.rejected_at[rejected] = self.round
+        # A negative doubt says that the sensor is silent, and so is no witness.
+        np.subtract(self.gate.doubt, 2 * health.silent[..., 0], out=health.news[..., DOUBT])
+        return np.concatenate([self.estimate, reading, health.news], axis=-1)
+
+    def advance(self, heard: Array, lateness: Integers | None = None) -> None:
+        """Step, given a share in each slot: the node's own, then its neighbours'.
+
+        `lateness` is how many rounds each is behind the declared delay. `heard` is overwritten.
+        """
+        width, health = self.law.width, self.health
+        born = heard[..., width + BORN]
+        arrived = born == born
+        np.copyto(health.heard, heard[..., width:], where=arrived[..., None])
+        arrived[..., 0] = self.gate.read
+        np.copyto(health.heard_at, self.round, where=arrived)
+        if np.fmin.reduce(born, axis=None) != np.fmax.reduce(born, axis=None):
+            self._join(heard, lateness)
+
+        innovation = self._innovation(heard[..., :width], lateness)
+        innovation[innovation != innovation] = 0.0
+        self.estimate = self.law.step(self.estimate, innovation.reshape(*self._shape[:2], -1), self.inputs)
+        self.round += 1
+        if not np.vdot(self.estimate, self.estimate) < RUNAWAY**2:
+            self._restart_diverged()
+        if self.round % self._review_every == 0:
+            self.status = health.review(self.round) + Status.OUTSIDE * self._outside()
+
+    def _innovation(self, heard: Array, lateness: Integers | None) -> Array:
+        """Each share against what this node expected in the round when it was sent."""
+        delay = self.model.delay_rounds
+        innovation = heard - self._expected[delay]
+        if delay:
+            innovation[:, :, 0] = heard[:, :, 0] - self._expected[0][:, :, 0]
+        if lateness is not None:
+            for late in np.unique(lateness[lateness > 0]):
+                # Feedback through a longer delay than was designed for is stable only if weaker.
+                weakened = (heard - self._expected[delay + late]) * ((1 + delay) / (1 + delay + late))
+                innovation = np.where((lateness == late)[..., None], weakened, innovation)
+        return innovation
+
+    def _join(self, heard: Array, lateness: Integers | None) -> None:
+        """A node takes up the estimate of one that has run for longer, and does not disturb it.
+
+        It takes that node's `born` too, so that one estimate spreads through a restarted group.
+        """
+        n, health = self.model.size, self.health
+        own = health.news[..., BORN]
+        born = np.nan_to_num(heard[..., self.law.width + BORN], nan=np.inf)
+        born[..., 0] = own
+        eldest = born.argmin(axis=-1)[..., None]
+        joining = born.min(axis=-1) < own
+        if joining.any():
+            estimate = np.take_along_axis(heard[..., :n], eldest[..., None], axis=2)[:, :, 0]
+            late = (
+                0
+                if lateness is None
+                else np.take_along_axis(np.broadcast_to(lateness, born.shape), eldest, 2)[..., 0]
+            )
+            self.overwrite(joining, estimate, self.model.delay_rounds + late)
+            self.gate.narrow(joining)
+            own[joining] = born.min(axis=-1)[joining]
+        # A junior that cannot hear us never joins, so it is left out only while it is new.
+        new = np.maximum(born, health.silent_at) > self.round - health.memory
+        heard[..., :n][(born > own[..., None]) & new] = np.nan
+
+    def _restart_diverged(self) -> None:
+        diverged = ~(np.abs(self.estimate) < RUNAWAY).all(axis=-1)
+        self.reset(diverged)
+        self.health.diverged_at[diverged] = self.round
+        self.status[diverged] |= Status.DIVERGED
+
+    def _outside(self) -> Mask:
+        """At the region's edge counts too, since `polynomial` holds its estimate there."""
+        radius, box, shown = self.model.radius, self.model.box, self.estimate[..., : len(self.model.states)]
+        if radius:
+            return np.linalg.norm(shown, axis=-1) >= radius * (1 - 1e-12)
+        return ((shown <= box[:, 0]) | (shown >= box[:, 1])).any(axis=-1) if len(box) else self.status < 0
+
+    @property
+    def share_size(self) -> int:
+        return self.law.width + len(NEWS)

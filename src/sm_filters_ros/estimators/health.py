@@ -1,0 +1,113 @@
+"""What each node knows of the network's condition, and passes on.
+
+A node sees only its own sensor and links. So each share repeats the latest fault that its
+sender has heard of, and a node that hears of two different ones knows that the design no longer
+covers the network.
+"""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Sequence
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array, Mask
+from sm_filters_ros.model import limits
+from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.model.timing import rounds_in
+
+
+class Status(enum.IntFlag):
+    STARTING = 1  # too new for the design's accuracy
+    STALE = 2  # the node's own sensor is silent
+    DEGRADED = 4  # some node, link or sensor of the network is down
+    UNCOVERED = 8  # more is down than the design covers
+    OUTSIDE = 16  # the estimate is outside the region that the design is for
+    REJECTING = 32  # the gate has lately rejected a reading
+    DIVERGED = 64  # the filter ran away, and was started again
+
+
+NEWS = ("doubt", "born", "fault", "fault_round", "uncovered_round")
+"""What a share carries beside an estimate and a reading."""
+DOUBT, BORN, FAULT, FAULT_ROUND, UNCOVERED_ROUND = range(len(NEWS))
+
+NEVER = -1e18
+_SILENCE = 0.5  # s, and at least 10 rounds or 3 readings
+_CONFIDENT = 0.3  # the most doubt with which a node still vouches for the estimate
+
+
+class Health:
+    """Times are round numbers. A fault is coded as suspect x SENSORS + reporter."""
+
+    def __init__(self, nodes: Sequence[NodeGains], runs: int, slots: int) -> None:
+        model, count = nodes[0].model, len(nodes)
+        self._real, self._expendable, self._witness = (
+            np.zeros((count, 1, slots), dtype=bool) for _ in range(3)
+        )
+        self._codes = np.zeros((count, 1, slots))
+        self._patience = np.zeros((count, 1, slots))
+        silence = max(rounds_in(_SILENCE, model.period_ns), 10)
+        for i, node in enumerate(nodes):
+            for slot, peer in enumerate(node.peers):
+                self._real[i, 0, slot], self._expendable[i, 0, slot] = True, peer.expendable
+                self._witness[i, 0, slot] = peer.witness and slot > 0 and node.peers[0].expendable
+                self._codes[i, 0, slot] = peer.number * limits.SENSORS + node.peers[0].number
+            self._patience[i] = silence
+            self._patience[i, 0, 0] = max(silence, rounds_in(3 / node.intake.rate, model.period_ns))
+        self._links = self._real & (np.arange(slots) > 0)
+        self._delay = model.delay_rounds
+        self.memory = 2 * silence  # how long a node is new, and news is fresh
+
+        self.news = np.zeros((count, runs, len(NEWS)))  # the node's own, to pass on
+        self.heard = np.zeros((count, runs, slots, len(NEWS)))  # the latest from each slot
+        self.heard_at = np.zeros((count, runs, slots))  # slot 0: the last reading
+        self.silent_at = np.zeros((count, runs, slots))  # when each slot was last found silent
+        self.silent = np.zeros((count, runs, slots), dtype=bool)
+        self.rejected_at = np.zeros((count, runs))
+        self.diverged_at = np.full((count, runs), NEVER)
+
+    def reset(self, which: Mask, now: int) -> None:
+        self.news[which] = self.heard[which] = (-1.0, now, 0.0, NEVER, NEVER)
+        self.heard_at[which], self.silent[which] = now + self._delay, False
+        self.silent_at[which] = self.rejected_at[which] = self.diverged_at[which] = NEVER
+
+    def vouched(self) -> Mask:
+        """Whether most of the witnesses that are still reading find the estimate right."""
+        doubt = self.heard[..., DOUBT]
+        present = self._witness & ~self.silent & (doubt >= 0)
+        return 2 * (present & (doubt < _CONFIDENT)).sum(axis=-1) > present.sum(axis=-1)
+
+    def review(self, now: int) -> Array:
+        """Look for silence, take in the neighbours' news, and return each node's Status."""
+        self.silent = silent = self._real & (now - self.heard_at > self._patience)
+        lately = now - self.memory
+        status = Status.STARTING * (self.news[..., BORN] > lately) + Status.REJECTING * (
+            self.rejected_at > lately
+        )
+        status += Status.DIVERGED * (self.diverged_at > lately)
+        if silent.any() or (self.heard[..., FAULT_ROUND] > lately).any():
+            self._pass_on_faults(now)
+            status += Status.STALE * silent[..., 0] + Status.DEGRADED * (self.news[..., FAULT_ROUND] > lately)
+            status += Status.UNCOVERED * (self.news[..., UNCOVERED_ROUND] > lately)
+        return status
+
+    def _pass_on_faults(self, now: int) -> None:
+        silent, news = self.silent, self.news
+        self.silent_at[silent] = now
+        # Cut off from everyone, a node counts as new: it will take up the first estimate that it hears.
+        cut_off = self._links.any(axis=-1) & (silent | ~self._links).all(axis=-1)
+        news[..., BORN][cut_off] = now
+
+        codes = np.concatenate([np.broadcast_to(self._codes, silent.shape), self.heard[..., FAULT]], axis=-1)
+        rounds = np.concatenate([np.where(silent, now, NEVER), self.heard[..., FAULT_ROUND]], axis=-1)
+        rounds = np.minimum(rounds, now)
+        latest = np.take_along_axis(codes, rounds.argmax(axis=-1)[..., None], axis=-1)
+        suspect, reporter = np.divmod(latest, limits.SENSORS)
+        # The two ends of a broken link suspect each other, and that is one fault.
+        same = (codes // limits.SENSORS == suspect) | (codes == reporter * limits.SENSORS + suspect)
+        several = np.where(same, NEVER, rounds).max(axis=-1)
+        critical = np.where((silent & ~self._expendable).any(axis=-1), now, NEVER)
+        passed_on = np.minimum(self.heard[..., UNCOVERED_ROUND].max(axis=-1), now)
+        news[..., FAULT], news[..., FAULT_ROUND] = latest[..., 0], rounds.max(axis=-1)
+        news[..., UNCOVERED_ROUND] = np.maximum(np.maximum(several, critical), passed_on)

@@ -1,0 +1,102 @@
+"""All that one node needs in order to run. States are measured from `origin` throughout."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sm_filters_ros.arrays import Array, Integers, Mask
+from sm_filters_ros.model.source import Wanted
+from sm_filters_ros.model.timing import nanoseconds
+
+
+@dataclass(frozen=True)
+class Model:
+    """The part that every node of a network has in common.
+
+    A x + B u + c is the next state for `tracking`, and the drift for the continuous-time methods.
+    """
+
+    network: str
+    design: str  # a digest of all the network's gains
+    method: str
+    period: float
+    delay_rounds: int
+    frame: str
+    child_frame: str
+    states: tuple[str, ...]
+    hidden: tuple[str, ...]  # further states of the filter, which users never see
+    origin: Array
+    outputs: tuple[str, ...]
+    output_origin: Array
+    inputs: tuple[Wanted, ...]
+    input_origin: Array
+    A: Array
+    B: Array
+    c: Array
+    exponents: Integers  # `polynomial` only: the monomials of (x, u) above the first degree,
+    higher_drift: Array  # their coefficients in the drift,
+    higher_outputs: Array  # and in the outputs
+    radius: float  # of the region where the design holds; 0 if that is not a ball
+    box: Array  # (states, 2); empty if it is not a box
+    odometry: tuple[str, ...]  # the states that are x, y, z, vx, vy, vz, with "" for none; or empty
+
+    @property
+    def size(self) -> int:
+        return len(self.states) + len(self.hidden)
+
+    @property
+    def period_ns(self) -> int:
+        return nanoseconds(self.period)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """What an estimate reports: the states, then the outputs that are not states."""
+        return self.states + tuple(name for name in self.outputs if name not in self.states)
+
+
+@dataclass(frozen=True)
+class Intake:
+    """How a sensor's raw numbers become y: (raw - bias), squared for a range, less `shift`."""
+
+    wanted: Wanted
+    bias: Array
+    squared: Mask
+    shift: Array
+    rate: float
+    latency: float  # the longest in the network, since every node waits for the slowest
+    gate: float  # standard deviations; 0 is no gate
+    spread: Array  # the standard deviation of each innovation, by design
+
+
+@dataclass(frozen=True)
+class Peer:
+    """What a node holds about one node that it hears, or about itself."""
+
+    name: str
+    number: int  # its place in the scenario
+    channels: tuple[str, ...]
+    K: Array
+    H: Array
+    C: Array  # y = C x + higher_C @ monomials
+    higher_C: Array
+    expendable: bool  # the network is stable without it
+    witness: bool  # it would notice an error that this node's own sensor sees
+
+
+@dataclass(frozen=True)
+class NodeGains:
+    model: Model
+    intake: Intake
+    peers: tuple[Peer, ...]  # the node itself first
+    M: Array
+    covariance: Array  # of the error in model.states, by design
+    extra: Mapping[str, Array] = field(default_factory=dict)  # settings that only one method has
+
+    @property
+    def name(self) -> str:
+        return self.peers[0].name
+
+    @property
+    def hears(self) -> tuple[str, ...]:
+        return tuple(peer.name for peer in self.peers[1:])

@@ -1,0 +1,121 @@
+"""Integrate the stochastic plant (1), and read its sensors (2)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array, Integers
+from sm_filters_ros.errors import RunError
+from sm_filters_ros.estimators.binning import Block
+from sm_filters_ros.estimators.sampling import hold_integral, runge_kutta
+from sm_filters_ros.model import limits
+from sm_filters_ros.model.polynomial import Polynomial
+from sm_filters_ros.model.polynomial_map import PolynomialMap
+from sm_filters_ros.model.timing import nanoseconds, rounds_in
+from sm_filters_ros.model.world import World
+
+_STEP = 0.2  # the longest substep, times the plant's fastest rate
+_MOST_SUBSTEPS = 1000
+_BLOCK_VALUES = 100_000
+
+
+class PlantSimulator:
+    """Disturbances and inputs are held over each period.
+
+    The drift is integrated exactly if it is linear, and else by Runge-Kutta. The diffusion is
+    added by Euler-Maruyama, which has weak order 1. The state is kept relative to the origin.
+    """
+
+    def __init__(self, world: World, seed: int, runs: int = 1) -> None:
+        plant = world.plant
+        self._world, self._runs, self._round = world, runs, 0
+        self._signals = plant.disturbances + plant.inputs
+        # A stream for each use, so that the numbers do not depend on how rounds are cut into blocks.
+        seeds = np.random.SeedSequence(seed).spawn(2 + len(self._signals))
+        self._brownian, self._noise, *self._signal_noise = map(np.random.default_rng, seeds)
+
+        def numeric(rows: list[Polynomial]) -> PolynomialMap:
+            centre = {name: plant.origin[name] for name in plant.states}
+            return PolynomialMap.of([row.about(centre) for row in rows], plant.states + self._signals)
+
+        self._channels = [channel for each in world.channels.values() for channel in each]
+        self._drift = numeric(list(plant.drift))
+        self._jacobian = numeric([row.derivative(state) for row in plant.drift for state in plant.states])
+        self._diffusion = numeric([row for column in plant.diffusion for row in column])
+        self._sensors = numeric([channel.expression for channel in self._channels])
+        named = {**{name: Polynomial.variable(name) for name in plant.states}, **plant.outputs}
+        self._truth = numeric([named[name] for name in world.columns])
+        self._linear = all(row.degree() <= 1 for row in plant.drift) and not plant.diffusion
+        self._hold = hold_integral(self._drift.coefficients[:, : len(plant.states)], world.period).T
+        start = [world.settings.initial_state[name] - float(plant.origin[name]) for name in plant.states]
+        self._state = np.tile(start, (runs, 1))
+
+    def blocks(self, duration: float) -> Iterator[Block]:
+        """All rounds from time 0 to `duration`, in blocks of a bounded size."""
+        total = rounds_in(duration, nanoseconds(self._world.period)) + 1
+        size = min(max(_BLOCK_VALUES // (self._runs * len(self._channels) * 4), 8), 500)
+        while self._round < total:
+            yield self.block(min(size, total - self._round))
+
+    def block(self, count: int) -> Block:
+        world, n = self._world, self._state.shape[1]
+        rounds = self._round + np.arange(count)
+        points = np.empty((count, self._runs, n + len(self._signals)))
+        for index, (name, random) in enumerate(zip(self._signals, self._signal_noise, strict=True)):
+            points[..., n + index] = world.settings.signals[name].sample(
+                rounds * world.period, self._runs, random
+            )
+        with np.errstate(all="ignore"):
+            for point in points:
+                point[:, :n] = self._state
+                self._state = self._integrate(point)
+                self._round += 1
+                if not np.abs(self._state).max() < limits.MAGNITUDE:
+                    time = self._round * world.period
+                    advice = "Start it nearer its operating point, or shorten the run."
+                    raise RunError(f"the simulated plant runs away at t = {time:g} s. {advice}")
+        lead = np.zeros((count, len(world.channels)), dtype=np.int64)
+        inputs = points[..., n + len(world.plant.disturbances) :]
+        return Block(int(rounds[0]), self._read(points, rounds), lead, inputs, self._truth(points))
+
+    def _integrate(self, point: Array) -> Array:
+        period, state = self._world.period, self._state
+        if self._linear:
+            return state + self._drift(point) @ self._hold
+        n = state.shape[1]
+        fastest = np.abs(np.linalg.eigvals(np.abs(self._jacobian(point)).max(axis=0).reshape(n, n))).max()
+        volatility = np.abs(self._diffusion.coefficients[:, :n]).max(initial=0.0) ** 2
+        substeps = min(max(math.ceil(period * (fastest + 20 * volatility) / _STEP), 1), _MOST_SUBSTEPS)
+        step = period / substeps
+
+        def at(x: Array) -> Array:
+            return np.concatenate([x, point[:, n:]], axis=1)
+
+        for _ in range(substeps):
+            spread = self._diffusion(at(state)).reshape(self._runs, -1, n)
+            kicks = self._brownian.normal(0.0, math.sqrt(step), (*spread.shape[:2], 1))
+            state = runge_kutta(lambda x: self._drift(at(x)), state, step) + (spread * kicks).sum(axis=1)
+        return state
+
+    def _read(self, points: Array, rounds: Integers) -> Array:
+        """A sensor slower than the period skips rounds. A faster one gives its samples' mean."""
+        world = self._world
+        values = self._sensors(points)
+        noise = self._noise.standard_normal(values.shape)
+        widest = max(len(channels) for channels in world.channels.values())
+        readings = np.full((len(rounds), len(world.channels), self._runs, widest), np.nan)
+        column = 0
+        for i, (name, channels) in enumerate(world.channels.items()):
+            per_round = world.rates[name] * world.period
+            samples = np.floor(rounds * per_round + 1e-9) - np.floor((rounds - 1) * per_round + 1e-9)
+            shrink = np.where(samples > 0, np.maximum(samples, 1) ** -0.5, np.nan)[:, None]
+            for c, channel in enumerate(channels):
+                value = np.sqrt(np.maximum(values[..., column], 0)) if channel.anchor else values[..., column]
+                readings[:, i, :, c] = (
+                    value + float(channel.bias) + float(channel.noise) * shrink * noise[..., column]
+                )
+                column += 1
+        return readings
