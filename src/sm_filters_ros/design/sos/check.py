@@ -78,7 +78,7 @@ def rebuild(scenario: Scenario, gains: NetworkGains, gamma: float, witness: Witn
         _require_equilibrium(scenario)
         Q = _lyapunov_matrix(witness, n, like=P)
     else:
-        K, M = _linearisation(system, K, H, M)
+        K, M = linearisation(system, K, H, M)
         bounds = _node_bounds(system, witness, P)
     scaled_gamma = rational(gamma) * rational(2) ** (units.disturbance - units.output)
     candidate = Candidate(
@@ -110,7 +110,7 @@ def _lyapunov_matrix(witness: Witness, n: int, like: Numbers) -> PolyMatrix:
     return PolyMatrix.collect([((), zeros((n, n), like)), *terms])
 
 
-def _linearisation(system: System, K: Numbers, H: Numbers, M: Numbers) -> tuple[Numbers, Numbers]:
+def linearisation(system: System, K: Numbers, H: Numbers, M: Numbers) -> tuple[Numbers, Numbers]:
     """The exact K and M of nodes that run the model. The stated ones must be their roundings."""
     exact_K = innovation_form(system, system.identity(len(K)).constant, K, H)
     exact_M = np.kron(system.identity(system.nodes).constant, system.M.constant)
@@ -121,7 +121,7 @@ def _linearisation(system: System, K: Numbers, H: Numbers, M: Numbers) -> tuple[
 
 
 def _node_bounds(system: System, witness: Witness, P: Numbers) -> list[PolyMatrix]:
-    if (P[np.kron(np.eye(system.nodes), np.ones((system.size,) * 2)) == 0] != 0).any():
+    if (P[system.own_blocks == 0] != 0).any():
         raise malformed("P is not block-diagonal")
     if len(witness.node_bounds) != system.nodes:
         raise malformed("the number of nodes differs")

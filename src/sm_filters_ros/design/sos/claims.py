@@ -54,6 +54,11 @@ def state_claims(
             _leaving(proof, scenario, system, candidate, gamma, witness)
     else:
         _polynomial_filter(proof, scenario, equations, gamma, witness)
+    if (idle := proof.figures["zero_filter_gain"]) and gamma >= idle:
+        proof.not_proved.append(
+            f"That these filters beat one that always outputs 0, whose gain near the operating point is "
+            f"{idle:.3g}. A higher max_pole or a smaller region may lower gamma."
+        )
     proof.not_proved.append(
         "The certificate is for continuous time: it does not cover sampling, rounding in the nodes, "
         "or lost and late messages."
@@ -93,32 +98,32 @@ def _linear_filter(proof: Proof, scenario: Scenario, gamma: float) -> None:
 def _leaving(
     proof: Proof, scenario: Scenario, system: System, candidate: Candidate, gamma: float, witness: Witness
 ) -> None:
-    """V minus gamma^2 times the energy so far is a supermartingale, which bounds the chance of leaving."""
+    """By the (v, x) block of Upsilon, x'Q(x)x minus gamma^2 times the energy so far is a supermartingale."""
     if not witness.boundary_level or candidate.Q is None:
         proof.not_proved.append("No bound was found on the chance of leaving the region.")
         return
     units, level = witness.units, rational(witness.boundary_level)
-    unit_of_V = rational(4) ** (units.output - units.root_rate)
+    unit_of_V = rational(4) ** (units.output - units.root_rate - units.zoom)
     least = rounded(level * unit_of_V, towards=ROUND_FLOOR)
     slope = rounded(rational(gamma) ** 2 / (level * unit_of_V))
     proof.figures |= {"boundary_level": least, "leaving_chance_per_energy": slope}
     proof.proved.append(
-        f"V is at least {least:g} on the region's boundary, so the chance of ever leaving the region is at "
-        f"most (V(0) + gamma^2 E) / {least:g}, where E is the expected integral of |v|^2. "
-        f"From the operating point that is {slope:g} E."
+        f"V = x'Q(x)x is at least {least:g} on the region's boundary, so the chance of ever leaving the "
+        f"region is at most (V(0) + gamma^2 E) / {least:g}, where E is the expected integral of "
+        f"|v|^2. From the operating point that is {slope:g} E."
     )
 
     plant, start = scenario.plant, scenario.simulation.initial_state
     offsets: list[Fraction] = [exact(start[x]) - plant.origin[x] for x in plant.states]
     x = rationals(np.array(offsets)) / rationals(np.exp2(units.states))
-    errors, variables = np.tile(x, system.nodes), x / system.reach
+    variables = x / system.reach
     if any(side.at(variables)[0, 0] < 0 for side in system.region):
         proof.not_proved.append("simulation.initial_state is outside the region.")
     elif any(offsets):
-        chance = rounded((x @ candidate.Q.at(variables) @ x + errors @ candidate.P.constant @ errors) / level)
+        chance = rounded(x @ candidate.Q.at(variables) @ x / level)
         proof.figures["leaving_chance_from_start"] = min(chance, 1.0)
         (proof.proved if chance < 1 else proof.not_proved).append(
-            f"From simulation.initial_state, with the filters at the operating point, the chance of leaving "
+            f"From simulation.initial_state the chance of leaving "
             f"is at most {chance:g} + {slope:g} E{'' if chance < 1 else ', which says nothing'}."
         )
 
@@ -133,17 +138,17 @@ def _polynomial_filter(
             "That the state stays in the region: the plant need not settle, so the chance of leaving is not "
             "bounded. Nodes clip their estimates to the region, and nothing is claimed while they do."
         )
-    proof.proved.append(
-        f"In continuous time, starting with no error, the L2 gain from the disturbances v to all nodes' "
-        f"output errors together is below gamma = {gamma}, {extent}."
+    bound = (
+        f"the L2 gain from the disturbances v to all nodes' output errors together is below gamma = {gamma}"
     )
     if equations.fw:
         floor = rounded(rational(witness.noise_floor) * rational(4) ** witness.units.output)
         proof.figures["noise_floor"] = floor
-        proof.proved[-1] = proof.proved[-1][:-1] + (
-            f", apart from the diffusion's share: over T seconds, the expected integral of the squared errors "
-            f"is at most gamma^2 times that of |v|^2, plus {floor:g} T."
+        bound = (
+            f"the expected integral over T seconds of all nodes' squared output errors is at most gamma^2 "
+            f"times that of |v|^2, plus {floor:g} T from the diffusion, with gamma = {gamma}"
         )
+    proof.proved.append(f"In continuous time, starting with no error, {bound}, {extent}.")
     proof.proved.append(
         f"With v = 0{' and no diffusion' if equations.fw else ''}, the errors are exponentially stable there."
     )

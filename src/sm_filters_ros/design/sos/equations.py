@@ -15,7 +15,7 @@ from sm_filters_ros.model.scenario import Scenario
 Table = list[list[Polynomial]]
 """A matrix of polynomials, by rows."""
 
-ROUNDING = 1e-9
+ROUNDING = 1e-12
 """A sum this small beside its terms is taken to be a zero that was rounded."""
 
 
@@ -123,5 +123,6 @@ def residual_at_origin(scenario: Scenario, rows: Sequence[Polynomial]) -> tuple[
     """The largest value of `rows` at the operating point, and whether all are mere rounding."""
     point = {**dict.fromkeys(scenario.plant.disturbances, Fraction(0)), **scenario.plant.origin}
     terms = [[Polynomial([term]).substitute(point).constant for term in row.terms.items()] for row in rows]
-    largest = max((abs(sum(row, Fraction(0))) for row in terms), default=Fraction(0))
-    return largest, all(abs(sum(row)) <= Fraction(ROUNDING) * sum(map(abs, row)) for row in terms)
+    sums = [(abs(sum(row, Fraction(0))), sum(map(abs, row), Fraction(0))) for row in terms]
+    largest = max((total for total, _ in sums), default=Fraction(0))
+    return largest, all(total <= Fraction(ROUNDING) * size for total, size in sums)

@@ -33,7 +33,11 @@ def conditions(system: System, candidate: Candidate) -> list[Condition]:
     if candidate.Q is None:
         return [positive, *_remark_2(system, candidate)]
     upsilon = _upsilon(system, candidate, candidate.Q)
-    return [positive, Condition("Q(x) > 0", candidate.Q), Condition(GAIN_BOUND, -upsilon, system.region)]
+    return [
+        positive,
+        Condition("Q(x) > 0", candidate.Q, system.region),
+        Condition(GAIN_BOUND, -upsilon, system.region),
+    ]
 
 
 def gamma_rows(system: System) -> range:
@@ -64,15 +68,17 @@ def _upsilon(system: System, c: Candidate, Q: PolyMatrix) -> PolyMatrix:
     """Upsilon(x) of (24), with its rows in the order v, x, e, z. A linear plant makes it (27)."""
     T, R = lemma_1(system, Q)
     copies = system.stacked(system.identity(system.size))
+    zoomed = copies.map(lambda value: value * system.zoom)
     sigma_1 = (T @ system.F).sym
     for Fw in system.diffusion:
-        sigma_1 += Fw.T @ (R + copies.T @ c.P @ copies) @ Fw
-    sigma_2 = c.P @ copies @ system.F - c.Y @ system.L - c.X @ copies
-    sigma_4 = system.stacked(system.M) - c.M @ copies
+        sigma_1 += Fw.T @ (R + zoomed.T @ c.P @ zoomed) @ Fw
+    sigma_2 = (c.P @ copies @ system.F - c.Y @ system.L - c.X @ copies).map(lambda value: value * system.zoom)
+    sigma_3 = (T @ system.G).map(lambda value: value / system.zoom)
+    sigma_4 = (system.stacked(system.M) - c.M @ copies).map(lambda value: value * system.zoom)
     return symmetric(
         [
             [-_gamma_block(system, c)],
-            [T @ system.G, sigma_1],
+            [sigma_3, sigma_1],
             [error_input(system, c), sigma_2, c.X.sym],
             [None, sigma_4, c.M, -system.identity(c.M.shape[0])],
         ]
@@ -94,7 +100,7 @@ def innovation_form(system: System, P: Numbers, X: Numbers, Y: Numbers) -> Numbe
     Sigma_2(0) then vanishes: near the origin the state does not drive the error.
     """
     copies = system.stacked(system.identity(system.size)).constant
-    own = system.number(np.kron(np.eye(system.nodes), np.ones((system.size, system.size))))
+    own = system.number(system.own_blocks)
     others = X - X * own
     diagonal = P @ copies @ system.F.constant - Y @ system.L.constant - others @ copies
     return others + np.tile(diagonal, system.nodes) * own
@@ -131,7 +137,11 @@ def _remark_2(system: System, c: Candidate) -> list[Condition]:
 
 
 def boundary_conditions(system: System, Q: PolyMatrix, weight: Numbers) -> list[Condition]:
-    """weight x'Q(x)x > 1 on and beyond each side of the region."""
-    x = state(system)
-    excess = (x.T @ Q @ x).map(lambda value: value * weight) - system.identity(1)
-    return [Condition(f"the level on side {k + 1}", excess, [-side]) for k, side in enumerate(system.region)]
+    """weight x'Q(x)x > 1 in a thin layer inside each side. The side alone would leave no interior."""
+    x, one = state(system), system.identity(1)
+    excess = (x.T @ Q @ x).map(lambda value: value * weight) - one
+    thickness = one.map(lambda value: value / 128)
+    return [
+        Condition(f"the level on side {k + 1}", excess, [*system.region, thickness - side])
+        for k, side in enumerate(system.region)
+    ]

@@ -85,14 +85,14 @@ class PolyMatrix:
         return self.map(lambda value: value[..., rows, :][..., columns])
 
     def derivative(self, variable: int) -> PolyMatrix:
-        terms = {(): self.constant * 0}
+        terms: dict[Powers, Numbers] = {(): self.constant * 0}
         for monomial, value in self.terms.items():
             if variable in monomial:
                 at = monomial.index(variable)
                 terms[monomial[:at] + monomial[at + 1 :]] = value * monomial.count(variable)
         return PolyMatrix(terms)
 
-    def at(self, point: Numbers) -> Numbers:
+    def at(self, point: Numbers) -> Any:
         return self.constant + sum(value * np.prod(point[list(m)]) for m, value in self.terms.items() if m)
 
     def __add__(self, other: PolyMatrix) -> PolyMatrix:

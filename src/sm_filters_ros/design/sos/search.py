@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
 from sm_filters_ros.design.solution import NetworkGains, Progress, Solution
 from sm_filters_ros.design.sos.check import check, rebuild
 from sm_filters_ros.design.sos.claims import rounded
@@ -14,7 +13,7 @@ from sm_filters_ros.design.sos.equations import Equations
 from sm_filters_ros.design.sos.gram import basis_of, exact_gram, is_positive_definite
 from sm_filters_ros.design.sos.inequalities import GAIN_BOUND, boundary_conditions, gamma_rows
 from sm_filters_ros.design.sos.layout import Layout
-from sm_filters_ros.design.sos.matrix import PolyMatrix, rational
+from sm_filters_ros.design.sos.matrix import Numbers, PolyMatrix, rational
 from sm_filters_ros.design.sos.program import Program
 from sm_filters_ros.design.sos.system import System
 from sm_filters_ros.design.sos.units import choose_units
@@ -25,6 +24,9 @@ from sm_filters_ros.model.scenario import Scenario
 
 _MARGINS = {"clarabel": (1e-6, 1e-5, 1e-4, 1e-3), "scs": (1e-4, 1e-3, 1e-2)}
 """Theorem 3's epsilon, in the design's units. It must exceed the solver's error."""
+
+_SMALL_GAMMA = 7
+"""Below 2^-7 in the design's units, gamma is set by the margin. It is then sought again in finer units."""
 
 
 def altered(scenario: Scenario, **settings: object) -> Scenario:
@@ -38,14 +40,22 @@ def search(scenario: Scenario, progress: Progress, given: NetworkGains | None) -
     top = settings.lyapunov_degree if settings.method == "sos" and equations.excess_degree else 0
     # Terms of Q(x) that have to vanish leave no margin, so a lower degree can succeed where a higher fails.
     for degree in range(top, -1, -2):
-        found = _solve(altered(scenario, lyapunov_degree=degree), equations, units, progress, given)
-        if found and settings.objective == "rms" and not given:
-            progress("certifying the least gamma of these gains")
-            analysed = _solve(scenario, equations, units, progress, found.gains)
-            return analysed if analysed and analysed.gamma < found.gamma else found
-        if found:
-            return found
-    return None
+        trial = altered(scenario, lyapunov_degree=degree)
+        if found := _solve(trial, equations, units, progress, given):
+            break
+    else:
+        return None
+
+    if settings.objective == "rms" and not given:
+        progress("certifying the least gamma of these gains")
+        again = search(scenario, progress, found.gains)
+    elif (shortfall := units.output - units.disturbance - np.log2(found.gamma)) > _SMALL_GAMMA:
+        zoom = round(shortfall)
+        finer = units.model_copy(update={"disturbance": units.disturbance + zoom, "zoom": zoom})
+        again = _solve(trial, equations, finer, progress, given)
+    else:
+        return found
+    return again if again and again.gamma < found.gamma else found
 
 
 def _solve(
@@ -109,9 +119,9 @@ def _finish(
     return solution
 
 
-def _spare(gram: Array, rows: list[int]) -> float:
+def _spare(gram: Numbers, rows: list[int]) -> float:
     """How much can be taken from the diagonal in `rows`, or added if negative, for `gram` to be singular."""
-    others = np.setdiff1d(np.arange(len(gram)), rows)
+    others = [row for row in range(len(gram)) if row not in rows]
     coupling = np.linalg.solve(np.linalg.cholesky(gram[np.ix_(others, others)]), gram[np.ix_(others, rows)])
     return float(np.linalg.eigvalsh(gram[np.ix_(rows, rows)] - coupling.T @ coupling)[0])
 
@@ -123,8 +133,7 @@ def _boundary_level(
     if Q is None or not system.region:
         return 0.0, {}
     floats, rough = system.in_floats(), Q.map(lambda value: value.astype(float))
-    ends = zip(np.eye(system.size), np.diag(floats.reach), strict=True)
-    guess = min(x @ rough.at(variables) @ x for variables, x in ends)
+    guess = (np.diag(rough.constant) * floats.reach**2).min()  # keeps the one unknown near 1
     program = Program(2, lambda point: boundary_conditions(floats, rough, point[:, 1, None, None] / guess))
     for margin in _MARGINS[solver]:
         if (result := program.solve(np.array([0.0, 1.0]), margin, solver)) and result[0][1] * guess > 0:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -28,6 +29,7 @@ class System:
     diffusion: list[PolyMatrix]  # Fw(x) for sos, and the column fw(x) for polynomial
     region: list[PolyMatrix]  # all are at least 0 on the region
     reach: Numbers  # each state over its variable
+    zoom: Numbers  # a scalar: see Units
     nodes: int
     number: Callable[[Array], Numbers]  # turns floats into this system's kind of number
 
@@ -63,7 +65,8 @@ class System:
         sides = _sides(scenario.design.region, x, set(x) if linear_filter else in_use)
         region = [scaled([[side]], one, one) for side in sides]
         reach = variable[: len(x)] / state
-        return System(F, G, G_error, M, L, S, diffusion, region, reach, len(scenario.sensors), rationals)
+        zoom, nodes = _sizes([units.zoom])[0], len(scenario.sensors)
+        return System(F, G, G_error, M, L, S, diffusion, region, reach, zoom, nodes, rationals)
 
     def in_floats(self) -> System:
         def rounded(matrix: PolyMatrix) -> PolyMatrix:
@@ -71,9 +74,8 @@ class System:
 
         F, G, G_error, M, L, S = map(rounded, (self.F, self.G, self.G_error, self.M, self.L, self.S))
         diffusion, region = list(map(rounded, self.diffusion)), list(map(rounded, self.region))
-        return System(
-            F, G, G_error, M, L, S, diffusion, region, self.reach.astype(float), self.nodes, np.asarray
-        )
+        reach, zoom = self.reach.astype(float), np.array(float(self.zoom))
+        return System(F, G, G_error, M, L, S, diffusion, region, reach, zoom, self.nodes, np.asarray)
 
     @property
     def size(self) -> int:
@@ -85,6 +87,11 @@ class System:
     def stacked(self, matrix: PolyMatrix) -> PolyMatrix:
         """One copy for each node, top to bottom: the bars of (6)."""
         return matrix.map(lambda value: np.tile(value, (self.nodes, 1)))
+
+    @property
+    def own_blocks(self) -> Array:
+        """1 on the diagonal blocks of a matrix over all nodes' states, and 0 elsewhere."""
+        return np.kron(np.eye(self.nodes), np.ones((self.size, self.size))).astype(float)
 
     def block(self, node: int) -> slice:
         return slice(node * self.size, (node + 1) * self.size)
@@ -101,7 +108,7 @@ def _matrix(table: Table, names: Sequence[str], sizes: Numbers) -> PolyMatrix:
         for monomial, coefficient in table[i][j].terms.items():
             factors = sorted(names.index(name) for name, power in monomial for _ in range(power))
             value = terms.setdefault(tuple(factors), zeros(shape, like=sizes))
-            value[i, j] = rational(coefficient) * np.prod(sizes[factors])
+            value[i, j] = math.prod(sizes[factors], start=rational(coefficient))
     return PolyMatrix(terms)
 
 

@@ -14,7 +14,7 @@ from sm_filters_ros.design.sos.inequalities import (
     varying_inputs,
 )
 from sm_filters_ros.design.sos.layout import Filter, Layout
-from sm_filters_ros.design.sos.matrix import Condition, PolyMatrix, symmetric
+from sm_filters_ros.design.sos.matrix import Condition, Numbers, PolyMatrix, symmetric
 from sm_filters_ros.design.sos.system import System
 from sm_filters_ros.design.sos.witness import Units
 from sm_filters_ros.model.scenario import Scenario
@@ -34,7 +34,7 @@ class Unknowns:
         self.count = 1
         layout, n, nodes = Layout(scenario, units), system.size, system.nodes
         linear_filter = scenario.design.method == "sos"
-        own = np.kron(np.eye(nodes), np.ones((n, n)))
+        own = system.own_blocks
         self._free_form = linear_filter and scenario.design.form == "free"
         self.least_rms = scenario.design.objective == "rms" and not given
 
@@ -121,5 +121,5 @@ class Unknowns:
         return cost
 
 
-def _take(point: Array, index: Integers) -> Array:
+def _take(point: Array, index: Integers) -> Numbers:
     return point[..., index] * (index > 0)

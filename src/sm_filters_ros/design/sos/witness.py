@@ -28,6 +28,7 @@ class Units(_Part):
     readings: list[Exponent]
     output: Exponent
     disturbance: Exponent
+    zoom: Exponent = 0  # sos: the unit of x in V and Upsilon, over that of the errors
 
 
 class Square(_Part):
