@@ -21,7 +21,7 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def speed() -> dict[str, float]:
-    """Each estimates a value and two derivatives. They take turns, and the best of seven counts."""
+    """Each estimates a value and two derivatives. They take turns, so that each ratio sees one load."""
     tau = 1e-3
     times = tau * np.arange(BLOCK)
     samples = np.sin(times) + np.random.default_rng(0).normal(0, 0.1, BLOCK)
@@ -48,12 +48,13 @@ def speed() -> dict[str, float]:
         "implicit": lambda: _seconds(lambda: batch(True)) / BLOCK,
         "uncompiled": lambda: _seconds(lambda: uncompiled(1000)) / 1000,
     }
-    best = np.min([[run() for run in contenders.values()] for _ in range(7)], axis=0)
-    cost = dict(zip(contenders, best.tolist(), strict=True))
-    return {
-        **{f"{name}_ns_per_sample": 1e9 * seconds for name, seconds in cost.items()},
-        **{f"{name}_speedup": cost["filterpy"] / cost[name] for name in cost if name != "filterpy"},
-    }
+    costs = np.array([[run() for run in contenders.values()] for _ in range(15)]).T
+    results = {}
+    for name, cost in zip(contenders, costs, strict=True):
+        results[f"{name}_ns_per_sample"] = 1e9 * float(np.median(cost))
+        if name != "filterpy":
+            results[f"{name}_speedup"] = float(np.median(costs[0] / cost))
+    return results
 
 
 def stream(count: int) -> dict[str, float]:

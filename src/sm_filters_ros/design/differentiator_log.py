@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,7 +45,11 @@ class RecordedSignal:
     def chunks(self) -> Iterator[tuple[Integers, Array, Array]]:
         """Stamps, times and values. Times count from the first stamp, where floats are finest."""
         origin = None
-        for chunk in self.log.read([self.wanted]):
+        try:
+            chunks = self.log.read([self.wanted])
+        except InputError as error:  # its advice is for a scenario, and there is none here
+            raise InputError(re.sub(r"`source: [^`]*`", "--signal", str(error))) from None
+        for chunk in chunks:
             samples = chunk[self.wanted.name]
             if len(samples.stamps):
                 origin = samples.stamps[0] if origin is None else origin

@@ -99,7 +99,7 @@ def implicit_root(gains: Array, n: int, size: float) -> float:
             value = value * r + gains[j]
         change = (value - size) / slope
         r -= change
-        if change <= 1e-9 * r:
+        if change <= 1e-5 * r:  # what is left is about its square
             break
     return r
 
@@ -117,7 +117,10 @@ def implicit_correction(tuning: Record, channel: Record, tau: float, residual: f
     for j in range(filter_order - 1, -1, -1):
         w[j] += tau * error
         error = w[j]
-    size = abs(error) / (tuning["lipschitz"] * tau ** (n + 1.0))  # Numba rounds whole powers differently
+    reach = tuning["lipschitz"]
+    for _ in range(n + 1):  # faster than a power, and rounded alike with and without Numba
+        reach *= tau
+    size = abs(error) / reach
     r = implicit_root(gains, n, size) if size > gains[0] else 0.0
     push = tuning["lipschitz"] * math.copysign(min(size / gains[0], 1.0), error)
     change = 0.0
