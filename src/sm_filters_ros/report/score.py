@@ -1,0 +1,78 @@
+"""How far each node's estimates are from the truth."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array, Mask
+from sm_filters_ros.report import tables
+from sm_filters_ros.report.run_folder import RunFolder
+from sm_filters_ros.report.truth import Truth, open_truth
+
+_STAMP_ROUNDING_SEC = 1e-6  # of seconds since 1970, as doubles
+
+
+def score(folder: Path | str) -> dict[str, Any]:
+    """Each node's RMSE and greatest error, once it has settled. A network's score is its worst node's."""
+    run = RunFolder.open(folder)
+    with open_truth(run.truth, run.facts["columns"]) as truth:
+        scored = scored_columns(run, truth)
+        tallies = {node: Tally(run, truth, scored) for node in run.estimates}
+        for node, path in run.estimates.items():
+            for block in tables.blocks(path, scored):
+                tallies[node].add(block[:, 0], block[:, 1:])
+    return summarise(tallies, scored)
+
+
+def scored_columns(run: RunFolder, truth: Truth) -> list[str]:
+    """The outputs that the truth has, or else all that it has."""
+    return [name for name in run.facts["outputs"] if name in truth.names] or truth.names
+
+
+class Tally:
+    """One node's errors so far."""
+
+    def __init__(self, run: RunFolder, truth: Truth, scored: Sequence[str]) -> None:
+        self._truth, self._scored, self._settling_sec = truth, scored, run.settling_sec
+        self._started = self._latest = run.start
+        self._rows = self._compared = 0
+        self._squares = self._greatest = 0.0
+
+    def add(self, times: Array, values: Array) -> tuple[Array, Mask]:
+        """Returns each row's error, which is NaN where there is no truth, and whether it has settled."""
+        self._rows += len(times)
+        settled = self._settled(times)
+        if not self._scored:
+            return np.full(len(times), np.nan), settled
+        true = np.column_stack([self._truth.at(times, name) for name in self._scored])
+        errors = np.linalg.norm(values - true, axis=1)
+        counted = errors[settled & ~np.isnan(errors)]
+        self._compared += len(counted)
+        self._squares += float(counted @ counted)
+        self._greatest = float(counted.max(initial=self._greatest))
+        return errors, settled
+
+    def _settled(self, times: Array) -> Mask:
+        """When time goes back a node starts again, and is given as long to settle as at first."""
+        restarts = np.diff(times, prepend=self._latest) < 0
+        started = np.append(self._started, times[restarts])[restarts.cumsum()]
+        self._started, self._latest = started[-1], times[-1]
+        return times - started >= self._settling_sec - _STAMP_ROUNDING_SEC
+
+    def figures(self) -> dict[str, Any]:
+        if not self._compared:
+            return {"estimates": self._rows, "rmse": None, "max_error": None}
+        rmse = (self._squares / self._compared) ** 0.5
+        return {"estimates": self._rows, "rmse": rmse, "max_error": self._greatest}
+
+
+def summarise(tallies: Mapping[str, Tally], scored: Sequence[str]) -> dict[str, Any]:
+    nodes = {node: tally.figures() for node, tally in tallies.items()}
+    rmse = {node: figures["rmse"] for node, figures in nodes.items() if figures["rmse"] is not None}
+    worst = max(rmse, key=rmse.__getitem__, default=None)
+    worst_rmse = None if worst is None else rmse[worst]
+    return {"nodes": nodes, "worst_node": worst, "worst_rmse": worst_rmse, "scored": list(scored)}
