@@ -7,9 +7,9 @@ from math import comb
 
 import numpy as np
 from scipy.optimize import root
-from scipy.sparse.csgraph import shortest_path
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.design.detectability import Detectability
+from sm_filters_ros.design.linear_model import linear_model
 from sm_filters_ros.design.solution import NetworkGains
 from sm_filters_ros.design.sos.check import linearisation
 from sm_filters_ros.design.sos.equations import Equations, residual_at_origin
@@ -31,14 +31,14 @@ _OTHER_METHODS = "Use method: tracking if it is linear, or method: polynomial."
 
 
 def obstacle(scenario: Scenario, given: NetworkGains | None) -> str | None:
-    """The cause and the fix, if the design cannot succeed."""
+    """The cause and the fix, if the design cannot succeed. An undetectable state raises its own error."""
     equations, linear_filter = Equations.of(scenario), scenario.design.method == "sos"
     if cause := _too_large(scenario, equations) or (linear_filter and _no_equilibrium(scenario, equations)):
         return cause
+    Detectability(scenario, linear_model(scenario)).require()
     units = choose_units(scenario, equations)
     system = System.of(scenario, equations, units)
-    floats = system.in_floats()
-    if cause := _undetectable(scenario, floats) or (linear_filter and _unsettled(floats)):
+    if linear_filter and (cause := _unsettled(system.in_floats())):
         return cause
     if not given:
         return None
@@ -120,41 +120,6 @@ def _nearest_equilibrium(scenario: Scenario, equations: Equations) -> str | None
         }
         if residual_at_origin(replace(scenario, plant=replace(plant, origin=origin)), plant.drift)[1]:
             return ", ".join(f"{name}: {float(value):.15g}" for name, value in origin.items())
-    return None
-
-
-def _hidden_state(F: Array, L: Array) -> int | None:
-    """The state most involved in a mode that does not decay and that L does not see."""
-    size = np.linalg.norm(F) or 1.0
-    for pole in np.linalg.eigvals(F):
-        if pole.real >= -1e-12 * size:
-            _, values, directions = np.linalg.svd(np.vstack([(F - pole * np.eye(len(F))) / size, L]))
-            if values[-1] < 1e-9:
-                return int(np.abs(directions[-1]).argmax())
-    return None
-
-
-def _undetectable(scenario: Scenario, system: System) -> str | None:
-    F, L, states, nodes = system.F.constant, system.L.constant, scenario.plant.states, scenario.nodes
-    if (hidden := _hidden_state(F, L)) is not None:
-        return (
-            f'the state "{states[hidden]}" is undetectable: at the operating point it does not decay, and no '
-            f"reading depends on it. Add a sensor that measures {states[hidden]}."
-        )
-    owner = np.repeat(np.arange(len(nodes)), [len(sensor.channels) for sensor in scenario.sensors])
-    hears = np.array([np.isin(np.arange(len(nodes)), heard) for heard in scenario.heard])
-    for node, reached in zip(nodes, np.isfinite(shortest_path(hears)), strict=True):
-        if (hidden := _hidden_state(F, L[reached[owner]])) is not None:
-            helpers = (
-                j
-                for j in np.flatnonzero(~reached)
-                if _hidden_state(F, L[reached[owner] | (owner == j)]) is None
-            )
-            names = [nodes[j] for j in helpers][:1] or [nodes[j] for j in np.flatnonzero(~reached)]
-            return (
-                f'the state "{states[hidden]}" is undetectable at {node}: no reading that reaches it depends '
-                f"on that state. Let {node} hear {', '.join(names)}."
-            )
     return None
 
 

@@ -25,6 +25,8 @@ from sm_filters_ros.model.scenario import Scenario
 _MARGINS = {"clarabel": (1e-6, 1e-5, 1e-4, 1e-3), "scs": (1e-4, 1e-3, 1e-2)}
 """Theorem 3's epsilon, in the design's units. It must exceed the solver's error."""
 
+_FULL_P_ROWS = 40  # a full P makes the whole program dense
+
 _SMALL_GAMMA = 7
 """Below 2^-7 in the design's units, gamma is set by the margin. It is then sought again in finer units."""
 
@@ -39,9 +41,14 @@ def search(scenario: Scenario, progress: Progress, given: NetworkGains | None) -
     units = choose_units(scenario, equations)
     top = settings.lyapunov_degree if settings.method == "sos" and equations.excess_degree else 0
     # Terms of Q(x) that have to vanish leave no margin, so a lower degree can succeed where a higher fails.
-    for degree in range(top, -1, -2):
+    attempts = [(degree, False) for degree in range(top, -1, -2)]
+    if given and settings.method == "sos" and len(equations.states) * len(scenario.sensors) <= _FULL_P_ROWS:
+        attempts.append(
+            (top, True)
+        )  # Theorem 1 allows it, and not every stable network has a block-diagonal P
+    for degree, full_P in attempts:
         trial = altered(scenario, lyapunov_degree=degree)
-        if found := _solve(trial, equations, units, progress, given):
+        if found := _solve(trial, equations, units, progress, given, full_P):
             break
     else:
         return None
@@ -52,18 +59,23 @@ def search(scenario: Scenario, progress: Progress, given: NetworkGains | None) -
     elif (shortfall := units.output - units.disturbance - np.log2(found.gamma)) > _SMALL_GAMMA:
         zoom = round(shortfall)
         finer = units.model_copy(update={"disturbance": units.disturbance + zoom, "zoom": zoom})
-        again = _solve(trial, equations, finer, progress, given)
+        again = _solve(trial, equations, finer, progress, given, full_P)
     else:
         return found
     return again if again and again.gamma < found.gamma else found
 
 
 def _solve(
-    scenario: Scenario, equations: Equations, units: Units, progress: Progress, given: NetworkGains | None
+    scenario: Scenario,
+    equations: Equations,
+    units: Units,
+    progress: Progress,
+    given: NetworkGains | None,
+    full_P: bool,
 ) -> Solution | None:
     solver, layout = scenario.design.solver, Layout(scenario, units)
     system = System.of(scenario, equations, units).in_floats()
-    unknowns = Unknowns(scenario, system, units, layout.stack(given) if given else None)
+    unknowns = Unknowns(scenario, system, units, layout.stack(given) if given else None, full_P)
     program = Program(unknowns.count, unknowns.conditions)
     for margin in _MARGINS[solver]:
         progress(f"solving the sum-of-squares program with {solver}, margin {margin:g}")

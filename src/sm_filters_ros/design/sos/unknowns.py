@@ -19,14 +19,15 @@ from sm_filters_ros.design.sos.system import System
 from sm_filters_ros.design.sos.witness import Units
 from sm_filters_ros.model.scenario import Scenario
 
-_FULL_P_ROWS = 40  # beyond this an analysis keeps P block-diagonal, so that the program stays sparse
 _TIE_BREAK = 1e-3  # the weight of a figure that is not the objective, but should not be left loose
 
 
 class Unknowns:
     """Each matrix is an array of indices into the vector, with 0 for an entry that is always zero."""
 
-    def __init__(self, scenario: Scenario, system: System, units: Units, given: Filter | None) -> None:
+    def __init__(
+        self, scenario: Scenario, system: System, units: Units, given: Filter | None, full_P: bool = False
+    ) -> None:
         self._system, self._given, self._settings = system, given, scenario.design
         self._rate = 4.0**units.root_rate
         self._intensity = scenario.period * self._rate / 4.0**units.disturbance  # of a held, unit-variance v
@@ -38,8 +39,7 @@ class Unknowns:
         self._free_form = linear_filter and scenario.design.form == "free"
         self.least_rms = scenario.design.objective == "rms" and not given
 
-        full = given and linear_filter and len(own) <= _FULL_P_ROWS
-        self._P = self._symmetric(np.ones_like(own) if full else own)
+        self._P = self._symmetric(np.ones_like(own) if full_P else own)
         self._gamma_squared = self._new(np.ones((1, 1)))
         terms = monomials(range(n), scenario.design.lyapunov_degree) if linear_filter else []
         self._Q = {monomial: self._symmetric(np.ones((n, n))) for monomial in terms}
@@ -118,6 +118,7 @@ class Unknowns:
         cost[self._floor] = 1 / self._intensity if self.least_rms else _TIE_BREAK
         for index in self._variances:
             cost[index.diagonal()] = 1.0
+        cost[0] = 0.0
         return cost
 
 
