@@ -123,7 +123,7 @@ def simulate(paper: bool, duration: float, runs: int) -> tuple[Array, Array, Arr
     blocks = list(PlantSimulator(World.of(scenario), seed=0, runs=runs).blocks(duration))
     truth = np.concatenate([block.truth for block in blocks])[1:]
     estimates = np.concatenate([network.run(block).values for block in blocks])[:-1]
-    return scenario.period * np.arange(1, len(truth) + 1), truth, estimates
+    return np.linspace(scenario.period, scenario.period * len(truth), len(truth)), truth, estimates
 
 
 def error_ratio(times: Array, errors: Array) -> float:
