@@ -1,0 +1,101 @@
+"""report.html: one page, with no script and no outside file, for a run or for a design."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import numpy as np
+
+from sm_filters_ros import __version__
+from sm_filters_ros.files import whole_file
+from sm_filters_ros.report.graph import lay_out
+
+if TYPE_CHECKING:
+    from sm_filters_ros.arrays import Array
+    from sm_filters_ros.report.history import History
+    from sm_filters_ros.report.timeline import Timeline
+
+_ERROR_BARS = 100  # in a node's small picture of its error
+_LISTED_IN_ORDER = 16  # with more nodes than this, the worst come first
+
+
+def write_design_report(folder: Path | str, facts: Mapping[str, Any]) -> Path:
+    """`facts` has the `network`, `hears`, `anchors`, `axes` and `design` of a run.json."""
+    return _write(Path(folder), "design.j2", facts)
+
+
+def write_run_report(folder: Path | str) -> Path:
+    """Write the plot.png and report.html of the run in this folder, and return the page's path."""
+    from sm_filters_ros.report.history import read_history
+    from sm_filters_ros.report.plot import save_plot  # a design's page needs no Matplotlib
+    from sm_filters_ros.report.timeline import CELLS, MEANINGS, Timeline
+
+    history = read_history(folder)
+    timeline = Timeline(history)
+    lanes = timeline.lanes()
+    seen = {status for lane in lanes.values() for status in lane}
+    return _write(
+        history.run.path,
+        "run.j2",
+        history.run.facts,
+        score=history.score,
+        seconds=history.last - history.first,
+        settling_sec=history.run.settling_sec,
+        shown=history.shown,
+        picture=base64.b64encode(save_plot(history).read_bytes()).decode(),
+        rows=_node_rows(history, timeline),
+        cells=CELLS,
+        ticks=timeline.ticks(),
+        lanes=lanes,
+        meanings={status: text for status, text in MEANINGS.items() if status in seen},
+        inflicted=timeline.inflicted(),
+    )
+
+
+def _node_rows(history: History, timeline: Timeline) -> list[dict[str, Any]]:
+    facts, figures = history.run.facts, history.score["nodes"]
+    predicted = (facts.get("design") or {}).get("nodes", {})
+    greatest = max((each["max_error"] or 0.0 for each in figures.values()), default=0.0)
+    rows = []
+    for node in dict.fromkeys([*facts.get("hears", ()), *figures]):
+        row = {"name": node, **figures.get(node, {"estimates": 0, "rmse": None, "max_error": None})}
+        row["predicted"] = predicted.get(node, {}).get("predicted_rms")
+        row["monte_carlo"] = (facts.get("monte_carlo") or {}).get("rms", {}).get(node)
+        row["rejected"] = facts.get("rejected", {}).get(node)
+        if row["rmse"] is not None:
+            row["bars"] = _error_bars(history.errors[node].line(0), timeline, greatest or 1.0)
+        rows.append(row)
+    return sorted(rows, key=lambda row: -(row["rmse"] or 0.0)) if len(rows) > _LISTED_IN_ORDER else rows
+
+
+def _error_bars(line: Array, timeline: Timeline, greatest: float) -> list[int]:
+    """The greatest error in each stretch of time, as a percentage of `greatest`."""
+    times, errors = line[~np.isnan(line[:, 1])].T
+    bars = np.zeros(_ERROR_BARS)
+    stretches = np.minimum(timeline.places(times) * _ERROR_BARS, _ERROR_BARS - 1).astype(int)
+    np.maximum.at(bars, stretches, np.minimum(errors / greatest, 1.0))
+    return np.ceil(100 * bars).astype(int).tolist()
+
+
+def _figure(value: float | None) -> str:
+    """Three significant digits, or a dash for what is not known."""
+    if value is None:
+        return "\N{EN DASH}"
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:#.3g}".rstrip(".")
+
+
+def _write(folder: Path, template: str, facts: Mapping[str, Any], **context: Any) -> Path:
+    pages = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    pages.filters |= {"figure": _figure, "whole": "{:,}".format}
+    context |= {"facts": facts, "design": facts.get("design") or {}, "graph": lay_out(facts)}
+    text = pages.get_template(template).render(context, version=__version__)
+    target = folder / "report.html"
+    with whole_file(target) as partial:
+        partial.write_text(text, encoding="utf-8", errors="replace")  # a warning may quote an odd file name
+    return target

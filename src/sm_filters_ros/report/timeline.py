@@ -1,0 +1,128 @@
+"""What each node said of its condition, and the faults that were inflicted, on one time axis."""
+
+from __future__ import annotations
+
+import csv
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from sm_filters_ros.arrays import Array, Mask
+from sm_filters_ros.errors import InputError
+from sm_filters_ros.model.faults import FOREVER, Faults
+from sm_filters_ros.model.text import open_text
+from sm_filters_ros.report.history import History
+
+CELLS = 500  # across the time line; the shortest event fills one
+MEANINGS = {  # each is drawn over those before it
+    "ok": "all is well",
+    "starting": "too new for the design's accuracy",
+    "degraded": "a node, link or sensor is down somewhere",
+    "outside": "the estimate is outside the design's region",
+    "uncovered": "more is down than the design covers",
+    "stale": "its own sensor is silent",
+    "diverged": "the filter ran away, and was started again",
+    "dead": "the node is not running",
+    "rejecting": "it has just rejected a reading",
+}
+
+Span = tuple[int, int]  # the first cell, and the one after the last
+
+
+@dataclass(frozen=True)
+class Inflicted:
+    text: str
+    when: str
+    span: Span
+
+
+class Timeline:
+    def __init__(self, history: History) -> None:
+        self._history = history
+        self._first, self._length = history.first, history.last - history.first or 1.0
+
+    def places(self, times: Array) -> Array:
+        """From 0 at the run's start to 1 at its end."""
+        return (times - self._first) / self._length
+
+    def ticks(self) -> list[tuple[float, float]]:
+        """Round times, each with its place."""
+        times = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(self._first, self._first + self._length)
+        places = self.places(np.asarray(times))
+        return [(time, place) for time, place in zip(times, places, strict=True) if 0 <= place <= 0.98]
+
+    def lanes(self) -> dict[str, dict[str, list[Span]]]:
+        """For each node, where each status held."""
+        run = self._history.run
+        held: dict[str, dict[str, Mask]] = defaultdict(lambda: defaultdict(lambda: np.zeros(CELLS, bool)))
+        latest: dict[str, tuple[float, list[str]]] = {}
+
+        def close(node: str, end: float) -> None:
+            start, statuses = latest[node]
+            span = slice(*self._span(start, end if end >= start else np.inf))  # time may go back
+            for status in statuses:
+                held[node][status][span] = True
+
+        for time, node, statuses in _changes(run.path / "status.csv"):
+            if node in latest:
+                close(node, time - run.start)
+            latest[node] = time - run.start, statuses if statuses != ["rejecting"] else ["ok", *statuses]
+        for node in latest:
+            close(node, np.inf)
+        nodes = [node for node in dict.fromkeys([*run.facts.get("hears", ()), *held]) if node in held]
+        return {node: {s: _spans(held[node][s]) for s in MEANINGS if s in held[node]} for node in nodes}
+
+    def inflicted(self) -> list[Inflicted]:
+        faults = Faults.from_json(json.dumps(self._history.run.facts.get("faults") or {}))
+        events = [(f"{100 * faults.loss:g} % of shares lost", 0.0, FOREVER)] if faults.loss else []
+        events += [(f"shares {faults.delay:g} s late", 0.0, FOREVER)] if faults.delay else []
+        events += [(f"{each.node} dead", each.start, each.end) for each in faults.dead]
+        events += [(f"{each.node}'s sensor silent", each.start, each.end) for each in faults.silent]
+        for each in faults.outliers:
+            text = f"{100 * each.probability:g} % of {each.node or 'every node'}'s readings spoiled"
+            events.append((text, each.start, each.end))
+        cuts: dict[tuple[float, float], set[str]] = defaultdict(set)
+        for cut in faults.outages:
+            cuts[cut.start, cut.end].add("\N{EN DASH}".join(sorted([cut.sender, cut.receiver])))
+        for (start, end), pairs in cuts.items():
+            more = f" and {len(pairs) - 3} more" if len(pairs) > 3 else ""
+            events.append((f"{', '.join(sorted(pairs)[:3])}{more} cut", start, end))
+        return [
+            Inflicted(text, _when(start, end), self._span(start, end))
+            for text, start, end in events
+            if start <= self._first + self._length
+        ]
+
+    def _span(self, start: float, end: float) -> Span:
+        first, last = (min(max((t - self._first) / self._length, 0.0), 1.0) * CELLS for t in (start, end))
+        cell = min(int(first), CELLS - 1)
+        return cell, max(round(last), cell + 1)
+
+
+def _when(start: float, end: float) -> str:
+    if end < FOREVER:
+        return f"from {start:g} to {end:g} s"
+    return f"from {start:g} s on" if start else "throughout"
+
+
+def _changes(path: Path) -> Iterator[tuple[float, str, list[str]]]:
+    if not path.exists():
+        return
+    with open_text(path) as stream:
+        rows = csv.reader(stream)
+        next(rows, None)
+        try:
+            for time, node, status in filter(None, rows):
+                yield float(time), node, status.split()
+        except ValueError:
+            raise InputError(f"{path}:{rows.line_num}: the row is damaged. Repeat the run.") from None
+
+
+def _spans(held: Mask) -> list[Span]:
+    edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
