@@ -11,3 +11,4 @@ MAGNITUDE = 1e15  # of any number in a scenario, and of any reading
 STATES = 64
 SENSORS = 2_000
 DELAY_ROUNDS = 200
+RESERVED_NAMES = ("plant", "player", "recorder", "viewer")  # of the built-in nodes

@@ -27,6 +27,10 @@ _TIME_NAME = re.compile(rf"({'|'.join(_TIME_NAMES)})({'|'.join(_TIME_UNITS)})??"
 _BARE_UNITS = {"m", "cm", "mm", "m/s", "rad", "deg", "rad/s", *_TIME_UNITS}
 
 
+class NoTableError(ValueError):
+    """No row of the file holds two values."""
+
+
 def split(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
     """A csv.reader; with a space as the delimiter, columns may be aligned by several."""
     if delimiter == " ":
@@ -169,7 +173,7 @@ def _find_start(rows: Sequence[list[str]], lines: Sequence[str], time_name: str)
                 return index, header
         elif wide and not names_time and not values and len(row) >= width and not all(map(_is_unit, row)):
             header = index
-    raise ValueError(
+    raise NoTableError(
         f"no rows with a time and a value in its first {len(rows)} lines. "
         "Is it the right file? If so, name what separates its columns with --delimiter."
     )

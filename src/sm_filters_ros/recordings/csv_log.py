@@ -51,7 +51,7 @@ class CsvLog:
         try:
             self._layout = layout = find_layout(lines, options)
             self._time_columns = layout.time_columns(options.time_column)
-            self._decimal = options.decimal or self._find_decimal()
+            self._decimal = options.decimal or find_decimal(itertools.chain(*layout.sample))
             self._read_times = TimeReader(
                 self._time_cells(list(zip(*layout.sample, strict=True))),
                 self._decimal,
@@ -177,12 +177,6 @@ class CsvLog:
             f"{tidy(date)} {tidy(time)}" if date and time else ""
             for date, time in zip(dates, times, strict=True)
         ]
-
-    def _find_decimal(self) -> str:
-        try:
-            return find_decimal(itertools.chain(*self._layout.sample))
-        except ValueError as error:
-            raise ValueError(f'{error}. Settle it with --decimal "." or --decimal ",".') from None
 
     def _bad_cell(self, error: CellError, lines: Sequence[int], column: int) -> InputError:
         name = self._layout.names[column] or column + 1

@@ -63,10 +63,11 @@ def find_decimal(cells: Iterable[str]) -> str:
         marks = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(cell)]
         if len(marks) == 1:
             proof.setdefault(marks[0], cell)
+    advice = 'Settle it with --decimal "." or --decimal ",".'
     if len(proof) == 2:
-        raise ValueError(f'"{proof["."]}" and "{proof[","]}" have different decimal marks')
+        raise ValueError(f'"{proof["."]}" and "{proof[","]}" have different decimal marks. {advice}')
     if doubtful and not proof:
-        raise ValueError(f'the comma in "{doubtful}" may mark decimals or thousands')
+        raise ValueError(f'the comma in "{doubtful}" may mark decimals or thousands. {advice}')
     return next(iter(proof), ".")
 
 
