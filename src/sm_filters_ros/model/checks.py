@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from sm_filters_ros.errors import suggest
 from sm_filters_ros.model import limits
-from sm_filters_ros.model.expression import parse
+from sm_filters_ros.model.expression import Budget, parse
 from sm_filters_ros.model.polynomial import Polynomial, exact
 from sm_filters_ros.model.scenario import Interval
 from sm_filters_ros.model.yaml_file import Document, Place
@@ -31,24 +31,35 @@ def validate(document: Document, model: type[Model]) -> Model:
         # A misspelt key also shows as a missing one, and the misspelling is the cause.
         error = min(failure.errors(), key=lambda each: each["type"] != "extra_forbidden")
     place = error["loc"]
+    if document.data is None:
+        raise document.error(place, "the file is empty. Write a first one with `smf init`.")
     if error["type"] == "extra_forbidden":
         known = _keys_at(model, place[:-1])
         message = f'"{place[-1]}" is not a key of {dotted(place[:-1])}. {suggest(str(place[-1]), known)}'
     elif error["type"] == "missing":
         message = f'{dotted(place[:-1])} has no "{place[-1]}". Add it.'
-    elif place == ("format",):
+    elif place == ("format",) and isinstance(error["input"], int):
         message = f"format {error['input']!r} is not known to this release, which reads format 1. Upgrade it."
+    elif error["type"] == "too_long":
+        message = (
+            f"{dotted(place)} has more entries than the limit of {error['ctx']['max_length']}. Give fewer."
+        )
+    elif error["input"] is None:
+        advice = "Give it one. A colon needs a space after it, and inside {} a comma ends a value."
+        message = f"{dotted(place)} has no value. {advice}"
     elif error["type"] == "value_error":
         message = f"{dotted(place)}: {error['msg'].removeprefix('Value error, ')}"
     else:
         expected = re.sub(r"a valid dictionary.*", "a mapping of keys to values", error["msg"])
         expected = re.sub(r"^\w+ should| after validation.*|, unable to parse.*", "", expected)
+        if error["type"] == "float_parsing":
+            expected = " be a plain number, with a decimal point and no unit"
         message = f"{dotted(place)} is {_short(error['input'])}, but should{expected}."
     raise document.error(place, message)
 
 
 def _short(value: Any) -> str:
-    text = "empty" if value is None else repr(value)
+    text = repr(value)
     return text if len(text) < 60 else text[:57] + "..."
 
 
@@ -68,6 +79,7 @@ def _keys_at(model: type[BaseModel], place: Place) -> Iterable[str]:
 class Checker:
     def __init__(self, document: Document) -> None:
         self.error = document.error
+        self._budget = Budget()
 
     @contextmanager
     def at(self, place: Place) -> Iterator[None]:
@@ -101,7 +113,7 @@ class Checker:
     ) -> Polynomial:
         """A polynomial of the states that is affine in the signals."""
         with self.at(place):
-            result = parse(text, [*states, *signals])
+            result = parse(text, [*states, *signals], self._budget)
             if result.degree(signals) > 1:
                 used = ", ".join(sorted(result.variables & set(signals)))
                 raise ValueError(f"must be affine in {used}. Remove their powers and products.")
@@ -123,6 +135,7 @@ class Checker:
 
     def spread(self, place: Place, values: Sequence[float], count: int) -> list[float]:
         """One value for each of `count` channels, from none, one or all."""
-        message = f"{dotted(place)} has {len(values)} numbers for {count} readings. Give one, or {count}."
+        choice = f"one, or one for each of the {count} readings" if count > 1 else "one"
+        message = f"{dotted(place)} has {len(values)} numbers. Give {choice}."
         self.require(len(values) in (0, 1, count), place, message)
         return list(values) if len(values) == count else [values[0] if values else 0.0] * count

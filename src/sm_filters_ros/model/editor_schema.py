@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
-from sm_filters_ros.model.schema import Keys, ScenarioKeys
+from sm_filters_ros.model.schema import ScenarioKeys
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 _TEXT = {"type": "string"}
@@ -33,7 +33,7 @@ class _WithShorthand(GenerateJsonSchema):
     def model_schema(self, schema: Any) -> JsonSchemaValue:
         full = super().model_schema(schema)
         for name, key in full["properties"].items():
-            if issubclass(schema["cls"], Keys) and name not in full.get("required", ()):
+            if name not in full.get("required", ()):
                 about = {word: key.pop(word) for word in ("description", "default") if word in key}
                 forms = key["anyOf"] if key.keys() == {"anyOf"} else [key]
                 given = [form for form in forms if form != {"type": "null"}]

@@ -18,14 +18,26 @@ from sm_filters_ros.model.polynomial import Polynomial
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3}(?![0-9]))?")
 _TOKEN = re.compile(rf"{_NUMBER.pattern}|[^\W\d]\w*|\*\*|\S")
-_WORK = 50 * limits.TERMS
+_TYPESET = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}", "--**")
 
 
-def parse(text: str, names: Collection[str]) -> Polynomial:
+class Budget:
+    """The work that expressions may still take. Those of one file share it, since aliases repeat them."""
+
+    def __init__(self) -> None:
+        self._left = limits.EXPANSION
+
+    def spend(self, steps: int) -> None:
+        self._left -= steps
+        if self._left < 0:
+            raise InputError(f"the expressions take over {limits.EXPANSION} steps to expand. Simplify them.")
+
+
+def parse(text: str, names: Collection[str], budget: Budget | None = None) -> Polynomial:
     """The polynomial that `text` spells, in the variables `names`."""
     if len(text) > limits.EXPRESSION_LENGTH:
         raise InputError(f"the expression is longer than {limits.EXPRESSION_LENGTH} characters. Shorten it.")
-    parser = _Parser(text.replace("\N{MINUS SIGN}", "-"), names)
+    parser = _Parser(text.translate(_TYPESET), names, budget or Budget())
     result = parser.sum(depth=0)
     if parser.tokens:
         raise InputError(f'unexpected "{parser.tokens[-1]}". Join terms with + or -, and factors with *.')
@@ -33,10 +45,11 @@ def parse(text: str, names: Collection[str]) -> Polynomial:
 
 
 class _Parser:
-    def __init__(self, text: str, names: Collection[str]) -> None:
+    def __init__(self, text: str, names: Collection[str], budget: Budget) -> None:
         self.tokens: list[str] = _TOKEN.findall(text)[::-1]
         self.names = names
-        self.work = 0
+        self.budget = budget
+        budget.spend(len(self.tokens))
 
     def accept(self, *choices: str) -> str | None:
         return self.tokens.pop() if self.tokens and self.tokens[-1] in choices else None
@@ -101,9 +114,7 @@ class _Parser:
         raise InputError(f'"{token}" is not a name that can be used here. {suggest(token, self.names)}')
 
     def multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        self.work += len(left.terms) * len(right.terms)
-        if self.work > _WORK:
-            raise InputError(f"the expression expands past {limits.TERMS} terms. Simplify it.")
+        self.budget.spend(len(left.terms) * len(right.terms))
         return _within_limits(left * right)
 
 

@@ -6,6 +6,7 @@ VALUES = 200_000  # in a YAML file, once its aliases are expanded
 EXPRESSION_LENGTH = 10_000
 DEGREE = 12
 TERMS = 2_000
+EXPANSION = 200_000  # tokens and products of terms, in all of a file's expressions
 COEFFICIENT_BITS = 2_000
 MAGNITUDE = 1e15  # of any number in a scenario, and of any reading
 STATES = 64

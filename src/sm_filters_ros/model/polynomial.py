@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 
@@ -16,7 +15,10 @@ def exact(number: float | Fraction) -> Fraction:
 
 
 def _product(left: Monomial, right: Monomial) -> Monomial:
-    return tuple(sorted((Counter(dict(left)) + Counter(dict(right))).items()))
+    powers = dict(left)
+    for name, power in right:
+        powers[name] = powers.get(name, 0) + power
+    return tuple(sorted(powers.items()))
 
 
 class Polynomial:

@@ -115,7 +115,7 @@ class Site:
         enough = math.ceil(10 * minimum_spanning_tree(self._apart).max()) / 10
         if radio_range is None or not radio_range > 0:
             raise InputError(
-                f"say how far the anchors hear each other, in metres: --radio-range {enough:g} or more joins them all."
+                f"say how far the anchors hear each other: --radio-range {enough:g} (metres) joins them all."
             )
         count, groups = connected_components(self._apart <= radio_range)
         if count > 1:

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import re
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt, field_validator
+from pydantic import Field, StrictBool, StrictInt, field_validator
 
 from sm_filters_ros.errors import suggest
 from sm_filters_ros.model.conversion import Conversion
 from sm_filters_ros.model.field_path import FieldPath
+from sm_filters_ros.model.keys import AnyCase, Keys
 from sm_filters_ros.model.source import Source, Wanted, full_type_name
 
 _TOPIC = re.compile(r"(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _TYPE = re.compile(r"[A-Za-z]\w*/msg/[A-Za-z]\w*", re.ASCII)
 
 
-class SourceKeys(BaseModel):
+class SourceKeys(Keys):
     """Where a sensor's numbers come from, on a live topic, in a bag or in a CSV file."""
-
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     topic: str = Field("", description="The topic, live or in a bag.")
     type: str = Field("", description="The message type, such as sensor_msgs/msg/Range.")
@@ -34,7 +33,7 @@ class SourceKeys(BaseModel):
         None, description="The unit of a numeric stamp field; us for PX4's timestamp."
     )
     frame: str = Field("", description="The expected frame_id; any other gives a warning.")
-    convention: Literal["enu", "ned", "frd"] = Field(
+    convention: Annotated[Literal["enu", "ned", "frd"], AnyCase] = Field(
         "enu", description="The source's axes: ned is converted to ENU, and frd (body axes) to FLU."
     )
     unwrap: StrictBool | list[str] = Field(
@@ -54,7 +53,7 @@ class SourceKeys(BaseModel):
             if datum is None:
                 raise ValueError(
                     "a NavSatFix needs the origin that all nodes share. "
-                    "Add `datum: [latitude, longitude, altitude]` to the scenario."
+                    "Add `datum: {latitude: DEGREES, longitude: DEGREES}` to the scenario."
                 )
             if self.convention != "enu":
                 raise ValueError("a NavSatFix is always converted to ENU. Remove `convention:`.")

@@ -64,8 +64,8 @@ def _fix(message: Any, source: Source) -> Quantities:
     latitude, longitude, altitude = message.latitude, message.longitude, message.altitude
     if not source.datum:
         raise InputError(
-            "a NavSatFix needs the origin that all nodes share. Add `datum: [latitude, longitude, altitude]` "
-            f"to the scenario; this fix is at [{latitude:.7f}, {longitude:.7f}, {altitude:.1f}]."
+            "a NavSatFix needs the origin that all nodes share. To use this fix, add to the scenario: "
+            f"`datum: {{latitude: {latitude:.7f}, longitude: {longitude:.7f}}}`"
         )
     if not (abs(latitude) <= 90 and abs(longitude) <= 360):
         return dict.fromkeys("xyz", math.nan)

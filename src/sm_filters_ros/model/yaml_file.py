@@ -42,19 +42,34 @@ class Document:
 
 
 def read_yaml(path: Path, *, max_bytes: int = limits.FILE_BYTES, max_values: int = limits.VALUES) -> Document:
-    text = read_text(path, max_bytes=max_bytes)
-    # YAML forbids tabs as indentation, but editors insert them.
-    text = re.sub(r"(?m)^[ \t]*\t", lambda indent: indent.group().expandtabs(8), text)
-    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    text = read_text(path, max_bytes=max_bytes).replace("\N{NO-BREAK SPACE}", " ")
+    text = re.sub(r"(?m)^```\w*$", "", text)  # the fence of a block copied from Markdown
+    text = _without_tabs(path, text)
     builder = _Builder(path, yaml.parse(text, Loader=_LOADER), max_values)
     try:
         return Document(path, builder.document(), builder.lines)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         advice = "Check the indentation, brackets and quotes there."
+        if error.context_mark and "flow" in (error.context or ""):
+            opened = error.context_mark.line + 1
+            advice = f"Close the bracket of line {opened}, and quote any value inside it that holds brackets."
         raise InputError(f"{path}:{line}: not valid YAML: {error.problem}. {advice}") from None
     except yaml.YAMLError:
         raise InputError(f"{path}: holds control characters. Save it as plain text.") from None
+
+
+def _without_tabs(path: Path, text: str) -> str:
+    """YAML forbids tabs as indentation, but editors insert them. Among spaces, their width is unknown."""
+    if "\t" not in text:
+        return text
+    tabbed = re.search(r"(?m)^ *\t[ \t]*[^\s#]", text)
+    if tabbed and re.search(r"(?m)^ +[^\s#]", text):
+        line = text.count("\n", 0, tabbed.start()) + 1
+        raise InputError(
+            f"{path}:{line}: this line is indented with a tab, and others with spaces. Use spaces."
+        )
+    return re.sub(r"(?m)^[ \t]*\t", lambda indent: indent.group().expandtabs(8), text)
 
 
 def _key(place: Place) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from sm_filters_ros.arrays import Array
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.text import read_text
-from sm_filters_ros.recordings.csv_layout import Layout, NoTableError, find_layout, name_and_unit
+from sm_filters_ros.recordings.csv_layout import Layout, NoTableError, find_layout, name_and_unit, split
 from sm_filters_ros.recordings.csv_numbers import CellError, find_decimal, is_number, parse_numbers, tidy
 from sm_filters_ros.recordings.csv_rows import blocks
 from sm_filters_ros.recordings.log import LogOptions
@@ -40,14 +40,26 @@ def read_anchors(path: Path, options: LogOptions, warn: Callable[[str], None]) -
     except (ValueError, csv.Error) as error:
         raise InputError(f"{path}: {error}") from None
 
+    # A first row with a bad cell would otherwise pass for a title, and its anchor be lost.
+    above = split(text.split("\n", layout.lines_above)[:-1], layout.delimiter)
+    for row in above:
+        if len(row) > max(scales) and row[0][:1] != "#" and any(is_number(tidy(row[c])) for c in scales):
+            raise InputError(
+                f"{path}:{above.line_num}: the row is neither an anchor nor a header. Correct it."
+            )
+
     anchors: dict[str, Array] = {}
     for lines, columns in blocks(path, io.StringIO(text), layout, warn):
         try:
             points = np.column_stack([parse_numbers(columns[c], decimal) * scales[c] for c in scales])
         except CellError as error:
             raise InputError(f"{path}:{lines[error.row]}: {error}") from None
-        for row, (line, point) in enumerate(zip(lines, points, strict=True)):
-            label = ("" if label_column is None else tidy(columns[label_column][row])) or str(len(anchors))
+        labels = [""] * len(lines) if label_column is None else columns[label_column]
+        for line, point, cell in zip(lines, points, labels, strict=True):
+            label = cell.strip() or str(len(anchors))
+            if label.casefold() in ("total", "sum", "average", "mean"):
+                warn(f"{path}:{line}: the row {label!r} is left out, as a spreadsheet's summary.")
+                continue
             if not (np.abs(point) <= limits.MAGNITUDE).all():
                 raise InputError(f"{path}:{line}: a coordinate is missing or out of range. Correct the row.")
             if label in anchors:
@@ -67,9 +79,9 @@ def _named_columns(layout: Layout) -> tuple[int | None, dict[int, float]]:
             (column, match[1]) for column, word in enumerate(words) if (match := pattern.fullmatch(word))
         ]
         if len(found) > 1 or not (found or axis == "z"):
-            raise ValueError(f"{len(found) or 'no'} columns are named {axis}. {_HEADER}")
+            raise ValueError(f"{'several columns are' if found else 'no column is'} named {axis}. {_HEADER}")
         for column, suffix in found:
-            unit = layout.units[column] or suffix
+            unit = layout.units[column].strip("-") or suffix
             if unit not in _METRES:
                 raise ValueError(f"{axis} is in {unit!r}. Convert it to m, cm, mm, km or ft.")
             scales[column] = _METRES[unit]

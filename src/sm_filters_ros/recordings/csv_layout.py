@@ -54,7 +54,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _is_unit(cell: str) -> bool:
-    return cell in _BARE_UNITS or not name_and_unit(cell)[0]
+    return cell in _BARE_UNITS or is_missing(cell) or not name_and_unit(cell)[0]
 
 
 def _width(row: Sequence[str]) -> int:
