@@ -115,11 +115,11 @@ def main() -> None:
     kalman_gain, riccati = kalman_predictor(TAPE_DRIVE)
     rows = []
     for name, plant, form, sliding in [
-        ("example 1", EXAMPLE_1, "mean-square", None),
+        ("example 1", EXAMPLE_1, "mean_square", None),
         ("example 1", EXAMPLE_1, "ellipsoid", None),
-        ("tape drive", TAPE_DRIVE, "mean-square", None),
+        ("tape drive", TAPE_DRIVE, "mean_square", None),
         ("tape drive", TAPE_DRIVE, "ellipsoid", None),
-        ("tape drive, Ls = 0.3 x Kalman gain", TAPE_DRIVE, "mean-square", 0.3 * kalman_gain),
+        ("tape drive, Ls = 0.3 x Kalman gain", TAPE_DRIVE, "mean_square", 0.3 * kalman_gain),
     ]:
         design = design_observer(plant, form, sliding=sliding)
         states, estimates = simulate(plant, design.gains, example_1_motion if plant is EXAMPLE_1 else None)

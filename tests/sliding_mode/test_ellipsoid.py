@@ -23,12 +23,12 @@ UNIT_NOISES = [
 
 @pytest.fixture(scope="module")
 def sliding_design():
-    return design_observer(TAPE, "mean-square", sliding=0.3 * KALMAN_GAIN)
+    return design_observer(TAPE, "mean_square", sliding=0.3 * KALMAN_GAIN)
 
 
 @pytest.mark.parametrize("solver", ["clarabel", "scs"])
 def test_on_the_tape_drive_the_design_is_the_kalman_predictor(solver):
-    design = design_observer(TAPE, "mean-square", solver=solver)
+    design = design_observer(TAPE, "mean_square", solver=solver)
     assert RICCATI <= design.bound.mean_square_error == pytest.approx(0.9198, abs=2e-4)
     assert_allclose(design.gains.linear, KALMAN_GAIN, atol=2e-3)
 
@@ -36,7 +36,7 @@ def test_on_the_tape_drive_the_design_is_the_kalman_predictor(solver):
 @pytest.mark.parametrize(
     ("plant", "form", "alpha", "bound", "observed"),
     [
-        (paper.EXAMPLE_1, "mean-square", None, 3.807, 0.602),
+        (paper.EXAMPLE_1, "mean_square", None, 3.807, 0.602),
         (paper.EXAMPLE_1, "ellipsoid", 0.3, 6.102, 0.585),
         (TAPE, "ellipsoid", 0.6, 1.771, 1.197),
     ],
@@ -78,7 +78,7 @@ def test_the_bound_holds_on_random_plants_with_a_sliding_term_and_other_noise(se
 @pytest.mark.parametrize("scale", [1e-8, 1e6])
 def test_the_bound_scales_with_the_noise(scale):
     plant = replace(TAPE, process_covariance=0.1 * scale, measurement_covariance=0.1 * scale)
-    assert design_observer(plant, "mean-square").bound.mean_square_error == pytest.approx(
+    assert design_observer(plant, "mean_square").bound.mean_square_error == pytest.approx(
         RICCATI * scale, 1e-4
     )
 
@@ -130,7 +130,7 @@ def test_a_harder_plant_is_refused(sliding_design, change):
         verify_observer(replace(TAPE, **change), sliding_design.gains, sliding_design.witness)
 
 
-@pytest.mark.parametrize("form", ["ellipsoid", "mean-square"])
+@pytest.mark.parametrize("form", ["ellipsoid", "mean_square"])
 def test_a_hidden_unstable_mode_gets_no_gains(form):
     with pytest.raises(DesignError, match="unstable mode"):
         design_observer(QuasiLinearPlant(np.diag([1.1, 0.5]), [[0, 1]], 1, 1), form)

@@ -17,7 +17,7 @@ from sm_filters_ros.errors import DesignError, InputError, VerificationError, su
 from sm_filters_ros.estimators.checked_arrays import matrix
 from sm_filters_ros.estimators.ellipsoid import ObserverGains
 
-FORMS = ("ellipsoid", "mean-square")
+FORMS = ("ellipsoid", "mean_square")
 _SOLVERS: dict[str, dict[str, float]] = {
     "clarabel": {},
     "scs": {"eps_abs": 1e-7, "eps_rel": 1e-7, "max_iters": 20_000},
@@ -38,14 +38,16 @@ def design_observer(
     form: str = "ellipsoid",
     *,
     alpha: float | None = None,
+    linear: ArrayLike | None = None,
     sliding: ArrayLike | None = None,
     solver: str = "clarabel",
 ) -> ObserverDesign:
     """The gains with the least provable mean square error. Only a verified design is returned.
 
     The form "ellipsoid" also gives an attractive ellipsoid, which the error's energy nears at the rate
-    `alpha`, searched for unless given; "mean-square" gives a tighter bound and no ellipsoid. `sliding`
-    fixes Ls. It is otherwise zero, since a proof for (L, Ls) is also one for (L + Ls, 0).
+    `alpha`, searched for unless given; "mean_square" gives a tighter bound and no ellipsoid. `sliding`
+    fixes Ls. It is otherwise zero, since a proof for (L, Ls) is also one for (L + Ls, 0). `linear` fixes L,
+    so that gains from elsewhere can be certified.
     """
     for name, value, choices in (("form", form, FORMS), ("solver", solver.lower(), tuple(_SOLVERS))):
         if value not in choices:
@@ -54,10 +56,12 @@ def design_observer(
         raise InputError(
             f'alpha is {alpha}. It lies between 0 and 1, and only the form "ellipsoid" takes it.'
         )
-    program = _Program(plant, form, sliding, solver.lower())
+    program = _Program(plant, form, linear, sliding, solver.lower())
     advice = "Check that the outputs reveal every unstable mode" + (
         "." if alpha is None and sliding is None else ", or try a larger alpha or a smaller sliding gain."
     )
+    if linear is not None:
+        advice = "The given L may be unstable: design one instead."
     if form == "ellipsoid" and alpha is None:
         alpha = _best_alpha(program)
     for margin in _MARGINS:
@@ -73,18 +77,26 @@ def design_observer(
 class _Program:
     """[[M, G'], [G, P]] >= 0 with G = P F, which is linear in P and Y = P L."""
 
-    def __init__(self, plant: QuasiLinearPlant, form: str, sliding: ArrayLike | None, solver: str) -> None:
+    def __init__(
+        self,
+        plant: QuasiLinearPlant,
+        form: str,
+        linear: ArrayLike | None,
+        sliding: ArrayLike | None,
+        solver: str,
+    ) -> None:
         m, n = plant.output.shape
         self._plant, self._solver = plant, solver
         self._sliding = np.zeros((n, m)) if sliding is None else matrix("sliding", sliding, n, m)
         self._inequality = inequality = Inequality(plant, self._sliding)
         self._alpha, self._margin = cp.Parameter(nonneg=True), cp.Parameter(nonneg=True)
-        self._y = cp.Variable((n, m))
         self._unknowns = unknowns = {
             **{name: cp.Variable(shape, symmetric=name != "N") for name, shape in inequality.shapes.items()},
             **{name: cp.Variable(count, nonneg=True) for name, count in inequality.multipliers.items()},
         }
         p = unknowns["P"]
+        self._linear = None if linear is None else matrix("linear", linear, n, m)
+        self._y = cp.Variable((n, m)) if self._linear is None else p @ self._linear
         g = p @ inequality.uncorrected() + self._y @ inequality.s
         supply = inequality.supply(unknowns, self._alpha if form == "ellipsoid" else None)
         constraints = [
@@ -112,7 +124,9 @@ class _Program:
 
     def result(self, alpha: float | None) -> tuple[ObserverGains, dict[str, Any]]:
         values = {name: np.asarray(variable.value) for name, variable in self._unknowns.items()}
-        linear = np.linalg.lstsq(values["P"], np.asarray(self._y.value), rcond=None)[0]
+        linear = self._linear
+        if linear is None:
+            linear = np.linalg.lstsq(values["P"], np.asarray(self._y.value), rcond=None)[0]
         beta = max(float(self._inequality.beta(values)) * (1 + 1e-9), 1e-30)
         plant = self._plant
         gains = ObserverGains(plant.transition, plant.output, linear, self._sliding, plant.input)

@@ -78,6 +78,4 @@ def _semidefinite(matrix: Any) -> bool:
 
 def _require(holds: object, otherwise: str) -> None:
     if not holds:
-        raise VerificationError(
-            f"the witness proves nothing for these gains: {otherwise}. Design them again."
-        )
+        raise VerificationError(f"the witness proves nothing for these gains: {otherwise}.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -11,12 +12,20 @@ import numpy as np
 from sm_filters_ros.arrays import Array
 from sm_filters_ros.design.linear_model import LinearModel, LinearSensor
 from sm_filters_ros.design.solution import NetworkGains
-from sm_filters_ros.model.gains import Intake, Model, NodeGains, Peer
+from sm_filters_ros.errors import VerificationError
+from sm_filters_ros.model.gain_file import gain_entries
+from sm_filters_ros.model.gains import DISCRETE_METHODS, Intake, Model, NodeGains, Peer
+from sm_filters_ros.model.parameters import flatten
 from sm_filters_ros.model.polynomial import Polynomial
 from sm_filters_ros.model.polynomial_map import PolynomialMap
 from sm_filters_ros.model.scenario import Plant, Scenario
 
 _UNBOUNDED = 1e100
+# Users may edit the other keys (sources, frames, the gate) without touching what is proved.
+_PROVED_KEYS = re.compile(
+    r"method|period|delay_rounds|states|hidden|outputs|inputs|\w*origin|[ABcM]"
+    r"|([CKH]|higher|region|extra)\..*|sensor\.(bias|squared|shift)"
+)
 
 
 def node_gains(
@@ -77,15 +86,27 @@ def signed(nodes: Sequence[NodeGains]) -> list[NodeGains]:
     return [replace(node, model=model) for node in nodes]
 
 
+def require_same_model(written: Sequence[NodeGains], expected: Sequence[NodeGains]) -> None:
+    """Each node must run the very model that the scenario gives."""
+    for node, model_node in zip(written, expected, strict=True):
+        entries = dict(flatten(gain_entries(node)))
+        for key, value in flatten(gain_entries(model_node)):
+            if _PROVED_KEYS.fullmatch(key) and not np.array_equal(entries.get(key, ()), value):
+                raise VerificationError(f'"{key}" in {node.name}.yaml is not what the scenario gives')
+
+
 def _spread(sensor: LinearSensor, X: Array) -> Array:
     return np.sqrt(np.abs(np.diag(sensor.C @ X @ sensor.C.T)) + (sensor.S**2).sum(axis=1) + sensor.noise**2)
 
 
 def _model_error(scenario: Scenario, sensor: LinearSensor) -> Array | float:
-    """A linear filter on a nonlinear plant has innovations that no covariance predicts.
+    """A filter that knows only part of its plant has innovations that no covariance predicts.
 
-    So for `sos`, the usual gate passes every reading that the region allows.
+    So the usual gate passes every reading that the region of `sos` allows, and for the
+    differentiator, what a signal within its bound can do in a second.
     """
+    if scenario.design.lipschitz:
+        return scenario.design.lipschitz / 5
     region = scenario.design.region
     if scenario.design.method != "sos" or region is None:
         return 0.0
@@ -108,7 +129,7 @@ def _is_witness(other: LinearSensor, own: LinearSensor, X: Array) -> bool:
 
 def _model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Array]]:
     plant, method, n = scenario.plant, scenario.design.method, linear.size
-    dynamics = linear.sampled if method == "tracking" else linear.continuous
+    dynamics = linear.sampled if method in DISCRETE_METHODS else linear.continuous
     readings = [[channel.expression for channel in sensor.channels] for sensor in scenario.sensors]
     groups = [
         list(plant.drift) + [Polynomial()] * (n - linear.shown),
@@ -117,7 +138,7 @@ def _model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Array]]
     ]
     calm = dict.fromkeys(plant.disturbances, 0)
     rows = [
-        row.substitute(calm).about(plant.origin) if method == "polynomial" else Polynomial()
+        Polynomial() if method in ("tracking", "sos") else row.substitute(calm).about(plant.origin)
         for rows in groups
         for row in rows
     ]
@@ -146,7 +167,7 @@ def _model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Array]]
         B=dynamics[:, n:-1],
         c=dynamics[:, -1] * (method != "sos"),  # for sos the origin is an equilibrium
         exponents=every.exponents[higher],
-        higher_drift=drift,
+        higher_drift=drift * (method not in DISCRETE_METHODS),
         higher_outputs=outputs,
         radius=float(region.radius or 0) if region else 0.0,
         box=_box(scenario, linear),

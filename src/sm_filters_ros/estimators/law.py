@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Protocol
 
 from sm_filters_ros.arrays import Array
 from sm_filters_ros.errors import InputError, suggest
-from sm_filters_ros.estimators.distributed import LinearFilter, PolynomialFilter
 from sm_filters_ros.model.gains import NodeGains
 
 
 class Law(Protocol):
-    """An estimator's arithmetic, with no memory of its own. `LinearFilter` explains each member."""
+    """An estimator's arithmetic, with no memory of its own. `LinearFilter` explains each member.
+
+    In `step`, an innovation is NaN where nothing arrived, and a result of NaN says that the filter diverged.
+    """
 
     slots: int
     width: int
@@ -21,14 +24,18 @@ class Law(Protocol):
     def expect(self, estimate: Array) -> Array: ...
     def trend(self, estimate: Array, inputs: Array) -> Array: ...
     def predict(self, estimate: Array, inputs: Array) -> Array: ...
-    def step(self, estimate: Array, innovation: Array, inputs: Array) -> Array: ...
+    def step(self, estimate: Array, innovation: Array, inputs: Array, lead: Array | None = None) -> Array: ...
     def report(self, estimate: Array) -> Array: ...
 
 
-_LAWS: dict[str, Callable[[Sequence[NodeGains]], Law]] = {
-    "tracking": LinearFilter,
-    "sos": LinearFilter,
-    "polynomial": PolynomialFilter,
+_LAWS = {  # by name, so that a node imports its own law only
+    "tracking": ("distributed", "LinearFilter"),
+    "sos": ("distributed", "LinearFilter"),
+    "polynomial": ("distributed", "PolynomialFilter"),
+    "ellipsoid": ("ellipsoid_law", "EllipsoidLaw"),
+    "mean_module": ("polynomial_law", "MeanModuleLaw"),
+    "mean_square": ("polynomial_law", "MeanSquareLaw"),
+    "differentiator": ("differentiator_law", "DifferentiatorLaw"),
 }
 
 
@@ -36,4 +43,6 @@ def law_for(nodes: Sequence[NodeGains]) -> Law:
     method = nodes[0].model.method
     if method not in _LAWS:
         raise InputError(f'the gains of {nodes[0].name} name the method "{method}". {suggest(method, _LAWS)}')
-    return _LAWS[method](nodes)
+    module, name = _LAWS[method]
+    law: Law = getattr(import_module(f"{__package__}.{module}"), name)(nodes)
+    return law

@@ -28,15 +28,15 @@ def rates(plant: PolynomialPlant, m: Array, q: Array, residual: Array) -> tuple[
     return plant.drift(m) + curvature + sliding, growth @ q + plant.process_intensity
 
 
-def step(plant: PolynomialPlant, belief: Belief, measurement: Array, dt: float) -> Belief:
-    """One Euler step up to the measurement's time. A missing or outlying measurement corrects nothing."""
+def step(
+    plant: PolynomialPlant, belief: Belief, measurement: Array, dt: float, forcing: Array | float = 0.0
+) -> Belief:
+    """One Euler step, with `forcing` added to the drift. A missing or outlying reading corrects nothing."""
     with np.errstate(all="ignore"):  # `settle` reports an overflow as divergence
         residual = measurement - belief.estimate @ plant.output.T
         belief, usable = screen(plant, belief, residual, dt)
-        m_rate, q_rate = rates(
-            plant, belief.estimate, belief.spread, np.where(usable[..., None], residual, 0.0)
-        )
-        return settle(belief, belief.estimate + dt * m_rate, belief.spread + dt * q_rate)
+        m_rate, q_rate = rates(plant, belief.estimate, belief.spread, np.where(usable, residual, 0.0))
+        return settle(belief, belief.estimate + dt * (m_rate + forcing), belief.spread + dt * q_rate)
 
 
 class MeanModuleFilter(PolynomialFilter):

@@ -38,20 +38,28 @@ def step(plant: PolynomialPlant, belief: Belief, measurement: Array, dt: float) 
     This tends to the equations above as dt falls. Unlike their Euler step, it keeps P positive
     however large P dt / R is. A missing or outlying measurement corrects nothing.
     """
-    m, p, a = belief.estimate, belief.spread, plant.output
-    identity, noise = np.eye(m.shape[-1]), plant.measurement_intensity / dt
-    with np.errstate(all="ignore"):  # `settle` reports an overflow as divergence
-        transition = identity + dt * gaussian_mean(plant.jacobian, m, p).reshape(p.shape)
-        m = m + dt * gaussian_mean(plant.drift, m, p)
-        p = _congruent(transition, p) + dt * plant.process_intensity
+    return correct(plant, predict(plant, belief, dt), measurement, dt)
 
+
+def predict(plant: PolynomialPlant, belief: Belief, dt: float, forcing: Array | float = 0.0) -> Belief:
+    """`forcing` is added to the drift."""
+    m, p = belief.estimate, belief.spread
+    with np.errstate(all="ignore"):  # `settle` reports an overflow as divergence
+        transition = np.eye(m.shape[-1]) + dt * gaussian_mean(plant.jacobian, m, p).reshape(p.shape)
+        m = m + dt * (gaussian_mean(plant.drift, m, p) + forcing)
+        return settle(belief, m, _congruent(transition, p) + dt * plant.process_intensity)
+
+
+def correct(plant: PolynomialPlant, belief: Belief, measurement: Array, dt: float) -> Belief:
+    """The Kalman update, in Joseph's form, with those outputs that were read."""
+    m, p, a, noise = belief.estimate, belief.spread, plant.output, plant.measurement_intensity / dt
+    with np.errstate(all="ignore"):
         residual, seen = measurement - m @ a.T, _congruent(a, p)
         belief, usable = screen(plant, belief, residual, dt, np.diagonal(seen, axis1=-2, axis2=-1))
-        usable = usable & np.isfinite(seen).all(axis=(-2, -1))
-        innovation = np.where(usable[..., None, None], seen, 0.0) + noise
-        gain = p @ a.T @ _inverse(innovation) * usable[..., None, None]
-        m = m + np.einsum("...ij,...j->...i", gain, np.where(usable[..., None], residual, 0.0))
-        return settle(belief, m, _congruent(identity - gain @ a, p) + _congruent(gain, noise))
+        innovation = np.where(usable[..., None] & usable[..., None, :], seen + noise, np.eye(len(a)))
+        gain = p @ a.T @ _inverse(innovation) * usable[..., None, :]
+        m = m + np.einsum("...ij,...j->...i", gain, np.where(usable, residual, 0.0))
+        return settle(belief, m, _congruent(np.eye(m.shape[-1]) - gain @ a, p) + _congruent(gain, noise))
 
 
 class MeanSquareFilter(PolynomialFilter):

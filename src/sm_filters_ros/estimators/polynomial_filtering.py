@@ -106,19 +106,19 @@ def start(
 def screen(
     plant: PolynomialPlant, belief: Belief, residual: Array, dt: float, variance: Array | float = 0.0
 ) -> tuple[Belief, Mask]:
-    """Say which runs may use their sample, and count the outliers.
+    """Say which outputs of each run may be used, and count the outliers, which spoil a whole sample.
 
     A residual may be twice the first one, which the filter is there to shrink, plus ten standard
     deviations of one step's noise and of the estimate (`variance`).
     """
     size = np.abs(residual)
-    present = np.all(size < LARGEST, axis=-1)
-    first = np.where(np.isnan(belief.first_residual) & present[..., None], size, belief.first_residual)
+    present = size < LARGEST
+    first = np.where(np.isnan(belief.first_residual) & present, size, belief.first_residual)
     noise = plant.measurement_intensity / dt + plant.output @ plant.process_intensity @ plant.output.T * dt
-    usable = present & np.all(size <= 2 * first + _SIGMAS * np.sqrt(np.diag(noise) + variance), axis=-1)
-    return Belief(
-        belief.estimate, belief.spread, first, np.where(usable, 0, belief.outliers + present)
-    ), usable
+    near = size <= 2 * first + _SIGMAS * np.sqrt(np.diag(noise) + variance)
+    usable = present & np.all(near | ~present, axis=-1, keepdims=True)
+    outliers = np.where(usable.any(axis=-1), 0, belief.outliers + present.any(axis=-1))
+    return Belief(belief.estimate, belief.spread, first, outliers), usable
 
 
 def settle(belief: Belief, estimate: Array, spread: Array) -> Belief:

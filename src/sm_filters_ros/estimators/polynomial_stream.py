@@ -83,6 +83,7 @@ class PolynomialFilter:
 
     def _restart(self, sample: Array) -> None:
         guess = self._initial.estimate
-        measured = guess + self.plant.output_inverse @ (sample - self.plant.output @ guess)
+        residual = np.where(np.abs(sample) < LARGEST, sample - self.plant.output @ guess, 0.0)
+        measured = guess + self.plant.output_inverse @ residual
         self.belief = replace(self._initial, estimate=measured)
         self.counts["restarts"] += 1

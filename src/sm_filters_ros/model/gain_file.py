@@ -9,7 +9,7 @@ import numpy as np
 
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.model import limits
-from sm_filters_ros.model.gains import Intake, Model, NodeGains, Peer
+from sm_filters_ros.model.gains import LONE_METHODS, Intake, Model, NodeGains, Peer
 from sm_filters_ros.model.parameters import Parameters, parameter_text, wanted_entries
 
 FORMAT = 1
@@ -99,7 +99,7 @@ def parse_gains(values: Parameters) -> NodeGains:
     )
     if intake.wanted.channels != peers[0].channels:
         raise values.error("sensor.channels", f"differs from peer.{name}.channels")
-    M = values.array("M", len(model.outputs), model.size)
+    M = values.array("M", len(model.outputs), model.order)
     extra = {key: values.array(f"extra.{key}", -1) for key in values.under("extra")}
     return NodeGains(model, intake, peers, M, values.array("covariance", shown, shown), extra)
 
@@ -110,12 +110,13 @@ def _model(values: Parameters) -> Model:
         raise values.error("states", "is missing")
     if not 0 <= values.get("delay_rounds", int) <= limits.DELAY_ROUNDS:
         raise values.error("delay_rounds", f"should be from 0 to {limits.DELAY_ROUNDS}")
-    size = len(states) + len(hidden)
+    method = values.get("method", str)
+    size = len(states) + len(hidden) * (method not in LONE_METHODS)
     exponents = values.array("higher.exponents", -1, size + len(inputs)).astype(np.int64)
     return Model(
         network=values.get("network", str),
         design=values.get("design", str),
-        method=values.get("method", str),
+        method=method,
         period=values.positive("period"),
         delay_rounds=values.get("delay_rounds", int),
         frame=values.get("frame", str),
@@ -147,9 +148,9 @@ def _peer(values: Parameters, model: Model, name: str) -> Peer:
         name=name,
         number=values.get(f"peer.{name}.number", int),
         channels=channels,
-        K=values.array(f"K.{name}", model.size, model.size),
-        H=values.array(f"H.{name}", model.size, len(channels)),
-        C=values.array(f"C.{name}", len(channels), model.size),
+        K=values.array(f"K.{name}", model.order, model.order),
+        H=values.array(f"H.{name}", model.order, len(channels)),
+        C=values.array(f"C.{name}", len(channels), model.order),
         higher_C=values.array(f"higher.C.{name}", len(channels), len(model.exponents)),
         expendable=values.get(f"peer.{name}.expendable", bool),
         witness=values.get(f"peer.{name}.witness", bool),

@@ -9,12 +9,16 @@ from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.model.source import Wanted
 from sm_filters_ros.model.timing import nanoseconds
 
+LONE_METHODS = ("ellipsoid", "mean_module", "mean_square", "differentiator")
+"""These run on one node. Their hidden states are memory, on which no matrix acts."""
+DISCRETE_METHODS = ("tracking", "ellipsoid", "differentiator")
+
 
 @dataclass(frozen=True)
 class Model:
     """The part that every node of a network has in common.
 
-    A x + B u + c is the next state for `tracking`, and the drift for the continuous-time methods.
+    A x + B u + c is the next state for the DISCRETE_METHODS, and the drift for the others.
     """
 
     network: str
@@ -34,7 +38,7 @@ class Model:
     A: Array
     B: Array
     c: Array
-    exponents: Integers  # `polynomial` only: the monomials of (x, u) above the first degree,
+    exponents: Integers  # not for `tracking` or `sos`: the monomials of (x, u) above the first degree,
     higher_drift: Array  # their coefficients in the drift,
     higher_outputs: Array  # and in the outputs
     radius: float  # of the region where the design holds; 0 if that is not a ball
@@ -44,6 +48,11 @@ class Model:
     @property
     def size(self) -> int:
         return len(self.states) + len(self.hidden)
+
+    @property
+    def order(self) -> int:
+        """How many states the matrices act on."""
+        return len(self.states) if self.method in LONE_METHODS else self.size
 
     @property
     def period_ns(self) -> int:

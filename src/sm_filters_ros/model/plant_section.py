@@ -13,7 +13,7 @@ from sm_filters_ros.model.schema import PlantKeys
 _var = Polynomial.variable
 
 
-def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[float]]) -> Plant:
+def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[float]], period: float) -> Plant:
     vehicle = _vehicle(check, keys, anchors)
     inputs = tuple(keys.inputs)
     if vehicle and vehicle.order:
@@ -22,7 +22,7 @@ def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[floa
     else:
         states, disturbances = tuple(keys.states), tuple(keys.disturbances)
         _check_names(check, {"states": states, "disturbances": disturbances, "inputs": inputs})
-        drift = _drift(check, keys)
+        drift = _drift(check, keys, period)
 
     diffusion = []
     for column in keys.diffusion:
@@ -44,7 +44,9 @@ def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[floa
     if vehicle:
         origin |= {axis: (low + high) / 2 for axis, (low, high) in vehicle.area.items()}
     origin |= {name: exact(value) for name, value in keys.operating_point.items()}
-    return Plant(states, disturbances, inputs, drift, tuple(diffusion), outputs, origin, vehicle)
+    return Plant(
+        states, disturbances, inputs, drift, tuple(diffusion), outputs, origin, vehicle, bool(keys.next)
+    )
 
 
 def _check_names(check: Checker, groups: dict[str, tuple[str, ...]]) -> None:
@@ -57,15 +59,23 @@ def _check_names(check: Checker, groups: dict[str, tuple[str, ...]]) -> None:
             taken.add(name)
 
 
-def _drift(check: Checker, keys: PlantKeys) -> tuple[Polynomial, ...]:
-    place = ("plant", "drift")
+def _drift(check: Checker, keys: PlantKeys, period: float) -> tuple[Polynomial, ...]:
+    message = "`next` is for discrete time, and `drift` for continuous time. Remove one of them."
+    check.require(not (keys.next and keys.drift), ("plant", "next"), message)
+    place, given = (("plant", "next"), keys.next) if keys.next else (("plant", "drift"), keys.drift)
     check.require(keys.states, ("plant",), "the plant has no states. Give `states` and `drift`, or `motion`.")
-    check.among(place, keys.drift, keys.states, "a state")
+    check.among(place, given, keys.states, "a state")
     check.among(("plant", "axes"), keys.axes, keys.states, "a state")
     for state in keys.states:
-        check.require(state in keys.drift, place, f'"{state}" has no drift. Add it, as 0 if it is constant.')
+        message = f'"{state}" has no {place[1]}. Add it, as {state if keys.next else 0} if it is constant.'
+        check.require(state in given, place, message)
     signals = [*keys.disturbances, *keys.inputs]
-    return tuple(check.polynomial((*place, s), keys.drift[s], keys.states, signals) for s in keys.states)
+    rows = {
+        state: check.polynomial((*place, state), given[state], keys.states, signals) for state in keys.states
+    }
+    return tuple(
+        (row - _var(state)) * (1 / exact(period)) if keys.next else row for state, row in rows.items()
+    )
 
 
 def _vehicle(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[float]]) -> Vehicle | None:
@@ -94,7 +104,7 @@ def _motion(
     check: Checker, keys: PlantKeys, vehicle: Vehicle
 ) -> tuple[tuple[str, ...], tuple[str, ...], tuple[Polynomial, ...]]:
     """A chain of integrators on each axis, driven at its end by a disturbance of unit variance."""
-    for key in ("states", "disturbances", "drift"):
+    for key in ("states", "disturbances", "drift", "next"):
         check.require(not getattr(keys, key), ("plant", key), f"`motion` sets the {key}. Remove one of them.")
     axes, count = vehicle.axes, len(vehicle.axes)
     message = f"a vehicle's inputs are its known accelerations. Name {count}, one for each axis."

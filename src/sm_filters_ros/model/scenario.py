@@ -41,6 +41,19 @@ class Plant:
     outputs: Mapping[str, Polynomial]
     origin: Mapping[str, Fraction]  # of each state and input: the operating point, or the area's centre
     vehicle: Vehicle | None = None
+    discrete: bool = False  # the plant is exactly x+ = x + period * drift
+
+    def derivatives(self, row: Polynomial) -> tuple[str, ...]:
+        """The state that `row` is, then the state that is its rate, and so on. Added signals are ignored."""
+        terms = row.substitute(dict.fromkeys(self.disturbances, 0))
+        chain: list[str] = []
+        while state := next((name for name in self.states if terms == Polynomial.variable(name)), None):
+            if state in chain:
+                break
+            chain.append(state)
+            rate = self.drift[self.states.index(state)]
+            terms = rate - sum(rate.slope(name) * Polynomial.variable(name) for name in self.inputs)
+        return tuple(chain)
 
 
 @dataclass(frozen=True)
@@ -77,6 +90,15 @@ class Region:
 
 
 @dataclass(frozen=True)
+class Remainder:
+    """|f(x) - A x|^2 <= f0 + f1 |x|^2, where the mean of |x|^2 is at most `state_mean_square`."""
+
+    f0: float = 0.0
+    f1: float = 0.0
+    state_mean_square: float = 0.0
+
+
+@dataclass(frozen=True)
 class DesignSettings:
     method: str
     objective: str  # "rms" or "hinf"
@@ -84,9 +106,16 @@ class DesignSettings:
     region: Region | None
     lyapunov_degree: int
     max_pole: float  # rad/s
-    form: str  # "state" or "free"
+    form: str  # "state" or "free"; for the ellipsoid observer, "ellipsoid" or "mean_square"
     solver: str  # "clarabel" or "scs"
     survive: frozenset[str]  # of "node" and "link"
+    alpha: float | None
+    sliding: Mapping[str, tuple[float, ...]]  # the rows of Ls that were given
+    remainder: Remainder | None
+    initial_spread: tuple[float, ...]  # for each state
+    lipschitz: float | None
+    filter_order: int
+    implicit: bool
 
 
 @dataclass(frozen=True)
@@ -103,6 +132,7 @@ class SimulationSettings:
     initial_state: Mapping[str, float]
     signals: Mapping[str, Signal]  # for every disturbance and input
     faults: Faults
+    remainder: tuple[Polynomial, ...] = ()  # a numerator for each state, then a denominator; or nothing
 
 
 @dataclass(frozen=True)

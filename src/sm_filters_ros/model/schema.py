@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field
 
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.faults import FOREVER
+from sm_filters_ros.model.keys import AnyCase, Keys
 from sm_filters_ros.model.source_keys import SourceKeys
-
-
-def _lower(value: Any) -> Any:
-    return value.lower() if isinstance(value, str) else value
 
 
 def _listed(value: Any) -> Any:
@@ -53,21 +50,7 @@ Expression = Annotated[str, BeforeValidator(_as_text)]
 Names = Annotated[list[str], BeforeValidator(_listed)]
 Numbers = Annotated[list[Number], BeforeValidator(_listed)]
 Positives = Annotated[list[Positive], BeforeValidator(_listed)]
-AnyCase = BeforeValidator(_lower)
-
-
-class Keys(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _tidy(cls, data: Any) -> Any:
-        """Keys match in any letter case, and a key left empty takes its default."""
-        if not isinstance(data, dict):
-            return data
-        known = {name.lower(): name for name in cls.model_fields if name not in data}
-        tidy = {known.pop(key.lower(), key): value for key, value in data.items()}
-        return {key: value for key, value in tidy.items() if value is not None or key not in cls.model_fields}
+Method = Literal["sos", "tracking", "polynomial", "ellipsoid", "mean_module", "mean_square", "differentiator"]
 
 
 class InputKeys(Keys):
@@ -94,6 +77,8 @@ class PlantKeys(Keys):
     """The names of the known signals u. For a built-in motion, one acceleration for each axis."""
     drift: dict[str, Expression] = {}
     """The time derivative of each state: a polynomial, affine in disturbances and inputs."""
+    next: dict[str, Expression] = {}
+    """For ellipsoid, in place of drift: the value of each state one period later."""
     diffusion: Annotated[list[dict[str, Expression]], BeforeValidator(_listed)] = []
     """The coefficient of dw for each state, or a list of such for several Brownian motions."""
     outputs: dict[str, Expression] = {}
@@ -161,9 +146,18 @@ class RegionKeys(Keys):
     """Least and greatest value of every state."""
 
 
+class RemainderKeys(Keys):
+    f0: Annotated[Number, Field(ge=0)] = 0.0
+    """What the linear model leaves out in one period has a squared size of at most f0 + f1 |x|^2."""
+    f1: Annotated[Number, Field(ge=0)] = 0.0
+    """See f0. States are measured from the operating point."""
+    state_mean_square: Annotated[Number, Field(ge=0)] = 0.0
+    """A bound on the mean of |x|^2 in the long run. Needed with f1."""
+
+
 class DesignKeys(Keys):
-    method: Annotated[Literal["sos", "tracking", "polynomial"] | None, AnyCase] = None
-    """By default tracking for a built-in motion, and sos otherwise."""
+    method: Annotated[Method | None, AnyCase] = None
+    """By default tracking for a built-in motion, ellipsoid for a plant with `next`, and sos otherwise."""
     objective: Annotated[Literal["rms", "hinf"] | None, AnyCase] = None
     """Least mean-square error (the default, except for sos), or least gamma."""
     gamma: Positive | None = None
@@ -174,12 +168,26 @@ class DesignKeys(Keys):
     """For sos: the degree of Q(x)."""
     max_pole: Positive | None = None
     """For sos and polynomial: the fastest pole of the filter, in rad/s. By default 1 / period."""
-    form: Annotated[Literal["state", "free"], AnyCase] = "state"
-    """For sos: filters that estimate the state, or the paper's free form."""
+    form: Annotated[Literal["state", "free", "ellipsoid", "mean_square"] | None, AnyCase] = None
+    """For sos: state (the default), or the paper's free form. For ellipsoid: ellipsoid, or mean_square."""
     solver: Annotated[Literal["clarabel", "scs"], AnyCase] = "clarabel"
     """The SDP solver."""
     survive: Annotated[list[Literal["node", "link"]], BeforeValidator(_listed)] = ["node", "link"]
     """For tracking: stay stable with any one of these down."""
+    alpha: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    """For ellipsoid: how the error's energy contracts in a round. By default the best is searched for."""
+    sliding: dict[str, Numbers] = {}
+    """For ellipsoid: each state's row of the sliding gain Ls, a number for each reading. By default 0."""
+    remainder: RemainderKeys | None = None
+    """For ellipsoid: a bound on what the linear model leaves out. By default nothing is left out."""
+    initial_spread: Positives = [1.0]
+    """For mean_square and mean_module: the diagonal of P(0) or Q(0), one number or one for each state."""
+    lipschitz: Positive | None = None
+    """For differentiator: a bound on the rate of the highest derivative that is a state."""
+    filter_order: Annotated[int, Field(ge=0, le=7, strict=True)] = 1
+    """For differentiator: more rejects larger noise, and lags more."""
+    implicit: bool = True
+    """For differentiator: the implicit step, which does not chatter. False is the paper's."""
 
 
 class SineKeys(Keys):
@@ -231,6 +239,13 @@ class OutlierKeys(WindowKeys):
     """A spoiled reading is too high by this."""
 
 
+class RatioKeys(Keys):
+    numerator: Expression
+    """A polynomial of the states."""
+    denominator: Expression = "1"
+    """A polynomial of the states."""
+
+
 class SimulationKeys(Keys):
     duration: Annotated[Seconds, Field(gt=0)] = 20.0
     """Seconds to run for, unless --duration is given."""
@@ -240,6 +255,8 @@ class SimulationKeys(Keys):
     """By default Gaussian, with standard deviation 1."""
     inputs: dict[str, SignalKeys] = {}
     """By default constant, at the operating point."""
+    remainder: dict[str, RatioKeys] = {}
+    """For a plant with `next`: a term that is added to each state, and that the observer does not know."""
     loss: Annotated[Number, Field(ge=0, le=1)] | None = None
     """The chance that a share is lost. By default links.loss."""
     delay: Seconds | None = None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from sm_filters_ros.errors import suggest
+from sm_filters_ros.model import limits
 from sm_filters_ros.model.checks import Checker
 from sm_filters_ros.model.polynomial import Polynomial, exact
 from sm_filters_ros.model.scenario import Channel, Plant, Sensor
@@ -11,14 +12,13 @@ from sm_filters_ros.model.source import Source, Wanted
 from sm_filters_ros.model.source_keys import SourceKeys
 from sm_filters_ros.model.yaml_file import Place
 
-_RESERVED = ("plant", "player", "recorder", "viewer")
 _KINDS = ("measures", "range", "position", "velocity")
 
 
 def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str) -> Sensor:
     keys, place = scenario.sensors[name], ("sensors", name)
     check.ros_name(place, name)
-    taken = name in _RESERVED or name in plant.inputs
+    taken = name in limits.RESERVED_NAMES or name in plant.inputs
     check.require(
         not taken, place, f'"{name}" names an input or one of the built-in nodes. Rename the sensor.'
     )
@@ -59,7 +59,7 @@ def build_source(
     datum = scenario.datum
     with check.at((*place, "source")):
         origin = (datum.latitude, datum.longitude, datum.altitude) if datum else None
-        return (keys or SourceKeys()).build(channels, origin)
+        return (keys or SourceKeys.model_validate({})).build(channels, origin)
 
 
 def _measures(check: Checker, place: Place, keys: SensorKeys, plant: Plant) -> list[Channel]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from sm_filters_ros.model.checks import Checker
 from sm_filters_ros.model.faults import Downtime, Faults, Outage, Outliers
+from sm_filters_ros.model.polynomial import Polynomial
 from sm_filters_ros.model.scenario import Plant, SimulationSettings
-from sm_filters_ros.model.schema import ScenarioKeys, SignalKeys
+from sm_filters_ros.model.schema import RatioKeys, ScenarioKeys, SignalKeys, SimulationKeys
 from sm_filters_ros.model.signal import Signal
 from sm_filters_ros.model.yaml_file import Place
 
@@ -20,7 +21,23 @@ def build_simulation(check: Checker, scenario: ScenarioKeys, plant: Plant) -> Si
     for section, given in (("disturbances", keys.disturbances), ("inputs", keys.inputs)):
         signals |= {name: _signal(check, ("simulation", section, name), each) for name, each in given.items()}
     initial_state = {name: keys.initial_state.get(name, float(plant.origin[name])) for name in plant.states}
-    return SimulationSettings(keys.duration, initial_state, signals, _faults(check, scenario))
+    faults = _faults(check, scenario)
+    return SimulationSettings(keys.duration, initial_state, signals, faults, _remainder(check, keys, plant))
+
+
+def _remainder(check: Checker, keys: SimulationKeys, plant: Plant) -> tuple[Polynomial, ...]:
+    if not keys.remainder:
+        return ()
+    place = ("simulation", "remainder")
+    check.require(plant.discrete, place, "a remainder is added to `next`, and the plant has none. Remove it.")
+    check.among(place, keys.remainder, plant.states, "a state")
+    numerators, denominators = [], []
+    for state in plant.states:
+        ratio = keys.remainder.get(state, RatioKeys(numerator="0"))
+        numerators.append(check.polynomial((*place, state), ratio.numerator, plant.states, ()))
+        denominators.append(check.polynomial((*place, state), ratio.denominator, plant.states, ()))
+        check.require(denominators[-1], (*place, state), "the denominator is 0. Leave it out, or mend it.")
+    return (*numerators, *denominators)
 
 
 def _signal(check: Checker, place: Place, keys: SignalKeys) -> Signal:

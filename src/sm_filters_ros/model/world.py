@@ -56,6 +56,7 @@ class World:
             "outputs": list(plant.outputs),
             "origin": [float(plant.origin[name]) for name in plant.states + plant.inputs],
             "drift": [repr(each) for each in plant.drift],
+            "discrete": plant.discrete,
             "diffusion": [repr(each) for column in plant.diffusion for each in column],
             "output_values": [repr(each) for each in plant.outputs.values()],
             "sensor": {name: self._sensor_entries(name) for name in self.channels},
@@ -64,6 +65,7 @@ class World:
                 "initial_state": [settings.initial_state[name] for name in plant.states],
                 "signal": {name: asdict(signal) for name, signal in settings.signals.items()},
                 "faults": settings.faults.to_json(),
+                "remainder": [repr(each) for each in settings.remainder],
             },
         }
         return parameter_text({"plant": entries}, "The simulated plant, written by `smf design`.")
@@ -106,12 +108,14 @@ class World:
             tuple(diffusion[start : start + size] for start in range(0, len(diffusion), size)),
             dict(zip(values.names("outputs"), polynomials("output_values"), strict=True)),
             dict(zip(states + inputs, map(exact, values.array("origin", size + len(inputs))), strict=True)),
+            discrete=values.get("discrete", bool, False),
         )
         settings = SimulationSettings(
             values.positive("simulation.duration"),
             dict(zip(states, values.array("simulation.initial_state", size).tolist(), strict=True)),
             {name: Signal(**values.under(f"simulation.signal.{name}")) for name in disturbances + inputs},
             Faults.from_json(values.get("simulation.faults", str)),
+            polynomials("simulation.remainder"),
         )
         nodes = values.names("nodes")
         return World(

@@ -26,7 +26,8 @@ class PlantSimulator:
     """Disturbances and inputs are held over each period.
 
     The drift is integrated exactly if it is linear, and else by Runge-Kutta. The diffusion is
-    added by Euler-Maruyama, which has weak order 1. The state is kept relative to the origin.
+    added by Euler-Maruyama, which has weak order 1. A discrete plant takes one exact step.
+    The state is kept relative to the origin.
     """
 
     def __init__(self, world: World, seed: int, runs: int = 1) -> None:
@@ -45,6 +46,7 @@ class PlantSimulator:
         self._drift = numeric(list(plant.drift))
         self._jacobian = numeric([row.derivative(state) for row in plant.drift for state in plant.states])
         self._diffusion = numeric([row for column in plant.diffusion for row in column])
+        self._remainder = numeric(list(world.settings.remainder))
         self._sensors = numeric([channel.expression for channel in self._channels])
         named = {**{name: Polynomial.variable(name) for name in plant.states}, **plant.outputs}
         self._truth = numeric([named[name] for name in world.columns])
@@ -66,7 +68,7 @@ class PlantSimulator:
         points = np.empty((count, self._runs, n + len(self._signals)))
         for index, (name, random) in enumerate(zip(self._signals, self._signal_noise, strict=True)):
             points[..., n + index] = world.settings.signals[name].sample(
-                rounds * world.period, self._runs, random
+                rounds.astype(float) * world.period, self._runs, random
             )
         with np.errstate(all="ignore"):
             for point in points:
@@ -83,6 +85,11 @@ class PlantSimulator:
 
     def _integrate(self, point: Array) -> Array:
         period, state = self._world.period, self._state
+        if self._world.plant.discrete:
+            numerators, denominators = np.split(self._remainder(point), 2, axis=1)
+            return (
+                state + period * self._drift(point) + (numerators / denominators if numerators.size else 0.0)
+            )
         if self._linear:
             return state + self._drift(point) @ self._hold
         n = state.shape[1]

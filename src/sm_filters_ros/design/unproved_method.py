@@ -1,0 +1,110 @@
+"""Methods `mean_square`, `mean_module` and `differentiator`, whose gain files only restate the scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from sm_filters_ros.design.certificate import Certificate
+from sm_filters_ros.design.kalman import KalmanBounds
+from sm_filters_ros.design.linear_model import linear_model
+from sm_filters_ros.design.lone_gains import lone_gains, outer, reading_covariance
+from sm_filters_ros.design.method import Draft
+from sm_filters_ros.design.node_gains import require_same_model
+from sm_filters_ros.design.solution import Progress, Proof
+from sm_filters_ros.errors import InputError
+from sm_filters_ros.estimators import differentiator_law, polynomial_law
+from sm_filters_ros.estimators.differentiator_step import DifferentiatorSettings
+from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.model.polynomial import Polynomial
+from sm_filters_ros.model.scenario import Scenario
+
+
+def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
+    if given:
+        raise InputError(
+            f"{scenario.path}: method {scenario.design.method} has no gains to analyse. Leave that out."
+        )
+    return Draft(_gains(scenario))
+
+
+def prove(
+    scenario: Scenario, nodes: Sequence[NodeGains], certificate: Certificate, progress: Progress
+) -> Proof:
+    require_same_model(nodes, _gains(scenario))
+    statement = f"Nothing is proved: method {scenario.design.method} has no certificate."
+    return Proof(not_proved=[f"{statement} The check shows only that the gain file matches the scenario."])
+
+
+def _gains(scenario: Scenario) -> list[NodeGains]:
+    return (_differentiator if scenario.design.method == "differentiator" else _polynomial_filter)(scenario)
+
+
+def _polynomial_filter(scenario: Scenario) -> list[NodeGains]:
+    """A disturbance of variance 1 that is held for a period acts like white noise of intensity `period`."""
+    model, plant, period, (sensor,) = (
+        linear_model(scenario),
+        scenario.plant,
+        scenario.period,
+        scenario.sensors,
+    )
+    noise = reading_covariance(model.sensors[0])
+    if np.linalg.matrix_rank(noise / np.maximum(np.diag(noise), 1e-300)) < len(noise):
+        raise InputError(
+            f"{scenario.path}: each reading of {sensor.name} needs noise of its own. Add `noise`."
+        )
+    held = np.array([[*map(row.slope, plant.disturbances)] for row in plant.drift], dtype=float)
+    white = np.array([[row.constant for row in column] for column in plant.diffusion], dtype=float)
+    spread = np.diag(scenario.design.initial_spread)
+    extra = {
+        "process_intensity": outer(held) * period + outer(white.reshape(-1, model.size).T),
+        "measurement_intensity": noise * period,
+        "initial_spread": spread,
+    }
+
+    try:  # a guide for the gate and for odometry: the steady Kalman filter of the linearised plant
+        values, vectors = np.linalg.eigh(extra["process_intensity"] * period)
+        sensors = (
+            replace(model.sensors[0], S=np.zeros_like(model.sensors[0].C), noise=np.sqrt(np.diag(noise))),
+        )
+        covariance = KalmanBounds(
+            replace(model, G=vectors * np.sqrt(np.abs(values)), sensors=sensors)
+        ).central()
+    except (np.linalg.LinAlgError, ValueError):  # the linearisation hides an unstable state
+        covariance = spread
+    if scenario.design.method == "mean_module":  # it chatters by one step of its sliding term
+        C = model.sensors[0].C
+        covariance = covariance + np.diag(np.abs(spread @ C.T @ np.linalg.solve(noise, C)).sum(axis=1) ** 2)
+    memory = polynomial_law.memory_names(plant.states, sensor.wanted.channels)
+    return lone_gains(scenario, model, covariance, extra, memory)
+
+
+def _differentiator(scenario: Scenario) -> list[NodeGains]:
+    """Its model is a chain of integrators for each reading. What drives the chain's end is unknown to it."""
+    plant, design, (sensor,) = scenario.plant, scenario.design, scenario.sensors
+    chains = np.array(
+        [[*map(plant.states.index, plant.derivatives(each.expression))] for each in sensor.channels]
+    )
+    order = chains.shape[1] - 1
+    try:
+        settings = DifferentiatorSettings(
+            order, design.filter_order, design.lipschitz or 0.0, design.implicit
+        )
+    except InputError as error:
+        raise InputError(f"{scenario.path}: {error}") from None
+    drift = tuple(Polynomial() if i in chains[:, -1] else row for i, row in enumerate(plant.drift))
+    scenario = replace(scenario, plant=replace(plant, drift=drift))
+    model = linear_model(scenario)
+
+    # The errors' order of magnitude, by homogeneity: L^(i / (n + 1)) noise^(1 - i / (n + 1)).
+    sampling = settings.lipschitz * max(scenario.period, 1 / sensor.rate) ** (order + 1)
+    noise = np.maximum(np.sqrt(np.diag(reading_covariance(model.sensors[0]))), sampling)[:, None]
+    deviations = np.zeros(model.size)
+    deviations[chains] = noise * (settings.lipschitz / noise) ** (np.arange(order + 1) / (order + 1))
+    extra = {key: np.array(getattr(settings, key)) for key in ("filter_order", "lipschitz", "implicit")}
+    extra |= {"chains": chains, "control": model.continuous[chains[:, max(order - 1, 0)], model.size : -1]}
+    memory = differentiator_law.memory_names(settings, sensor.wanted.channels)
+    return lone_gains(scenario, model, np.diag(deviations**2), extra, memory)

@@ -1,0 +1,25 @@
+"""The ellipsoid observer as a node's law."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.estimators import ellipsoid
+from sm_filters_ros.estimators.lone_law import LoneLaw
+from sm_filters_ros.model.gains import NodeGains
+
+
+class EllipsoidLaw(LoneLaw):
+    """L is the gain file's H, and Ls its `extra.sliding`."""
+
+    def __init__(self, nodes: Sequence[NodeGains]) -> None:
+        super().__init__(nodes)
+        model, linear = self.model, self.node.peers[0].H
+        sliding = self.setting("sliding", *linear.shape)
+        self.gains = ellipsoid.ObserverGains(
+            model.A, self.output, linear, sliding, model.B if model.inputs else None
+        )
+
+    def advance(self, estimate: Array, reading: Array, inputs: Array, lead: Array | None) -> Array:
+        return ellipsoid.step(self.gains, estimate, reading, inputs) + self.model.c
