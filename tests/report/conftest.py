@@ -20,10 +20,10 @@ def figure_of_eight(t):
 class Run:
     """A run's folder: a ring of anchors about a figure of eight. Node i is off by (i + 1) x 0.05."""
 
-    def __init__(self, path, nodes=3, seconds=20.0, start=0.0, **facts):
+    def __init__(self, path, nodes=3, seconds=20.0, start=0.0, rate=100, **facts):
         self.path, self.start = path, start
         self.names = names = [f"anchor{i}" for i in range(nodes)] if isinstance(nodes, int) else nodes
-        self.times = np.arange(round(seconds * 100) + 1) / 100
+        self.times = np.arange(round(seconds * rate) + 1) / rate
         self.true = figure_of_eight(self.times)
         self.truth(COLUMNS, self.times, self.true)
         for i, name in enumerate(names):

@@ -40,7 +40,7 @@ def inspect(
     width = max(map(len, labels.values()), default=0)
     for name, topic in topics.items():
         rate = f"{topic.rate_hz:7.1f} Hz" if topic.rate_hz else " " * 10
-        noun = "values" if topic.type == "column" else "messages"
+        noun = ("value" if topic.type == "column" else "message") + (" " if topic.count == 1 else "s")
         line = f"{labels[name]:<{width}} {topic.count:8} {noun} {rate}  "
         if topic.type == "column":
             typer.echo(line + topic.source)

@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,7 @@ def read_anchors(path: Path, options: LogOptions, warn: Callable[[str], None]) -
     """Each anchor's two or three coordinates in metres, by its label in the file or else its row from 0."""
     text = read_text(path, options.encoding, max_bytes=limits.FILE_BYTES)
     try:
-        layout = find_layout(text.split("\n", limits.SENSORS)[: limits.SENSORS], options)
+        layout = _layout(text.split("\n", limits.SENSORS)[: limits.SENSORS], options)
         label_column, scales = _named_columns(layout) if any(layout.names) else _bare_columns(layout)
         decimal = options.decimal or find_decimal(row[column] for row in layout.sample for column in scales)
     except NoTableError:
@@ -70,9 +71,23 @@ def read_anchors(path: Path, options: LogOptions, warn: Callable[[str], None]) -
     return anchors
 
 
+def _layout(lines: Sequence[str], options: LogOptions) -> Layout:
+    """A row that names x is the header, even if rows below it are longer."""
+    layout = find_layout(lines, options)
+    for row in split(lines[: layout.lines_above], layout.delimiter):
+        if not any(layout.names) and any(_AXES[0].fullmatch(_word(cell)) for cell in row):
+            names = [tidy(cell) for cell in row]
+            return replace(layout, names=names, units=[name_and_unit(name)[1] for name in names])
+    return layout
+
+
+def _word(heading: str) -> str:
+    return re.sub(r"[\W_]", "", name_and_unit(heading)[0])
+
+
 def _named_columns(layout: Layout) -> tuple[int | None, dict[int, float]]:
     """The column of the labels, if there is one, and the metres in a unit of each coordinate's column."""
-    words = [re.sub(r"[\W_]", "", name_and_unit(name)[0]) for name in layout.names]
+    words = [_word(name) for name in layout.names]
     scales = {}
     for axis, pattern in zip("xyz", _AXES, strict=True):
         found = [

@@ -79,7 +79,8 @@ class CsvLog:
             if column not in self._time_columns:
                 key = name if name and names.count(name) == 1 else column + 1
                 rate = mean_rate_hz(counts[column], *spans.get(column, (0, 0)))
-                topics[str(key)] = TopicInfo("column", counts[column], rate, source_line(column=key))
+                label = f"column {key}" if isinstance(key, int) and any(names) else str(key)
+                topics[label] = TopicInfo("column", counts[column], rate, source_line(column=key))
         return topics
 
     def read(self, wanted: Sequence[Wanted]) -> Iterator[dict[str, Samples]]:

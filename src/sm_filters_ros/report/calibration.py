@@ -96,13 +96,12 @@ def _known(plant: Plant, truth: Truth) -> dict[str, Signal]:
 
 def _ideal_reading(plant: Plant, channel: Channel, known: Mapping[str, Signal]) -> Signal | None:
     """What the channel's expression is with no disturbance, if the known signals determine that."""
-    terms, unknown = channel.expression.terms, set(plant.disturbances)
-    calm = Polynomial({term: c for term, c in terms.items() if not unknown & dict(term).keys()})
+    calm = channel.expression.substitute(dict.fromkeys(plant.disturbances, 0))
     names = sorted(calm.variables)
     if names and set(names) <= set(known):
         # About the origin, or a range's square would cancel badly at UTM coordinates.
         origin = np.array([float(plant.origin[name]) for name in names])
-        moved = calm.substitute({name: Polynomial.variable(name) + plant.origin[name] for name in names})
+        moved = calm.about(plant.origin)
         evaluate = PolynomialMap.of([moved], names)
         return lambda t: evaluate(np.column_stack([known[name](t) for name in names]) - origin)[:, 0]
 

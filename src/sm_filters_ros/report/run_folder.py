@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import json
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.model.text import open_text
+from sm_filters_ros.model.timing import settling_sec
 from sm_filters_ros.report import tables
-
-_SETTLING_SEC = 2.0
-_SHORT_RUN_SEC = 10.0  # a shorter run is given a fifth of its length to settle
 
 
 @dataclass(frozen=True)
@@ -34,9 +33,9 @@ class RunFolder:
         length = 0.0
         for block in (block for file in estimates.values() for block in tables.blocks(file)):
             length = max(length, float(block.max()) - start)
-            if length >= _SHORT_RUN_SEC:
+            if settling_sec(length) == settling_sec(math.inf):
                 break
-        return RunFolder(path, facts, estimates, start, _SETTLING_SEC * min(length / _SHORT_RUN_SEC, 1.0))
+        return RunFolder(path, facts, estimates, start, settling_sec(length))
 
     @property
     def truth(self) -> Path:

@@ -1,0 +1,167 @@
+import os
+import re
+import shutil
+import subprocess
+import tracemalloc
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from sm_filters_ros.report.history import read_history
+from sm_filters_ros.report.page import write_design_report, write_run_report
+
+HOSTILE = "\"'><script>document.title='run'</script><img src=x>{{7*7}}$\\x$"
+DESIGN = {
+    "method": "tracking",
+    "verified": True,
+    "gamma": 0.5,
+    "zero_filter_gain": 2.0,
+    "central_rms": 0.04,
+    "nodes": {f"anchor{i}": {"predicted_rms": 0.06, "limit_rms": 0.05} for i in range(3)},
+    "faults": {"covered_nodes": ["anchor0", "anchor1"], "critical_nodes": ["anchor2"]},
+    "proved": ["It is stable."],
+    "not_proved": ["It is wise."],
+}
+CHROMIUM_FLAGS = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync --enable-logging=stderr --window-size=1200,1400"
+)
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.html, self.elements, self.words = html, [], []
+        self.feed(html)
+        self.text = " ".join(self.words)
+
+    def handle_starttag(self, tag, attributes):
+        self.elements.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.words += data.split()
+
+    def attributes(self, tag, kind=""):
+        return [each for name, each in self.elements if name == tag and kind in each.get("class", "")]
+
+
+def run_page(run):
+    return Page(write_run_report(run.path).read_text(encoding="utf-8"))
+
+
+def design_page(run, design):
+    facts = run.facts | {"design": design, "command": None}
+    return Page(write_design_report(run.path, facts).read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def hostile(make_run):
+    """A run with markup in every text that a user can choose."""
+    run = make_run(nodes=["<b>&$_$", "plain"], network=HOSTILE, warnings=[HOSTILE])
+    faults = {"dead": [{"node": HOSTILE, "start": 1.0}]}
+    run.describe(design={**DESIGN, "proved": [HOSTILE], "method": HOSTILE}, faults=faults)
+    run.statuses((0, "<b>&$_$", "ok"))
+    return run
+
+
+def test_a_run_report_shows_errors_links_faults_and_the_certificate(make_run):
+    links = [
+        {"sender": "anchor0", "receiver": "anchor1", "received": 500, "expected": 1000},
+        {"sender": "anchor1", "receiver": "anchor0", "received": 1000, "expected": 1000},
+    ]
+    faults = {"dead": [{"node": "anchor1", "start": 5.0, "end": 10.0}]}
+    run = make_run(start=1.7e9, design=DESIGN, links=links, faults=faults, rejected={"anchor0": 1234})
+    run.statuses((0, "anchor1", "ok"), (5, "anchor1", "dead"), (10, "anchor1", "ok"))
+    page = run_page(run)
+    for words in (
+        "RMSE in x, y 0.150 of anchor2, the worst node",
+        "anchor0 → anchor1: 50.0 % arrived",
+        "anchor1 dead from 5 to 10 s",
+        "Readings rejected 1,234",
+        "has 4 times this gain",
+        "1.50 times the central bound",
+        "Proved It is stable. Not proved It is wise.",
+    ):
+        assert words in page.text
+    assert len(page.attributes("path", "link poor")) == 1
+    assert page.attributes("path", "dead")[0]["d"] == "M125 10H250v-10H125z"  # the second quarter
+    assert Image.open(run.path / "plot.png").width > 1000
+
+
+def test_a_report_needs_no_other_file_and_users_text_stays_text(hostile):
+    for page in (run_page(hostile), design_page(hostile, hostile.facts["design"])):
+        assert HOSTILE in page.text
+        assert "<b>&$_$" in page.text
+        assert not page.attributes("script")
+        addresses = [
+            value for _, each in page.elements for key, value in each.items() if key in ("src", "href")
+        ]
+        assert all(address.startswith("data:") for address in addresses)
+        assert not re.search(r"url\((?!#)|@import", page.html)
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
+def test_a_browser_draws_the_report_and_runs_none_of_it(hostile, tmp_path):
+    flags = [*CHROMIUM_FLAGS.split(), *["--no-sandbox"] * (os.geteuid() == 0)]
+    flags += [
+        f"--user-data-dir={tmp_path / 'profile'}",
+        f"--screenshot={tmp_path / 'shot.png'}",
+        "--dump-dom",
+    ]
+    address = write_run_report(hostile.path).as_uri()
+    done = subprocess.run(
+        ["chromium", *flags, address], capture_output=True, text=True, timeout=120, check=True
+    )
+    page = Page(done.stdout)
+    assert page.text.startswith(f"{HOSTILE}: replay")  # the title
+    assert (len(page.attributes("script")), len(page.attributes("img"))) == (0, 1)
+    assert ":CONSOLE" not in done.stderr  # where it names what it could not load or draw
+    pixels = np.asarray(Image.open(tmp_path / "shot.png").convert("RGB")).astype(int)
+    orange = np.abs(pixels - [0xE8, 0x77, 0x1E]).max(axis=2) < 40  # the worst node's lines
+    assert orange[:1000].sum() > 500
+
+
+def test_with_no_truth_the_report_says_that_errors_are_unknown(make_run):
+    run = make_run(nodes=1, seconds=3)
+    (run.path / "truth.csv").unlink()
+    text = run_page(run).text
+    assert "the errors are not known" in text
+    assert "RMSE" not in text
+
+
+def test_a_run_that_stopped_before_any_estimate_still_gets_a_report(make_run):
+    run = make_run(seconds=1)
+    shutil.rmtree(run.path / "estimates")
+    assert "No node wrote an estimate" in run_page(run).text
+
+
+def test_a_design_report_marks_the_critical_nodes(make_run):
+    page = design_page(make_run(seconds=1), DESIGN)
+    assert "with a certificate that passed its check" in page.text
+    assert "2 of 3" in page.text
+    assert len(page.attributes("circle", "critical")) == 1
+
+
+def test_a_design_that_proves_nothing_claims_no_certificate(make_run):
+    design = {"method": "mean_module", "verified": True, "gamma": None, "proved": [], "not_proved": ["Any."]}
+    text = design_page(make_run(nodes=1, seconds=1), design).text
+    assert "Not proved Any." in text
+    assert not re.search("certificate (that passed|was checked)|Gamma", text)
+
+
+def test_an_hours_log_gives_a_small_page_in_little_memory_and_loses_no_spike(make_run):
+    run = make_run(nodes=1, seconds=3600, rate=30)
+    spiked = run.true.copy()
+    spiked[77_777, 0] += 7
+    run.estimates("anchor0", run.times, spiked)
+    run.statuses(*((t, "anchor0", ["ok", "rejecting"][t % 2]) for t in range(3600)))
+    assert len(run_page(run).html) < 1_000_000
+
+    tracemalloc.start()
+    history = read_history(run.path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < run.path.joinpath("estimates/anchor0.csv").stat().st_size / 2
+    assert np.nanmax(history.errors["anchor0"].line(0)[:, 1]) == pytest.approx(7)
