@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -91,6 +91,7 @@ def test_a_wrapping_angle_has_a_smooth_rate(settings):
     )
 
 
+@example([(0.0, 0.0), (1e-93, 0.0)], True)
 @given(st.lists(st.tuples(st.floats() | st.floats(0, 2), st.floats() | st.floats(-9, 9))), st.booleans())
 def test_whatever_comes_in_an_estimate_is_finite_or_absent(rows, implicit):
     differentiator = Differentiator(Settings(3, 2, 2.0, implicit))

@@ -74,8 +74,8 @@ def prove(
     if settings.remainder:
         proof.not_proved.append("That the plant keeps to `design.remainder`, which is taken on trust.")
     proof.not_proved.append(
-        "Any single error, since the bound is on a mean; rounds with no reading, or one that the gate rejects; "
-        "noises that are biased, or correlated in time; and floating-point rounding, in the node and the model."
+        "Any single error, since the bound is on a mean; rounds whose reading is missing or rejected; "
+        "noises that are biased, or correlated in time; and floating-point rounding."
     )
     return proof
 
@@ -116,5 +116,5 @@ def _sliding(scenario: Scenario) -> Array:
 def _gains(scenario: Scenario, model: LinearModel, linear: Array, bound: ErrorBound) -> list[NodeGains]:
     """The covariance is an upper bound, so that the gate passes all that the proof expects."""
     everywhere = bound.mean_square_error * np.eye(model.size)
-    covariance = everywhere if bound.ellipsoid is None else np.linalg.inv(bound.ellipsoid)
+    covariance = everywhere if bound.ellipsoid is None else np.linalg.inv(bound.ellipsoid).astype(float)
     return lone_gains(scenario, model, covariance, {"sliding": _sliding(scenario)}, linear=linear)

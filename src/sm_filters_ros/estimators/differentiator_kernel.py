@@ -15,6 +15,7 @@ from sm_filters_ros.arrays import Array
 
 MAX_ORDER = 7  # of order + filter_order: the paper gives no gains beyond it
 LARGEST = 1e30  # drivers write FLT_MAX or DBL_MAX for "no value"
+SHORTEST = 1e-15  # s: stamps that are closer count as equal, since the interval's powers would underflow
 GAP = 4.0  # in usual intervals: the longest time for which a sample is held
 SPIKE = 20.0  # in mean absolute residuals
 SPIKES_IN_A_ROW = 3  # one more, and the signal has really jumped
@@ -203,7 +204,7 @@ def take(tuning: Record, channel: Record, time: float, sample: float, control: f
         return STARTED, math.nan
 
     tau, usual = time - channel["time"], channel["usual_interval"]
-    if tau > 0.0:
+    if tau > SHORTEST:
         channel["usual_interval"] = usual + (min(tau, GAP * usual) - usual) / 8.0 if usual else tau
     if tuning["angle"] and valid:
         sample -= math.tau * np.rint((sample - channel["sample"]) / math.tau)
@@ -214,7 +215,7 @@ def take(tuning: Record, channel: Record, time: float, sample: float, control: f
             return MISSING, math.nan
         restart(channel, time, sample)
         return STARTED, math.nan
-    if tau <= 1e-6 * usual:
+    if tau <= max(1e-6 * usual, SHORTEST):
         return OUT_OF_ORDER, math.nan
 
     predict(tuning, channel, time, control)

@@ -1,5 +1,7 @@
 """The keys of a scenario file. Each is declared once, for checking, for editors and for the docs."""
 
+# ruff: noqa: RUF012  # pydantic copies each default
+
 from __future__ import annotations
 
 from typing import Annotated, Any, Literal
