@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from sm_filters_ros.report.history import read_history
-from sm_filters_ros.report.page import write_design_report, write_run_report
+from sm_filters_ros.report.page import report_run, write_design_report
 
 HOSTILE = "\"'><script>document.title='run'</script><img src=x>{{7*7}}$\\x$"
 DESIGN = {
@@ -48,7 +48,8 @@ class Page(HTMLParser):
 
 
 def run_page(run):
-    return Page(write_run_report(run.path).read_text(encoding="utf-8"))
+    report_run(run.path)
+    return Page((run.path / "report.html").read_text(encoding="utf-8"))
 
 
 def design_page(run, design):
@@ -110,7 +111,8 @@ def test_a_browser_draws_the_report_and_runs_none_of_it(hostile, tmp_path):
         f"--screenshot={tmp_path / 'shot.png'}",
         "--dump-dom",
     ]
-    address = write_run_report(hostile.path).as_uri()
+    report_run(hostile.path)
+    address = (hostile.path / "report.html").as_uri()
     done = subprocess.run(
         ["chromium", *flags, address], capture_output=True, text=True, timeout=120, check=True
     )

@@ -5,19 +5,18 @@ from __future__ import annotations
 import base64
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import numpy as np
 
 from sm_filters_ros import __version__
+from sm_filters_ros.arrays import Array
 from sm_filters_ros.files import whole_file
 from sm_filters_ros.report.graph import lay_out
-
-if TYPE_CHECKING:
-    from sm_filters_ros.arrays import Array
-    from sm_filters_ros.report.history import History
-    from sm_filters_ros.report.timeline import Timeline
+from sm_filters_ros.report.history import History, read_history
+from sm_filters_ros.report.plot import save_plot
+from sm_filters_ros.report.timeline import CELLS, MEANINGS, Timeline
 
 _ERROR_BARS = 100  # in a node's small picture of its error
 _LISTED_IN_ORDER = 16  # with more nodes than this, the worst come first
@@ -28,17 +27,25 @@ def write_design_report(folder: Path | str, facts: Mapping[str, Any]) -> Path:
     return _write(Path(folder), "design.j2", facts)
 
 
-def write_run_report(folder: Path | str) -> Path:
-    """Write the plot.png and report.html of the run in this folder, and return the page's path."""
-    from sm_filters_ros.report.history import read_history
-    from sm_filters_ros.report.plot import save_plot  # a design's page needs no Matplotlib
-    from sm_filters_ros.report.timeline import CELLS, MEANINGS, Timeline
-
+def report_run(folder: Path | str, page: bool = True) -> dict[str, Any]:
+    """Write the plot.png and report.html of the run in this folder, and return its score."""
     history = read_history(folder)
+    picture = save_plot(history)
+    if page:
+        _write_run_page(history, picture)
+    return history.score
+
+
+def write_run_report(folder: Path | str) -> Path:
+    report_run(folder)
+    return Path(folder) / "report.html"
+
+
+def _write_run_page(history: History, picture: Path) -> None:
     timeline = Timeline(history)
     lanes = timeline.lanes()
     seen = {status for lane in lanes.values() for status in lane}
-    return _write(
+    _write(
         history.run.path,
         "run.j2",
         history.run.facts,
@@ -46,7 +53,7 @@ def write_run_report(folder: Path | str) -> Path:
         seconds=history.last - history.first,
         settling_sec=history.run.settling_sec,
         shown=history.shown,
-        picture=base64.b64encode(save_plot(history).read_bytes()).decode(),
+        picture=base64.b64encode(picture.read_bytes()).decode(),
         rows=_node_rows(history, timeline),
         cells=CELLS,
         ticks=timeline.ticks(),

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from sm_filters_ros.arrays import Array, Mask
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.model.faults import FOREVER, Faults
 from sm_filters_ros.model.text import open_text
+from sm_filters_ros.report.chart import ticks
 from sm_filters_ros.report.history import History
 
 CELLS = 500  # across the time line; the shortest event fills one
@@ -50,11 +50,11 @@ class Timeline:
         """From 0 at the run's start to 1 at its end."""
         return (times - self._first) / self._length
 
-    def ticks(self) -> list[tuple[float, float]]:
+    def ticks(self) -> list[tuple[str, float]]:
         """Round times, each with its place."""
-        times = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(self._first, self._first + self._length)
-        places = self.places(np.asarray(times))
-        return [(time, place) for time, place in zip(times, places, strict=True) if 0 <= place <= 0.98]
+        labels = ticks(self._first, self._first + self._length, most=10)
+        places = self.places(np.array(list(labels)))
+        return [(label, place) for label, place in zip(labels.values(), places, strict=True) if place <= 0.98]
 
     def lanes(self) -> dict[str, dict[str, list[Span]]]:
         """For each node, where each status held."""
