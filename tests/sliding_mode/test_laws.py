@@ -163,7 +163,7 @@ def test_each_axis_of_a_built_in_vehicle_is_differentiated(designed):
     _, folder, _ = designed(
         "differentiator", plant=plant, sensors={"gnss": {"position": {"noise": 0.1}}}, simulation={}
     )
-    track = np.outer(np.arange(400) * 0.01, [1, -0.5]) + [5e5, 4e6]
+    track = np.outer(np.arange(400) * 0.01, [1, -0.5]) + np.array([5e5, 4e6])
     assert_allclose(fed(folder, track)[0][-1], [5e5 + 4, 4e6 - 2, 1, -0.5], atol=1e-4, rtol=0)
 
 
