@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 from jsonschema import Draft7Validator
@@ -22,13 +24,16 @@ def test_the_shipped_schema_is_current():
     assert json.loads(SHIPPED.read_text()) == json.loads(schema_text()), advice
 
 
-def test_every_key_has_a_description_for_editors_to_show():
+def every_key():
     schema = json.loads(schema_text())
     sections = {"scenario": schema, **schema["$defs"]}
-    keys = {
+    return {
         (name, key): about for name, each in sections.items() for key, about in each["properties"].items()
     }
-    assert [key for key, about in keys.items() if not about.get("description")] == []
+
+
+def test_every_key_has_a_description_for_editors_to_show():
+    assert [key for key, about in every_key().items() if not about.get("description")] == []
 
 
 @pytest.mark.parametrize("path", sorted(config_folder().glob("*.yaml")), ids=lambda path: path.stem)
@@ -59,3 +64,10 @@ def test_the_schema_accepts_the_shorthand_that_the_loader_accepts(complaints, ta
 def test_the_schema_flags_mistakes_that_the_loader_refuses(complaints, tank, changes):
     tank.refusal(*changes)
     assert complaints(tank.path)
+
+
+def test_every_key_is_in_the_manual():
+    docs = Path(__file__).parents[2] / "docs"
+    manual = (docs / "scenarios.md").read_text("utf-8") + (docs / "recordings.md").read_text("utf-8")
+    code = " ".join(re.findall(r"```.*?```|`[^`]+`", manual, re.DOTALL))
+    assert {key for _, key in every_key()} - set(re.findall(r"\w+", code)) == set()

@@ -88,7 +88,6 @@ def test_a_run_report_shows_errors_links_faults_and_the_certificate(make_run):
         assert words in page.text
     assert len(page.attributes("path", "link poor")) == 1
     assert page.attributes("path", "dead")[0]["d"] == "M125 10H250v-10H125z"  # the second quarter
-    assert Image.open(run.path / "plot.png").width > 1000
 
 
 def test_a_report_needs_no_other_file_and_users_text_stays_text(hostile):

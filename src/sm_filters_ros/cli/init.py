@@ -35,7 +35,7 @@ def init(
 
     Example: smf init site.yaml --anchors anchors.csv --radio-range 12
     """
-    from sm_filters_ros import bundled
+    from sm_filters_ros.bundled import config_folder, scenario_path
     from sm_filters_ros.files import whole_file
     from sm_filters_ros.model.site import Site, with_schema
     from sm_filters_ros.recordings.anchors import read_anchors
@@ -51,7 +51,7 @@ def init(
     if anchors is None:
         if (radio_range, tag_height) != (None, None):
             raise InputError("--radio-range and --tag-height describe a site. Add --anchors CSV.")
-        text = bundled.scenario_path(template or "trolley").read_text(encoding="utf-8")
+        text = scenario_path(template or "trolley").read_text(encoding="utf-8")
     elif template:
         raise InputError("--template and --anchors are two ways to start. Give one of them.")
     else:
@@ -60,7 +60,7 @@ def init(
         text = site.scenario_text(scenario.stem)
 
     with whole_file(scenario) as partial:
-        partial.write_text(with_schema(text, bundled.config_folder()), encoding="utf-8")
+        partial.write_text(with_schema(text, config_folder()), encoding="utf-8")
     typer.echo(f"Wrote {scenario}. Check its figures, then: smf simulate {shlex.quote(str(scenario))} -o out")
 
 

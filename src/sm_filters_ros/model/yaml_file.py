@@ -142,11 +142,12 @@ class _Builder:
         merged: dict[str, Any] = {}
         own: dict[str, Any] = {}
         for key in self.items():
+            line = key.start_mark.line + 1
             if not isinstance(key, yaml.ScalarEvent):
                 raise self.fail(key, "a key must be a plain name. Check the brackets and colons.")
             if key.value in own:
                 raise self.fail(key, f'"{key.value}" appears twice. Remove or rename one.')
-            self.lines.setdefault(_key((*place, key.value)), key.start_mark.line + 1)
+            self.lines.setdefault(_key((*place, key.value)), line)
             value = self.value(next(self.events), (*place, key.value))
             if key.value != "<<":
                 own[key.value] = value

@@ -120,14 +120,15 @@ def paste_text(scenario: Scenario, result: Mapping[str, Any]) -> str:
     if not result:
         return ""
     written = validate(read_yaml(scenario.path), ScenarioKeys).sensors
+    every_axis = scenario.plant.vehicle.axes if scenario.plant.vehicle else ()
     lines = ["sensors:"]
     for sensor in scenario.sensors:
         keys = written[sensor.name].model_dump(exclude_unset=True)
         measured, channels = result.get(sensor.name, {}), list(sensor.channels)
         for kind in ("measures", "range", "position", "velocity"):  # the order of a sensor's channels
             if keys.get(kind):
-                axes = keys[kind].get("axes") or (scenario.plant.vehicle and scenario.plant.vehicle.axes)
-                count = len({"measures": keys[kind], "range": [kind]}.get(kind, axes))
+                axes = keys[kind].get("axes") or every_axis
+                count = len(keys[kind]) if kind == "measures" else 1 if kind == "range" else len(axes)
                 own, channels = channels[:count], channels[count:]
                 if measured.keys() & {channel.name for channel in own}:
                     (keys if kind == "measures" else keys[kind]).update(_settings(scenario, own, measured))

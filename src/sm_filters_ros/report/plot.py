@@ -144,7 +144,8 @@ def _draw_column(sheet: Sheet, box: Box, history: History, nodes: dict[str, Pen]
 def _draw_errors(sheet: Sheet, box: Box, history: History, nodes: dict[str, Pen]) -> None:
     score, times = history.score, _times(history)
     greatest = _limits(np.array([0.0, *(score["nodes"][node]["max_error"] or 0.0 for node in nodes)]))[1]
-    title = f"Error in {', '.join(score['scored'])[:40]} (black: RMSE {score['worst_rmse']:.3g}; grey: not scored)"
+    names = ", ".join(score["scored"])[:40]
+    title = f"Error in {names} (black: RMSE {score['worst_rmse']:.3g}; grey: not scored)"
     with sheet.chart(box, title, times, (0.0, greatest)) as panel:
         panel.shade(0, history.run.settling_sec)
         for node, pen in nodes.items():
