@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from sm_filters_ros.errors import InputError
+from sm_filters_ros.report.history import read_history
 from sm_filters_ros.report.score import score
 
 UNIX = 1.7e9
@@ -28,6 +29,10 @@ def test_the_score_interpolates_the_truth_and_leaves_out_the_first_two_seconds(m
     errors = np.linalg.norm(estimates[kept, :2] - true, axis=1)
     expected = {"estimates": 10_001, "rmse": np.sqrt(np.mean(errors**2)), "max_error": errors.max()}
     assert score(run.path)["nodes"]["anchor0"] == pytest.approx(expected, rel=1e-8)
+
+
+def test_the_worst_nodes_error_is_also_given_for_each_column(make_run):
+    assert read_history(make_run().path).worst_by_column == pytest.approx({"x": 0.09, "y": 0.12})
 
 
 def test_a_short_run_is_given_a_fifth_of_its_length_to_settle(make_run):

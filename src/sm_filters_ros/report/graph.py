@@ -12,6 +12,7 @@ from sm_filters_ros.arrays import Array
 
 _SIZE = np.array([520.0, 380.0])  # within the margin
 _MARGIN = np.array([60.0, 36.0])
+_VIEWS = np.array([[[1, 0], [0, 1], [0, 0]], [[1, 0], [0.35, 0.3], [0, 1]]])  # from above, and from the front
 _CIRCLE_NODES = 12  # so few are clear on a circle, whoever hears whom
 _NAMED_NODES = 40
 _GOOD_SHARE, _POOR_SHARE = 0.95, 0.7
@@ -51,9 +52,10 @@ class Graph:
 def lay_out(facts: Mapping[str, Any]) -> Graph:
     hears, anchors = facts.get("hears", {}), facts.get("anchors", {})
     names = list(dict.fromkeys([*hears, *(sender for senders in hears.values() for sender in senders)]))
-    points = np.reshape([[*anchors[name], 0.0][:2] for name in names if anchors.get(name)], (-1, 2))
-    to_scale = len(points) == len(names) > 1 and _legible(points)
-    points = _fitted(points if to_scale else _arranged(names, hears))
+    spots = np.reshape([[*anchors[name], 0.0, 0.0][:3] for name in names if anchors.get(name)], (-1, 3))
+    views = [spots @ view for view in _VIEWS] if len(spots) == len(names) > 1 else []
+    seen = next(filter(_legible, views), None)
+    points = _fitted(_arranged(names, hears) if seen is None else seen)
     radius = float(np.clip(_nearest(points) / 5, 2.0, 11.0))
     size = np.array([_SIZE[0] + _MARGIN[0], points[:, 1].max(initial=0.0)]) + _MARGIN
     places = dict(zip(names, points, strict=True))
@@ -71,7 +73,7 @@ def lay_out(facts: Mapping[str, Any]) -> Graph:
         )
     return Graph(
         size=size.round().tolist(),
-        to_scale=to_scale,
+        to_scale=seen is not None,
         named=len(names) <= _NAMED_NODES,
         radius=round(radius, 1),
         places={name: place.round(1).tolist() for name, place in places.items()},

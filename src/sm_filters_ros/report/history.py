@@ -25,6 +25,7 @@ class History:
 
     run: RunFolder
     score: dict[str, Any]
+    worst_by_column: dict[str, float]  # the worst node's RMSE in each scored column
     shown: list[str]  # the columns that are drawn
     first: float
     last: float
@@ -65,9 +66,9 @@ def read_history(folder: Path | str) -> History:
         lines = {name: true_line(name) for name in shown if name in truth.names}
         mapped = len(axes) > 1 and set(axes[:2]) <= set(truth.names)
         true_path = true_line(*axes[:2])[:, 1:] if mapped else np.empty((0, 2))
-    return History(
-        run, summarise(tallies, scored), shown, first, last, estimates, errors, extent, lines, true_path
-    )
+    score = summarise(tallies, scored)
+    parts = tallies[score["worst_node"]].rmse_by_column() if score["worst_node"] else {}
+    return History(run, score, parts, shown, first, last, estimates, errors, extent, lines, true_path)
 
 
 def _true_line(truth: Truth, names: tuple[str, ...], start: float, first: float, last: float) -> Array:

@@ -43,7 +43,8 @@ def write_run_report(folder: Path | str) -> Path:
 
 def _write_run_page(history: History, picture: Path) -> None:
     timeline = Timeline(history)
-    lanes = timeline.lanes()
+    lanes, rows = timeline.lanes(), _node_rows(history, timeline)
+    worst_first = len(rows) > _LISTED_IN_ORDER
     seen = {status for lane in lanes.values() for status in lane}
     _write(
         history.run.path,
@@ -54,7 +55,8 @@ def _write_run_page(history: History, picture: Path) -> None:
         settling_sec=history.run.settling_sec,
         shown=history.shown,
         picture=base64.b64encode(picture.read_bytes()).decode(),
-        rows=_node_rows(history, timeline),
+        rows=sorted(rows, key=lambda row: -(row["rmse"] or 0.0)) if worst_first else rows,
+        worst_first=worst_first,
         cells=CELLS,
         ticks=timeline.ticks(),
         lanes=lanes,
@@ -76,7 +78,7 @@ def _node_rows(history: History, timeline: Timeline) -> list[dict[str, Any]]:
         if row["rmse"] is not None:
             row["bars"] = _error_bars(history.errors[node].line(0), timeline, greatest or 1.0)
         rows.append(row)
-    return sorted(rows, key=lambda row: -(row["rmse"] or 0.0)) if len(rows) > _LISTED_IN_ORDER else rows
+    return rows
 
 
 def _error_bars(line: Array, timeline: Timeline, greatest: float) -> list[int]:

@@ -134,6 +134,7 @@ def _draw_column(sheet: Sheet, box: Box, history: History, nodes: dict[str, Pen]
     name = history.shown[column]
     truth = history.truth.get(name, np.empty((0, 2)))
     title = name[:40] + (" (no truth)" if history.truth and not len(truth) else "")
+    title += f" (RMSE {history.worst_by_column[name]:.3g})" if name in history.worst_by_column else ""
     up = _limits(history.extent[column], truth[:, 1])  # a start from nothing may leave the panel
     with sheet.chart(box, title + " (no estimates)" * (not nodes), _times(history), up) as panel:
         for node, pen in nodes.items():

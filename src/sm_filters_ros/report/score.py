@@ -40,7 +40,7 @@ class Tally:
         self._truth, self._scored, self._settling_sec = truth, scored, run.settling_sec
         self._started = self._latest = run.start
         self._rows = self._compared = 0
-        self._squares = self._greatest = 0.0
+        self._squares, self._greatest = np.zeros(len(scored)), 0.0
 
     def add(self, times: Array, values: Array) -> tuple[Array, Mask]:
         """Returns each row's error, which is NaN where there is no truth, and whether it has settled."""
@@ -50,10 +50,10 @@ class Tally:
             return np.full(len(times), np.nan), settled
         true = np.column_stack([self._truth.at(times, name) for name in self._scored])
         errors = np.linalg.norm(values - true, axis=1)
-        counted = errors[settled & ~np.isnan(errors)]
-        self._compared += len(counted)
-        self._squares += float(counted @ counted)
-        self._greatest = float(counted.max(initial=self._greatest))
+        counted = settled & ~np.isnan(errors)
+        self._compared += int(counted.sum())
+        self._squares += ((values - true)[counted] ** 2).sum(axis=0)
+        self._greatest = float(errors[counted].max(initial=self._greatest))
         return errors, settled
 
     def _settled(self, times: Array) -> Mask:
@@ -63,10 +63,13 @@ class Tally:
         self._started, self._latest = started[-1], times[-1]
         return times - started >= self._settling_sec - _STAMP_ROUNDING_SEC
 
+    def rmse_by_column(self) -> dict[str, float]:
+        return dict(zip(self._scored, np.sqrt(self._squares / self._compared).tolist(), strict=True))
+
     def figures(self) -> dict[str, Any]:
         if not self._compared:
             return {"estimates": self._rows, "rmse": None, "max_error": None}
-        rmse = (self._squares / self._compared) ** 0.5
+        rmse = float(self._squares.sum() / self._compared) ** 0.5
         return {"estimates": self._rows, "rmse": rmse, "max_error": self._greatest}
 
 
