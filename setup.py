@@ -7,6 +7,7 @@ from setuptools import find_packages, setup
 
 NAME = "sm_filters_ros"
 VERSION = re.findall(r"<version>(.+)</version>", Path("package.xml").read_text())[0]
+NODES = ["sensor", "plant", "player", "recorder", "differentiator", "car", "car_controller"]
 
 
 def shared(folder: str) -> list[tuple[str, list[str]]]:
@@ -49,7 +50,7 @@ setup(
         "pydantic>=2.7",
         "typer>=0.16",
         "rich>=13",
-        "matplotlib>=3.7",
+        "pillow>=10.1",
         "jinja2>=3.0",
         "rosbags>=0.10.11",
         "mcap>=1.2",
@@ -57,17 +58,15 @@ setup(
     ],
     extras_require={
         "ros": ros_wheels("ros", "9.1.2", "5.5.1"),
-        "test": ["pytest", "pytest-xdist", "hypothesis", "sympy", "psutil"],
+        "test": ["pytest", "pytest-xdist", "hypothesis", "sympy", "psutil", "jsonschema", "matplotlib"],
         "lint": ["ruff~=0.17.8", "mypy~=2.5.0", "import-linter", "types-PyYAML"],
+        "papers": ["matplotlib>=3.7"],
         "bench": ["filterpy", "psutil"],
     },
     entry_points={
         "console_scripts": [
             f"smf = {NAME}.cli.main:main",
-            f"sensor_node = {NAME}.nodes.sensor:main",
-            f"plant_node = {NAME}.nodes.plant:main",
-            f"player_node = {NAME}.nodes.player:main",
-            f"recorder_node = {NAME}.nodes.recorder:main",
+            *(f"{node}_node = {NAME}.nodes.executables:{node}_node" for node in NODES),
         ],
     },
 )

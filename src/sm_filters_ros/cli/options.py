@@ -12,7 +12,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and
 
 
 def _csv(help: str) -> typer.models.OptionInfo:
-    return typer.Option(help=help, rich_help_panel="Reading a CSV file", show_default=False)
+    return typer.Option(help=help, show_default=False)
 
 
 TimeColumn = Annotated[str | None, _csv("The name or number of the time column.")]
@@ -21,3 +21,27 @@ Encoding = Annotated[str | None, _csv("The text encoding, such as cp1251.")]
 Decimal = Annotated[str | None, _csv("The decimal mark: . or ,")]
 Delimiter = Annotated[str | None, _csv("The character between cells.")]
 DateOrder = Annotated[str | None, _csv("The order of day and month in dates: dmy or mdy.")]
+
+
+Gains = Annotated[
+    Path | None,
+    typer.Option(help="A folder that `smf design` wrote. By default gains are designed, and cached."),
+]
+Duration = Annotated[float | None, typer.Option(help="Seconds to run for.", show_default=False)]
+Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The seed of simulated noise and faults.")]
+Loss = Annotated[float | None, typer.Option(help="The chance that a share is lost.", show_default=False)]
+Delay = Annotated[
+    float | None, typer.Option(help="Seconds that a share takes to arrive.", show_default=False)
+]
+Fail = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NODE@SECONDS", help="A node dies then. NODE@START:END restarts it. May be repeated."
+    ),
+]
+Record = Annotated[
+    bool, typer.Option("--record", help="Also write measurements, shares and estimates to OUTPUT/bag.")
+]
+Tum = Annotated[bool, typer.Option("--tum", help="Also write each node's path in the TUM format, for evo.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html and no plot.")]
+Truth = Annotated[Path | None, typer.Option(help="A CSV file of the true states, to score against.")]

@@ -14,10 +14,11 @@ import numpy as np
 from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.estimators.binning import usable
 from sm_filters_ros.estimators.gate import Gate
-from sm_filters_ros.estimators.health import BORN, DOUBT, NEWS, Health, Status
+from sm_filters_ros.estimators.health import BORN, DOUBT, NEVER, NEWS, Health
 from sm_filters_ros.estimators.law import law_for
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.model.status import Status
 from sm_filters_ros.model.timing import rounds_in
 
 LATEST = 10
@@ -39,12 +40,14 @@ class FilterBank:
         self.status = np.zeros((len(nodes), runs), dtype=np.int64)
         self.rejections = np.zeros((len(nodes), runs), dtype=np.int64)
         self.inputs = np.zeros((runs, len(model.inputs)))
+        self.diverged: Mask | None = None  # in the last step, so that they have no estimate of this round
 
         self._bias, self._shift, self._squared = np.zeros((3, len(nodes), 1, self.channels))
         for i, intake in enumerate(node.intake for node in nodes):
             own = (i, 0, slice(len(intake.bias)))
             self._bias[own], self._shift[own], self._squared[own] = intake.bias, intake.shift, intake.squared
         self._shape = (len(nodes), runs, law.slots, law.width)
+        self._lead: Array | None = None
         self._review_every = rounds_in(_REVIEW, model.period_ns)
         # What the node expected in each recent round, newest first, to set against delayed shares.
         depth = model.delay_rounds + LATEST + 1
@@ -57,6 +60,21 @@ class FilterBank:
         self.gate.reopen(which)
         self.health.reset(which, self.round)
         self.status[which] = Status.STARTING
+
+    def jump(self, to_round: int) -> None:
+        """Time has jumped, so nothing that was known still holds."""
+        self.round, self.inputs = to_round, np.zeros_like(self.inputs)
+        self.health.diverged_at[:] = NEVER
+        self.reset(np.ones(self.status.shape, dtype=bool))
+
+    def impose(self, estimate: Array) -> None:
+        """Take an estimate from the user. It counts as the eldest, so the other nodes take it up too."""
+        everyone = np.ones(self.status.shape, dtype=bool)
+        self.overwrite(everyone, np.broadcast_to(estimate, self.estimate.shape))
+        self.gate.reopen(everyone)
+        self.health.news[..., BORN] = (
+            np.minimum(self.health.news[..., BORN], self.round - self.health.memory) - 1
+        )
 
     def overwrite(self, which: Mask, estimate: Array, age: Integers | int = 0) -> None:
         """Replace estimates, and their past, by ones that are `age` rounds old."""
@@ -86,6 +104,7 @@ class FilterBank:
         n, health = self.model.size, self.health
         expected = self.law.expect(self.estimate).reshape(self._shape)
         self._expected.appendleft(expected)
+        self._lead = lead
         if lead is not None:
             reading = reading - lead * self.law.trend(self.estimate, self.inputs)
         rejected = self.gate.reject(reading - expected[:, :, 0, n:], health.vouched)
@@ -112,9 +131,10 @@ class FilterBank:
             self._join(heard, lateness)
 
         innovation = self._innovation(heard[..., :width], lateness)
-        innovation[innovation != innovation] = 0.0
-        self.estimate = self.law.step(self.estimate, innovation.reshape(*self._shape[:2], -1), self.inputs)
-        self.round += 1
+        self.estimate = self.law.step(
+            self.estimate, innovation.reshape(*self._shape[:2], -1), self.inputs, self._lead
+        )
+        self.round, self.diverged = self.round + 1, None
         if not np.vdot(self.estimate, self.estimate) < RUNAWAY**2:
             self._restart_diverged()
         if self.round % self._review_every == 0:
@@ -159,7 +179,7 @@ class FilterBank:
         heard[..., :n][(born > own[..., None]) & new] = np.nan
 
     def _restart_diverged(self) -> None:
-        diverged = ~(np.abs(self.estimate) < RUNAWAY).all(axis=-1)
+        self.diverged = diverged = ~(np.abs(self.estimate) < RUNAWAY).all(axis=-1)
         self.reset(diverged)
         self.health.diverged_at[diverged] = self.round
         self.status[diverged] |= Status.DIVERGED

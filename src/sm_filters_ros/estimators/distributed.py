@@ -73,8 +73,9 @@ class LinearFilter:
         ahead = estimate @ self._A
         return ahead + inputs @ self._B + self._c if self._driven else ahead
 
-    def step(self, estimate: Array, innovation: Array, inputs: Array) -> Array:
-        """Advance by one period. Whatever has not arrived has an innovation of 0."""
+    def step(self, estimate: Array, innovation: Array, inputs: Array, lead: Array | None) -> Array:
+        """Advance by one period. What has not arrived has an innovation of NaN, and corrects nothing."""
+        innovation[innovation != innovation] = 0.0
         return self.predict(estimate, inputs) + innovation @ self._gain
 
     def report(self, estimate: Array) -> Array:
@@ -112,8 +113,8 @@ class PolynomialFilter(LinearFilter):
 
         return self._confine(runge_kutta(drift, estimate, model.period))
 
-    def step(self, estimate: Array, innovation: Array, inputs: Array) -> Array:
-        return self._confine(super().step(estimate, innovation, inputs))
+    def step(self, estimate: Array, innovation: Array, inputs: Array, lead: Array | None) -> Array:
+        return self._confine(super().step(estimate, innovation, inputs, lead))
 
     def report(self, estimate: Array) -> Array:
         values = super().report(estimate)

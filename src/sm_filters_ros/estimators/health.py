@@ -7,7 +7,6 @@ covers the network.
 
 from __future__ import annotations
 
-import enum
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,18 +14,8 @@ import numpy as np
 from sm_filters_ros.arrays import Array, Mask
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.model.status import Status
 from sm_filters_ros.model.timing import rounds_in
-
-
-class Status(enum.IntFlag):
-    STARTING = 1  # too new for the design's accuracy
-    STALE = 2  # the node's own sensor is silent
-    DEGRADED = 4  # some node, link or sensor of the network is down
-    UNCOVERED = 8  # more is down than the design covers
-    OUTSIDE = 16  # the estimate is outside the region that the design is for
-    REJECTING = 32  # the gate has lately rejected a reading
-    DIVERGED = 64  # the filter ran away, and was started again
-
 
 NEWS = ("doubt", "born", "fault", "fault_round", "uncovered_round")
 """What a share carries beside an estimate and a reading."""

@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import TypeVar
 
 from sm_filters_ros.arrays import Integers
+from sm_filters_ros.errors import InputError
+from sm_filters_ros.model.faults import FOREVER
 
 SECOND = 1_000_000_000
 Stamp = TypeVar("Stamp", int, Integers)
@@ -22,3 +24,13 @@ def round_of(stamp_ns: Stamp, period_ns: int) -> Stamp:
 def rounds_in(seconds: float, period_ns: int) -> int:
     """How many whole rounds it takes to cover a duration."""
     return -(-nanoseconds(seconds) // period_ns)
+
+
+def check_duration(seconds: float | None) -> None:
+    if seconds is not None and not 0 < seconds <= FOREVER:
+        raise InputError(f"the duration is {seconds:g}. Give a positive number of seconds.")
+
+
+def settling_sec(duration_sec: float) -> float:
+    """How long after a start the estimates are not scored: 2 s, or a fifth of a short run."""
+    return min(2.0, duration_sec / 5)

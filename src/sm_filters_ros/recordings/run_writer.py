@@ -84,6 +84,21 @@ class RunWriter:
             self._statuses[node] = status
             self._changes.write(f"{stamp_ns / SECOND:.6f},{node},{in_words(status)}\n")
 
+    def tally(self, reports: Mapping[str, Mapping[str, float]]) -> None:
+        """Each node's latest counts, by their names in <node>/status."""
+        self.facts["rejected"] = {node: int(report["rejected"]) for node, report in reports.items()}
+        self.facts["links"] = [
+            {
+                "receiver": node,
+                "sender": sender,
+                "received": int(report[f"received.{sender}"]),
+                "expected": int(report["rounds"]),
+            }
+            for node, senders in self.facts["hears"].items()
+            if (report := reports.get(node))
+            for sender in senders
+        ]
+
     def measurement(self, name: str, stamp_ns: int, channels: Collection[str], values: Array) -> None:
         """For the bag: those of a sensor's or an input's channels that have a value."""
         there = {channel: value for channel, value in zip(channels, values, strict=False) if value == value}

@@ -3,6 +3,7 @@ node and the one-process network lose exactly the same shares."""
 
 from __future__ import annotations
 
+import functools
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -13,6 +14,8 @@ from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.estimators.binning import Block
 from sm_filters_ros.model.faults import Downtime, Faults, Outage, Outliers
 from sm_filters_ros.model.timing import nanoseconds, rounds_in
+
+_PAGE = 256  # rounds
 
 
 class FaultPlan:
@@ -44,11 +47,11 @@ class FaultPlan:
                 arrives[:, i, :, slot] = ~(lost | down[:, None])
         return arrives
 
-    def spoil(self, block: Block, first_round: int) -> Block:
-        """The same block, with silent sensors and outliers."""
+    def spoil(self, block: Block) -> Block:
+        """A simulated block, with silent sensors and outliers."""
         if not (self.faults.silent or self.faults.outliers):
             return block
-        rounds, readings = block.rounds - first_round, block.readings.copy()
+        rounds, readings = block.rounds, block.readings.copy()
         for i, name in enumerate(self.hears):
             for number, fault in enumerate(self.faults.outliers):
                 if fault.node in ("", name):
@@ -81,3 +84,22 @@ class FaultPlan:
         for shift, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
             bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(multiplier)
         return ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+class NodeFaults:
+    """One node's part of a plan, asked round by round."""
+
+    def __init__(self, faults: Faults, name: str, hears: Sequence[str], period: float, seed: int) -> None:
+        self._plan = plan = FaultPlan(faults, {name: hears}, period, seed)
+        self.delay_rounds = plan.delay_rounds
+        self._page = functools.lru_cache(maxsize=4)(self._plan_page)
+
+    def alive(self, elapsed: int) -> bool:
+        return not self._plan.faults.dead or self._page(elapsed // _PAGE)[0][elapsed % _PAGE]
+
+    def arrives(self, elapsed: int, slot: int) -> bool:
+        return not self._plan.breaks_links or self._page(elapsed // _PAGE)[1][elapsed % _PAGE][slot]
+
+    def _plan_page(self, page: int) -> tuple[list[bool], list[list[bool]]]:
+        rounds = page * _PAGE + np.arange(_PAGE, dtype=np.int64)
+        return self._plan.alive(rounds)[:, 0].tolist(), self._plan.arrives(rounds)[:, 0, 0].tolist()

@@ -13,6 +13,7 @@ from sm_filters_ros.estimators.bank import LATEST, FilterBank
 from sm_filters_ros.estimators.binning import Block
 from sm_filters_ros.model.faults import Faults
 from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.model.status import Status
 from sm_filters_ros.simulation.faults import FaultPlan
 
 
@@ -21,19 +22,22 @@ class Estimates:
     """What came of a block. The estimate made in round k is of the time of round k + 1."""
 
     stamps_ns: Integers
-    values: Array  # (rounds, nodes, runs, columns)
+    values: Array  # (rounds, nodes, runs, columns); NaN from a node that is dead or has just diverged
     status: Integers  # (rounds, nodes), in the first run
     alive: Mask  # (rounds, nodes)
+    shares: Array  # (rounds, nodes, share size), in the first run; of no rounds unless asked for
 
 
 class Network:
+    """Faults are timed by the rounds that have been run, so a jump in time does not repeat them."""
+
     def __init__(
         self, nodes: Sequence[NodeGains], first_round: int, faults: Faults, seed: int = 0, runs: int = 1
     ) -> None:
         model = nodes[0].model
         self.bank = bank = FilterBank(nodes, first_round, runs)
-        self._plan = FaultPlan(faults, {node.name: node.hears for node in nodes}, model.period, seed, runs)
-        self._first_round = first_round
+        self.plan = FaultPlan(faults, {node.name: node.hears for node in nodes}, model.period, seed, runs)
+        self.elapsed = self._since_jump = 0
         self._was_alive = np.ones(len(nodes), dtype=bool)
         self.received = np.zeros((len(nodes), bank.law.slots), dtype=np.int64)  # in the first run
         self.expected = np.zeros(len(nodes), dtype=np.int64)
@@ -45,28 +49,32 @@ class Network:
         self._rows = padded[:, None, :] * runs + np.arange(runs)[:, None]
         self._spare = np.array([[[slot >= len(row) for slot in range(bank.law.slots)]] for row in senders])
 
-        self._lag = max(self._plan.delay_rounds, model.delay_rounds)
+        self._lag = max(self.plan.delay_rounds, model.delay_rounds)
         self._late = self._lag - model.delay_rounds
         nothing = np.full((len(nodes), runs, bank.share_size), np.nan)
         self._in_flight = deque([nothing] * (self._lag + 1), maxlen=self._lag + 1)
 
-    def run(self, block: Block) -> Estimates:
+    def run(self, block: Block, keep_shares: bool = False) -> Estimates:
         bank, count = self.bank, len(block.readings)
-        rounds = block.rounds - self._first_round
-        alive = self._plan.alive(rounds)
+        if block.first_round != bank.round:
+            bank.jump(block.first_round)
+            self._since_jump = 0
+        rounds = self.elapsed + np.arange(count)
+        alive = self.plan.alive(rounds)
         revived = alive & ~np.vstack([self._was_alive, alive[:-1]])
-        self._was_alive = alive[-1]
         lost = self._lost(rounds, alive)
+        self._was_alive = alive[-1]
+        self.elapsed, self._since_jump = self.elapsed + count, self._since_jump + count
         readings = bank.convert(block.readings)
         lead = block.lead_ns[..., None, None] / bank.model.period_ns if block.lead_ns.any() else None
         lateness = np.minimum(np.arange(bank.law.slots), 1) * self._late if 0 < self._late <= LATEST else None
 
         estimates = np.empty((count, *bank.estimate.shape))
         status = np.empty(alive.shape, dtype=np.int64)
-        for k, (restart, any_lost) in enumerate(
-            zip(revived.any(axis=1), lost.any(axis=(1, 2, 3)), strict=True)
-        ):
-            if restart:
+        kept = np.empty((count * keep_shares, len(alive[0]), bank.share_size))
+        restarts, losses = revived.any(axis=1).tolist(), lost.any(axis=(1, 2, 3)).tolist()
+        for k in range(count):
+            if restarts[k]:
                 bank.reset(np.broadcast_to(revived[k, :, None], bank.status.shape))
             if bank.model.inputs:
                 bank.hold_inputs(block.inputs[k])
@@ -75,19 +83,25 @@ class Network:
             heard = self._in_flight[0].reshape(-1, shares.shape[-1]).take(self._rows, axis=0)
             if self._lag:
                 heard[:, :, 0] = shares
-            if any_lost:
+            if losses[k]:
                 heard[lost[k]] = np.nan
             bank.advance(heard, lateness)
             estimates[k], status[k] = bank.estimate, bank.status[:, 0]
-        return Estimates((block.rounds + 1) * bank.model.period_ns, bank.law.report(estimates), status, alive)
+            if bank.diverged is not None:
+                estimates[k][bank.diverged] = np.nan
+            if keep_shares:
+                kept[k] = shares[:, 0]
+        estimates[~alive], status[~alive] = np.nan, Status.DEAD
+        stamps = (block.rounds + 1) * bank.model.period_ns
+        return Estimates(stamps, bank.law.report(estimates), status, alive, kept)
 
     def _lost(self, rounds: Integers, alive: Mask) -> Mask:
         """Which slots stay empty in each round."""
         lost = np.tile(self._spare, (len(rounds), 1, self._rows.shape[1], 1))
-        if self._plan.breaks_links:
-            lost |= ~self._plan.arrives(rounds - self._lag)
-        if self._late > LATEST:
-            lost[..., 1:] = True
+        if self.plan.breaks_links:
+            lost |= ~self.plan.arrives(rounds - self._lag)
+        unsent = len(rounds) if self._late > LATEST else max(self._lag - self._since_jump, 0)
+        lost[:unsent, ..., 1:] = True
         self.expected += alive.sum(axis=0)
         self.received += (~lost[:, :, 0] & alive[..., None]).sum(axis=0)
         return lost

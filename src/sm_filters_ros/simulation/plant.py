@@ -55,10 +55,10 @@ class PlantSimulator:
         start = [world.settings.initial_state[name] - float(plant.origin[name]) for name in plant.states]
         self._state = np.tile(start, (runs, 1))
 
-    def blocks(self, duration: float) -> Iterator[Block]:
+    def blocks(self, duration: float, size: int | None = None) -> Iterator[Block]:
         """All rounds from time 0 to `duration`, in blocks of a bounded size."""
         total = rounds_in(duration, nanoseconds(self._world.period)) + 1
-        size = min(max(_BLOCK_VALUES // (self._runs * len(self._channels) * 4), 8), 500)
+        size = size or min(max(_BLOCK_VALUES // (self._runs * len(self._channels) * 4), 8), 500)
         while self._round < total:
             yield self.block(min(size, total - self._round))
 

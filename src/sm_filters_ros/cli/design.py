@@ -1,0 +1,83 @@
+"""`smf design` and `smf verify`."""
+
+import json
+import textwrap
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from sm_filters_ros.cli import options, terminal
+from sm_filters_ros.errors import InputError
+
+
+def design(
+    scenario: options.ScenarioFile,
+    output: options.OutputFolder = Path("gains"),
+    analyse: Annotated[
+        Path | None, typer.Option(metavar="GAINS", help="Certify the gains in this folder, and design none.")
+    ] = None,
+    solver: Annotated[str | None, typer.Option(help="clarabel or scs, in place of the scenario's.")] = None,
+    no_report: options.NoReport = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write a gain file for each node, and the certificate, once they have passed the check.
+
+    Example: smf design config/trolley.yaml -o gains
+    """
+    from sm_filters_ros.design import pipeline
+    from sm_filters_ros.model.deployment import Deployment
+    from sm_filters_ros.model.scenario_file import load_scenario
+    from sm_filters_ros.report.page import write_design_report
+
+    loaded = load_scenario(scenario)
+    if solver not in (None, "clarabel", "scs"):
+        raise InputError(f'--solver cannot be "{solver}". Choose from: clarabel, scs.')
+    loaded = replace(loaded, design=replace(loaded.design, solver=solver or loaded.design.solver))
+    with terminal.progress() as progress:
+        summary = pipeline.design(loaded, output, analyse, progress)
+    page = None if no_report else write_design_report(output, Deployment.read(output).facts())
+    typer.echo(
+        json.dumps(summary)
+        if as_json
+        else f"{in_words(summary)}\n\nWrote {output}{f', with {page}' if page else ''}"
+    )
+
+
+def verify(
+    scenario: options.ScenarioFile,
+    gains: Annotated[Path, typer.Argument(metavar="GAINS", help="The folder that `smf design` wrote.")],
+    as_json: options.AsJson = False,
+) -> None:
+    """Check gain files and their certificate as written, rigorously and with no solver.
+
+    Example: smf verify config/uav.yaml config/gains/uav
+    """
+    from sm_filters_ros.design import verification
+    from sm_filters_ros.model.scenario_file import load_scenario
+
+    with terminal.progress() as progress:
+        proof = verification.verify(load_scenario(scenario), gains, progress)
+    summary = {"verified": True, **proof.figures, "proved": proof.proved, "not_proved": proof.not_proved}
+    typer.echo(json.dumps(summary) if as_json else in_words(summary))
+
+
+def in_words(summary: Mapping[str, Any]) -> str:
+    gamma = summary.get("gamma")
+    lines = ["Verified." if gamma is None else f"Verified, with gamma = {gamma:.4g}."]
+    for heading, key in (("Proved:", "proved"), ("Not proved:", "not_proved")):
+        if summary[key]:
+            lines += ["", heading]
+            lines += [
+                textwrap.fill(each, 100, initial_indent="- ", subsequent_indent="  ") for each in summary[key]
+            ]
+    if nodes := summary.get("nodes"):
+        central = terminal.figure(summary["central_rms"])
+        rows = [
+            [name, terminal.figure(node["predicted_rms"]), terminal.figure(node["limit_rms"]), central]
+            for name, node in nodes.items()
+        ]
+        lines += ["", terminal.table(("node", "predicted RMS", "hop-delay limit", "central Kalman"), rows)]
+    return "\n".join(lines)

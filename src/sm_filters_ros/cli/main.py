@@ -1,0 +1,70 @@
+"""`smf`. Each command imports what it needs when it is called, so that the others start quickly."""
+
+import json
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from sm_filters_ros import __version__
+from sm_filters_ros.cli import design, differentiate, init, inspect, replay, report, run, simulate
+from sm_filters_ros.errors import SmfError
+
+_INTERRUPTED = 130
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    run.demo,
+    init.init,
+    design.design,
+    design.verify,
+    simulate.simulate,
+    run.run,
+    inspect.inspect,
+    replay.replay,
+    report.report,
+    differentiate.differentiate,
+):
+    app.command()(command)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"smf {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Distributed state estimation on ROS 2, with certified gains.
+
+    Example: smf demo
+    """
+
+
+def main() -> None:
+    # The matrices are small, so BLAS threads only get in each other's way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial outputs are cleared away
+    try:
+        app(prog_name="smf")
+    except SmfError as error:
+        _fail(str(error), error.exit_code)
+    except OSError as error:
+        _fail(f"{error.filename or 'output'}: {error.strerror or error}.", 1)
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+
+
+def _fail(message: str, code: int) -> None:
+    if "--json" in sys.argv:
+        verdict = {"verified": False, "gamma": None} if {"design", "verify"} & set(sys.argv[1:2]) else {}
+        print(json.dumps({**verdict, "error": message}))
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(code)

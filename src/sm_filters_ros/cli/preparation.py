@@ -1,0 +1,68 @@
+"""What `run`, `simulate` and `replay` do before they start: find the gains, and read the faults."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from sm_filters_ros.cli import terminal
+from sm_filters_ros.design.cache import deployment_for
+from sm_filters_ros.errors import InputError, suggest
+from sm_filters_ros.estimators.bank import LATEST
+from sm_filters_ros.model import limits
+from sm_filters_ros.model.deployment import Deployment
+from sm_filters_ros.model.faults import FOREVER, Downtime, Faults
+from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.model.scenario_file import load_scenario
+from sm_filters_ros.model.timing import rounds_in
+from sm_filters_ros.recordings.run_writer import check_output
+
+
+def prepare(path: Path, gains: Path | None, output: Path) -> tuple[Scenario, Deployment]:
+    scenario = load_scenario(path)
+    check_output(output)
+    with terminal.progress() as progress:
+        return scenario, deployment_for(scenario, gains, progress, terminal.warn)
+
+
+def faults_from(
+    deployment: Deployment,
+    base: Faults,
+    loss: float | None,
+    delay: float | None,
+    fail: Sequence[str] | None,
+    start: float = 0.0,
+) -> Faults:
+    """`base`, changed by the options. The run begins `start` seconds after the time that --fail counts from."""
+    model = deployment.model
+    loss, delay = base.loss if loss is None else loss, base.delay if delay is None else delay
+    if not 0 <= loss <= 1:
+        raise InputError(f"--loss is {loss:g}. Give a chance from 0 to 1, such as 0.3.")
+    if not 0 <= delay <= limits.DELAY_ROUNDS * model.period:
+        raise InputError(
+            f"--delay is {delay:g}. Give seconds, from 0 to {limits.DELAY_ROUNDS * model.period:g}."
+        )
+    late = rounds_in(delay, model.period_ns) - model.delay_rounds
+    if late > 0 and any(deployment.hears.values()):
+        effect = "are too late to use" if late > LATEST else "count for less"
+        terminal.warn(
+            f"the gains are not designed for this delay, so shares {effect}. Set `links: {{delay: {delay:g}}}`."
+        )
+    dead = (_downtime(deployment, text, start) for text in fail or ())
+    return replace(base, loss=loss, delay=delay, dead=(*base.dead, *dead))
+
+
+def _downtime(deployment: Deployment, text: str, start: float) -> Downtime:
+    number = r"(\d+\.?\d*|\.\d+)s?"
+    found = re.fullmatch(rf"(.+)@{number}(?::{number})?", text.strip())
+    if not found or not float(found[2]) < min(float(found[3] or FOREVER), FOREVER):
+        example = f"{next(iter(deployment.hears))}@30"
+        raise InputError(f'--fail cannot be "{text}". Write NODE@SECONDS or NODE@START:END, as in {example}.')
+    if found[1] not in deployment.hears:
+        raise InputError(
+            f'--fail names "{found[1]}", which is not a node. {suggest(found[1], deployment.hears)}'
+        )
+    end = min(float(found[3]) - start, FOREVER) if found[3] else FOREVER
+    return Downtime(found[1], max(float(found[2]) - start, 0.0), end)

@@ -1,0 +1,112 @@
+"""`smf replay`."""
+
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sm_filters_ros.cli import options, terminal
+from sm_filters_ros.cli.report import conclude
+from sm_filters_ros.errors import InputError
+
+
+def replay(
+    scenario: options.ScenarioFile,
+    log: options.LogFile,
+    output: options.OutputFolder = Path("out"),
+    gains: options.Gains = None,
+    truth: options.Truth = None,
+    ros: Annotated[
+        bool, typer.Option("--ros", help="Send the log through real ROS 2 nodes, in lockstep.")
+    ] = False,
+    start: Annotated[float, typer.Option(help="Seconds from the log's start at which to begin.")] = 0.0,
+    end: Annotated[float | None, typer.Option(help="Seconds from the log's start at which to stop.")] = None,
+    rate: Annotated[
+        float | None, typer.Option(help="With --ros, play at most so many times real time.")
+    ] = None,
+    seed: options.Seed = 0,
+    loss: options.Loss = None,
+    delay: options.Delay = None,
+    fail: options.Fail = None,
+    record: options.Record = False,
+    tum: options.Tum = False,
+    no_report: options.NoReport = False,
+    as_json: options.AsJson = False,
+    time_column: options.TimeColumn = None,
+    time_unit: options.TimeUnit = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    delimiter: options.Delimiter = None,
+    date_order: options.DateOrder = None,
+) -> None:
+    """Send a CSV file or a bag through the network. With --truth, also measure each sensor's bias and noise.
+
+    Example: smf replay config/trolley.yaml ranges.csv --truth truth.csv -o out
+    """
+    from sm_filters_ros.cli.preparation import faults_from, prepare
+    from sm_filters_ros.model.faults import Faults
+    from sm_filters_ros.recordings.log import LogOptions
+    from sm_filters_ros.recordings.run_writer import BAG, TRUTH, write_run
+    from sm_filters_ros.recordings.truth_file import TruthFile
+    from sm_filters_ros.simulation.log_rounds import Window
+    from sm_filters_ros.simulation.log_source import LogSource
+    from sm_filters_ros.simulation.runs import run_blocks
+
+    if rate is not None and not 0 < rate < math.inf:
+        raise InputError(f"--rate is {rate:g}. Give a positive factor, such as 1 for real time.")
+    if record and (output / BAG).resolve() in (log.resolve(), *log.resolve().parents):
+        raise InputError(
+            f"--record would replace {log}, which is being replayed. Choose another folder with -o."
+        )
+    window = Window(start, math.inf if end is None else end)
+    reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order)
+    loaded, deployment = prepare(scenario, gains, output)
+    faults = faults_from(deployment, Faults(), loss, delay, fail, start)
+    source = LogSource(log, deployment, reading, window)
+    true = TruthFile(truth, deployment.model.columns, reading) if truth else None
+
+    if ros:
+        from sm_filters_ros.cli.run import run_nodes
+        from sm_filters_ros.nodes.processes import RunSettings
+
+        for _ in source.blocks():  # whatever is wrong with the log is found before any node starts
+            pass
+        player = {"log": str(log.resolve()), "start": start, "end": end or 0.0, "rate": rate or 0.0}
+        player |= {name: value for name, value in asdict(reading).items() if value}
+        facts = {"command": "replay", "warnings": source.warnings}
+        settings = RunSettings(
+            output, faults=faults, seed=seed, record=record, tum=tum, player=player, facts=facts
+        )
+        run_nodes(deployment, settings, own_domain=True)
+    else:
+        with (
+            terminal.progress() as progress,
+            write_run(output, deployment, deployment.hears, tum, record) as writer,
+        ):
+            run_blocks(
+                deployment,
+                source.blocks(),
+                writer,
+                faults,
+                seed,
+                progress=lambda done: progress(f"Replayed {done:.0f} s"),
+            )
+            writer.facts |= {"command": "replay", "warnings": source.warnings}
+        for warning in [*source.warnings, *["--rate applies only with --ros."] * bool(rate)]:
+            terminal.warn(warning)
+    if true is None:
+        conclude(output, no_report, as_json)
+        return
+
+    from sm_filters_ros.report.calibration import calibrate, paste_text
+
+    true.copy_to(output, terminal.warn)
+    calibration = calibrate(loaded, source.chunks(), output / TRUTH)
+    conclude(output, no_report, as_json, {"calibration": calibration})
+    if calibration and not as_json:
+        typer.echo(
+            "\n# Each sensor's bias and noise, measured against the truth. Paste this into the scenario."
+        )
+        typer.echo(paste_text(loaded, calibration), nl=False)

@@ -1,0 +1,73 @@
+"""`smf report`, which is also how every run ends."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from sm_filters_ros.cli import options, terminal
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run.")],
+    truth: options.Truth = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Score a finished run, and write its plot and report.html again.
+
+    Example: smf report out
+    """
+    from sm_filters_ros.recordings.truth_file import TruthFile
+    from sm_filters_ros.report.run_folder import RunFolder
+
+    if truth:
+        TruthFile(truth, RunFolder.open(folder).facts["columns"]).copy_to(folder, terminal.warn)
+    conclude(folder, False, as_json)
+
+
+def conclude(folder: Path, no_report: bool, as_json: bool, more: Mapping[str, Any] | None = None) -> None:
+    """Print each node's error, and write the report."""
+    from sm_filters_ros.recordings.run_writer import FACTS
+
+    if no_report:
+        from sm_filters_ros.report.score import score
+    else:
+        from sm_filters_ros.report.page import report_run as score  # type: ignore[assignment]
+    result, facts = score(folder), json.loads((folder / FACTS).read_bytes())
+    carlo, predicted = facts.get("monte_carlo"), facts["design"].get("nodes", {})
+    for name, node in result["nodes"].items():
+        node["rejected"] = facts.get("rejected", {}).get(name, 0)
+        node |= {"monte_carlo_rms": carlo["rms"].get(name)} if carlo else {}
+        node |= {"predicted_rms": predicted[name]["predicted_rms"]} if name in predicted else {}
+    if as_json:
+        typer.echo(
+            json.dumps(
+                {"output": str(folder), **result, "warnings": facts.get("warnings", []), **(more or {})}
+            )
+        )
+        return
+
+    titles = {"rmse": "RMSE", "max_error": "max error", "predicted_rms": "predicted RMS"}
+    titles["monte_carlo_rms"] = f"RMS of {carlo['runs']} runs" if carlo else ""
+    shown = [key for key in titles if any(node.get(key) is not None for node in result["nodes"].values())]
+    rows = [
+        [
+            name,
+            str(node["estimates"]),
+            str(node["rejected"]),
+            *(terminal.figure(node.get(key)) for key in shown),
+        ]
+        for name, node in result["nodes"].items()
+    ]
+    typer.echo(terminal.table(["node", "estimates", "rejected", *(titles[key] for key in shown)], rows))
+    if result["worst_node"]:
+        scored = ", ".join(result["scored"])
+        typer.echo(
+            f"Worst node: {result['worst_node']}, with an RMSE of {result['worst_rmse']:.4g} in {scored}."
+        )
+    typer.echo(
+        f"Wrote {folder / 'estimates'}"
+        + ("" if no_report else f", {folder / 'plot.png'} and {folder / 'report.html'}")
+    )

@@ -1,0 +1,146 @@
+"""`smf run` and `smf demo`."""
+
+import os
+import tempfile
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sm_filters_ros import bundled
+from sm_filters_ros.cli import options, terminal
+from sm_filters_ros.cli.report import conclude
+from sm_filters_ros.errors import RunError
+
+if TYPE_CHECKING:
+    from sm_filters_ros.model.deployment import Deployment
+    from sm_filters_ros.nodes.processes import RunSettings
+
+_DEMO_SEC = 10.0
+_STEERING = "steering"
+
+
+def demo(
+    name: Annotated[
+        str,
+        typer.Argument(
+            help="A scenario in config/, or steering.",
+            autocompletion=lambda: [*bundled.scenario_names(), _STEERING],
+        ),
+    ] = "uav",
+    output: options.OutputFolder = Path("out"),
+    duration: options.Duration = None,
+    no_report: options.NoReport = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Design a bundled scenario, run it as ROS 2 processes with a simulated plant, and report.
+
+    Example: smf demo drone --duration 5
+    """
+    from sm_filters_ros.cli.preparation import prepare
+    from sm_filters_ros.model.timing import check_duration
+    from sm_filters_ros.nodes.processes import RunSettings
+    from sm_filters_ros.nodes.supervisor import require_ros
+
+    require_ros()
+    check_duration(duration)
+    if name == _STEERING:
+        from sm_filters_ros.cli import steering
+
+        steering.run(duration, output, as_json)
+        return
+    scenario, deployment = prepare(bundled.scenario_path(name), None, output)
+    if gamma := deployment.certificate["summary"].get("gamma"):
+        typer.echo(f"Designed and verified the gains of {name}: gamma = {gamma:.4g}", err=True)
+    duration = duration or min(scenario.simulation.duration, _DEMO_SEC)
+    run_nodes(
+        deployment, RunSettings(output, duration, plant=True, facts={"command": "demo"}), own_domain=True
+    )
+    conclude(output, no_report, as_json)
+
+
+def run(
+    scenario: options.ScenarioFile,
+    output: options.OutputFolder = Path("out"),
+    gains: options.Gains = None,
+    duration: options.Duration = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NODE", help="Start just this node, or `plant`. May be repeated."),
+    ] = None,
+    plant: Annotated[
+        bool | None,
+        typer.Option(
+            "--plant/--no-plant",
+            help="By default the plant is simulated, unless a source names a topic.",
+            show_default=False,
+        ),
+    ] = None,
+    lockstep: Annotated[
+        bool, typer.Option("--lockstep", help="No deadlines: the result is `smf simulate`'s.")
+    ] = False,
+    use_sim_time: Annotated[bool, typer.Option("--use-sim-time", help="Follow /clock.")] = False,
+    namespace: Annotated[str, typer.Option(help="A namespace to put before the network's name.")] = "",
+    tf: Annotated[
+        str, typer.Option(metavar="NODE", help="The node that publishes frame -> child_frame.")
+    ] = "",
+    seed: options.Seed = 0,
+    loss: options.Loss = None,
+    delay: options.Delay = None,
+    fail: options.Fail = None,
+    record: options.Record = False,
+    tum: options.Tum = False,
+    no_report: options.NoReport = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Start a ROS 2 process for each node, as the launch file does. Ctrl-C ends the run, and reports.
+
+    Example: smf run config/trolley.yaml --duration 5 -o out
+    """
+    from sm_filters_ros.cli.preparation import faults_from, prepare
+    from sm_filters_ros.model.faults import Faults
+    from sm_filters_ros.model.timing import check_duration
+    from sm_filters_ros.nodes.processes import RunSettings
+    from sm_filters_ros.nodes.supervisor import require_ros
+
+    check_duration(duration)
+    require_ros()
+    loaded, deployment = prepare(scenario, gains, output)
+    names = [name for each in only or () for name in each.replace(",", " ").split()]
+    settings = RunSettings(
+        output, duration, names, plant, None, seed, lockstep, use_sim_time, namespace, tf, record, tum
+    )
+    planned = loaded.simulation.faults if settings.simulates(deployment) else Faults()
+    run_nodes(deployment, replace(settings, faults=faults_from(deployment, planned, loss, delay, fail)))
+    conclude(output, no_report, as_json)
+
+
+def run_nodes(deployment: "Deployment", settings: "RunSettings", own_domain: bool = False) -> None:
+    """A run that has its own source and all its nodes keeps its traffic on this machine."""
+    from sm_filters_ros.cli.health import health_view
+    from sm_filters_ros.nodes.processes import network_processes
+    from sm_filters_ros.nodes.supervisor import free_domain, local_discovery, supervise
+    from sm_filters_ros.recordings.run_writer import FACTS
+
+    assert settings.output is not None
+    whole = not settings.only and (bool(settings.player) or settings.simulates(deployment))
+    environment, facts = local_discovery() if whole else {}, settings.output / FACTS
+    before = facts.stat().st_mtime_ns if facts.exists() else None
+    with ExitStack() as stack:
+        gains = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="smf-gains-")))
+        processes = network_processes(deployment, gains, replace(settings, health=True))
+        deployment.write(gains)
+        if own_domain and "ROS_DOMAIN_ID" not in os.environ:
+            environment["ROS_DOMAIN_ID"] = stack.enter_context(free_domain())
+        domain = {**os.environ, **environment}.get("ROS_DOMAIN_ID", "0")
+        typer.echo(
+            f"Starting {len(processes)} ROS 2 processes in {processes[0].namespace}, with ROS_DOMAIN_ID={domain}",
+            err=True,
+        )
+        completed = supervise(processes, environment, *stack.enter_context(health_view()))
+    if not facts.exists() or facts.stat().st_mtime_ns == before:
+        raise KeyboardInterrupt if not completed else RunError("the recorder stopped before the run began.")
+    if not completed and settings.player:
+        terminal.warn("the replay was stopped before the end of the log.")

@@ -1,0 +1,47 @@
+"""Results go to stdout, and all else to stderr. Users' text is never read as markup."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+_QUIET_SEC = 5.0  # between plain lines of progress
+
+
+def warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
+def figure(value: float | None) -> str:
+    return "-" if value is None else f"{value:.4g}"
+
+
+def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    return "\n".join(
+        "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+        for row in (headings, *rows)
+    )
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """A spinner in a terminal. When piped, a line every few seconds, and none for a short job."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        with Console(stderr=True).status("") as spinner:
+            yield lambda text: spinner.update(Text(text))
+        return
+    spoke = time.monotonic()
+
+    def say(text: str) -> None:
+        nonlocal spoke
+        if time.monotonic() - spoke > _QUIET_SEC:
+            spoke = time.monotonic()
+            print(text, file=sys.stderr)
+
+    yield say

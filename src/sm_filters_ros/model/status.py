@@ -1,0 +1,20 @@
+"""What a node says of its own estimate."""
+
+from __future__ import annotations
+
+import enum
+
+
+class Status(enum.IntFlag):
+    STARTING = 1  # too new for the design's accuracy
+    STALE = 2  # the node's own sensor is silent
+    DEGRADED = 4  # some node, link or sensor of the network is down
+    UNCOVERED = 8  # more is down than the design covers
+    OUTSIDE = 16  # the estimate is outside the region that the design is for
+    REJECTING = 32  # the gate has lately rejected a reading
+    DIVERGED = 64  # the filter ran away, and was started again
+    DEAD = 128  # a simulated fault has stopped the node
+
+
+def in_words(status: int) -> str:
+    return " ".join(name.lower() for name, flag in Status.__members__.items() if status & flag) or "ok"

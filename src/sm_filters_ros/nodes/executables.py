@@ -1,0 +1,35 @@
+"""The entry point of each node. It takes over the signals before anything slow is imported."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import signal
+import sys
+from functools import partial
+
+NO_ROS = (
+    "ROS 2 is not available ({}). Source your ROS 2, or install rclpy from PyPI with the extra: "
+    'pip install ".[ros]" in a clone of sm_filters_ros.'
+)
+
+
+def start(module: str) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: os._exit(0))  # nothing is open yet
+    for library in ("OPENBLAS", "OMP", "MKL"):  # the matrices are tiny, and idle threads spin
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    try:
+        importlib.import_module("rclpy")
+    except ImportError as error:
+        sys.exit(f"error: {NO_ROS.format(error)}")
+    importlib.import_module(f"{__package__}.{module}").main()
+
+
+sensor_node = partial(start, "sensor")
+plant_node = partial(start, "plant")
+player_node = partial(start, "player")
+recorder_node = partial(start, "recorder")
+differentiator_node = partial(start, "differentiator")
+car_node = partial(start, "car")
+car_controller_node = partial(start, "car_controller")

@@ -1,0 +1,96 @@
+"""A vehicle's estimate in the messages that stacks take, after REP 103 and REP 105.
+
+Orientation is not estimated. It is given as the identity with a huge variance, so the twist, which
+belongs in the child frame, is along the world's axes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
+from nav_msgs.msg import Odometry
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.errors import InputError
+from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.model.status import Status
+from sm_filters_ros.nodes.runtime import SmfNode
+from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_time
+
+UNKNOWN_VARIANCE = 1e6
+_DOUBTFUL = Status.STALE | Status.DEGRADED | Status.OUTSIDE
+_UNFOUNDED = Status.STARTING | Status.UNCOVERED | Status.DIVERGED
+
+
+def inflation(status: int) -> float:
+    """The factor on the design's covariance, which holds only while all is well."""
+    return 1e4 if status & _UNFOUNDED else 4.0 if status & _DOUBTFUL else 1.0
+
+
+class OdometryOutputs:
+    def __init__(self, node: SmfNode, gains: NodeGains, publish_tf: bool) -> None:
+        model = gains.model
+        self._covariance, self._status = gains.covariance, -1
+        self._places = [model.states.index(name) if name else None for name in model.odometry]
+        self._odometry = odometry = Odometry(child_frame_id=model.child_frame)
+        odometry.header.frame_id = model.frame
+        odometry.pose.pose.orientation.w = 1.0
+        self._pose = PoseWithCovarianceStamped(header=odometry.header, pose=odometry.pose)
+        self._outputs = [
+            (
+                node.create_publisher(
+                    type(message),
+                    node.topic(gains.name, leaf),
+                    reliable(),
+                    qos_overriding_options=OVERRIDABLE,
+                ),
+                message,
+            )
+            for leaf, message in (("odom", odometry), ("pose", self._pose))
+        ]
+        self._transform = TransformStamped(header=odometry.header, child_frame_id=model.child_frame)
+        self._transform.transform.rotation.w = 1.0
+        if publish_tf:
+            try:
+                from tf2_msgs.msg import TFMessage
+            except ImportError:
+                raise InputError(
+                    "publish_tf needs tf2_msgs. Install it, or set publish_tf to false."
+                ) from None
+            self._outputs.append(
+                (node.create_publisher(TFMessage, "/tf", 100), TFMessage(transforms=[self._transform]))
+            )
+
+    def publish(self, stamp_ns: int, values: Sequence[float], status: int) -> None:
+        wanted = [output for output in self._outputs if output[0].get_subscription_count()]
+        if not wanted:
+            return
+        odometry = self._odometry
+        set_time(odometry.header.stamp, stamp_ns)
+        numbers = [0.0 if place is None else values[place] for place in self._places]
+        _fill(odometry.pose.pose.position, numbers[:3])
+        _fill(self._transform.transform.translation, numbers[:3])
+        _fill(odometry.twist.twist.linear, numbers[3:])
+        if status != self._status:
+            self._status = status
+            odometry.pose.covariance = self._block(self._places[:3], status)
+            odometry.twist.covariance = self._block(self._places[3:], status)
+        for publisher, message in wanted:
+            publisher.publish(message)
+
+    def _block(self, places: Sequence[int | None], status: int) -> Array:
+        matrix = UNKNOWN_VARIANCE * np.eye(6)
+        axes, states = (
+            [i for i, place in enumerate(places) if place is not None],
+            [p for p in places if p is not None],
+        )
+        known = self._covariance[np.ix_(states, states)]
+        matrix[np.ix_(axes, axes)] = inflation(status) * (known + known.T) / 2
+        return matrix.ravel()
+
+
+def _fill(vector: Any, numbers: Sequence[float]) -> None:
+    vector.x, vector.y, vector.z = numbers

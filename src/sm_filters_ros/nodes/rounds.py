@@ -1,0 +1,139 @@
+"""One node's rounds, with no ROS and no clock: what the live and the lockstep node have in common."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.errors import InputError, suggest
+from sm_filters_ros.estimators.bank import FilterBank
+from sm_filters_ros.estimators.share_layout import ShareLayout
+from sm_filters_ros.model import limits
+from sm_filters_ros.model.faults import Faults
+from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.model.status import Status
+from sm_filters_ros.simulation.faults import NodeFaults
+
+
+class Outlet(Protocol):
+    """Where results go. There are no values in a round in which the node has none to give."""
+
+    def share(self, stamp_ns: int, values: list[float], mask: list[float]) -> None: ...
+    def estimate(self, stamp_ns: int, values: list[float]) -> None: ...
+
+
+@dataclass
+class Link:
+    """What a node knows of one neighbour."""
+
+    name: str
+    slot: int
+    layout: ShareLayout
+    counts: Counter[str] = field(default_factory=Counter)  # of shares: used, malformed, foreign, ...
+    arrived_ns: int | None = None  # when its last share came, on this node's time
+    skew_ns: int = 0  # that share's stamp, less this node's time
+
+
+class Rounds:
+    def __init__(self, gains: NodeGains, outlet: Outlet, faults: Faults = Faults(), seed: int = 0) -> None:
+        self.gains, self.model, self._outlet = gains, gains.model, outlet
+        self.bank = bank = FilterBank([gains], 0)
+        self.layout = ShareLayout(self.model, gains.peers[0], bank.share_size)
+        self.links = [
+            Link(peer.name, slot, ShareLayout(self.model, peer, bank.share_size))
+            for slot, peer in enumerate(gains.peers[1:], start=1)
+        ]
+        self.counts: Counter[str] = Counter()
+        self.elapsed = 0  # rounds that have been run
+        self._total: int | None = None  # how many there will be, once that is known
+        self._period_ns = self.model.period_ns
+        self._faults = NodeFaults(faults, gains.name, gains.hears, self.model.period, seed)
+        self._lag = max(self._faults.delay_rounds, self.model.delay_rounds)
+        self._alive, self._shared = True, False
+        self._raw = np.full((1, 1, bank.channels), np.nan)
+        self._heard = np.empty((1, 1, len(gains.peers), bank.share_size))
+
+    @property
+    def status(self) -> int:
+        return self.bank.status.item() if self._alive else Status.DEAD
+
+    @property
+    def finished(self) -> bool:
+        return self.elapsed == self._total
+
+    def report(self) -> dict[str, float]:
+        """The entries of <node>/status. `finished` is 0, or the number of rounds once all are run."""
+        return {
+            "status": self.status,
+            "rounds": self.counts["rounds"],
+            "rejected": self.bank.rejections.item(),
+            "late_rounds": self.counts["late rounds"],
+            "finished": self.elapsed * self.finished,
+            **{f"received.{link.name}": link.counts["used"] for link in self.links},
+        }
+
+    def set_estimate(self, states: Mapping[str, float]) -> None:
+        """States that are not named stay as they are. The other nodes then take up this estimate."""
+        model, estimate = self.model, self.bank.law.start().copy()
+        estimate[: len(model.states)] = self.bank.estimate[0, 0, : len(model.states)]
+        for name, value in states.items():
+            if name not in model.states:
+                raise InputError(f'"{name}" is not a state. {suggest(name, model.states)}')
+            if not abs(value) <= limits.MAGNITUDE:
+                raise InputError(f"{name} = {value} is not a usable number.")
+            index = model.states.index(name)
+            estimate[index] = value - model.origin[index]
+        if "_rho" in model.hidden:  # ranges see the position through rho = |p|^2, and its rate
+            at, rate = (
+                np.array([estimate[model.states.index(name)] if name else 0.0 for name in names])
+                for names in (model.odometry[:3], model.odometry[3:])
+            )
+            estimate[len(model.states) :][:2] = at @ at, 2 * at @ rate
+        self.bank.impose(estimate)
+
+    def reset(self) -> None:
+        """Forget the estimate. The node then takes up its neighbours', if they have one."""
+        self.bank.reset(np.ones((1, 1), dtype=bool))
+
+    def _decode(
+        self, link: Link, design: str, values: Sequence[float], mask: Sequence[float]
+    ) -> Array | None:
+        if design != self.model.design:
+            link.counts["foreign"] += 1
+            return None
+        share = link.layout.unpack(values, mask)
+        if share is None:
+            link.counts["malformed"] += 1
+        return share
+
+    def _share(self, raw: Sequence[float], lead_ns: int) -> None:
+        """The first half of a round. `raw` is empty if the sensor has given nothing."""
+        bank, was_alive = self.bank, self._alive
+        self._alive, self._shared = self._faults.alive(self.elapsed), True
+        if self._alive and not was_alive:
+            self.reset()
+        self._raw[0, 0, : len(self.gains.intake.bias)] = raw if len(raw) else np.nan
+        lead = np.array([[[lead_ns / self._period_ns]]]) if lead_ns else None
+        self._heard[:, :, 0] = share = bank.share(bank.convert(self._raw), lead)
+        self._outlet.share(
+            bank.round * self._period_ns, *(self.layout.pack(share[0, 0]) if self._alive else ([], []))
+        )
+
+    def _advance(self, shares: Sequence[Array | None], lateness: Sequence[int]) -> None:
+        """The second half: a share or None from each link, and by how many rounds each is late."""
+        bank = self.bank
+        for link, share in zip(self.links, shares, strict=True):
+            self._heard[0, 0, link.slot] = np.nan if share is None else share
+            link.counts["used"] += self._alive and share is not None
+        bank.advance(self._heard, np.array([0, *lateness]) if any(lateness) else None)
+        self.elapsed, self._shared = self.elapsed + 1, False
+        self.counts["rounds"] += self._alive
+        sound = self._alive and bank.diverged is None
+        self._outlet.estimate(
+            bank.round * self._period_ns, bank.law.report(bank.estimate)[0, 0].tolist() if sound else []
+        )

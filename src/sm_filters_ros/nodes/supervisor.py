@@ -1,0 +1,153 @@
+"""Starts a list of processes without `ros2 launch`, and leaves none behind. It needs no rclpy itself."""
+
+from __future__ import annotations
+
+import ctypes
+import importlib.util
+import os
+import queue
+import random
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from sm_filters_ros.errors import InputError, RunError
+from sm_filters_ros.nodes.executables import NO_ROS
+from sm_filters_ros.nodes.processes import Process
+
+_STOP_SEC = 20.0
+_PR_SET_PDEATHSIG = 1
+_DOMAINS = range(20, 100)  # Linux's ephemeral ports start above domain 101
+
+
+def require_ros() -> None:
+    for module in ("rclpy", "sensor_msgs", "nav_msgs", "diagnostic_msgs", "std_srvs", "visualization_msgs"):
+        if importlib.util.find_spec(module) is None:
+            raise RunError(NO_ROS.format(f"there is no module {module}"))
+
+
+def local_discovery() -> dict[str, str]:
+    """What keeps DDS on this machine, unless the user has chosen otherwise."""
+    if {"ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_LOCALHOST_ONLY"} & os.environ.keys():
+        return {}
+    humble = os.environ.get("ROS_DISTRO") == "humble"
+    return {"ROS_LOCALHOST_ONLY": "1"} if humble else {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+
+
+@contextmanager
+def free_domain() -> Iterator[str]:
+    """A ROS_DOMAIN_ID that no other run of ours holds."""
+    import fcntl
+
+    for domain in random.sample(_DOMAINS, len(_DOMAINS)):
+        with ExitStack() as stack:
+            try:
+                lock = stack.enter_context(
+                    (Path(tempfile.gettempdir()) / f"smf-domain-{domain}.lock").open("a")
+                )
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:
+                continue
+            yield str(domain)
+            return
+    raise RunError("no ROS domain is free. Set ROS_DOMAIN_ID.")
+
+
+def command(process: Process) -> list[str]:
+    names = ["-r", f"__node:={process.name}", "-r", f"__ns:={process.namespace}"]
+    return [
+        sys.executable,
+        "-m",
+        __package__,
+        process.executable,
+        "--ros-args",
+        *names,
+        *process.ros_arguments(),
+    ]
+
+
+def supervise(
+    processes: Sequence[Process],
+    environment: Mapping[str, str],
+    show: Callable[[str], None],
+    log: Callable[[str], None],
+) -> bool:
+    """Run until the last process in the list ends. Returns False if SIGINT or SIGTERM came first.
+
+    Lines on the processes' stdout go to `show`, and those on stderr to `log`.
+    """
+    require_ros()
+    events: queue.SimpleQueue[tuple[str, int, str]] = queue.SimpleQueue()
+    errors: dict[int, str] = {}
+    with ExitStack() as stack:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            stack.callback(
+                signal.signal, number, signal.signal(number, lambda *_: events.put(("signal", 0, "")))
+            )
+        children: list[subprocess.Popen[str]] = []
+        stack.callback(_stop, children)
+        children.extend(_start(process, environment) for process in processes)
+        for index, child in enumerate(children):  # threads only now, since forking beside them is unsafe
+            for kind, stream in (("out", child.stdout), ("err", child.stderr)):
+                threading.Thread(target=_forward, args=(stream, kind, index, events), daemon=True).start()
+
+        interrupted = False
+        while True:
+            kind, index, line = events.get()
+            if kind == "signal":
+                interrupted = True
+                children[-1].terminate()
+            elif kind == "out":
+                show(line)
+            elif kind == "err" and line.startswith("error: "):
+                errors[index] = line.removeprefix("error: ")
+            elif kind == "err":
+                log(line)
+            elif kind == "err closed":
+                code, name = children[index].wait(), processes[index].name
+                last = index == len(processes) - 1
+                if last and (code == 0 or (interrupted and code == -signal.SIGTERM)):
+                    return not interrupted
+                if code > 0 or processes[index].essential:
+                    failure = InputError if code == InputError.exit_code and index in errors else RunError
+                    raise failure(f"{name}: {errors.get(index) or f'the process stopped with code {code}.'}")
+                log(f"warning: {name} has stopped. The other nodes go on without it.")
+
+
+def _start(process: Process, environment: Mapping[str, str]) -> subprocess.Popen[str]:
+    """In a session of its own, so that Ctrl-C comes to us alone and the recorder stops first."""
+    prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else lambda *_: None
+    return subprocess.Popen(
+        command(process),
+        env={**os.environ, **environment},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        errors="replace",
+        start_new_session=True,
+        preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),  # even if we are killed outright
+    )
+
+
+def _forward(stream: IO[str], kind: str, index: int, events: queue.SimpleQueue[tuple[str, int, str]]) -> None:
+    with stream:
+        for line in stream:
+            events.put((kind, index, line.rstrip()))
+    events.put((f"{kind} closed", index, ""))
+
+
+def _stop(children: Sequence[subprocess.Popen[str]]) -> None:
+    for child in reversed(children):
+        child.terminate()
+    for child in children:
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(_STOP_SEC)
+        child.kill()
+        child.wait()

@@ -1,0 +1,64 @@
+"""Stamped vectors with named entries, as sensor_msgs/JointState, and the QoS of each kind of topic."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos_overriding_options import QoSOverridingOptions
+from sensor_msgs.msg import JointState
+
+from sm_filters_ros.model.timing import SECOND
+from sm_filters_ros.nodes.lockstep import WINDOW
+from sm_filters_ros.nodes.runtime import SmfNode
+
+OVERRIDABLE = QoSOverridingOptions.with_default_policies()
+
+
+def best_effort() -> QoSProfile:
+    """It matches any publisher, and one lost message never holds up the next."""
+    return QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def reliable() -> QoSProfile:
+    """It matches any subscriber."""
+    return QoSProfile(depth=200)
+
+
+def latched(depth: int = 4 * WINDOW) -> QoSProfile:
+    """A subscriber that starts late misses nothing."""
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def stamp_of(message: Any) -> int:
+    stamp = message.header.stamp
+    return stamp.sec * SECOND + stamp.nanosec
+
+
+def set_time(time: Any, stamp_ns: int) -> None:
+    time.sec, time.nanosec = divmod(stamp_ns, SECOND)
+
+
+def subscribe(node: SmfNode, topic: str, callback: Callable[[JointState], None], qos: QoSProfile) -> Any:
+    return node.create_subscription(
+        JointState, topic, node.guarded(callback), qos, qos_overriding_options=OVERRIDABLE
+    )
+
+
+class VectorPublisher:
+    """It fills in the same message each time."""
+
+    def __init__(
+        self, node: SmfNode, topic: str, names: Sequence[str], qos: QoSProfile, frame_id: str = ""
+    ) -> None:
+        self.publisher = node.create_publisher(JointState, topic, qos, qos_overriding_options=OVERRIDABLE)
+        self.message = JointState(name=list(names))
+        self.message.header.frame_id = frame_id
+
+    def publish(self, stamp_ns: int, values: Sequence[float], mask: Sequence[float] = ()) -> None:
+        message = self.message
+        set_time(message.header.stamp, stamp_ns)
+        message.position, message.effort = array("d", values), array("d", mask)
+        self.publisher.publish(message)

@@ -1,0 +1,127 @@
+"""Run a network in one process, on a simulated plant or on a log, and write the run's folder."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.estimators.binning import Block
+from sm_filters_ros.estimators.share_layout import ShareLayout
+from sm_filters_ros.model.deployment import Deployment
+from sm_filters_ros.model.faults import Faults
+from sm_filters_ros.model.timing import SECOND, settling_sec
+from sm_filters_ros.recordings.run_writer import RunWriter
+from sm_filters_ros.simulation.faults import FaultPlan
+from sm_filters_ros.simulation.network import Estimates, Network
+from sm_filters_ros.simulation.plant import PlantSimulator
+
+
+def run_plant(
+    deployment: Deployment,
+    writer: RunWriter,
+    faults: Faults,
+    duration_sec: float,
+    seed: int = 0,
+    runs: int = 1,
+    progress: Callable[[float], None] = lambda _: None,
+) -> None:
+    """The files hold the first run. With more, run.json also gives each node's RMS error over all."""
+    model = deployment.model
+    plan = FaultPlan(faults, deployment.hears, model.period, seed, runs)
+    blocks = map(plan.spoil, PlantSimulator(deployment.world, seed, runs).blocks(duration_sec))
+    scored = [model.columns.index(name) for name in model.outputs]
+    squares, counts = np.zeros((2, len(deployment.nodes)))
+    previous: Array | None = None
+
+    def tally(block: Block, estimates: Estimates) -> None:
+        """An estimate is of the round after the one in which it was made."""
+        nonlocal previous, squares, counts
+        assert block.truth is not None
+        before = np.full_like(estimates.values[:1], np.nan) if previous is None else previous
+        errors = (np.concatenate([before, estimates.values[:-1]]) - block.truth[:, None])[..., scored]
+        squared = (errors[block.rounds * model.period_ns >= settling_sec(duration_sec) * SECOND] ** 2).sum(
+            axis=-1
+        )
+        squares, counts = (
+            squares + np.nansum(squared, axis=(0, 2)),
+            counts + (squared == squared).sum(axis=(0, 2)),
+        )
+        previous = estimates.values[-1:]
+
+    run_blocks(deployment, blocks, writer, faults, seed, runs, progress, tally if runs > 1 else None)
+    if runs > 1:
+        rms = {
+            name: float(np.sqrt(s / n))
+            for name, s, n in zip(deployment.hears, squares, counts, strict=True)
+            if n
+        }
+        writer.facts["monte_carlo"] = {"runs": runs, "rms": rms}
+
+
+def run_blocks(
+    deployment: Deployment,
+    blocks: Iterable[Block],
+    writer: RunWriter,
+    faults: Faults,
+    seed: int = 0,
+    runs: int = 1,
+    progress: Callable[[float], None] = lambda _: None,
+    watch: Callable[[Block, Estimates], None] | None = None,
+) -> None:
+    """`progress` is told the seconds done so far."""
+    blocks = iter(blocks)
+    first = next(blocks)
+    network = Network(deployment.nodes, first.first_round, faults, seed, runs)
+    for block in itertools.chain([first], blocks):
+        estimates = network.run(block, keep_shares=writer.bag is not None)
+        _write(deployment, block, estimates, writer)
+        progress(network.elapsed * deployment.model.period)
+        if watch:
+            watch(block, estimates)
+    writer.facts["faults"] = asdict(faults)
+    writer.tally(
+        {
+            node.name: {
+                "rounds": network.expected[i],
+                "rejected": network.bank.rejections[i, 0],
+                **{f"received.{name}": network.received[i, slot] for slot, name in enumerate(node.hears, 1)},
+            }
+            for i, node in enumerate(deployment.nodes)
+        }
+    )
+
+
+def _write(deployment: Deployment, block: Block, estimates: Estimates, writer: RunWriter) -> None:
+    times = block.rounds * deployment.model.period_ns
+    if writer.bag is not None:
+        _record_traffic(deployment, block, estimates, writer)
+    if block.truth is not None:
+        writer.truth(times, block.truth[:, 0])
+    for i, name in enumerate(deployment.hears):
+        writer.estimates(name, estimates.stamps_ns, estimates.values[:, i, 0])
+        status = estimates.status[:, i]
+        for k in np.flatnonzero(np.diff(status, prepend=-1)).tolist():
+            writer.status(name, int(estimates.stamps_ns[k]), int(status[k]))
+
+
+def _record_traffic(deployment: Deployment, block: Block, estimates: Estimates, writer: RunWriter) -> None:
+    """The measurements and shares that ROS nodes would have exchanged."""
+    assert writer.bag is not None
+    model = deployment.model
+    layouts = [ShareLayout(model, node.peers[0], estimates.shares.shape[-1]) for node in deployment.nodes]
+    for k, time in enumerate((block.rounds * model.period_ns).tolist()):
+        for wanted, value in zip(model.inputs, block.inputs[k, 0], strict=True):
+            writer.measurement(wanted.name, time, wanted.channels, np.array([value]))
+        for i, (wanted, layout) in enumerate(zip(deployment.sensors, layouts, strict=True)):
+            writer.measurement(
+                wanted.name, time + int(block.lead_ns[k, i]), wanted.channels, block.readings[k, i, 0]
+            )
+            if estimates.alive[k, i]:
+                values, mask = layout.pack(estimates.shares[k, i])
+                writer.bag.write_vector(
+                    writer.topic(wanted.name, "share"), time, layout.names, values, model.design, mask
+                )
