@@ -1,19 +1,21 @@
-"""An error system with its gains in place: covariance, cost to go, and worst-case gain."""
+"""An error system with its gains in place: covariance and cost to go."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from sm_filters_ros.arrays import Array
-from sm_filters_ros.design.error_system import ErrorSystem
+from sm_filters_ros.design.error_system import ErrorSystem, compact
 
+ROUGH = 1e-2
+"""A relative residual that is enough to steer a search, and to propose a Lyapunov matrix."""
+FINE = 1e-10
 _MOST_SQUARINGS = 26  # a mode must fade within 2^26 rounds
-_MOST_NEWTON_STEPS = 40
+_MOST_DIRECTIONS = 60
 
 
 class Unstable(Exception):
@@ -21,36 +23,53 @@ class Unstable(Exception):
 
 
 class ClosedLoop:
-    """With `discount` below 1, errors are made to fade by that factor each round."""
+    """With `discount` below 1, errors are made to fade by that factor each round.
 
-    def __init__(self, system: ErrorSystem, gains: Array, discount: float = 1.0) -> None:
+    `single` precision is twice as fast, and is enough for a search.
+    """
+
+    def __init__(
+        self,
+        system: ErrorSystem,
+        gains: Array,
+        discount: float = 1.0,
+        accuracy: float = FINE,
+        single: bool = False,
+    ) -> None:
         self.system, self.G = system, system.gain_matrix(gains)
-        applied = self.G * system.mean
-        self.A, self.B = discount * (system.A - applied @ system.C), system.B - applied @ system.D
-        self._C = discount * system.C
+        self._G, self._C, self._accuracy = compact(self.G), discount * system.compact_C, accuracy
+        applied = self._G * system.mean
+        self.A, self.B = discount * (system.A - applied @ system.compact_C), system.B - applied @ system.D
         # Smith's doubling sums a Lyapunov series with a few products, which beats a Schur form.
-        self._powers = [self.A]
-        while not (size := np.linalg.norm(self._powers[-1])) < 1e-6:
+        self._powers = [_flushed(self.A.astype(np.float32 if single else float))]
+        while not (size := np.linalg.norm(self._powers[-1])) < max(accuracy / 30, 1e-6):
             if len(self._powers) > _MOST_SQUARINGS or not size < 1e9:
                 raise Unstable
-            self._powers.append(self._powers[-1] @ self._powers[-1])
+            self._powers.append(_flushed(self._powers[-1] @ self._powers[-1]))
         self._powers.pop()
 
-    def covariance(self, floor: Array | float = 0.0) -> Array:
+    def covariance(self, floor: Array | float = 0.0, guess: Array | None = None) -> Array:
         """Of e, under disturbances of unit variance, plus noise of variance `floor` on each state."""
-        G, C, D, chance = self.G, self._C, self.system.D, self.system.covariance
-        source = self.B @ self.B.T + floor * np.eye(len(G))
-        if chance is None:
-            return _series(self._powers, source)
-        source += G @ (chance * (D @ D.T)) @ G.T
-        return _with_chance(self._powers, source, lambda X: G @ (chance * (C @ X @ C.T)) @ G.T)
+        return self.covariance_and_residual(floor, guess)[0]
 
-    def cost_to_go(self, weight: Array) -> Array:
+    def covariance_and_residual(self, floor: Array | float, guess: Array | None) -> tuple[Array, Array]:
+        """The residual is the noise that an inexact covariance leaves out."""
+        source, chance = self.B @ self.B.T + floor * np.eye(len(self.A)), self.system.covariance
+        if chance is None:
+            return _series(self._powers, source), np.zeros_like(source)
+        source += _sandwich(self._G, chance * (self.system.D @ self.system.D.T))
+        return self._with_chance(
+            self._powers, source, lambda X: _sandwich(self._G, chance * _sandwich(self._C, X)), guess
+        )
+
+    def cost_to_go(self, weight: Array, guess: Array | None = None) -> Array:
         """P, such that e'Pe is the expected sum of e'(weight)e over the future."""
         powers = [power.T for power in self._powers]
         if self.system.covariance is None:
             return _series(powers, weight)
-        return _with_chance(powers, weight, lambda P: self._C.T @ self.chance_weight(P) @ self._C)
+        return self._with_chance(
+            powers, weight, lambda P: _sandwich(self._C.T, self.chance_weight(P)), guess
+        )[0]
 
     def driven_by(self, mix: Array) -> ClosedLoop:
         """The same loop, with w = mix @ (a new disturbance)."""
@@ -60,28 +79,53 @@ class ClosedLoop:
 
     def chance_weight(self, P: Array) -> Array:
         """What the randomness of arrivals adds to E[e+' P e+], as a form in the innovations."""
-        return self.system.covariance * (self.G.T @ P @ self.G)
+        return self.system.covariance * _sandwich(self._G.T, P)
+
+    def _with_chance(
+        self, powers: list[Array], source: Array, scatter: Callable[[Array], Array], guess: Array | None
+    ) -> tuple[Array, Array]:
+        """Solve X = A X A' + scatter(X) + source, by generalised conjugate residuals.
+
+        A good guess needs only one or two series, where SciPy's GMRES spends three on bookkeeping.
+        """
+        assumed = 0.0 if guess is None else scatter(guess)
+        X = _series(powers, source + assumed)
+        residual, directions = scatter(X) - assumed, []
+        while not np.linalg.norm(residual) <= self._accuracy * np.linalg.norm(source):
+            if len(directions) == _MOST_DIRECTIONS:
+                raise Unstable
+            move = _series(powers, residual)
+            effect = residual - scatter(move)
+            for earlier_move, earlier_effect in directions:
+                overlap = np.vdot(effect, earlier_effect)
+                move, effect = move - overlap * earlier_move, effect - overlap * earlier_effect
+            size = np.linalg.norm(effect)
+            directions.append((move / size, effect / size))
+            length = np.vdot(residual, effect) / size**2
+            X, residual = X + length * move, residual - length * effect
+        # Only a stable loop has a solution that is not negative.
+        X = (X + X.T) / 2
+        if not is_positive(X + max(self._accuracy, 1e-9) * np.abs(X).max() * np.eye(len(X))):
+            raise Unstable
+        return X, residual
+
+
+def _sandwich(outer: Array, symmetric: Array) -> Array:
+    return outer @ (outer @ symmetric).T
 
 
 def _series(powers: list[Array], source: Array) -> Array:
+    total = _flushed(source.astype(powers[0].dtype if powers else float))
     for power in powers:
-        source = source + power @ source @ power.T
-    return source
+        total += power @ total @ power.T
+    return total.astype(float, copy=False)
 
 
-def _with_chance(powers: list[Array], source: Array, scatter: Callable[[Array], Array]) -> Array:
-    """Solve X = A X A' + scatter(X) + source. Only a stable loop has a solution that is not negative."""
-    shape, start = source.shape, _series(powers, source).ravel()
-
-    def apply(flat: Array) -> Array:
-        return flat - _series(powers, scatter(flat.reshape(shape))).ravel()
-
-    operator = LinearOperator((start.size,) * 2, apply, dtype=float)
-    flat, failed = gmres(operator, start, rtol=1e-10, atol=0.0, restart=40, maxiter=2)
-    solution = (flat.reshape(shape) + flat.reshape(shape).T) / 2
-    if failed or not is_positive(solution + 1e-9 * np.abs(solution).max() * np.eye(len(solution))):
-        raise Unstable
-    return solution
+def _flushed(matrix: Array) -> Array:
+    """Without the tiny entries whose products are subnormal, and so are slow on many processors."""
+    if matrix.dtype == np.float32:
+        matrix *= np.abs(matrix) > 1e-12
+    return matrix
 
 
 def is_positive(matrix: Array) -> bool:
@@ -91,58 +135,10 @@ def is_positive(matrix: Array) -> bool:
         return False
 
 
-def stability_witness(system: ErrorSystem, gains: Array, discount: float = 1.0) -> Array | None:
+def stability_witness(system: ErrorSystem, gains: Array) -> Array | None:
     """A Lyapunov matrix, or None if the loop is not stable in mean square."""
     try:
-        return ClosedLoop(system, gains, discount).cost_to_go(np.eye(len(system.A)))
+        P = ClosedLoop(system, gains, accuracy=ROUGH).cost_to_go(np.eye(len(system.A)))
     except Unstable:
         return None
-
-
-@dataclass(frozen=True)
-class WorstCase:
-    """The solution of the bounded-real Riccati equation: the worst disturbance is w = F e."""
-
-    P: Array
-    F: Array
-    slack: Array  # gamma^2 I less the effect of w on the cost to go; positive definite
-    loop: ClosedLoop  # with that disturbance fed back
-
-
-def worst_case(
-    system: ErrorSystem, gains: Array, gamma: float, weight: Array, F: Array | None = None
-) -> WorstCase:
-    """Newton's method, which rises to the solution if the gain to sqrt(weight) e is below gamma."""
-    F = np.zeros(system.B.shape[::-1]) if F is None else F
-    for _ in range(_MOST_NEWTON_STEPS):
-        fed_back = replace(system, A=system.A + system.B @ F, C=system.C + system.D @ F)
-        loop = ClosedLoop(fed_back, gains)
-        P = loop.cost_to_go(weight - gamma**2 * F.T @ F)
-        slack, pull = gamma**2 * np.eye(len(F)) - loop.B.T @ P @ loop.B, loop.B.T @ P @ loop.A - gamma**2 * F
-        if system.covariance is not None:
-            through_noise = system.D.T @ loop.chance_weight(P)
-            slack, pull = slack - through_noise @ system.D, pull + through_noise @ fed_back.C
-        if not is_positive(slack):
-            break
-        change = np.linalg.solve(slack, pull)
-        if np.abs(change.T @ pull).max() < 1e-13 * np.abs(P).max():
-            return WorstCase((P + P.T) / 2, F, slack, loop)
-        F = F + change
-    raise Unstable
-
-
-def least_gamma(
-    system: ErrorSystem, gains: Array, weight: Array, tolerance: float
-) -> tuple[float, WorstCase]:
-    """The H-infinity norm from above, by bisection."""
-    loop = ClosedLoop(system, gains)
-    high = 2 * np.sqrt(np.linalg.norm(loop.B.T @ loop.cost_to_go(weight) @ loop.B, 2)) + 1e-6
-    low, gamma, best = high / 2, high, None
-    while best is None or high > low * (1 + tolerance):
-        try:
-            best, high = worst_case(system, gains, gamma, weight, best and best.F), gamma
-        except Unstable:
-            if (low := gamma) > 1e12:
-                raise
-        gamma = 2 * low if best is None else np.sqrt(low * high)
-    return float(high), best
+    return (P + P.T) / 2 if is_positive(P) else None

@@ -11,16 +11,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
 from sm_filters_ros.arrays import Array, Integers
-from sm_filters_ros.design.closed_loop import ClosedLoop, Unstable, worst_case
+from sm_filters_ros.design.closed_loop import ROUGH, ClosedLoop, Unstable
 from sm_filters_ros.design.error_system import ErrorSystem
+from sm_filters_ros.design.worst_case import worst_case
 
 # Modes that the cost cannot see drift to the unit circle. So every state gets a little noise and
 # a little weight. States are scaled so that their errors are near 1.
-_NOISE_FLOOR = 1e-4
-_WEIGHT_FLOOR = 1e-4
+_NOISE_FLOOR = 3e-3
+_WEIGHT_FLOOR = 3e-3
+_LARGE = 50  # errors, from which single precision pays
+_ENOUGH = 4e-3  # the descent ends when ten steps gain less than this share of the cost
 _REFRESH = 10  # steps between new preconditioners
 
 
@@ -38,6 +40,9 @@ class Term:
 
     def __post_init__(self) -> None:
         self.weight = self.system.M.T @ self.system.M + _WEIGHT_FLOOR * np.diag(self.system.current)
+        # The latest solutions, from which the next ones start.
+        self.P: Array | None = None
+        self.X: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -50,29 +55,52 @@ class Slope:
     X: Array
 
 
+def cost(term: Term, gains: Array) -> float:
+    """The mean-square error alone, roughly; or infinity."""
+    try:
+        loop = ClosedLoop(term.system, gains, term.discount, ROUGH, len(term.weight) > _LARGE)
+        return float(np.vdot(term.weight, loop.covariance(_NOISE_FLOOR * term.system.current, term.X)))
+    except Unstable:
+        return np.inf
+
+
 def evaluate(term: Term, gains: Array) -> Slope:
     """Two Lyapunov equations give the value and the whole gradient."""
     floor = _NOISE_FLOOR * term.system.current
     if term.gamma is None:
-        loop = ClosedLoop(term.system, gains, term.discount)
-        P, X = loop.cost_to_go(term.weight), loop.covariance(floor)
-        value = float(np.vdot(term.weight, X))
+        loop = ClosedLoop(term.system, gains, term.discount, ROUGH, len(floor) > _LARGE)
+        (X, residual), P = loop.covariance_and_residual(floor, term.X), loop.cost_to_go(term.weight, term.P)
+        value = float(np.vdot(term.weight, X) + np.vdot(P, residual))  # so its error is of second order
     else:
         # The entropy's gradient is that of a mean-square cost, with the worst disturbance in place.
-        worst = worst_case(term.system, gains, term.gamma, term.weight)
+        worst = worst_case(term.system, gains, term.gamma, term.weight, residual=1e-6)
         root = term.gamma * np.linalg.inv(np.linalg.cholesky(worst.slack)).T
         loop = worst.loop.driven_by(root)
-        P, X = worst.P, loop.covariance(floor)
+        P, X = worst.P, loop.covariance(floor, term.X)
         value = 2 * term.gamma**2 * float(np.log(np.diag(root)).sum()) + float(floor @ np.diag(P))
 
+    term.P, term.X = P, X
     system, now = loop.system, term.system.current
-    seen = term.discount * X @ system.C.T
-    gradient = -P[now] @ (loop.A @ seen + loop.B @ system.D.T) * system.mean
+    C, D = term.discount * system.compact_C, system.D
+    gradient = -(P[now] @ loop.A @ X @ C.T + P[now] @ loop.B @ D.T) * system.mean
     if system.covariance is not None:
-        innovations = term.discount * system.C @ seen + system.D @ system.D.T
+        innovations = C @ (C @ X).T + D @ D.T
         gradient += P[now] @ loop.G @ (system.covariance * innovations)
     rows, columns, _ = system.entries
     return Slope(term.share * value, 2 * term.share * gradient[rows, columns], P, X)
+
+
+def _evaluate_within_reach(term: Term, gains: Array) -> Slope:
+    """Rough solutions can disagree about a term at the very edge of stability. Then it steps back."""
+    while True:
+        try:
+            return evaluate(term, gains)
+        except Unstable:
+            term.P = term.X = None
+            if term.gamma is None:
+                term.discount *= 0.99
+            else:
+                term.gamma *= 1.01
 
 
 class Preconditioner:
@@ -96,13 +124,19 @@ class Preconditioner:
                 blocks[node][np.ix_(place, place)] += (
                     2 * term.share * np.kron(slope.P[np.ix_(states, states)], spread)
                 )
-        self._factors = [cho_factor(block + np.diag(1e-8 * np.diag(block) + 1e-14)) for block in blocks]
+        self._inverses = [_inverse(block) for block in blocks]
 
     def __call__(self, vector: Array) -> Array:
         parts = np.split(vector, self._spans[1:-1])
-        return np.concatenate(
-            [cho_solve(*pair, check_finite=False) for pair in zip(self._factors, parts, strict=True)]
-        )
+        return np.concatenate([inverse @ part for inverse, part in zip(self._inverses, parts, strict=True)])
+
+
+def _inverse(curvature: Array) -> Array:
+    """Made positive definite, which rounding and gains that have no effect could prevent."""
+    size = np.sqrt(np.abs(np.diag(curvature)) + 1e-14)
+    values, vectors = np.linalg.eigh(curvature / np.outer(size, size))
+    vectors /= size[:, None]
+    return vectors / (np.abs(values) + 1e-7) @ vectors.T
 
 
 def descend(
@@ -114,13 +148,15 @@ def descend(
 ) -> Array:
     """Better gains, from ones for which every term is finite. `owner` is the node of each gain."""
 
-    def total(point: Array) -> tuple[float, Array, list[Slope]]:
-        slopes, gradient = [evaluate(term, point) for term in terms], np.zeros_like(point)
+    def total(
+        point: Array, method: Callable[[Term, Array], Slope] = evaluate
+    ) -> tuple[float, Array, list[Slope]]:
+        slopes, gradient = [method(term, point) for term in terms], np.zeros_like(point)
         for term, slope in zip(terms, slopes, strict=True):
             gradient[term.system.entries[2]] += slope.gradient
         return sum(slope.value for slope in slopes), gradient, slopes
 
-    value, gradient, slopes = total(gains)
+    value, gradient, slopes = total(gains, _evaluate_within_reach)
     memory: deque[tuple[Array, Array]] = deque(maxlen=20)
     values = [value]
     for step in range(steps):
@@ -141,7 +177,7 @@ def descend(
             memory.append((length * direction, new_gradient - gradient))
         gains, value, gradient = gains + length * direction, new_value, new_gradient
         values.append(value)
-        if len(values) > _REFRESH and values[-_REFRESH] - value < 2e-3 * value:
+        if len(values) > _REFRESH and values[-_REFRESH] - value < _ENOUGH * value:
             break
     return gains
 

@@ -13,8 +13,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.design.graph import Fault, hops
@@ -23,6 +25,12 @@ from sm_filters_ros.design.linear_model import LinearModel
 from sm_filters_ros.model.scenario import Scenario
 
 NodeBlocks = list[list[Array]]
+
+
+def compact(matrix: Array) -> Array:
+    """As a sparse array, if that makes products with it quicker."""
+    worth_it = matrix.size > 40_000 and np.count_nonzero(matrix) < matrix.size / 20
+    return sparse.csr_array(matrix) if worth_it else matrix
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,10 @@ class ErrorSystem:
     covariance: Array | None  # None if nothing is random
     entries: tuple[Integers, Integers, Integers]  # G[rows, columns] = gains[which]
     current: Mask  # the states that are a node's present error
+
+    @cached_property
+    def compact_C(self) -> Array:
+        return compact(self.C)
 
     def gain_matrix(self, gains: Array) -> Array:
         rows, columns, which = self.entries
@@ -83,7 +95,7 @@ class NetworkErrors:
     ) -> None:
         self.model, self.scale, self.heard = model, scale, scenario.heard
         self.output_scale = float(power_of_two(np.linalg.norm(model.M * scale) or np.float64(1)))
-        self._delay, self._loss = scenario.delay_rounds, scenario.links.loss
+        self.delay, self._loss = scenario.delay_rounds, scenario.links.loss
         count, n = len(self.heard), model.size
 
         # rho means nothing to a node that no range reaches, so it is left out of that node.
@@ -102,12 +114,12 @@ class NetworkErrors:
         self._channel_owner = np.repeat(np.arange(count), [len(each.C) for each in model.sensors])
         self._owner = np.concatenate(
             [
-                np.tile(np.repeat(np.arange(count), n), self._delay + 1),
-                np.tile(self._channel_owner, self._delay),
+                np.tile(np.repeat(np.arange(count), n), self.delay + 1),
+                np.tile(self._channel_owner, self.delay),
             ]
         )
         self._live = np.ones(len(self._owner), dtype=bool)
-        self._live[: count * n * (self._delay + 1)] = np.tile(self.kept.ravel(), self._delay + 1)
+        self._live[: count * n * (self.delay + 1)] = np.tile(self.kept.ravel(), self.delay + 1)
         self._whole = self._assemble(predictors or [model.A] * count)
         self.intact = self._whole.restricted(self._live, self.receiver >= 0)
 
@@ -115,11 +127,19 @@ class NetworkErrors:
         """Optionally only the nodes `near`, as if the rest had no error, and only `scored` outputs."""
         nodes = np.arange(len(self.heard)) != fault.dead
         nodes &= True if near is None else near
+        whole = self._whole if scored is None else replace(self._whole, M=self._whole.M * scored[self._owner])
+        return whole.restricted(self._live & nodes[self._owner], nodes[self.receiver] & ~self.silenced(fault))
+
+    def silenced(self, fault: Fault) -> Mask:
+        """The innovations that no longer arrive."""
         silenced = self.sender == fault.dead
         for receiver, sender in fault.cut:
             silenced |= (self.receiver == receiver) & (self.sender == sender)
-        whole = self._whole if scored is None else replace(self._whole, M=self._whole.M * scored[self._owner])
-        return whole.restricted(self._live & nodes[self._owner], nodes[self.receiver] & ~silenced)
+        return silenced
+
+    def surviving(self, fault: Fault) -> Mask:
+        """The states of the intact system that are not a dead node's."""
+        return self._owner[self._live] != fault.dead
 
     def pack(self, K: NodeBlocks, H: NodeBlocks) -> Array:
         """The vector of gains. K[i][0] plays no part: the innovation form has no such gain."""
@@ -156,7 +176,7 @@ class NetworkErrors:
         return K[i][slot][:, item] if item < n else H[i][slot][:, item - n]
 
     def _assemble(self, predictors: Sequence[Array]) -> ErrorSystem:
-        model, scale, delay = self.model, self.scale, self._delay
+        model, scale, delay = self.model, self.scale, self.delay
         count, n, size, channels = len(self.heard), model.size, len(self._owner), len(self._channel_owner)
         layer, noise_start = count * n, count * n * (delay + 1)
         sees = np.vstack([each.C for each in model.sensors]) * scale

@@ -1,11 +1,11 @@
-"""Which faults a sampled network survives: found in floating point, and proved in intervals."""
+"""Prove which faults a sampled network survives, and say so."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
 
-from sm_filters_ros.design.closed_loop import stability_witness
 from sm_filters_ros.design.graph import listed, single_faults
+from sm_filters_ros.design.impulse_check import ImpulseCheck
 from sm_filters_ros.design.sampled import Sampled
 from sm_filters_ros.design.sampled_check import proves_stability
 from sm_filters_ros.design.solution import Progress, Proof
@@ -19,15 +19,6 @@ class UnprovedFaults(VerificationError):
         self.names = names
 
 
-def survivable(scenario: Scenario, sampled: Sampled, progress: Progress) -> list[str]:
-    names = []
-    for fault in single_faults(scenario):
-        progress(f"Trying the fault {fault.name}")
-        if stability_witness(sampled.errors.with_fault(fault), sampled.gains) is not None:
-            names.append(fault.name)
-    return names
-
-
 def prove_cover(
     scenario: Scenario, sampled: Sampled, covered: Collection[str], proof: Proof, progress: Progress
 ) -> None:
@@ -39,9 +30,12 @@ def prove_cover(
         )
     faults = single_faults(scenario)
     unproved = set(covered) - {fault.name for fault in faults}
+    impulses = ImpulseCheck(sampled.errors, sampled.gains)
     for fault in (each for each in faults if each.name in covered):
         progress(f"Proving stability without {fault.name}")
-        if not proves_stability(sampled.errors.with_fault(fault), sampled.gains):
+        if not (
+            impulses.proves_stable(fault) or proves_stability(sampled.errors.with_fault(fault), sampled.gains)
+        ):
             unproved.add(fault.name)
     if unproved:
         raise UnprovedFaults(sorted(unproved))

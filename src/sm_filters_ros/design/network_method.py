@@ -13,9 +13,9 @@ from sm_filters_ros.arrays import Array
 from sm_filters_ros.design import tracking, tracking_check
 from sm_filters_ros.design.certificate import Certificate
 from sm_filters_ros.design.closed_loop import ClosedLoop, stability_witness
-from sm_filters_ros.design.fault_cover import prove_cover, survivable
+from sm_filters_ros.design.fault_cover import prove_cover
 from sm_filters_ros.design.given_gains import read_given
-from sm_filters_ros.design.graph import hops
+from sm_filters_ros.design.graph import hops, single_faults
 from sm_filters_ros.design.kalman import KalmanBounds
 from sm_filters_ros.design.linear_model import LinearModel, linear_model
 from sm_filters_ros.design.method import Draft
@@ -39,7 +39,7 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
     covariances = sampled.errors.node_covariances(
         ClosedLoop(sampled.errors.intact, sampled.gains).covariance()
     )
-    covered = survivable(scenario, sampled, progress)
+    covered = [fault.name for fault in single_faults(scenario)]  # until the proof says otherwise
     nodes = node_gains(scenario, model, solution.gains, covariances, covered)
     figures = _accuracy(scenario, model, covariances) if linear else {}
     return Draft(nodes, solution.gamma, solution.witness, covered, figures)
@@ -62,10 +62,11 @@ def prove(
 
     progress("Checking the certificate")
     if scenario.design.method == "tracking":
-        proof = tracking_check.check(scenario, model, gains, gamma, certificate.witness)
+        proof, sampled = tracking_check.check(scenario, model, gains, gamma, certificate.witness)
     else:
         proof = sos_check.check(scenario, gains, gamma, certificate.witness)
-    prove_cover(scenario, sample(scenario, model, gains), certificate.covered, proof, progress)
+        sampled = sample(scenario, model, gains)
+    prove_cover(scenario, sampled, certificate.covered, proof, progress)
     proof.figures["gamma"] = gamma
     return proof
 

@@ -12,11 +12,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from sm_filters_ros.design.closed_loop import Unstable, least_gamma, stability_witness
-from sm_filters_ros.design.descent import Term, descend, evaluate
+from sm_filters_ros.design.closed_loop import stability_witness
+from sm_filters_ros.design.descent import Term, cost, descend
 from sm_filters_ros.design.error_system import NetworkErrors
 from sm_filters_ros.design.graph import NO_FAULT, Fault, hops
+from sm_filters_ros.design.impulse_check import ImpulseCheck
 from sm_filters_ros.design.solution import Progress
+from sm_filters_ros.design.worst_case import least_gamma
 
 _SHARE = {"node": 0.05, "link": 0.01}  # of a fault in the cost, beside 1 for the intact network
 _NEARBY = 12  # the nodes around a fault that stand in for the whole network during the search
@@ -35,8 +37,11 @@ class Refinement:
         self._intact = Term(errors.intact)
         self._faults: dict[Fault, Term] = {}
         # To begin with, each node averages its neighbours' estimates and reads no sensor.
+        # Feedback through a delay is stable only if it is weaker.
         K, H = errors.unpack(np.zeros(len(self.owner)))
-        self.gains = errors.pack([[errors.model.A / len(row)] * len(row) for row in K], H)
+        self.gains = errors.pack(
+            [[errors.model.A / (len(row) * (1 + errors.delay))] * len(row) for row in K], H
+        )
 
     def stabilise(self) -> bool:
         """Make the intact network stable, if possible."""
@@ -59,9 +64,11 @@ class Refinement:
             for fault in [each for each in pending if any(self._faults[each] is term for term in hopeless)]:
                 del self._faults[fault], tries[fault]
             self._descend("Minimising the error, with faults", _STEPS)
-            usual = self._build_up(NO_FAULT)
+            usual, impulses = self._build_up(NO_FAULT), ImpulseCheck(self._errors, self.gains)
             pending = [
-                fault for fault, count in tries.items() if count < 2 and self._is_fragile(fault, usual)
+                fault
+                for fault, count in tries.items()
+                if count < 2 and self._is_fragile(fault, usual, impulses)
             ]
             if not pending:
                 break
@@ -93,8 +100,10 @@ class Refinement:
             system = replace(system, covariance=None)
         return Term(system, _SHARE[fault.kind])
 
-    def _is_fragile(self, fault: Fault, usual: float) -> bool:
+    def _is_fragile(self, fault: Fault, usual: float, impulses: ImpulseCheck) -> bool:
         self._progress(f"Trying the fault {fault.name}")
+        if impulses.seems_stable(fault):
+            return False
         build_up = self._build_up(fault)
         return build_up == np.inf or (fault not in self._faults and build_up > _FRAGILE * usual)
 
@@ -112,7 +121,7 @@ class Refinement:
     def _admit(self, terms: Sequence[Term], label: str) -> list[Term]:
         """Lift the discount on new terms. Returns those that could not be made stable."""
         for term in terms:
-            while self._value(term) == np.inf:
+            while cost(term, self.gains) == np.inf:
                 term.discount = (
                     1 - max(2 * (1 - term.discount), 0.01) if term.discount > 0.6 else term.discount / 2
                 )
@@ -129,14 +138,8 @@ class Refinement:
     def _lift(self, term: Term) -> None:
         """As far as raises the term's value tenfold at most."""
         if (old := term.discount) < 1:
-            limit = 10 * self._value(term)
+            limit = 10 * cost(term, self.gains)
             for part in (*0.5 ** np.arange(10), 0.0):
                 term.discount = 1 - (1 - old) * (1 - part)
-                if self._value(term) <= limit:
+                if cost(term, self.gains) <= limit:
                     break
-
-    def _value(self, term: Term) -> float:
-        try:
-            return evaluate(term, self.gains).value
-        except Unstable:
-            return np.inf

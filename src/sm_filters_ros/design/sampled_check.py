@@ -37,10 +37,13 @@ def proves_gain(system: ErrorSystem, gains: Array, gamma: float, P: Array) -> bo
     return exactly(P).is_positive_definite() and margin.is_positive_definite()
 
 
-def proves_stability(system: ErrorSystem, gains: Array) -> bool:
-    """Lyapunov's inequality in mean square: P > 0, and E[e+' P e+] < e'Pe."""
-    P = stability_witness(system, gains)
-    if P is None:
-        return False
-    margin = exactly(P) - _expected_next(system, gains, P, system.A, system.C)
+def proves_decay(system: ErrorSystem, gains: Array, P: Array, decay: float = 0.0) -> bool:
+    """Lyapunov's inequality in mean square: P > 0, and E[e+' P e+] < e'Pe - decay |e|^2."""
+    after = _expected_next(system, gains, P, system.A, system.C)
+    margin = exactly(P) - exactly(decay * np.eye(len(P))) - after
     return exactly(P).is_positive_definite() and margin.is_positive_definite()
+
+
+def proves_stability(system: ErrorSystem, gains: Array) -> bool:
+    P = stability_witness(system, gains)
+    return P is not None and proves_decay(system, gains, P)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from sm_filters_ros.design.closed_loop import Unstable, least_gamma, stability_witness
+from sm_filters_ros.design.closed_loop import Unstable, stability_witness
 from sm_filters_ros.design.detectability import Detectability
 from sm_filters_ros.design.error_system import NetworkErrors
 from sm_filters_ros.design.graph import single_faults
@@ -17,6 +17,7 @@ from sm_filters_ros.design.sampled import sample, with_own_blocks
 from sm_filters_ros.design.sampled_check import proves_gain
 from sm_filters_ros.design.solution import NetworkGains, Progress, Solution
 from sm_filters_ros.design.tracking_check import require_linear
+from sm_filters_ros.design.worst_case import least_gamma, worst_case
 from sm_filters_ros.errors import DesignError
 from sm_filters_ros.model.scenario import Scenario
 
@@ -86,17 +87,18 @@ def _advice(scenario: Scenario) -> str:
 def _certify(scenario: Scenario, errors: NetworkErrors, gains: NetworkGains) -> Solution:
     """A full P from the Riccati equation, with just enough slack for the interval check."""
     system, vector = errors.intact, sample(scenario, errors.model, gains, errors.scale).gains
+    if stability_witness(system, vector) is None:
+        raise DesignError(f"{scenario.path}: with these gains the network is unstable. Design new ones.")
     for slack in (1e-7, 1e-5, 1e-3, 1e-1):
+        weight = system.M.T @ system.M + slack * np.eye(len(system.A))
         try:
-            gamma, worst = least_gamma(
-                system, vector, system.M.T @ system.M + slack * np.eye(len(system.A)), 1e-3
-            )
+            least, near = least_gamma(system, vector, weight, 1e-3)
+            P = worst_case(system, vector, 1.0005 * least, weight, near, slack / 10).P
         except Unstable:
-            raise DesignError(
-                f"{scenario.path}: with these gains the network is unstable. Design new ones."
-            ) from None
-        gamma = float(f"{1.001 * gamma * errors.output_scale:.4g}")
-        if proves_gain(system, vector, gamma / errors.output_scale, worst.P):
-            witness = {"scale": errors.scale.tolist(), "P": worst.P[np.tril_indices_from(worst.P)].tolist()}
-            return Solution(gains, gamma, witness)
+            continue
+        gamma = float(f"{1.0011 * least * errors.output_scale:.4g}")
+        if proves_gain(system, vector, gamma / errors.output_scale, P):
+            return Solution(
+                gains, gamma, {"scale": errors.scale.tolist(), "P": P[np.tril_indices_from(P)].tolist()}
+            )
     raise DesignError(f"{scenario.path}: the gains are too near instability to certify. {_advice(scenario)}")

@@ -9,7 +9,7 @@ import numpy as np
 from sm_filters_ros.design.graph import listed
 from sm_filters_ros.design.kalman import power_of_two
 from sm_filters_ros.design.linear_model import LinearModel
-from sm_filters_ros.design.sampled import sample, with_own_blocks
+from sm_filters_ros.design.sampled import Sampled, sample, with_own_blocks
 from sm_filters_ros.design.sampled_check import proves_gain
 from sm_filters_ros.design.solution import NetworkGains, Proof
 from sm_filters_ros.errors import InputError, VerificationError
@@ -37,7 +37,8 @@ def require_linear(scenario: Scenario) -> None:
 
 def check(
     scenario: Scenario, model: LinearModel, gains: NetworkGains, gamma: float, witness: dict[str, Any]
-) -> Proof:
+) -> tuple[Proof, Sampled]:
+    """Also returns the network in the units of the witness."""
     require_linear(scenario)
     try:
         scale = np.array(witness["scale"], dtype=float).reshape(model.size)
@@ -59,7 +60,7 @@ def check(
         sampled.errors.intact, sampled.gains, gamma / sampled.errors.output_scale, P + np.tril(P, -1).T
     ):
         raise VerificationError(f"the inequality for gamma = {gamma:g} does not hold with these gains")
-    return _claims(scenario, model, gamma)
+    return _claims(scenario, model, gamma), sampled
 
 
 def _claims(scenario: Scenario, model: LinearModel, gamma: float) -> Proof:
