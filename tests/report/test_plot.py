@@ -27,10 +27,9 @@ def test_ticks_are_few_lie_in_range_and_are_labelled_truly(start, length, power)
     assert [float(label) for label in labels.values()] == pytest.approx(list(labels), rel=0, abs=rounding)
 
 
-def test_without_a_page_there_is_still_a_plot_and_the_same_score(make_run):
+def test_the_score_is_the_same_with_or_without_a_report(make_run):
     run = make_run(seconds=3)
-    assert report_run(run.path, page=False) == score(run.path)
-    assert [path.name for path in run.path.iterdir() if path.suffix in (".png", ".html")] == ["plot.png"]
+    assert report_run(run.path) == score(run.path)
 
 
 @pytest.mark.parametrize("value", [0.0, 5e6, 1e-310, 1e100, np.nan])
@@ -38,6 +37,6 @@ def test_without_a_page_there_is_still_a_plot_and_the_same_score(make_run):
 def test_estimates_that_are_constant_huge_or_missing_are_still_plotted(make_run, value, rows):
     run = make_run(nodes=1, seconds=0.49)
     run.estimates("anchor0", run.times[:rows], np.full((rows, 4), value))
-    assert report_run(run.path, page=False)["nodes"]["anchor0"]["estimates"] == rows
+    assert report_run(run.path)["nodes"]["anchor0"]["estimates"] == rows
     with Image.open(run.path / "plot.png") as picture:
         assert picture.width > 1000

@@ -27,18 +27,11 @@ def write_design_report(folder: Path | str, facts: Mapping[str, Any]) -> Path:
     return _write(Path(folder), "design.j2", facts)
 
 
-def report_run(folder: Path | str, page: bool = True) -> dict[str, Any]:
+def report_run(folder: Path | str) -> dict[str, Any]:
     """Write the plot.png and report.html of the run in this folder, and return its score."""
     history = read_history(folder)
-    picture = save_plot(history)
-    if page:
-        _write_run_page(history, picture)
+    _write_run_page(history, save_plot(history))
     return history.score
-
-
-def write_run_report(folder: Path | str) -> Path:
-    report_run(folder)
-    return Path(folder) / "report.html"
 
 
 def _write_run_page(history: History, picture: Path) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from sm_filters_ros.arrays import Array
 from sm_filters_ros.files import whole_file
 from sm_filters_ros.report.chart import INK, Box, Limits, Pen, Sheet
-from sm_filters_ros.report.history import History, read_history
+from sm_filters_ros.report.history import History
 
 _TRUTH, _FEATURED, _OTHERS = Pen(INK, 1), Pen("#e8771e", 2), Pen("#7fb2e0", 1.5)
 _MOST_NODES = 8  # more lines than this hide each other
@@ -17,11 +17,6 @@ _MOST_NAMED_ANCHORS = 16
 # In pixels.
 _WIDTH, _MAP, _PANEL = 1430, 570, 170
 _LEFT, _RIGHT, _TOP, _BOTTOM, _BETWEEN = 98, 26, 104, 66, 72
-
-
-def write_plot(folder: Path | str) -> Path:
-    """Draw the run in this folder as its plot.png."""
-    return save_plot(read_history(folder))
 
 
 def save_plot(history: History) -> Path:
