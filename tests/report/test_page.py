@@ -145,6 +145,13 @@ def test_a_design_report_marks_the_critical_nodes(make_run):
     assert len(page.attributes("circle", "critical")) == 1
 
 
+@pytest.mark.parametrize(("one_way", "arrows"), [([], 2), (["anchor1 -> anchor0"], 1)])
+def test_an_arrow_is_not_blamed_for_a_pair_whose_other_half_is_critical(make_run, one_way, arrows):
+    faults = {"critical_links": ["anchor0 <-> anchor1", *one_way]}
+    page = design_page(make_run(seconds=1), DESIGN | {"faults": faults})
+    assert len(page.attributes("path", "link critical")) == arrows
+
+
 def test_a_design_that_proves_nothing_claims_no_certificate(make_run):
     design = {"method": "mean_module", "verified": True, "gamma": None, "proved": [], "not_proved": ["Any."]}
     text = design_page(make_run(nodes=1, seconds=1), design).text

@@ -66,11 +66,9 @@ def lay_out(facts: Mapping[str, Any]) -> Graph:
     links = []
     for sender, receiver in ((s, r) for r, senders in hears.items() for s in senders if s != r):
         count = counts.get((sender, receiver), {"received": 0, "expected": 0})
-        spellings = {f"{sender} -> {receiver}", f"{sender} <-> {receiver}", f"{receiver} <-> {sender}"}
+        is_critical = _is_critical(sender, receiver, critical)
         ends = _ends(places[sender], places[receiver], radius, receiver in hears.get(sender, ()))
-        links.append(
-            Link(sender, receiver, ends, bool(spellings & critical), count["received"], count["expected"])
-        )
+        links.append(Link(sender, receiver, ends, is_critical, count["received"], count["expected"]))
     return Graph(
         size=size.round().tolist(),
         to_scale=seen is not None,
@@ -80,6 +78,12 @@ def lay_out(facts: Mapping[str, Any]) -> Graph:
         critical=set(cover.get("critical_nodes", ())),
         links=sorted(links, key=lambda link: (-link.share, link.critical)),
     )
+
+
+def _is_critical(sender: str, receiver: str, critical: set[str]) -> bool:
+    """By itself, or as half of a pair that is critical only when both are down."""
+    both = {f"{sender} <-> {receiver}", f"{receiver} <-> {sender}"} & critical
+    return f"{sender} -> {receiver}" in critical or (bool(both) and f"{receiver} -> {sender}" not in critical)
 
 
 def _arranged(names: list[str], hears: Mapping[str, Sequence[str]]) -> Array:
