@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from sm_filters_ros.arrays import Array, Mask
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.estimators.differentiator_step import DifferentiatorSettings, start, step
+from sm_filters_ros.model.timing import SECOND, nanoseconds, rounds_in
 
 STATE_NAMES = ("x", "y", "heading", "steering")
 PAPER_DIFFERENTIATOR = DifferentiatorSettings(order=2, filter_order=1, lipschitz=100.0)
@@ -99,7 +100,8 @@ def simulate_car(
         raise InputError(
             f"the car's controller needs two derivatives, not {settings.order}. Raise the order."
         )
-    times = car.period_sec * np.arange(round(duration_sec / car.period_sec), dtype=np.float64)
+    period_ns = nanoseconds(car.period_sec)  # as in a node's stamps, so that both round alike
+    times = np.arange(rounds_in(duration_sec, period_ns), dtype=np.float64) * period_ns / SECOND
     noise = np.stack([np.random.default_rng(seed).standard_normal(len(times)) for seed in seeds], axis=1)
     states = np.zeros((len(times) + 1, len(seeds), len(STATE_NAMES)))
     derivatives = np.empty((*noise.shape, settings.order + 1))
