@@ -24,4 +24,4 @@ design:
   method: tracking
 
 simulation:
-  duration: 60
+  duration: 15

@@ -117,8 +117,7 @@ def test_the_untouched_upstream_file_needs_only_column_numbers(replay, data, tmp
 
 
 def test_the_trolley_as_a_bag_of_ranges_replays_as_its_csv_does(replay, data, tmp_path):
-    header, *lines = (data / "trolley/ranges.csv").read_text().splitlines()[:3001]
-    (tmp_path / "ranges.csv").write_text("\n".join([header, *lines]))
+    header, *lines = (data / "trolley/ranges.csv").read_text().splitlines()
     store, kind = get_typestore(Stores.ROS2_HUMBLE), "sensor_msgs/msg/Range"
     Time, Header = store.types["builtin_interfaces/msg/Time"], store.types["std_msgs/msg/Header"]
     with Writer(tmp_path / "bag", version=8) as bag:
@@ -134,9 +133,9 @@ def test_the_trolley_as_a_bag_of_ranges_replays_as_its_csv_does(replay, data, tm
                         topic, stamp + 5_000_000, store.serialize_cdr(message, kind)
                     )  # it arrives later
 
-    from_bag, from_csv = replay(TROLLEY, tmp_path / "bag"), replay(TROLLEY, tmp_path / "ranges.csv")
+    from_bag, from_csv = replay(TROLLEY, tmp_path / "bag"), replay(TROLLEY, data / "trolley/ranges.csv")
     for node in from_csv:
         ours, theirs = (np.loadtxt(each[node], delimiter=",", skiprows=1) for each in (from_bag, from_csv))
-        assert len(ours) > 2900
+        assert len(ours) > 13_000
         np.testing.assert_allclose(ours[:, :3], theirs[:, :3], rtol=0, atol=2e-6)
         np.testing.assert_allclose(ours[:, 3:], theirs[:, 3:], rtol=0, atol=5e-5)

@@ -95,7 +95,7 @@ class Parameters:
             raise self.error(key, "is missing")
         if kind is float and type(value) is int:
             value = float(value)
-        if type(value) is not kind or (kind is float and not np.isfinite(value)):
+        if type(value) is not kind or (isinstance(value, float) and not np.isfinite(value)):
             expected = {float: "a finite number", int: "a whole number", str: "text", bool: "true or false"}
             raise self.error(key, f"should be {expected[kind]}")
         return value
