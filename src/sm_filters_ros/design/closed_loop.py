@@ -57,9 +57,9 @@ class ClosedLoop:
         source, chance = self.B @ self.B.T + floor * np.eye(len(self.A)), self.system.covariance
         if chance is None:
             return _series(self._powers, source), np.zeros_like(source)
-        source += _sandwich(self._G, chance * (self.system.D @ self.system.D.T))
+        source += sandwich(self._G, chance * (self.system.D @ self.system.D.T))
         return self._with_chance(
-            self._powers, source, lambda X: _sandwich(self._G, chance * _sandwich(self._C, X)), guess
+            self._powers, source, lambda X: sandwich(self._G, chance * sandwich(self._C, X)), guess
         )
 
     def cost_to_go(self, weight: Array, guess: Array | None = None) -> Array:
@@ -67,9 +67,9 @@ class ClosedLoop:
         powers = [power.T for power in self._powers]
         if self.system.covariance is None:
             return _series(powers, weight)
-        return self._with_chance(
-            powers, weight, lambda P: _sandwich(self._C.T, self.chance_weight(P)), guess
-        )[0]
+        return self._with_chance(powers, weight, lambda P: sandwich(self._C.T, self.chance_weight(P)), guess)[
+            0
+        ]
 
     def driven_by(self, mix: Array) -> ClosedLoop:
         """The same loop, with w = mix @ (a new disturbance)."""
@@ -79,7 +79,7 @@ class ClosedLoop:
 
     def chance_weight(self, P: Array) -> Array:
         """What the randomness of arrivals adds to E[e+' P e+], as a form in the innovations."""
-        return self.system.covariance * _sandwich(self._G.T, P)
+        return self.system.covariance * sandwich(self._G.T, P)
 
     def _with_chance(
         self, powers: list[Array], source: Array, scatter: Callable[[Array], Array], guess: Array | None
@@ -110,7 +110,7 @@ class ClosedLoop:
         return X, residual
 
 
-def _sandwich(outer: Array, symmetric: Array) -> Array:
+def sandwich(outer: Array, symmetric: Array) -> Array:
     return outer @ (outer @ symmetric).T
 
 

@@ -19,8 +19,8 @@ from sm_filters_ros.design.worst_case import worst_case
 
 # Modes that the cost cannot see drift to the unit circle. So every state gets a little noise and
 # a little weight. States are scaled so that their errors are near 1.
-_NOISE_FLOOR = 3e-3
-_WEIGHT_FLOOR = 3e-3
+_NOISE_FLOOR = 1e-2
+_WEIGHT_FLOOR = 1e-2
 _LARGE = 50  # errors, from which single precision pays
 _ENOUGH = 4e-3  # the descent ends when ten steps gain less than this share of the cost
 _REFRESH = 10  # steps between new preconditioners

@@ -20,14 +20,20 @@ class Detectability:
     def __init__(self, scenario: Scenario, model: LinearModel) -> None:
         self._scenario, self._model, self._scale = scenario, model, natural_scale(model)
         self._A = model.A * self._scale / self._scale[:, None]
+        self._ranged = (np.isfinite(hops(scenario.heard)) & self._has_range()).any(axis=1)
+        self._is_blind: dict[tuple[bytes, bool], bool] = {}
 
     def blind_nodes(self, fault: Fault = NO_FAULT) -> list[int]:
         """The living nodes that cannot know the state, whatever their gains."""
         upstream = np.isfinite(hops(self._scenario.heard, fault))
-        ranged = (np.isfinite(hops(self._scenario.heard)) & self._has_range()).any(axis=1)
-        cases, case_of = np.unique(np.column_stack([upstream, ranged]), axis=0, return_inverse=True)
-        blind = [self._unseen(case[:-1], case[-1]).size > 0 for case in cases]
-        return [i for i, case in enumerate(case_of.ravel()) if blind[case] and i != fault.dead]
+        upstream &= np.arange(len(upstream)) != fault.mute
+        blind = []
+        for i, (sensors, ranged) in enumerate(zip(upstream, self._ranged, strict=True)):
+            if (case := (sensors.tobytes(), ranged)) not in self._is_blind:
+                self._is_blind[case] = self._unseen(sensors, ranged).size > 0
+            if self._is_blind[case] and i != fault.dead:
+                blind.append(i)
+        return blind
 
     def require(self) -> None:
         scenario, everyone = self._scenario, np.ones(len(self._model.sensors), dtype=bool)
@@ -62,7 +68,8 @@ class Detectability:
         model = self._model
         size = model.size if with_rho or (sensors & self._has_range()).any() else model.shown
         A = self._A[:size, :size]
-        C = np.vstack([model.sensors[j].C for j in np.flatnonzero(sensors)])[:, :size] * self._scale[:size]
+        C = np.vstack([each.C * used for each, used in zip(model.sensors, sensors, strict=True)])
+        C = C[:, :size] * self._scale[:size]
         C = C / np.maximum(np.linalg.norm(C, axis=1, keepdims=True), 1e-300)
         basis = null_space(C, _RANK_TOLERANCE) if C.any() else np.eye(size)
         motion = A - np.eye(size)

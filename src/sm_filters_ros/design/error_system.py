@@ -132,7 +132,9 @@ class NetworkErrors:
 
     def silenced(self, fault: Fault) -> Mask:
         """The innovations that no longer arrive."""
-        silenced = self.sender == fault.dead
+        silenced = (self.sender == fault.dead) | (
+            (self.sender == fault.mute) & (self._item >= self.model.size)
+        )
         for receiver, sender in fault.cut:
             silenced |= (self.receiver == receiver) & (self.sender == sender)
         return silenced
@@ -140,6 +142,26 @@ class NetworkErrors:
     def surviving(self, fault: Fault) -> Mask:
         """The states of the intact system that are not a dead node's."""
         return self._owner[self._live] != fault.dead
+
+    def arrivals(self, round_: int | None = None) -> tuple[Array, Array | None]:
+        """The mean and covariance of `arrived`. Links lose shares independently.
+
+        Slow sensors read on schedule in a given round. Otherwise they read in random rounds, and
+        all together, which is the harder case.
+        """
+        own = self.receiver == self.sender
+        link = np.where(own, 1.0, 1 - self._loss)
+        chances = np.array([each.chance for each in self.model.sensors])
+        sensor = np.where(self._item < self.model.size, 1.0, chances[self.sender])
+        if round_ is not None:
+            taken = round_ - self.delay * ~own
+            sensor = np.floor(taken * sensor + 1e-9) - np.floor((taken - 1) * sensor + 1e-9)
+        mean = link * sensor
+        if np.isin(mean, (0, 1)).all():
+            return mean, None
+        pair = self.receiver * len(self.heard) + self.sender
+        both_links = np.where(pair[:, None] == pair, link, np.outer(link, link))
+        return mean, both_links * np.minimum.outer(sensor, sensor) - np.outer(mean, mean)
 
     def pack(self, K: NodeBlocks, H: NodeBlocks) -> Array:
         """The vector of gains. K[i][0] plays no part: the innovation form has no such gain."""
@@ -223,17 +245,5 @@ class NetworkErrors:
             (np.arange(layer)[:, None] // n == self.receiver) & self._live[:layer, None]
         )
         return ErrorSystem(
-            A, B, C, D, M, *self._arrivals(), (rows, columns, np.arange(len(rows))), np.arange(size) < layer
+            A, B, C, D, M, *self.arrivals(), (rows, columns, np.arange(len(rows))), np.arange(size) < layer
         )
-
-    def _arrivals(self) -> tuple[Array, Array | None]:
-        """Links lose shares independently. Slow sensors all read together, which is the harder case."""
-        link = np.where(self.receiver == self.sender, 1.0, 1 - self._loss)
-        chances = np.array([each.chance for each in self.model.sensors])
-        sensor = np.where(self._item < self.model.size, 1.0, chances[self.sender])
-        mean = link * sensor
-        if (mean == 1).all():
-            return mean, None
-        pair = self.receiver * len(self.heard) + self.sender
-        both_links = np.where(pair[:, None] == pair, link, np.outer(link, link))
-        return mean, both_links * np.minimum.outer(sensor, sensor) - np.outer(mean, mean)

@@ -48,7 +48,7 @@ def prove_cover(
     if conditions := _conditions(scenario):
         proof.proved.append(f"{'Both hold' if linear else 'That holds'} in mean square with {conditions}.")
     figures = proof.figures.setdefault("faults", {})
-    for kind, state in (("node", "dead"), ("link", "down")):
+    for kind, state in (("node", "dead"), ("link", "down"), ("sensor", "silent")):
         names = [fault.name for fault in faults if fault.kind == kind]
         safe, critical = (
             [name for name in names if name in covered],

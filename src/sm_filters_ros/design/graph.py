@@ -15,31 +15,33 @@ from sm_filters_ros.model.scenario import Scenario
 
 @dataclass(frozen=True)
 class Fault:
-    """A dead node, or links that are down. The default is no fault."""
+    """A dead node, links that are down, or a living node with a silent sensor. The default is no fault."""
 
     name: str = ""
     dead: int | None = None
     cut: frozenset[tuple[int, int]] = frozenset()  # (receiver, sender)
+    mute: int | None = None
 
     def silences(self, receiver: int, sender: int) -> bool:
         return self.dead in (receiver, sender) or (receiver, sender) in self.cut
 
     @property
     def kind(self) -> str:
-        return "link" if self.dead is None else "node"
+        return "link" if self.cut else "sensor" if self.dead is None else "node"
 
     @property
     def places(self) -> list[int]:
-        return [receiver for receiver, _ in self.cut] if self.dead is None else [self.dead]
+        return [node for node in (self.dead, self.mute, *(i for i, _ in self.cut)) if node is not None]
 
 
 NO_FAULT = Fault()
 
 
 def single_faults(scenario: Scenario) -> list[Fault]:
-    """Each node dead; each link down; and each two-way link down both ways."""
+    """Each node dead; each sensor silent; each link down; and each two-way link down both ways."""
     names, heard = scenario.nodes, scenario.heard
     faults = [Fault(name, dead=i) for i, name in enumerate(names) if len(names) > 1]
+    faults += [Fault(f"{fault.name}.sensor", mute=fault.dead) for fault in faults]
     for i, j in ((i, j) for i, senders in enumerate(heard) for j in senders[1:]):
         faults.append(Fault(f"{names[j]} -> {names[i]}", cut=frozenset({(i, j)})))
         if i < j and i in heard[j]:

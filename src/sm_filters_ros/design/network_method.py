@@ -5,18 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
 from sm_filters_ros.design import tracking, tracking_check
+from sm_filters_ros.design.accuracy import accuracy
 from sm_filters_ros.design.certificate import Certificate
-from sm_filters_ros.design.closed_loop import ClosedLoop, stability_witness
+from sm_filters_ros.design.closed_loop import ClosedLoop, Unstable, stability_witness
 from sm_filters_ros.design.fault_cover import prove_cover
 from sm_filters_ros.design.given_gains import read_given
-from sm_filters_ros.design.graph import hops, single_faults
-from sm_filters_ros.design.kalman import KalmanBounds
+from sm_filters_ros.design.graph import single_faults
 from sm_filters_ros.design.linear_model import LinearModel, linear_model
 from sm_filters_ros.design.method import Draft
 from sm_filters_ros.design.node_gains import node_gains, require_same_model
@@ -36,12 +34,16 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
     gains = read_given(scenario, model, given) if given else None
     solution = (tracking.design if linear else _design_continuous)(scenario, model, progress, gains)
     sampled = sample(scenario, model, solution.gains)
-    covariances = sampled.errors.node_covariances(
-        ClosedLoop(sampled.errors.intact, sampled.gains).covariance()
-    )
+    try:
+        covariance = ClosedLoop(sampled.errors.intact, sampled.gains).covariance()
+        figures = accuracy(scenario, sampled, covariance) if linear else {}
+    except Unstable:
+        raise DesignError(
+            f"{scenario.path}: the gains do not keep the errors bounded at these sensors' rates. "
+            "Raise the rates, or make the period equal to the interval between readings."
+        ) from None
     covered = [fault.name for fault in single_faults(scenario)]  # until the proof says otherwise
-    nodes = node_gains(scenario, model, solution.gains, covariances, covered)
-    figures = _accuracy(scenario, model, covariances) if linear else {}
+    nodes = node_gains(scenario, model, solution.gains, sampled.errors.node_covariances(covariance), covered)
     return Draft(nodes, solution.gamma, solution.witness, covered, figures)
 
 
@@ -92,17 +94,3 @@ def _design_continuous(
         f"{scenario.path}: the filters are stable in continuous time, but not in rounds of "
         f"{scenario.period:g} s on these links. Shorten the period, or lower the links' delay and loss."
     )
-
-
-def _accuracy(scenario: Scenario, model: LinearModel, covariances: list[Array]) -> dict[str, Any]:
-    def rms(covariance: Array) -> float:
-        return float(np.sqrt(np.trace(model.M @ covariance @ model.M.T)))
-
-    bounds = KalmanBounds(model)
-    # A neighbour's reading is late by the delay, and each further hop adds that and one round.
-    lags = np.maximum(hops(scenario.heard) * (scenario.delay_rounds + 1) - 1, 0)
-    nodes = {
-        name: {"predicted_rms": rms(covariance), "limit_rms": rms(bounds.limited(lag))}
-        for name, covariance, lag in zip(scenario.nodes, covariances, lags, strict=True)
-    }
-    return {"central_rms": rms(bounds.central()), "nodes": nodes}

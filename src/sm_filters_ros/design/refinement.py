@@ -20,11 +20,15 @@ from sm_filters_ros.design.impulse_check import ImpulseCheck
 from sm_filters_ros.design.solution import Progress
 from sm_filters_ros.design.worst_case import least_gamma
 
-_SHARE = {"node": 0.05, "link": 0.01}  # of a fault in the cost, beside 1 for the intact network
+_SHARE = {
+    "node": 0.05,
+    "link": 0.01,
+    "sensor": 0.01,
+}  # of a fault in the cost, beside 1 for the intact network
 _NEARBY = 12  # the nodes around a fault that stand in for the whole network during the search
 _SCORED_HOPS = 2
 _SMALL = 80  # states, up to which a fault's term includes the randomness of arrivals at once
-_FRAGILE = 10  # times the intact network's build-up of errors, at which a link enters the cost
+_FRAGILE = 10  # times the intact network's build-up of errors, at which a fault enters the cost
 _MOST_STAGES = 30
 _STEPS = 200
 
@@ -50,15 +54,15 @@ class Refinement:
     def survive(self, faults: Sequence[Fault]) -> None:
         """Minimise the error, and be stable under as many of `faults` as possible.
 
-        Dead nodes enter the cost at once, and links only if they turn out to matter. A fault is
-        first modelled near where it is, and on the whole network only if that was not enough.
+        Dead nodes enter the cost at once, and other faults only if they turn out to matter. A fault is
+        first modelled near where it is, and more widely each time that this was not enough.
         """
         self._descend("Minimising the error", _STEPS // 10 if faults else _STEPS)
         tries = dict.fromkeys(faults, 0)
         pending = [fault for fault in faults if fault.kind == "node"]
         while faults:
             for fault in pending:
-                self._faults[fault] = self._term(fault, exact=tries[fault] > 0)
+                self._faults[fault] = self._term(fault, tries[fault])
                 tries[fault] += 1
             hopeless = self._admit([self._faults[fault] for fault in pending], "Covering faults")
             for fault in [each for each in pending if any(self._faults[each] is term for term in hopeless)]:
@@ -68,7 +72,7 @@ class Refinement:
             pending = [
                 fault
                 for fault, count in tries.items()
-                if count < 2 and self._is_fragile(fault, usual, impulses)
+                if self._can_widen(count) and self._is_fragile(fault, usual, impulses)
             ]
             if not pending:
                 break
@@ -91,12 +95,16 @@ class Refinement:
         self._intact.gamma = None
         return gamma
 
-    def _term(self, fault: Fault, exact: bool) -> Term:
+    def _can_widen(self, tries: int) -> bool:
+        """Until a term has had the whole network, and its randomness, in it."""
+        return tries < 2 or _NEARBY * 2 ** (tries - 1) < len(self._distance)
+
+    def _term(self, fault: Fault, tries: int) -> Term:
         distance = self._distance[fault.places].min(axis=0)
-        near = None if exact else distance <= np.sort(distance)[:_NEARBY][-1]
+        near = distance <= np.sort(distance)[: _NEARBY * 2**tries][-1]
         scored = distance <= _SCORED_HOPS
         system = self._errors.with_fault(fault, near, scored)
-        if not exact and len(system.A) > _SMALL:
+        if not tries and len(system.A) > _SMALL:
             system = replace(system, covariance=None)
         return Term(system, _SHARE[fault.kind])
 

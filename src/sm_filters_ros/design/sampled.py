@@ -8,6 +8,7 @@ import numpy as np
 
 from sm_filters_ros.arrays import Array
 from sm_filters_ros.design.error_system import NetworkErrors, NodeBlocks, dimension
+from sm_filters_ros.design.graph import single_faults
 from sm_filters_ros.design.kalman import natural_scale
 from sm_filters_ros.design.linear_model import LinearModel
 from sm_filters_ros.design.solution import NetworkGains
@@ -17,6 +18,7 @@ from sm_filters_ros.model.scenario import Scenario
 
 _MOST_ERRORS = 1600  # the dense matrices of this size take minutes and about 3 GB
 _MOST_INNOVATIONS = 8000
+_MOST_FAULT_WORK = 5e10  # faults times errors cubed, when each fault needs dense matrices of its own
 _MOST_CURVATURE = 1e8  # the sum over nodes of the square of their number of gains
 
 
@@ -29,11 +31,21 @@ class Sampled:
 def require_tractable(scenario: Scenario, model: LinearModel) -> None:
     size, n = dimension(scenario, model), model.size
     rows = [sum(n + len(model.sensors[j].C) for j in senders) for senders in scenario.heard]
-    if size > _MOST_ERRORS:
-        fix = "Raise the period to the delay, or use" if scenario.delay_rounds else "Use"
+    delay, limit = scenario.delay_rounds, _MOST_ERRORS
+    random = scenario.links.loss > 0 or any(each.chance < 1 for each in model.sensors)
+    if random or delay:
+        limit = min(limit, int((_MOST_FAULT_WORK / max(len(single_faults(scenario)), 1)) ** (1 / 3)))
+    if size > limit:
+        fix = "Use fewer nodes"
+        if delay and size / (delay + 1) * 2 < limit:
+            rounds = max(int(limit * (delay + 1) / size) // 2 - 1, 1)
+            fix = f"Lengthen the period to {scenario.links.delay / rounds:.6g}, so that fewer rounds are in flight"
+        elif len(rows) * n <= _MOST_ERRORS:
+            fix += ", or leave out `links` and slow rates, and try those with `smf simulate`"
         raise DesignError(
-            f"{scenario.path}: too large to design: {len(rows)} nodes of {n} states, with a delay of "
-            f"{scenario.delay_rounds} rounds, have {size} errors, and the limit is {_MOST_ERRORS}. {fix} fewer nodes."
+            f"{scenario.path}: too large to design: {len(rows)} nodes of {n} states"
+            + f", with a delay of {delay} rounds," * bool(delay)
+            + f" have {size} errors, and the limit for this network is {limit}. {fix}."
         )
     if sum(rows) > _MOST_INNOVATIONS or sum((n * each) ** 2 for each in rows) > _MOST_CURVATURE:
         links = sum(len(sensor.hears) for sensor in scenario.sensors)

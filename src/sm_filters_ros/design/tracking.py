@@ -43,7 +43,8 @@ def design(
         search = Refinement(errors, progress)
         if not search.stabilise():
             raise DesignError(f"{scenario.path}: no stable gains were found. {_advice(scenario)}")
-        faults = [each for each in single_faults(scenario) if for_faults and each.kind in settings.survive]
+        kinds = settings.survive | ({"sensor"} if "node" in settings.survive else set())
+        faults = [each for each in single_faults(scenario) if for_faults and each.kind in kinds]
         search.survive([fault for fault in faults if not detectability.blind_nodes(fault)])
         if gamma < math.inf:
             search.lower_gamma(0.997 * gamma)

@@ -66,10 +66,11 @@ def check(
 def _claims(scenario: Scenario, model: LinearModel, gamma: float) -> Proof:
     proof = Proof()
     proof.proved += [
-        f"In sampled time, at a period of {scenario.period:g} s, the errors of all nodes are stable in mean square, "
-        "wherever the state goes: there is no region to leave.",
-        f"From zero error, the errors in {listed(scenario.plant.outputs)}, summed over all nodes, have at most "
-        f"gamma = {gamma:g} times the norm of the disturbances and sensor noises, each in units of its stated size.",
+        f"In sampled time, at a period of {scenario.period:g} s, the errors of all nodes are stable in "
+        "mean square, wherever the state goes: there is no region to leave.",
+        f"From zero error, the errors in {listed(scenario.plant.outputs)}, summed over all nodes, have at "
+        f"most gamma = {gamma:g} times the norm of the disturbances and sensor noises, each in units of its "
+        "stated size.",
     ]
     if model.size > model.shown:
         proof.not_proved.append(

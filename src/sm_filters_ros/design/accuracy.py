@@ -1,0 +1,71 @@
+"""Each node's predicted error, beside the two bounds that no filter can beat."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.design.closed_loop import Unstable, sandwich
+from sm_filters_ros.design.error_system import compact
+from sm_filters_ros.design.graph import hops
+from sm_filters_ros.design.kalman import KalmanBounds
+from sm_filters_ros.design.sampled import Sampled
+from sm_filters_ros.model.scenario import Scenario
+
+_LONGEST_CYCLE = 2000  # rounds
+_MOST_CYCLES = 50
+
+
+def accuracy(scenario: Scenario, sampled: Sampled, covariance: Array) -> dict[str, Any]:
+    """`covariance` is that of the network's errors, when slow sensors read in random rounds."""
+    model = sampled.errors.model
+
+    def rms(node_covariance: Array) -> float:
+        return float(np.sqrt(abs(np.trace(model.M @ node_covariance @ model.M.T))))
+
+    if any(sensor.chance < 1 for sensor in model.sensors):
+        covariance = _on_schedule(sampled, covariance)
+    bounds = KalmanBounds(model)
+    # A neighbour's reading is late by the delay, and each further hop adds that and one round.
+    lags = np.maximum(hops(scenario.heard) * (scenario.delay_rounds + 1) - 1, 0)
+    nodes = {
+        name: {"predicted_rms": rms(own), "limit_rms": rms(bounds.limited(lag))}
+        for name, own, lag in zip(
+            scenario.nodes, sampled.errors.node_covariances(covariance), lags, strict=True
+        )
+    }
+    return {"central_rms": rms(bounds.central()), "nodes": nodes}
+
+
+def _on_schedule(sampled: Sampled, X: Array) -> Array:
+    """The mean covariance over a cycle, when slow sensors read at even intervals, as real ones do.
+
+    Random rounds leave longer gaps, so they would overstate the error.
+    """
+    errors, system = sampled.errors, sampled.errors.intact
+    G, C, D = compact(system.gain_matrix(sampled.gains)), system.compact_C, system.D
+    intervals = [
+        Fraction(1 / sensor.chance).limit_denominator(20).numerator for sensor in errors.model.sensors
+    ]
+    cycle = min(math.lcm(*intervals), _LONGEST_CYCLE)
+    cycle *= math.ceil(50 / cycle)
+    first, before = np.trace(X), np.inf
+    for start in range(0, _MOST_CYCLES * cycle, cycle):
+        average = np.zeros_like(X)
+        for round_ in range(start, start + cycle):
+            mean, chance = errors.arrivals(round_)
+            applied = G * mean
+            A, B = system.A - applied @ C, system.B - applied @ D
+            scatter = 0.0 if chance is None else sandwich(G, chance * (sandwich(C, X) + D @ D.T))
+            X = sandwich(compact(A), X) + B @ B.T + scatter
+            average += X / cycle
+        if not (size := np.trace(average)) < 1e6 * first + 1:
+            raise Unstable
+        if abs(size - before) <= 1e-3 * size:
+            break
+        before = size
+    return average
