@@ -21,6 +21,5 @@ design:
 
 simulation:
   duration: 20
-  initial_state: {speed: 1}  # position = sin t
   disturbances:
-    jerk: {sine: {amplitude: -1, frequency: 1, phase: 1.5758}}   # -cos t, half a period ahead since it is held
+    jerk: {sine: {amplitude: 1, frequency: 1, phase: 1.5708}}   # position = t - sin t

@@ -21,9 +21,7 @@ def run(duration: float | None, output: Path, as_json: bool) -> None:
     before = table.stat().st_mtime_ns if table.exists() else None
     with ExitStack() as stack:
         domain = os.environ.get("ROS_DOMAIN_ID") or stack.enter_context(free_domain())
-        say(
-            f"Starting {len(processes)} ROS 2 processes in {processes[0].namespace}, with ROS_DOMAIN_ID={domain}"
-        )
+        say(f"Starting {len(processes)} processes in {processes[0].namespace}, with ROS_DOMAIN_ID={domain}")
         supervise(processes, {**environment, "ROS_DOMAIN_ID": domain}, say, say)
     if not table.exists() or table.stat().st_mtime_ns == before:
         raise KeyboardInterrupt
@@ -32,7 +30,5 @@ def run(duration: float | None, output: Path, as_json: bool) -> None:
         typer.echo(json.dumps(result))
         return
     offset, noise = (terminal.figure(result[key]) for key in ("rms_offset", "rms_noise"))
-    typer.echo(
-        f"Drove for {result['seconds']:g} s. In the second half, the RMS offset was {offset} m, under {noise} m of noise."
-    )
+    typer.echo(f"RMS offset in the second half of {result['seconds']:g} s: {offset} m. RMS noise: {noise} m.")
     typer.echo(f"Wrote {table} and {result['plot']}")

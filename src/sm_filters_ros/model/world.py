@@ -142,6 +142,8 @@ def _tethered(plant: Plant, period: float) -> tuple[Polynomial, ...]:
     factor, butterworth = {2: (math.sqrt(8), (1, math.sqrt(2))), 3: (3, (1, 2, 2))}[order]
     density = float(vehicle.intensity) ** 2 * period
     for axis, (low, high) in vehicle.area.items():
+        if low == high:  # the box around anchors that lie in a line
+            continue
         variance = float(high - low) ** 2 / 12
         w = min((density / (factor * variance)) ** (1 / (2 * order - 1)), 0.2 / period)
         chain = plant.states[vehicle.axes.index(axis) :: count]

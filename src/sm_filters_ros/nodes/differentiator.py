@@ -39,9 +39,7 @@ class DifferentiatorNode(SmfNode):
         setting = self.setting
         topic = setting("source.topic", "", "The topic that carries the signal. Required.")
         kind = setting("source.type", "", "Its message type. By default, what its publisher sends.")
-        field = setting(
-            "source.field", "", "A path such as pose.position.x. Needless if there is one number."
-        )
+        field = setting("source.field", "", "A path such as pose.position.x, or position[0].")
         scale = setting("source.scale", 1.0, "Multiplies the value.")
         offset = setting("source.offset", 0.0, "Added after scaling.")
         stamp = setting("source.stamp", "", "Which time a message is of: header, arrival, or a field path.")
@@ -66,6 +64,10 @@ class DifferentiatorNode(SmfNode):
         ):
             advice = f"Pass -p {name}:=..., or a --params-file with a section for that name."
             raise InputError(f'{self.get_fully_qualified_name()} has no parameter "{name}". {advice}')
+        try:
+            self.resolve_topic_name(topic)
+        except RuntimeError:
+            raise InputError(f"{topic!r} is not a ROS topic name. Write it like /wheels/odom.") from None
         if unit not in ("", *NANOSECONDS):
             raise InputError(f'source.stamp_unit is "{unit}". {suggest(unit, NANOSECONDS)}')
         if not scale:
