@@ -47,6 +47,13 @@ def test_the_ellipsoid_files_verify_in_both_forms_with_or_without_a_sliding_gain
     assert load_gains(folder)[0].extra["sliding"].any() == bool(sliding)
 
 
+def test_the_bound_counts_only_on_the_samples_that_every_round_has(designed):
+    one, more, two = (
+        designed("tape_drive", sensors__encoders__rate=hz)[2]["mean_square_error"] for hz in (20, 39, 40)
+    )
+    assert one == more > two
+
+
 def test_verifying_an_ellipsoid_needs_no_solver(designed):
     scenario, folder, _ = designed("ellipsoid", design__alpha=0.3)
     program = """

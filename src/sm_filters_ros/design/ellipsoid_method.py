@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from decimal import ROUND_CEILING, Context
@@ -81,8 +82,10 @@ def prove(
 
 
 def _sampled(scenario: Scenario) -> LinearModel:
-    """The linear part of one period's motion."""
-    model, plant = linear_model(scenario), scenario.plant
+    """The linear part of one period's motion, read with the noise of the rounds that have fewest samples."""
+    plant, (sensor,) = scenario.plant, scenario.sensors
+    fewest = math.floor(sensor.rate * scenario.period + 1e-9)
+    model = linear_model(replace(scenario, sensors=(replace(sensor, rate=fewest / scenario.period),)))
     if not plant.discrete:
         return model
     rows = [
