@@ -10,7 +10,7 @@ from pathlib import Path
 from sm_filters_ros.cli import terminal
 from sm_filters_ros.design.cache import deployment_for
 from sm_filters_ros.errors import InputError, suggest
-from sm_filters_ros.estimators.bank import LATEST
+from sm_filters_ros.estimators.stretching import lateness_of
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.deployment import Deployment
 from sm_filters_ros.model.faults import FOREVER, Downtime, Faults
@@ -44,12 +44,10 @@ def faults_from(
         raise InputError(
             f"--delay is {delay:g}. Give seconds, from 0 to {limits.DELAY_ROUNDS * model.period:g}."
         )
-    late = rounds_in(delay, model.period_ns) - model.delay_rounds
-    if late > 0 and any(deployment.hears.values()):
-        effect = "are too late to use" if late > LATEST else "count for less"
-        terminal.warn(
-            f"the gains are not designed for this delay, so shares {effect}. Set `links: {{delay: {delay:g}}}`."
-        )
+    late = lateness_of(rounds_in(delay, model.period_ns), model.delay_rounds)
+    if late != 0 and any(deployment.hears.values()):
+        effect = "are too late to use" if late is None else "slow the filter"
+        terminal.warn(f"the gains are not designed for this delay, so shares {effect}. Set it in `links`.")
     dead = (_downtime(deployment, text, start) for text in fail or ())
     return replace(base, loss=loss, delay=delay, dead=(*base.dead, *dead))
 
@@ -59,7 +57,7 @@ def _downtime(deployment: Deployment, text: str, start: float) -> Downtime:
     found = re.fullmatch(rf"(.+)@{number}(?::{number})?", text.strip())
     if not found or not float(found[2]) < min(float(found[3] or FOREVER), FOREVER):
         example = f"{next(iter(deployment.hears))}@30"
-        raise InputError(f'--fail cannot be "{text}". Write NODE@SECONDS or NODE@START:END, as in {example}.')
+        raise InputError(f'--fail cannot be "{text}". Write NODE@SECONDS, as in {example}.')
     if found[1] not in deployment.hears:
         raise InputError(
             f'--fail names "{found[1]}", which is not a node. {suggest(found[1], deployment.hears)}'

@@ -34,7 +34,7 @@ def conclude(folder: Path, no_report: bool, as_json: bool, more: Mapping[str, An
     if no_report:
         from sm_filters_ros.report.score import score
     else:
-        from sm_filters_ros.report.page import report_run as score  # type: ignore[assignment]
+        from sm_filters_ros.report.page import report_run as score
     result, facts = score(folder), json.loads((folder / FACTS).read_bytes())
     carlo, predicted = facts.get("monte_carlo"), facts["design"].get("nodes", {})
     for name, node in result["nodes"].items():

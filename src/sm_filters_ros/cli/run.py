@@ -136,7 +136,7 @@ def run_nodes(deployment: "Deployment", settings: "RunSettings", own_domain: boo
             environment["ROS_DOMAIN_ID"] = stack.enter_context(free_domain())
         domain = {**os.environ, **environment}.get("ROS_DOMAIN_ID", "0")
         typer.echo(
-            f"Starting {len(processes)} ROS 2 processes in {processes[0].namespace}, with ROS_DOMAIN_ID={domain}",
+            f"Starting {len(processes)} processes in {processes[0].namespace}, with ROS_DOMAIN_ID={domain}",
             err=True,
         )
         completed = supervise(processes, environment, *stack.enter_context(health_view()))

@@ -26,9 +26,7 @@ def deployment_for(
     """The gains in a folder, or else those of the cache, fitted to the scenario."""
     deployment = (Deployment.read(gains) if gains else _cached(scenario, progress)).fitted_to(scenario)
     if deployment.certificate.get("scenario") != fingerprint(scenario):
-        warn(
-            f"the gains in {gains} are not certified for {scenario.path} as it is now. Run `smf design` again."
-        )
+        warn(f"{gains} is not certified for {scenario.path} as it is now. Run `smf design` again.")
         return replace(deployment, certificate={})
     return deployment
 

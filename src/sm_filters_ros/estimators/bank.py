@@ -13,16 +13,16 @@ import numpy as np
 
 from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.estimators.binning import usable
+from sm_filters_ros.estimators.first_fix import FirstFix, with_hidden
 from sm_filters_ros.estimators.gate import Gate
 from sm_filters_ros.estimators.health import BORN, DOUBT, NEVER, NEWS, Health
 from sm_filters_ros.estimators.law import law_for
+from sm_filters_ros.estimators.stretching import derivative_orders, share_ages
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.gains import NodeGains
 from sm_filters_ros.model.status import Status
 from sm_filters_ros.model.timing import rounds_in
 
-LATEST = 10
-"""A share more rounds than this behind the declared delay is of no use."""
 RUNAWAY = 1e40
 """Beyond this, an estimate has diverged. It is above the square of the largest reading."""
 _REVIEW = 0.1  # s between looks at the network's health
@@ -47,11 +47,16 @@ class FilterBank:
             own = (i, 0, slice(len(intake.bias)))
             self._bias[own], self._shift[own], self._squared[own] = intake.bias, intake.shift, intake.squared
         self._shape = (len(nodes), runs, law.slots, law.width)
+        self._orders = derivative_orders(nodes, law.slots, law.width)
+        self._first_fix = FirstFix(nodes, self.channels)
+        self._started_at, self._all_fixed_at = np.zeros((len(nodes), runs)), 0.0
         self._lead: Array | None = None
         self._review_every = rounds_in(_REVIEW, model.period_ns)
         # What the node expected in each recent round, newest first, to set against delayed shares.
-        depth = model.delay_rounds + LATEST + 1
+        self.ages = share_ages(model.delay_rounds)
+        depth = self.ages[-1] + 1
         self._expected = deque((np.zeros(self._shape) for _ in range(depth)), maxlen=depth)
+        self._own = deque((np.zeros_like(self._expected[0][:, :, 0]) for _ in self.ages), len(self.ages))
         self.reset(np.ones((len(nodes), runs), dtype=bool))
 
     def reset(self, which: Mask) -> None:
@@ -60,6 +65,7 @@ class FilterBank:
         self.gate.reopen(which)
         self.health.reset(which, self.round)
         self.status[which] = Status.STARTING
+        self._started_at[which], self._all_fixed_at = self.round, self.round + self._first_fix.windows.max()
 
     def jump(self, to_round: int) -> None:
         """Time has jumped, so nothing that was known still holds."""
@@ -70,7 +76,7 @@ class FilterBank:
     def impose(self, estimate: Array) -> None:
         """Take an estimate from the user. It counts as the eldest, so the other nodes take it up too."""
         everyone = np.ones(self.status.shape, dtype=bool)
-        self.overwrite(everyone, np.broadcast_to(estimate, self.estimate.shape))
+        self.overwrite(everyone, np.broadcast_to(with_hidden(self.model, estimate), self.estimate.shape))
         self.gate.reopen(everyone)
         self.health.news[..., BORN] = (
             np.minimum(self.health.news[..., BORN], self.round - self.health.memory) - 1
@@ -84,6 +90,8 @@ class FilterBank:
                 due = np.asarray(back <= age)[..., None]
                 estimate = np.where(due, self.law.predict(estimate, self.inputs), estimate)
         self.estimate = np.where(which[..., None], estimate, self.estimate)
+        for own in self._own:
+            own[which] = np.nan
 
     def convert(self, raw: Array) -> Array:
         """A sensor's raw numbers as y. Any further axes come first."""
@@ -102,6 +110,8 @@ class FilterBank:
         fraction. The model takes the reading back to the round's time.
         """
         n, health = self.model.size, self.health
+        if self.round < self._all_fixed_at:
+            self._fix_position(reading)
         expected = self.law.expect(self.estimate).reshape(self._shape)
         self._expected.appendleft(expected)
         self._lead = lead
@@ -119,41 +129,70 @@ class FilterBank:
     def advance(self, heard: Array, lateness: Integers | None = None) -> None:
         """Step, given a share in each slot: the node's own, then its neighbours'.
 
-        `lateness` is how many rounds each is behind the declared delay. `heard` is overwritten.
+        `lateness` is the place of each neighbour's age in `ages`. `heard` is overwritten.
         """
         width, health = self.law.width, self.health
+        late = None if lateness is None else self._keep_least_late(heard, lateness)
         born = heard[..., width + BORN]
         arrived = born == born
         np.copyto(health.heard, heard[..., width:], where=arrived[..., None])
         arrived[..., 0] = self.gate.read
         np.copyto(health.heard_at, self.round, where=arrived)
         if np.fmin.reduce(born, axis=None) != np.fmax.reduce(born, axis=None):
-            self._join(heard, lateness)
+            self._join(heard, late)
 
-        innovation = self._innovation(heard[..., :width], lateness)
-        self.estimate = self.law.step(
-            self.estimate, innovation.reshape(*self._shape[:2], -1), self.inputs, self._lead
-        )
-        self.round, self.diverged = self.round + 1, None
-        if not np.vdot(self.estimate, self.estimate) < RUNAWAY**2:
+        self._own.appendleft(heard[:, :, 0, :width].copy())
+        estimate = self._step(self.estimate, self._innovation(heard, 0))
+        for rounds in () if late is None else np.unique(late[late > 0]).tolist():
+            estimate = np.where((late == rounds)[..., None], self._late_step(heard, rounds), estimate)
+        self.estimate, self.round, self.diverged = estimate, self.round + 1, None
+        if not np.vdot(estimate, estimate) < RUNAWAY**2:
             self._restart_diverged()
         if self.round % self._review_every == 0:
             self.status = health.review(self.round) + Status.OUTSIDE * self._outside()
 
-    def _innovation(self, heard: Array, lateness: Integers | None) -> Array:
+    def _keep_least_late(self, heard: Array, lateness: Integers) -> Integers:
+        """Only shares of one round can be used together. Returns how late each node's are."""
+        lateness = np.where(np.isnan(heard[:, :, 1:, -1]), len(self.ages), lateness)
+        least = lateness.min(axis=-1, initial=len(self.ages))
+        heard[:, :, 1:][lateness > least[..., None]] = np.nan
+        return np.where(least < len(self.ages), least, 0)
+
+    def _innovation(self, heard: Array, late: int) -> Array:
         """Each share against what this node expected in the round when it was sent."""
-        delay = self.model.delay_rounds
-        innovation = heard - self._expected[delay]
-        if delay:
-            innovation[:, :, 0] = heard[:, :, 0] - self._expected[0][:, :, 0]
-        if lateness is not None:
-            for late in np.unique(lateness[lateness > 0]):
-                # Feedback through a longer delay than was designed for is stable only if weaker.
-                weakened = (heard - self._expected[delay + late]) * ((1 + delay) / (1 + delay + late))
-                innovation = np.where((lateness == late)[..., None], weakened, innovation)
+        age = self.ages[late]
+        innovation = heard[..., : self.law.width] - self._expected[age]
+        if age:
+            innovation[:, :, 0] = self._own[late] - self._expected[late][:, :, 0]
         return innovation
 
-    def _join(self, heard: Array, lateness: Integers | None) -> None:
+    def _step(self, estimate: Array, innovation: Array) -> Array:
+        return self.law.step(estimate, innovation.reshape(*self._shape[:2], -1), self.inputs, self._lead)
+
+    def _late_step(self, heard: Array, late: int) -> Array:
+        """Do the round that the shares were meant for, stretched so that it ends now.
+
+        Adding a late correction to the present estimate would make the network unstable.
+        """
+        n, scale = self.model.size, (1.0 + late) ** self._orders
+        then = self._expected[late][:, :, 0, :n]
+        ahead = self.law.predict(then, self.inputs)
+        correction = (self._step(then, self._innovation(heard, late) * scale) - ahead) / scale[:, :, 0, :n]
+        for _ in range(late):
+            ahead = self.law.predict(ahead, self.inputs)
+        return ahead + correction
+
+    def _fix_position(self, reading: Array) -> None:
+        """A node that goes straight to its reading becomes the elder, so that the others follow."""
+        born = self.health.news[..., BORN]
+        innovation = reading - self.law.expect(self.estimate).reshape(self._shape)[:, :, 0, self.model.size :]
+        far = self._first_fix.far(innovation)
+        far &= np.minimum(born, self._started_at) > self.round - self._first_fix.windows
+        if far.any():
+            self.overwrite(far, self._first_fix.moved(self.estimate, innovation))
+            born -= far
+
+    def _join(self, heard: Array, late: Integers | None) -> None:
         """A node takes up the estimate of one that has run for longer, and does not disturb it.
 
         It takes that node's `born` too, so that one estimate spreads through a restarted group.
@@ -166,12 +205,7 @@ class FilterBank:
         joining = born.min(axis=-1) < own
         if joining.any():
             estimate = np.take_along_axis(heard[..., :n], eldest[..., None], axis=2)[:, :, 0]
-            late = (
-                0
-                if lateness is None
-                else np.take_along_axis(np.broadcast_to(lateness, born.shape), eldest, 2)[..., 0]
-            )
-            self.overwrite(joining, estimate, self.model.delay_rounds + late)
+            self.overwrite(joining, estimate, np.array(self.ages)[0 if late is None else late])
             self.gate.narrow(joining)
             own[joining] = born.min(axis=-1)[joining]
         # A junior that cannot hear us never joins, so it is left out only while it is new.

@@ -86,7 +86,7 @@ class Health:
         self.silent_at[silent] = now
         # Cut off from everyone, a node counts as new: it will take up the first estimate that it hears.
         cut_off = self._links.any(axis=-1) & (silent | ~self._links).all(axis=-1)
-        news[..., BORN][cut_off] = now
+        news[..., BORN][cut_off] = now - 1  # but not that of a node that has only just started
 
         codes = np.concatenate([np.broadcast_to(self._codes, silent.shape), self.heard[..., FAULT]], axis=-1)
         rounds = np.concatenate([np.where(silent, now, NEVER), self.heard[..., FAULT_ROUND]], axis=-1)

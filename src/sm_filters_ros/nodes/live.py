@@ -13,7 +13,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.arrays import Array
-from sm_filters_ros.estimators.bank import LATEST
 from sm_filters_ros.estimators.binning import average
 from sm_filters_ros.estimators.stamps import StampClock, StampJudge, Verdict
 from sm_filters_ros.model import limits
@@ -93,7 +92,7 @@ class LiveRounds(Rounds):
                 inbox = self._shares[link.slot - 1]
                 if link.skew_ns > self.skew_limit_ns:
                     link.counts["early"] += 1
-                elif sent < self.bank.round - self.model.delay_rounds - LATEST:
+                elif sent < self.bank.round - self.bank.ages[-1] or self._late is None:
                     link.counts["late"] += 1
                 elif sent <= self._used[link.slot - 1] or sent in inbox:
                     link.counts["repeated"] += 1
@@ -200,22 +199,21 @@ class LiveRounds(Rounds):
                 break
         if self._inputs:
             self.bank.hold_inputs(np.array([[_held(queue, self.bank.round) for queue in self._inputs]]))
-        taken = [self._take(index, wanted) for index in range(len(self.links))]
+        taken = [self._take(index) for index in range(len(self.links))]
         self._advance([share for share, _ in taken], [late for _, late in taken])
         return True
 
-    def _take(self, index: int, wanted: int) -> tuple[Array | None, int]:
-        """The newest share that is due, and how far it is behind the declared delay. Older ones go."""
-        inbox, share, late = self._shares[index], None, 0
-        for sent in sorted(inbox):
-            if sent > wanted:
+    def _take(self, index: int) -> tuple[Array | None, int]:
+        """The newest share whose age is one that the filter can use, and its lateness. Older ones go."""
+        inbox, ages, now = self._shares[index], self.bank.ages, self.bank.round
+        found, late = None, 0
+        for late in range(self._late or 0, len(ages)):
+            if (found := inbox.get(now - ages[late])) is not None:
+                self._used[index] = now - ages[late]
                 break
-            share, late, self._used[index] = (
-                inbox.pop(sent),
-                self.bank.round - self.model.delay_rounds - sent,
-                sent,
-            )
-        return (share, late) if late <= LATEST else (None, 0)
+        for sent in [sent for sent in inbox if sent <= now - ages[late]]:
+            del inbox[sent]
+        return found, 0 if found is None else late
 
 
 def _mean(samples: Sequence[Sample], time_ns: int) -> tuple[Sequence[float], int]:

@@ -12,7 +12,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.arrays import Array
-from sm_filters_ros.estimators.bank import LATEST
 from sm_filters_ros.model.faults import Faults
 from sm_filters_ros.model.gains import NodeGains
 from sm_filters_ros.model.timing import round_of
@@ -66,10 +65,9 @@ class LockstepRounds(Rounds):
 
     def _finish_round(self) -> None:
         self._in_flight.append([queue.popleft() for queue in self._shares])
-        late = self._lag - self.model.delay_rounds
-        due = len(self._in_flight) > self._lag and late <= LATEST
+        due = len(self._in_flight) > self._lag and self._late is not None
         shares = [
             share if due and self._faults.arrives(self.elapsed - self._lag, link.slot) else None
             for link, share in zip(self.links, self._in_flight[0], strict=True)
         ]
-        self._advance(shares, [late * due] * len(shares))
+        self._advance(shares, [self._late or 0] * len(shares))

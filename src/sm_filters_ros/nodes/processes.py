@@ -86,7 +86,9 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
     if own_plant:
         wait = 0.0 if run.only else _PLANT_WAIT_SEC + len(nodes)
         processes.append(
-            process("plant_node", "plant", PLANT_FILE, duration=float(duration), wait=wait, **shared)
+            process(
+                "plant_node", "plant", PLANT_FILE, duration=float(duration * lockstep), wait=wait, **shared
+            )
         )
     if run.player:
         processes.append(process("player_node", "player", gains=str(gains), **run.player))

@@ -13,6 +13,7 @@ from sm_filters_ros.arrays import Array
 from sm_filters_ros.errors import InputError, suggest
 from sm_filters_ros.estimators.bank import FilterBank
 from sm_filters_ros.estimators.share_layout import ShareLayout
+from sm_filters_ros.estimators.stretching import lateness_of
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.faults import Faults
 from sm_filters_ros.model.gains import NodeGains
@@ -53,7 +54,8 @@ class Rounds:
         self._total: int | None = None  # how many there will be, once that is known
         self._period_ns = self.model.period_ns
         self._faults = NodeFaults(faults, gains.name, gains.hears, self.model.period, seed)
-        self._lag = max(self._faults.delay_rounds, self.model.delay_rounds)
+        self._late = lateness_of(self._faults.delay_rounds, self.model.delay_rounds)  # as simulated
+        self._lag = bank.ages[self._late or 0]
         self._alive, self._shared = True, False
         self._raw = np.full((1, 1, bank.channels), np.nan)
         self._heard = np.empty((1, 1, len(gains.peers), bank.share_size))
@@ -88,12 +90,6 @@ class Rounds:
                 raise InputError(f"{name} = {value} is not a usable number.")
             index = model.states.index(name)
             estimate[index] = value - model.origin[index]
-        if "_rho" in model.hidden:  # ranges see the position through rho = |p|^2, and its rate
-            at, rate = (
-                np.array([estimate[model.states.index(name)] if name else 0.0 for name in names])
-                for names in (model.odometry[:3], model.odometry[3:])
-            )
-            estimate[len(model.states) :][:2] = at @ at, 2 * at @ rate
         self.bank.impose(estimate)
 
     def reset(self) -> None:
@@ -117,7 +113,7 @@ class Rounds:
         self._alive, self._shared = self._faults.alive(self.elapsed), True
         if self._alive and not was_alive:
             self.reset()
-        self._raw[0, 0, : len(self.gains.intake.bias)] = raw if len(raw) else np.nan
+        self._raw[0, 0, : len(self.gains.intake.bias)] = raw if len(raw) and self._alive else np.nan
         lead = np.array([[[lead_ns / self._period_ns]]]) if lead_ns else None
         self._heard[:, :, 0] = share = bank.share(bank.convert(self._raw), lead)
         self._outlet.share(
@@ -125,12 +121,12 @@ class Rounds:
         )
 
     def _advance(self, shares: Sequence[Array | None], lateness: Sequence[int]) -> None:
-        """The second half: a share or None from each link, and by how many rounds each is late."""
+        """The second half: a share or None from each link, and the lateness of each."""
         bank = self.bank
         for link, share in zip(self.links, shares, strict=True):
             self._heard[0, 0, link.slot] = np.nan if share is None else share
             link.counts["used"] += self._alive and share is not None
-        bank.advance(self._heard, np.array([0, *lateness]) if any(lateness) else None)
+        bank.advance(self._heard, np.array(lateness) if any(lateness) else None)
         self.elapsed, self._shared = self.elapsed + 1, False
         self.counts["rounds"] += self._alive
         sound = self._alive and bank.diverged is None

@@ -72,7 +72,7 @@ class SmfNode(Node):
             raise InputError(f'the parameter "faults" cannot be read ({error}). Leave it out.') from None
 
     def given(self, descriptions: Mapping[str, str]) -> Parameters:
-        """Declare and return the parameters of a file that `smf design` wrote, described by their first word."""
+        """Declare and return the parameters of a file that `smf design` wrote."""
         values = {
             name: list(each.value) if isinstance(each.value, array.array) else each.value
             for name, each in self._parameter_overrides.items()
@@ -139,10 +139,11 @@ def spin(make_node: Callable[[], SmfNode]) -> None:
     try:
         node = make_node()
         with node.resources:
-            node.every(_STOP_POLL_SEC, lambda: node.finish() if signals else None)
             executor = Executor()
             executor.add_node(node)
-            executor.spin_until_future_complete(node.finished)
+            # With no timeout, the events executor of rclpy 9.1 can spin at full load and call nothing.
+            while not (signals or node.finished.done()):
+                executor.spin_until_future_complete(node.finished, _STOP_POLL_SEC)
             if node.failure:
                 raise node.failure
         executor.shutdown()

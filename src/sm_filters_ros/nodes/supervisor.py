@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import importlib.util
+import math
 import os
 import queue
 import random
@@ -12,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -21,7 +23,7 @@ from sm_filters_ros.errors import InputError, RunError
 from sm_filters_ros.nodes.executables import NO_ROS
 from sm_filters_ros.nodes.processes import Process
 
-_STOP_SEC = 20.0
+_STOP_SEC = 10.0
 _PR_SET_PDEATHSIG = 1
 _DOMAINS = range(20, 100)  # Linux's ephemeral ports start above domain 101
 
@@ -97,11 +99,14 @@ def supervise(
             for kind, stream in (("out", child.stdout), ("err", child.stderr)):
                 threading.Thread(target=_forward, args=(stream, kind, index, events), daemon=True).start()
 
-        interrupted = False
-        while True:
-            kind, index, line = events.get()
+        interrupted, give_up = False, math.inf
+        while time.monotonic() < give_up:
+            try:
+                kind, index, line = events.get(timeout=1.0)
+            except queue.Empty:
+                continue
             if kind == "signal":
-                interrupted = True
+                interrupted, give_up = True, min(give_up, time.monotonic() + _STOP_SEC)
                 children[-1].terminate()
             elif kind == "out":
                 show(line)
@@ -118,6 +123,7 @@ def supervise(
                     failure = InputError if code == InputError.exit_code and index in errors else RunError
                     raise failure(f"{name}: {errors.get(index) or f'the process stopped with code {code}.'}")
                 log(f"warning: {name} has stopped. The other nodes go on without it.")
+    raise RunError(f"{processes[-1].name} did not stop when asked, and was killed.")
 
 
 def _start(process: Process, environment: Mapping[str, str]) -> subprocess.Popen[str]:
@@ -146,8 +152,9 @@ def _forward(stream: IO[str], kind: str, index: int, events: queue.SimpleQueue[t
 def _stop(children: Sequence[subprocess.Popen[str]]) -> None:
     for child in reversed(children):
         child.terminate()
+    give_up = time.monotonic() + _STOP_SEC
     for child in children:
         with suppress(subprocess.TimeoutExpired):
-            child.wait(_STOP_SEC)
+            child.wait(max(give_up - time.monotonic(), 0.0))
         child.kill()
         child.wait()

@@ -47,11 +47,11 @@ class FaultPlan:
                 arrives[:, i, :, slot] = ~(lost | down[:, None])
         return arrives
 
-    def spoil(self, block: Block) -> Block:
-        """A simulated block, with silent sensors and outliers."""
+    def spoil(self, block: Block, first_round: int = 0) -> Block:
+        """The same block, with silent sensors and outliers."""
         if not (self.faults.silent or self.faults.outliers):
             return block
-        rounds, readings = block.rounds, block.readings.copy()
+        rounds, readings = block.rounds - first_round, block.readings.copy()
         for i, name in enumerate(self.hears):
             for number, fault in enumerate(self.faults.outliers):
                 if fault.node in ("", name):

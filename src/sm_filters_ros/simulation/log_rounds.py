@@ -86,10 +86,16 @@ class LogRounds:
         if self._jumps:
             more = f", and {len(self._jumps) - 1} times more" if self._jumps[1:] else ""
             notes.append(
-                f"time jumps by {self._jumps[0] * self._period_ns / SECOND:+.6g} s{more}, and the nodes start "
+                f"time jumps by {self._jumps[0] * self._period_ns / SECOND:+.6g} s{more}, and nodes start "
                 "afresh there. If that is not expected, check that all sensors are stamped on one clock."
             )
         return notes
+
+    def inside(self, samples: Samples) -> Samples:
+        """Those that are in the window."""
+        since = (samples.stamps - (self._origin_ns or 0)) / SECOND
+        kept = (since <= self._window.end) & (since >= (self._window.start or -math.inf))
+        return Samples(samples.stamps[kept], samples.values[kept])
 
     def _hold(self, name: str, samples: Samples) -> int | None:
         """Keep a sensor's samples by lap. Returns its last stamp in the current lap, if it has any."""
@@ -98,11 +104,10 @@ class LogRounds:
             return None
         laps = self._laps_of(name, stamps)
         self._dropped[name] += int(np.count_nonzero(laps < 0))
-        since = (stamps - (self._origin_ns or 0)) / SECOND
-        wanted = (since <= self._window.end) & (since >= (self._window.start or -math.inf))
         for lap in range(max(laps.min(), 0), laps.max() + 1):
-            kept = wanted & (laps == lap)
-            self._held[lap][name].append(Samples(stamps[kept], samples.values[kept]))
+            self._held[lap][name].append(
+                self.inside(Samples(stamps[laps == lap], samples.values[laps == lap]))
+            )
         current = stamps[laps == self._lap]
         return int(current[-1]) if len(current) else None
 

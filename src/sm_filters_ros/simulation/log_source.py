@@ -28,11 +28,13 @@ class LogSource:
         self._rounds = LogRounds(deployment, window)
 
     def chunks(self) -> Iterator[dict[str, Samples]]:
-        return self._log.read(self._wanted)
+        """The samples inside the window, once the blocks have been read."""
+        for chunk in self._log.read(self._wanted):
+            yield {name: self._rounds.inside(samples) for name, samples in chunk.items()}
 
     def blocks(self) -> Iterator[Block]:
         """Good for one pass."""
-        yield from self._rounds.blocks(self.chunks())
+        yield from self._rounds.blocks(self._log.read(self._wanted))
         if not self._rounds.used:
             advice = "See what it holds with `smf inspect`, and check --start and --end."
             raise InputError(f"{self._path}: there is no usable sample for any sensor. {advice}")

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sm_filters_ros.arrays import Array, Integers, Mask
-from sm_filters_ros.estimators.bank import LATEST, FilterBank
+from sm_filters_ros.estimators.bank import FilterBank
 from sm_filters_ros.estimators.binning import Block
+from sm_filters_ros.estimators.stretching import lateness_of
 from sm_filters_ros.model.faults import Faults
 from sm_filters_ros.model.gains import NodeGains
 from sm_filters_ros.model.status import Status
@@ -49,8 +50,8 @@ class Network:
         self._rows = padded[:, None, :] * runs + np.arange(runs)[:, None]
         self._spare = np.array([[[slot >= len(row) for slot in range(bank.law.slots)]] for row in senders])
 
-        self._lag = max(self.plan.delay_rounds, model.delay_rounds)
-        self._late = self._lag - model.delay_rounds
+        self._late = lateness_of(self.plan.delay_rounds, model.delay_rounds)
+        self._lag = bank.ages[self._late or 0]
         nothing = np.full((len(nodes), runs, bank.share_size), np.nan)
         self._in_flight = deque([nothing] * (self._lag + 1), maxlen=self._lag + 1)
 
@@ -66,8 +67,9 @@ class Network:
         self._was_alive = alive[-1]
         self.elapsed, self._since_jump = self.elapsed + count, self._since_jump + count
         readings = bank.convert(block.readings)
+        readings[~alive] = np.nan
         lead = block.lead_ns[..., None, None] / bank.model.period_ns if block.lead_ns.any() else None
-        lateness = np.minimum(np.arange(bank.law.slots), 1) * self._late if 0 < self._late <= LATEST else None
+        lateness = np.full(bank.law.slots - 1, self._late) if self._late else None
 
         estimates = np.empty((count, *bank.estimate.shape))
         status = np.empty(alive.shape, dtype=np.int64)
@@ -100,7 +102,7 @@ class Network:
         lost = np.tile(self._spare, (len(rounds), 1, self._rows.shape[1], 1))
         if self.plan.breaks_links:
             lost |= ~self.plan.arrives(rounds - self._lag)
-        unsent = len(rounds) if self._late > LATEST else max(self._lag - self._since_jump, 0)
+        unsent = len(rounds) if self._late is None else max(self._lag - self._since_jump, 0)
         lost[:unsent, ..., 1:] = True
         self.expected += alive.sum(axis=0)
         self.received += (~lost[:, :, 0] & alive[..., None]).sum(axis=0)
