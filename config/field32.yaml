@@ -7,7 +7,7 @@ period: 0.05                 # s between exchanges
 plant:
   motion: constant_velocity
   axes: [x, y]               # gives the states x, y, vx, vy; the outputs are x, y
-  acceleration: 1.0          # m/s^2 rms, held over each period
+  acceleration: 2.0          # m/s^2 rms, held over each period
   area: {x: [0, 70], y: [0, 30]}
 
 sensors:                     # metres; height is the post's above the rover's antenna
@@ -48,4 +48,4 @@ design:
   method: tracking
 
 simulation:
-  duration: 40               # s of wandering about the area
+  duration: 120              # s of wandering about the area

@@ -17,9 +17,8 @@ from sm_filters_ros.design.closed_loop import ROUGH, ClosedLoop, Unstable
 from sm_filters_ros.design.error_system import ErrorSystem
 from sm_filters_ros.design.worst_case import worst_case
 
-# Modes that the cost cannot see drift to the unit circle. So every state gets a little noise and
-# a little weight. States are scaled so that their errors are near 1.
-_NOISE_FLOOR = 1e-2
+# Modes that the cost cannot see drift to the unit circle. So every state gets a little weight,
+# and the system's jitter. States are scaled so that their errors are near 1.
 _WEIGHT_FLOOR = 1e-2
 _LARGE = 50  # errors, from which single precision pays
 _ENOUGH = 4e-3  # the descent ends when ten steps gain less than this share of the cost
@@ -59,14 +58,14 @@ def cost(term: Term, gains: Array) -> float:
     """The mean-square error alone, roughly; or infinity."""
     try:
         loop = ClosedLoop(term.system, gains, term.discount, ROUGH, len(term.weight) > _LARGE)
-        return float(np.vdot(term.weight, loop.covariance(_NOISE_FLOOR * term.system.current, term.X)))
+        return float(np.vdot(term.weight, loop.covariance(term.system.jitter, term.X)))
     except Unstable:
         return np.inf
 
 
 def evaluate(term: Term, gains: Array) -> Slope:
     """Two Lyapunov equations give the value and the whole gradient."""
-    floor = _NOISE_FLOOR * term.system.current
+    floor = term.system.jitter
     if term.gamma is None:
         loop = ClosedLoop(term.system, gains, term.discount, ROUGH, len(floor) > _LARGE)
         (X, residual), P = loop.covariance_and_residual(floor, term.X), loop.cost_to_go(term.weight, term.P)
@@ -161,7 +160,7 @@ def descend(
     values = [value]
     for step in range(steps):
         report(step)
-        if step % _REFRESH == 0:
+        if step % _REFRESH == 0 or not memory:
             precondition = Preconditioner(terms, slopes, owner)
         direction = -_inverse_hessian(memory, precondition, gradient)
         for length in 0.3 ** np.arange(12):
@@ -172,7 +171,11 @@ def descend(
             if new_value <= value + 1e-4 * length * (gradient @ direction):
                 break
         else:
-            break
+            if not memory:
+                break
+            memory.clear()  # the curvature has changed too much for what was learnt
+            slopes = total(gains, _evaluate_within_reach)[2]
+            continue
         if direction @ (new_gradient - gradient) > 0:
             memory.append((length * direction, new_gradient - gradient))
         gains, value, gradient = gains + length * direction, new_value, new_gradient

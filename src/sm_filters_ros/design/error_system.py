@@ -44,6 +44,7 @@ class ErrorSystem:
     covariance: Array | None  # None if nothing is random
     entries: tuple[Integers, Integers, Integers]  # G[rows, columns] = gains[which]
     current: Mask  # the states that are a node's present error
+    jitter: Array  # the variance of a noise on each state, which only the search assumes
 
     @cached_property
     def compact_C(self) -> Array:
@@ -76,6 +77,7 @@ class ErrorSystem:
                 which[kept],
             ),
             current=self.current[states],
+            jitter=self.jitter[states],
         )
 
 
@@ -91,7 +93,12 @@ class NetworkErrors:
     """
 
     def __init__(
-        self, scenario: Scenario, model: LinearModel, scale: Array, predictors: Sequence[Array] | None = None
+        self,
+        scenario: Scenario,
+        model: LinearModel,
+        scale: Array,
+        predictors: Sequence[Array] | None = None,
+        jitter: Array | float = 0.0,
     ) -> None:
         self.model, self.scale, self.heard = model, scale, scenario.heard
         self.output_scale = float(power_of_two(np.linalg.norm(model.M * scale) or np.float64(1)))
@@ -120,7 +127,7 @@ class NetworkErrors:
         )
         self._live = np.ones(len(self._owner), dtype=bool)
         self._live[: count * n * (self.delay + 1)] = np.tile(self.kept.ravel(), self.delay + 1)
-        self._whole = self._assemble(predictors or [model.A] * count)
+        self._whole = self._assemble(predictors or [model.A] * count, jitter * np.ones(n))
         self.intact = self._whole.restricted(self._live, self.receiver >= 0)
 
     def with_fault(self, fault: Fault, near: Mask | None = None, scored: Mask | None = None) -> ErrorSystem:
@@ -197,7 +204,7 @@ class NetworkErrors:
         slot = self.heard[i].index(self.sender[row])
         return K[i][slot][:, item] if item < n else H[i][slot][:, item - n]
 
-    def _assemble(self, predictors: Sequence[Array]) -> ErrorSystem:
+    def _assemble(self, predictors: Sequence[Array], jitter: Array) -> ErrorSystem:
         model, scale, delay = self.model, self.scale, self.delay
         count, n, size, channels = len(self.heard), model.size, len(self._owner), len(self._channel_owner)
         layer, noise_start = count * n, count * n * (delay + 1)
@@ -244,6 +251,7 @@ class NetworkErrors:
         rows, columns = np.nonzero(
             (np.arange(layer)[:, None] // n == self.receiver) & self._live[:layer, None]
         )
+        entries, current = (rows, columns, np.arange(len(rows))), np.arange(size) < layer
         return ErrorSystem(
-            A, B, C, D, M, *self.arrivals(), (rows, columns, np.arange(len(rows))), np.arange(size) < layer
+            A, B, C, D, M, *self.arrivals(), entries, current, np.resize(jitter, size) * current
         )

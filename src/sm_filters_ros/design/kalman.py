@@ -55,6 +55,11 @@ class KalmanBounds:
     def central(self) -> Array:
         return self._unscaled(self._settle(tuple(range(len(self._model.sensors)))))
 
+    def learning(self) -> Array:
+        """The variance that the central filter's readings take from each state in one round."""
+        settled = self._settle(tuple(range(len(self._model.sensors))))
+        return np.diag(self._unscaled(self._A @ settled @ self._A.T + self._Q - settled))
+
     def limited(self, lags: Array) -> Array:
         """The error covariance of a filter that gets sensor j's readings lags[j] rounds late."""
         covariance = self._settle(tuple(np.flatnonzero(np.isfinite(lags))))

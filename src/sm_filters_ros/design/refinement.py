@@ -29,6 +29,7 @@ _NEARBY = 12  # the nodes around a fault that stand in for the whole network dur
 _SCORED_HOPS = 2
 _SMALL = 80  # states, up to which a fault's term includes the randomness of arrivals at once
 _FRAGILE = 10  # times the intact network's build-up of errors, at which a fault enters the cost
+_TAME = 1000  # times the central filter's variance; from a higher cost, the descent makes little way
 _MOST_STAGES = 30
 _STEPS = 200
 
@@ -129,7 +130,7 @@ class Refinement:
     def _admit(self, terms: Sequence[Term], label: str) -> list[Term]:
         """Lift the discount on new terms. Returns those that could not be made stable."""
         for term in terms:
-            while cost(term, self.gains) == np.inf:
+            while term.discount > 1e-3 and cost(term, self.gains) > _TAME * np.trace(term.weight):
                 term.discount = (
                     1 - max(2 * (1 - term.discount), 0.01) if term.discount > 0.6 else term.discount / 2
                 )

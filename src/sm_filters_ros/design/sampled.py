@@ -39,7 +39,7 @@ def require_tractable(scenario: Scenario, model: LinearModel) -> None:
         fix = "Use fewer nodes"
         if delay and size / (delay + 1) * 2 < limit:
             rounds = max(int(limit * (delay + 1) / size) // 2 - 1, 1)
-            fix = f"Lengthen the period to {scenario.links.delay / rounds:.6g}, so that fewer rounds are in flight"
+            fix = f"Lengthen the period to {scenario.links.delay / rounds:.6g}, so that less is in flight"
         elif len(rows) * n <= _MOST_ERRORS:
             fix += ", or leave out `links` and slow rates, and try those with `smf simulate`"
         raise DesignError(

@@ -30,8 +30,7 @@ def design(
     require_linear(scenario)
     detectability = Detectability(scenario, model)
     detectability.require()
-    spread = np.sqrt(np.diag(KalmanBounds(model).central()))
-    errors = NetworkErrors(scenario, model, power_of_two(np.maximum(spread, natural_scale(model) / 64)))
+    errors = _scaled_errors(scenario, model)
     settings = scenario.design
     target = settings.gamma or math.inf
 
@@ -77,6 +76,15 @@ def design(
             f"{best.gamma:g}. Set gamma: {best.gamma:g} or more, or remove it."
         )
     return best
+
+
+def _scaled_errors(scenario: Scenario, model: LinearModel) -> NetworkErrors:
+    """In units of the central filter's errors, with a jitter well below what that filter corrects."""
+    bounds = KalmanBounds(model)
+    scale = power_of_two(np.maximum(np.sqrt(np.diag(bounds.central())), natural_scale(model) / 64))
+    return NetworkErrors(
+        scenario, model, scale, jitter=np.clip(bounds.learning() / scale**2 / 10, 1e-7, 1e-2)
+    )
 
 
 def _advice(scenario: Scenario) -> str:
