@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array, Integers, Mask
+from sm_filters_ros.arrays import Array, Mask
 from sm_filters_ros.estimators.binning import usable
 from sm_filters_ros.estimators.first_fix import FirstFix, with_hidden
 from sm_filters_ros.estimators.gate import Gate
@@ -50,6 +50,7 @@ class FilterBank:
         self._orders = derivative_orders(nodes, law.slots, law.width)
         self._first_fix = FirstFix(nodes, self.channels)
         self._started_at, self._all_fixed_at = np.zeros((len(nodes), runs)), 0.0
+        self._overwritten_at = np.zeros((len(nodes), runs))
         self._lead: Array | None = None
         self._review_every = rounds_in(_REVIEW, model.period_ns)
         # What the node expected in each recent round, newest first, to set against delayed shares.
@@ -82,14 +83,14 @@ class FilterBank:
             np.minimum(self.health.news[..., BORN], self.round - self.health.memory) - 1
         )
 
-    def overwrite(self, which: Mask, estimate: Array, age: Integers | int = 0) -> None:
+    def overwrite(self, which: Mask, estimate: Array, age: int = 0) -> None:
         """Replace estimates, and their past, by ones that are `age` rounds old."""
         for back in reversed(range(len(self._expected))):
             self._expected[back][which] = self.law.expect(estimate).reshape(self._shape)[which]
-            if 0 < back <= np.max(age):
-                due = np.asarray(back <= age)[..., None]
-                estimate = np.where(due, self.law.predict(estimate, self.inputs), estimate)
+            if 0 < back <= age:
+                estimate = self.law.predict(estimate, self.inputs)
         self.estimate = np.where(which[..., None], estimate, self.estimate)
+        self._overwritten_at[which] = self.round
         for own in self._own:
             own[which] = np.nan
 
@@ -126,13 +127,12 @@ class FilterBank:
         np.subtract(self.gate.doubt, 2 * health.silent[..., 0], out=health.news[..., DOUBT])
         return np.concatenate([self.estimate, reading, health.news], axis=-1)
 
-    def advance(self, heard: Array, lateness: Integers | None = None) -> None:
+    def advance(self, heard: Array, late: int = 0) -> None:
         """Step, given a share in each slot: the node's own, then its neighbours'.
 
-        `lateness` is the place of each neighbour's age in `ages`. `heard` is overwritten.
+        The neighbours' are `ages[late]` rounds old. `heard` is overwritten.
         """
         width, health = self.law.width, self.health
-        late = None if lateness is None else self._keep_least_late(heard, lateness)
         born = heard[..., width + BORN]
         arrived = born == born
         np.copyto(health.heard, heard[..., width:], where=arrived[..., None])
@@ -142,21 +142,14 @@ class FilterBank:
             self._join(heard, late)
 
         self._own.appendleft(heard[:, :, 0, :width].copy())
-        estimate = self._step(self.estimate, self._innovation(heard, 0))
-        for rounds in () if late is None else np.unique(late[late > 0]).tolist():
-            estimate = np.where((late == rounds)[..., None], self._late_step(heard, rounds), estimate)
+        estimate = (
+            self._late_step(heard, late) if late else self._step(self.estimate, self._innovation(heard, 0))
+        )
         self.estimate, self.round, self.diverged = estimate, self.round + 1, None
         if not np.vdot(estimate, estimate) < RUNAWAY**2:
             self._restart_diverged()
         if self.round % self._review_every == 0:
             self.status = health.review(self.round) + Status.OUTSIDE * self._outside()
-
-    def _keep_least_late(self, heard: Array, lateness: Integers) -> Integers:
-        """Only shares of one round can be used together. Returns how late each node's are."""
-        lateness = np.where(np.isnan(heard[:, :, 1:, -1]), len(self.ages), lateness)
-        least = lateness.min(axis=-1, initial=len(self.ages))
-        heard[:, :, 1:][lateness > least[..., None]] = np.nan
-        return np.where(least < len(self.ages), least, 0)
 
     def _innovation(self, heard: Array, late: int) -> Array:
         """Each share against what this node expected in the round when it was sent."""
@@ -192,7 +185,7 @@ class FilterBank:
             self.overwrite(far, self._first_fix.moved(self.estimate, innovation))
             born -= far
 
-    def _join(self, heard: Array, late: Integers | None) -> None:
+    def _join(self, heard: Array, late: int) -> None:
         """A node takes up the estimate of one that has run for longer, and does not disturb it.
 
         It takes that node's `born` too, so that one estimate spreads through a restarted group.
@@ -205,11 +198,14 @@ class FilterBank:
         joining = born.min(axis=-1) < own
         if joining.any():
             estimate = np.take_along_axis(heard[..., :n], eldest[..., None], axis=2)[:, :, 0]
-            self.overwrite(joining, estimate, np.array(self.ages)[0 if late is None else late])
+            self.overwrite(joining, estimate, self.ages[late])
             self.gate.narrow(joining)
             own[joining] = born.min(axis=-1)[joining]
-        # A junior that cannot hear us never joins, so it is left out only while it is new.
-        new = np.maximum(born, health.silent_at) > self.round - health.memory
+        # A junior that cannot hear us never joins, so it is left out only while its estimate or ours is new.
+        new = (
+            np.maximum(np.maximum(born, health.silent_at), self._overwritten_at[..., None])
+            > self.round - health.memory
+        )
         heard[..., :n][(born > own[..., None]) & new] = np.nan
 
     def _restart_diverged(self) -> None:

@@ -45,6 +45,15 @@ class Examination:
             "measurement rate (Hz)": recent["samples"] / self._lately.seconds,
             **{name: counts[name] for name in _TOTALS},
         }
+        if isinstance(rounds, LiveRounds):
+            found.values["messages held"] = rounds.waiting
+            found.values["share delay (s)"] = delay = (
+                rounds.bank.ages[rounds.inbox.late] * rounds.model.period
+            )
+            if rounds.inbox.late:
+                found.warnings["slow links"] = (
+                    f"the filter is slowed, since shares take {delay:g} s: declare that in `links`"
+                )
         if not counts["samples"]:
             where = f" on {self._sources[0].topic}" if self._sources else ""
             found.warnings["waiting for a sample"] = f"waiting for the first measurement{where}"

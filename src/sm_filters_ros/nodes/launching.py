@@ -1,180 +1,139 @@
-"""The launch files' arguments, turned into the actions that start a run's processes."""
+"""The network's launch files: their arguments, and the run that those describe."""
 
 from __future__ import annotations
 
 import atexit
 import importlib.util
-import sys
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from launch import LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    ExecuteProcess,
-    OpaqueFunction,
-    SetEnvironmentVariable,
-    Shutdown,
-)
-from launch_ros.actions import Node
+from launch import LaunchContext, LaunchDescription
+from launch.logging import get_logger
+from launch_ros.utilities import prefix_namespace
 
 from sm_filters_ros import bundled
-from sm_filters_ros.errors import InputError, RunError
+from sm_filters_ros.errors import InputError, RunError, suggest
 from sm_filters_ros.model.deployment import Deployment
-from sm_filters_ros.nodes.processes import Process, RunSettings, network_processes
-from sm_filters_ros.nodes.supervisor import local_discovery
-from sm_filters_ros.recordings.run_writer import check_output
+from sm_filters_ros.nodes.launch_arguments import Argument, description
+from sm_filters_ros.nodes.launch_run import PACKAGE, LaunchedRun, Report
+from sm_filters_ros.nodes.processes import RunSettings, network_processes
+from sm_filters_ros.recordings.bag_files import is_bag
+from sm_filters_ros.recordings.run_writer import BAG, FACTS, check_output
+from sm_filters_ros.recordings.truth_file import TruthFile
+from sm_filters_ros.simulation.log_rounds import Window
+from sm_filters_ros.simulation.log_source import LogSource
 
-PACKAGE = "sm_filters_ros"
-ARGUMENTS = {  # the default and the description of each
-    "scenario": ("", "A scenario file, or the name of a bundled one. It is designed unless gains are given."),
-    "gains": ("", "A folder that `smf design` wrote. It is all that launching needs."),
-    "output": ("", "The folder for the estimates and the report. If empty, nothing is written."),
-    "duration": (
-        "",
-        "Seconds to run for. By default the scenario's with a simulated plant, and else no limit.",
+ARGUMENTS = {
+    "scenario": Argument(str, "", "A scenario file, or a bundled one's name. Without gains, it is designed."),
+    "gains": Argument(Path, "", "A folder that `smf design` wrote. It is all that launching needs."),
+    "output": Argument(
+        Path, "", "The folder for the estimates and the report. If empty, nothing is written."
     ),
-    "use_sim_time": ("false", "Follow /clock, which a simulated plant or the player then publishes."),
-    "only": ("", "This host's share of the nodes, apart by commas. It may include `plant`."),
-    "plant": ("", "Whether to simulate the plant. By default yes, unless a sensor's source is a topic."),
-    "lockstep": ("false", "Run the simulated plant with no deadlines, for an exact result."),
-    "seed": ("0", "The seed of the simulated noise and faults."),
-    "namespace": ("", "A namespace to put before the network's name."),
-    "tf": ("", "The node that publishes frame -> child_frame."),
-    "record": ("false", "Also write measurements, shares and estimates as a bag in the output folder."),
-    "log": ("", "The CSV file or bag to replay."),
-    "truth": ("", "A CSV file of the true states, to score against."),
-    "start": ("0", "Seconds from the log's start at which to begin."),
-    "end": ("0", "Seconds from the log's start at which to stop. 0 plays it all."),
-    "rate": ("1", "The most times real time. 0 is as fast as the nodes go."),
+    "duration": Argument(
+        float, "", "Seconds. By default the scenario's with a simulated plant, else no limit."
+    ),
+    "use_sim_time": Argument(
+        bool, "false", "Follow /clock, which a simulated plant or the player publishes."
+    ),
+    "only": Argument(str, "", "This host's share of the nodes, apart by commas. It may include `plant`."),
+    "plant": Argument(bool, "", "Simulate the plant. By default yes, unless a sensor's source is a topic."),
+    "lockstep": Argument(bool, "false", "Run the simulated plant with no deadlines, for an exact result."),
+    "seed": Argument(int, "0", "The seed of the simulated noise and faults."),
+    "namespace": Argument(str, "", "A namespace to put before the network's name."),
+    "tf": Argument(str, "", "The node that publishes frame -> child_frame."),
+    "record": Argument(bool, "false", "Also write measurements, shares and estimates as a bag."),
+    "log": Argument(Path, "", "The CSV file or bag to replay."),
+    "truth": Argument(Path, "", "A CSV file of the true states, to score against."),
+    "start": Argument(float, "0", "Seconds from the log's start at which to begin."),
+    "end": Argument(float, "0", "Seconds from the log's start at which to stop. 0 plays it all."),
+    "rate": Argument(float, "1", "The most times real time. 0 is as fast as the nodes go."),
 }
 _EITHER = ("scenario", "gains", "output", "use_sim_time", "namespace", "tf", "record")
 LIVE = (*_EITHER, "duration", "only", "plant", "lockstep", "seed")
 REPLAY = (*_EITHER, "log", "truth", "start", "end", "rate")
-_REPORT_NEEDS = ("typer", "rich", "jinja2", "PIL", "pydantic")
+_AS_THEY_ARE = ("output", "duration", "plant", "seed", "lockstep", "use_sim_time", "tf", "record")
+_REPORT_NEEDS = ("typer", "rich", "jinja2", "PIL")
 
 
 def describe(names: Sequence[str], local: bool = False, **defaults: str) -> LaunchDescription:
     """A launch of the network with these arguments. `local` keeps discovery on this machine."""
-
-    def start(context: Any) -> list[Any]:
-        given = {name: context.launch_configurations[name] for name in names}
-        if "log" in given and not given["log"]:
-            raise InputError("there is nothing to replay. Add log:=FILE.")
-        return _actions({name: default for name, (default, _) in ARGUMENTS.items()} | given)
-
-    declared = [
-        DeclareLaunchArgument(
-            name, default_value=defaults.get(name, ARGUMENTS[name][0]), description=ARGUMENTS[name][1]
-        )
-        for name in names
-    ]
-    settings = [SetEnvironmentVariable(*item) for item in local_discovery().items() if local]
-    return LaunchDescription([*declared, *settings, OpaqueFunction(function=start)])
+    arguments = {
+        name: replace(ARGUMENTS[name], default=defaults.get(name, ARGUMENTS[name].default)) for name in names
+    }
+    return description(arguments, _start, local)
 
 
-def node_actions(processes: Sequence[Process], afterwards: Sequence[str] = ()) -> list[Any]:
-    """The launch ends with the last process, after running the command `afterwards`."""
-
-    def on_exit(process: Process) -> Callable[[Any, Any], list[Any]]:
-        def handle(event: Any, context: Any) -> list[Any]:
-            if context.is_shutdown:
-                return []
-            if process is processes[-1] and event.returncode == 0:
-                return [
-                    ExecuteProcess(cmd=list(afterwards), name="report", output="screen", on_exit=[Shutdown()])
-                    if afterwards
-                    else Shutdown()
-                ]
-            if process.essential or event.returncode > 0:
-                raise RunError(f"{process.name} has stopped, and the run cannot go on.")
-            return []
-
-        return handle
-
-    return [
-        Node(
-            package=PACKAGE,
-            executable=process.executable,
-            name=process.name,
-            namespace=process.namespace,
-            ros_arguments=process.ros_arguments(),
-            exec_name=process.name,
-            output="screen",
-            on_exit=on_exit(process),
-        )
-        for process in processes
-    ]
-
-
-def _actions(given: Mapping[str, str]) -> list[Any]:
-    def number(name: str, kind: type = float) -> Any:
-        try:
-            return kind(given[name])
-        except ValueError:
-            raise InputError(f"{name}:={given[name]} is not a number.") from None
-
-    def flag(name: str) -> bool:
-        if given[name].lower() not in ("true", "false", "1", "0"):
-            raise InputError(f"{name}:={given[name]} is neither true nor false.")
-        return given[name].lower() in ("true", "1")
-
-    output = Path(given["output"]).expanduser() if given["output"] else None
+def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
+    output, replays = given["output"], "log" in given
+    if replays and not given["log"]:
+        raise InputError("there is nothing to replay. Add log:=FILE.")
     if output:
         check_output(output)
-    player = {}
-    if given["log"]:
-        player = {
-            "log": str(Path(given["log"]).expanduser().resolve()),
-            **{name: number(name) for name in ("start", "end", "rate")},
-        }
+    if given["record"]:
+        if not output:
+            raise InputError("record:=true has nowhere to write. Add output:=FOLDER.")
+        _require_rosbags("record:=true")
+    deployment, gains = _gains(given["scenario"], given["gains"])
+    pushed = context.launch_configurations.get("ros_namespace")  # by a launch file that includes this one
     settings = RunSettings(
-        output=output,
-        duration=number("duration") if given["duration"] else None,
-        only=given["only"].replace(",", " ").split(),
-        plant=flag("plant") if given["plant"] else None,
-        seed=number("seed", int),
-        lockstep=flag("lockstep"),
-        use_sim_time=flag("use_sim_time"),
-        namespace=given["namespace"],
-        tf=given["tf"],
-        record=flag("record"),
-        player=player,
-        facts={"command": "replay" if player else "run"},
+        only=given.get("only", "").replace(",", " ").split(),
+        namespace=prefix_namespace(pushed, given["namespace"] or None) or "",
+        player=_player(given, deployment) if replays else {},
+        facts={"command": "replay" if replays else "run"},
+        **{name: given[name] for name in _AS_THEY_ARE if name in given},
     )
-    processes = network_processes(*_gains(given["scenario"], given["gains"]), settings)
-    if output is None or not all(map(importlib.util.find_spec, _REPORT_NEEDS)):
-        return node_actions(processes)
-    truth = ["--truth", given["truth"]] if given["truth"] else []
-    return node_actions(processes, [sys.executable, "-m", PACKAGE, "report", *truth, "--", str(output)])
+    truth = ["--truth", str(given["truth"])] if given.get("truth") else []
+    report = output and Report(output / FACTS, [PACKAGE, "report", *truth, str(output)], _REPORT_NEEDS)
+    return LaunchedRun(network_processes(deployment, gains, settings), report).actions
 
 
-def _gains(scenario: str, gains: str) -> tuple[Deployment, Path]:
-    """With a gains folder, or a bundled scenario that has ready gains, no design tool is imported."""
-    ready = bundled.config_folder() / "gains" / scenario
-    if gains or (scenario in bundled.scenario_names() and ready.is_dir()):
-        folder = Path(gains).expanduser() if gains else ready
-        if not Path(scenario).expanduser().is_file():
-            return Deployment.read(folder), folder
-    if not scenario:
+def _player(given: Mapping[str, Any], deployment: Deployment) -> dict[str, Any]:
+    """The player's parameters. A log or a truth that does not fit is refused before any node starts."""
+    log = given["log"].resolve()
+    if given["record"] and (given["output"] / BAG).resolve() in (log, *log.parents):
+        raise InputError(f"record:=true would replace {log}, which is being replayed. Choose another output.")
+    if is_bag(log):
+        _require_rosbags("reading a bag")
+    next(LogSource(log, deployment, window=Window(given["start"], given["end"] or float("inf"))).blocks())
+    if given["truth"]:
+        TruthFile(given["truth"], deployment.model.columns)
+    return {"log": str(log), **{name: given[name] for name in ("start", "end", "rate")}}
+
+
+def _require_rosbags(purpose: str) -> None:
+    if not all(map(importlib.util.find_spec, ("rosbags", "mcap"))):
+        raise RunError(f"{purpose} needs two more packages: pip install rosbags mcap")
+
+
+def _gains(scenario: str, gains: Path | None) -> tuple[Deployment, Path]:
+    """With a gains folder alone, or a bundled scenario that has ready gains, no design tool is imported."""
+    path, names = Path(scenario).expanduser(), bundled.scenario_names()
+    if path.is_file():
+        return _designed(path, gains)
+    if scenario and scenario not in names:
+        raise InputError(f'"{scenario}" is neither a file nor a bundled scenario. {suggest(scenario, names)}')
+    if not (scenario or gains):
         raise InputError("there is no network to launch. Add gains:=FOLDER or scenario:=FILE.")
+    folder = gains or bundled.config_folder() / "gains" / scenario
+    if gains or folder.is_dir():
+        return Deployment.read(folder), folder
+    return _designed(bundled.scenario_path(scenario), None)
+
+
+def _designed(scenario: Path, gains: Path | None) -> tuple[Deployment, Path]:
+    log = get_logger("design")
     try:
         from sm_filters_ros.design.cache import deployment_for
         from sm_filters_ros.model.scenario_file import load_scenario
 
-        path = (
-            bundled.scenario_path(scenario)
-            if scenario in bundled.scenario_names()
-            else Path(scenario).expanduser()
-        )
-        deployment = deployment_for(
-            load_scenario(path), Path(gains).expanduser() if gains else None, print, print
-        )
+        deployment = deployment_for(load_scenario(scenario), gains, log.info, log.warning)
     except ImportError as error:
         raise RunError(
-            f"reading a scenario needs {error.name}. Install it with pip, or give only gains:=FOLDER."
+            f"a scenario needs the design tools, and this Python lacks them ({error}). "
+            "Run `smf design SCENARIO -o FOLDER` where they are installed, and give only gains:=FOLDER."
         ) from None
     scratch = tempfile.TemporaryDirectory(prefix="smf-gains-")
     atexit.register(scratch.cleanup)

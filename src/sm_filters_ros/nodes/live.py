@@ -12,13 +12,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
 from sm_filters_ros.estimators.binning import average
 from sm_filters_ros.estimators.stamps import StampClock, StampJudge, Verdict
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.faults import Faults
 from sm_filters_ros.model.gains import NodeGains
-from sm_filters_ros.model.timing import SECOND, nanoseconds, round_of
+from sm_filters_ros.model.timing import SECOND, nanoseconds, round_of, rounds_in
+from sm_filters_ros.nodes.inbox import Inbox
 from sm_filters_ros.nodes.rounds import Link, Outlet, Rounds
 
 _GRACE_SEC = 0.05  # the least wait for what is late
@@ -39,7 +39,8 @@ class LiveRounds(Rounds):
         self._grace_ns = max(period, nanoseconds(_GRACE_SEC)) + latency
         self._carry_ns = max(3 * period, nanoseconds(_GRACE_SEC)) + latency
         self._sensor_silent_ns = max(nanoseconds(_SILENT_SEC), steps)
-        self._link_silent_ns = max(nanoseconds(_SILENT_SEC), 3 * period) + latency
+        self._patience = max(rounds_in(_SILENT_SEC + intake.latency, period), 3)
+        self._latency_ns = latency
         self.skew_limit_ns = nanoseconds(_SKEW_SEC) + 3 * period + latency
         self._judge = StampJudge(max(SECOND, 3 * period) + latency, max(2 * SECOND, steps) + latency)
         self._floors = [0.0 if squared else -limits.MAGNITUDE for squared in intake.squared]
@@ -50,8 +51,12 @@ class LiveRounds(Rounds):
         self._adrift = True  # there is no time yet, or the node's clock has jumped since the last sample
         self._samples: dict[int, list[Sample]] = {}
         self._inputs: list[deque[tuple[int, float]]] = [deque(maxlen=_MOST_INPUTS) for _ in self.model.inputs]
-        self._shares: list[dict[int, Array]] = [{} for _ in self.links]
-        self._used: list[float] = []  # the round of the last share used from each link
+        self.inbox = Inbox(len(self.links), self.bank.ages, self._late or 0, 0)
+
+    @property
+    def waiting(self) -> int:
+        """How many messages are held for later rounds."""
+        return len(self.inbox) + sum(map(len, (*self._samples.values(), *self._inputs)))
 
     def take_sample(self, stamp_ns: int, values: Sequence[float], clock_ns: int) -> None:
         self._tick(clock_ns)
@@ -89,15 +94,12 @@ class LiveRounds(Rounds):
             sent = round_of(stamp_ns, self._period_ns)
             if self._faults.arrives(self.elapsed + sent - self.bank.round, link.slot):
                 link.arrived_ns, link.skew_ns = self.time.now_ns, stamp_ns - self.time.now_ns
-                inbox = self._shares[link.slot - 1]
-                if link.skew_ns > self.skew_limit_ns:
-                    link.counts["early"] += 1
-                elif sent < self.bank.round - self.bank.ages[-1] or self._late is None:
-                    link.counts["late"] += 1
-                elif sent <= self._used[link.slot - 1] or sent in inbox:
-                    link.counts["repeated"] += 1
+                if link.skew_ns > self.skew_limit_ns or self._late is None:
+                    link.counts["late" if self._late is None else "early"] += 1
                 else:
-                    inbox[sent] = share
+                    transit = -(link.skew_ns + self._latency_ns) / self._period_ns
+                    if dropped := self.inbox.put(link.slot - 1, share, sent, self.bank.round, transit):
+                        link.counts[dropped] += 1
         self._poll()
 
     def tick(self, clock_ns: int) -> None:
@@ -141,8 +143,10 @@ class LiveRounds(Rounds):
         self.counts["time jumps"] += self.time is not None
         self.time, self._adrift, self._shared = StampClock(stamp_ns), False, False
         self.bank.jump(round_of(stamp_ns, self._period_ns))
-        self._samples, self._shares = {}, [{} for _ in self.links]
-        self._used = [-math.inf] * len(self.links)
+        self._samples, self.inbox = (
+            {},
+            Inbox(len(self.links), self.bank.ages, self._late or 0, self.bank.round),
+        )
         for link in self.links:
             link.arrived_ns, link.skew_ns = None, 0
         for queue in self._inputs:
@@ -189,31 +193,14 @@ class LiveRounds(Rounds):
         return ready
 
     def _try_advance(self, time: StampClock, end_ns: int) -> bool:
-        wanted = self.bank.round - self._lag
-        for inbox, used in zip(self._shares, self._used, strict=True):
-            # There is no waiting for a share that a later one has overtaken, or for a silent neighbour.
-            if 0 < (wanted - max(inbox, default=used)) * self._period_ns < self._link_silent_ns:
-                if time.now_ns < end_ns + self._grace_ns:
-                    return False
-                self.counts["late rounds"] += 1
-                break
+        if self.inbox.awaits(self.bank.round, self._patience):
+            if time.now_ns < end_ns + self._grace_ns:
+                return False
+            self.counts["late rounds"] += 1
         if self._inputs:
             self.bank.hold_inputs(np.array([[_held(queue, self.bank.round) for queue in self._inputs]]))
-        taken = [self._take(index) for index in range(len(self.links))]
-        self._advance([share for share, _ in taken], [late for _, late in taken])
+        self._advance(*self.inbox.take(self.bank.round))
         return True
-
-    def _take(self, index: int) -> tuple[Array | None, int]:
-        """The newest share whose age is one that the filter can use, and its lateness. Older ones go."""
-        inbox, ages, now = self._shares[index], self.bank.ages, self.bank.round
-        found, late = None, 0
-        for late in range(self._late or 0, len(ages)):
-            if (found := inbox.get(now - ages[late])) is not None:
-                self._used[index] = now - ages[late]
-                break
-        for sent in [sent for sent in inbox if sent <= now - ages[late]]:
-            del inbox[sent]
-        return found, 0 if found is None else late
 
 
 def _mean(samples: Sequence[Sample], time_ns: int) -> tuple[Sequence[float], int]:

@@ -28,6 +28,7 @@ class LockstepRounds(Rounds):
         self._samples: deque[tuple[int, Sequence[float]]] = deque()
         self._inputs: list[deque[float]] = [deque() for _ in self.model.inputs]
         self._shares: list[deque[Array | None]] = [deque() for _ in self.links]
+        self._lag = self.bank.ages[self._late or 0]
         self._in_flight: deque[list[Array | None]] = deque(maxlen=self._lag + 1)
 
     def take_sample(self, stamp_ns: int, values: Sequence[float], last: bool = False) -> None:
@@ -70,4 +71,4 @@ class LockstepRounds(Rounds):
             share if due and self._faults.arrives(self.elapsed - self._lag, link.slot) else None
             for link, share in zip(self.links, self._in_flight[0], strict=True)
         ]
-        self._advance(shares, [self._late or 0] * len(shares))
+        self._advance(shares, self._late or 0)

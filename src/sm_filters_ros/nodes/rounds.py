@@ -55,7 +55,6 @@ class Rounds:
         self._period_ns = self.model.period_ns
         self._faults = NodeFaults(faults, gains.name, gains.hears, self.model.period, seed)
         self._late = lateness_of(self._faults.delay_rounds, self.model.delay_rounds)  # as simulated
-        self._lag = bank.ages[self._late or 0]
         self._alive, self._shared = True, False
         self._raw = np.full((1, 1, bank.channels), np.nan)
         self._heard = np.empty((1, 1, len(gains.peers), bank.share_size))
@@ -120,13 +119,13 @@ class Rounds:
             bank.round * self._period_ns, *(self.layout.pack(share[0, 0]) if self._alive else ([], []))
         )
 
-    def _advance(self, shares: Sequence[Array | None], lateness: Sequence[int]) -> None:
-        """The second half: a share or None from each link, and the lateness of each."""
+    def _advance(self, shares: Sequence[Array | None], late: int) -> None:
+        """The second half: a share or None from each link, all equally late."""
         bank = self.bank
         for link, share in zip(self.links, shares, strict=True):
             self._heard[0, 0, link.slot] = np.nan if share is None else share
             link.counts["used"] += self._alive and share is not None
-        bank.advance(self._heard, np.array(lateness) if any(lateness) else None)
+        bank.advance(self._heard, late)
         self.elapsed, self._shared = self.elapsed + 1, False
         self.counts["rounds"] += self._alive
         sound = self._alive and bank.diverged is None

@@ -69,7 +69,6 @@ class Network:
         readings = bank.convert(block.readings)
         readings[~alive] = np.nan
         lead = block.lead_ns[..., None, None] / bank.model.period_ns if block.lead_ns.any() else None
-        lateness = np.full(bank.law.slots - 1, self._late) if self._late else None
 
         estimates = np.empty((count, *bank.estimate.shape))
         status = np.empty(alive.shape, dtype=np.int64)
@@ -87,7 +86,7 @@ class Network:
                 heard[:, :, 0] = shares
             if losses[k]:
                 heard[lost[k]] = np.nan
-            bank.advance(heard, lateness)
+            bank.advance(heard, self._late or 0)
             estimates[k], status[k] = bank.estimate, bank.status[:, 0]
             if bank.diverged is not None:
                 estimates[k][bank.diverged] = np.nan
