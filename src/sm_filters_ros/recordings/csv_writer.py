@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -20,7 +21,7 @@ class TableWriter:
     """A text file of rows that start with a time. It appears when closed, and not after an error."""
 
     def __init__(self, path: Path | str, header: str, row_format: str) -> None:
-        self._row_format = f"%s{row_format}\n"
+        self._row_format = f"{row_format}\n"
         with ExitStack() as stack:
             partial = stack.enter_context(whole_file(Path(path)))
             self._file = stack.enter_context(partial.open("w", encoding="utf-8", newline=""))
@@ -29,12 +30,10 @@ class TableWriter:
 
     def _write_rows(self, stamps_ns: Integers, values: Array) -> None:
         for start in range(0, len(stamps_ns), _BLOCK_ROWS):
-            block = values[start : start + _BLOCK_ROWS]
-            cells = np.empty((len(block), 1 + block.shape[1]), dtype=object)
-            cells[:, 0] = _seconds(stamps_ns[start : start + _BLOCK_ROWS])
-            cells[:, 1:] = block
+            stamps, block = stamps_ns[start : start + _BLOCK_ROWS], values[start : start + _BLOCK_ROWS]
             # One format call for the block, which is what makes this fast.
-            text = (self._row_format * len(block)) % tuple(cells.ravel().tolist())
+            blank = _blank_rows(np.asarray(stamps, dtype=np.int64).tobytes(), self._row_format)
+            text = blank % tuple(block.ravel().tolist())
             self._file.write(text.replace("nan", "") if np.isnan(block).any() else text)
 
     def close(self) -> None:
@@ -58,9 +57,11 @@ class CsvWriter(TableWriter):
         self._write_rows(stamps_ns, np.asarray(values, dtype=float).reshape(len(stamps_ns), self._width))
 
 
-def _seconds(stamps_ns: Integers) -> list[str]:
-    digits = [str(stamp).zfill(10 + (stamp < 0)) for stamp in np.asarray(stamps_ns, dtype=np.int64).tolist()]
-    return [f"{text[:-9]}.{text[-9:]}".rstrip("0").rstrip(".") for text in digits]
+@functools.lru_cache(maxsize=4)
+def _blank_rows(stamps_ns: bytes, row_format: str) -> str:
+    """Rows with only their times filled in. All the nodes of a network have the same ones."""
+    digits = [str(stamp).zfill(10 + (stamp < 0)) for stamp in np.frombuffer(stamps_ns, np.int64).tolist()]
+    return "".join(f"{text[:-9]}.{text[-9:]}".rstrip("0").rstrip(".") + row_format for text in digits)
 
 
 def _heading(name: str) -> str:

@@ -92,7 +92,11 @@ def _figure(value: float | None) -> str:
 
 def _write(folder: Path, template: str, facts: Mapping[str, Any], **context: Any) -> Path:
     pages = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        optimized=False,  # a template is rendered once, so optimising it costs more than it saves
     )
     pages.filters |= {"figure": _figure, "whole": "{:,}".format}
     context |= {"facts": facts, "design": facts.get("design") or {}, "graph": lay_out(facts)}
