@@ -1,0 +1,203 @@
+"""What the network costs in one process: its step, a Monte Carlo, large rings, and `smf replay` as a whole."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from harness import ROOT, cpu_seconds, print_table, trolley_folder
+from peers import Tuning, run_filters, run_plain_ekf
+from ranging import Flight
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.estimators.binning import Block
+from sm_filters_ros.model.faults import Faults
+from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.simulation.network import Network
+from sm_filters_ros.simulation.plant import PlantSimulator
+
+TURNS = 5
+RUNS = 1000
+LAPS = (1, 13, 125, 500)  # of the trolley's ring of eight
+
+# A child's peak memory is at least its parent's, so a small process stands between.
+_METER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024)
+"""
+
+
+def in_turns(contenders: Mapping[str, Callable[[], float]]) -> dict[str, Array]:
+    """Each one's cost in every turn. Ratios are taken within a turn, so that each sees one load."""
+    costs = np.array([[run() for run in contenders.values()] for _ in range(TURNS)])
+    return dict(zip(contenders, costs.T, strict=True))
+
+
+def network_round(nodes: tuple[NodeGains, ...], block: Block) -> float:
+    """Seconds for one round of one run, of all the nodes."""
+    rounds, _, runs, _ = block.readings.shape
+    network = Network(nodes, block.first_round, Faults(), runs=runs)
+    return cpu_seconds(lambda: network.run(block)) / (rounds * runs)
+
+
+def filterpy_round(flight: Flight) -> float:
+    rounds, sensors = flight.ranges.shape
+    return (
+        cpu_seconds(lambda: run_filters(flight, np.ones((rounds, 1, sensors), dtype=bool), Tuning())) / rounds
+    )
+
+
+def plain_loop(flight: Flight) -> float:
+    ranges = flight.ranges
+    return cpu_seconds(lambda: run_plain_ekf(flight.model, ranges))
+
+
+def steps(flight: Flight) -> None:
+    nodes, many = flight.deployment.nodes, Flight.simulated("trolley", 200, RUNS).block
+
+    def with_plant() -> float:
+        plant = PlantSimulator(flight.deployment.world, 0, RUNS)
+        network = Network(nodes, 0, Faults(), runs=RUNS)
+        seconds = cpu_seconds(lambda: [network.run(block).alive for block in plant.blocks(2.0)])
+        return seconds / (network.elapsed * RUNS)
+
+    costs = in_turns(
+        {
+            "FilterPy's central EKF": partial(filterpy_round, flight),
+            "A central EKF in plain NumPy": lambda: plain_loop(flight) / len(flight.ranges),
+            "All eight nodes": partial(network_round, nodes, flight.block),
+            f"All eight nodes, in one of {RUNS:,} runs": partial(network_round, nodes, many),
+            "The same, and simulating the plant": with_plant,
+        }
+    )
+    filterpy = next(iter(costs.values()))
+    print_table(
+        ["one round of the trolley", "CPU", "speed, against FilterPy"],
+        (
+            [name, f"{1e6 * np.median(each):.1f} us", f"{np.median(filterpy / each):.1f}x"]
+            for name, each in costs.items()
+        ),
+    )
+
+
+def wound(flight: Flight, laps: int) -> tuple[tuple[NodeGains, ...], Block]:
+    """A ring that passes the same anchors `laps` times, so that the gains of one lap serve for all."""
+    ring = flight.deployment.nodes
+    size, count = len(ring), len(ring) * laps
+    nodes = []
+    for i in range(count):
+        node = ring[i % size]
+        steps_away = ((peer.number - i + size // 2) % size - size // 2 for peer in node.peers)
+        numbers = ((i + step) % count for step in steps_away)
+        peers = (
+            replace(peer, name=f"node{j}", number=j) for peer, j in zip(node.peers, numbers, strict=True)
+        )
+        nodes.append(replace(node, peers=tuple(peers)))
+    block = flight.block
+    readings, lead_ns = (np.concatenate([each] * laps, axis=1) for each in (block.readings, block.lead_ns))
+    return tuple(nodes), replace(block, readings=readings, lead_ns=lead_ns)
+
+
+def rings() -> None:
+    flight = Flight.simulated("trolley", 400)
+    networks = [wound(flight, laps) for laps in LAPS]
+    costs = in_turns({f"{len(nodes):,}": partial(network_round, nodes, block) for nodes, block in networks})
+    links = np.array([sum(len(node.hears) for node in nodes) for nodes, _ in networks])
+    micros = 1e6 * np.median(list(costs.values()), axis=1)
+    added = ["", *(f"{each:.3f} us" for each in np.diff(micros) / np.diff(links))]
+    print_table(
+        ["nodes in a ring", "links", "CPU for a round", "for each link added"],
+        zip(
+            costs, (f"{each:,}" for each in links), (f"{each:,.0f} us" for each in micros), added, strict=True
+        ),
+    )
+
+
+def smf(*arguments: object) -> tuple[float, float]:
+    """CPU seconds and peak bytes of a command, with bytecode cached as it is once installed."""
+    unset = ("PYTHONDONTWRITEBYTECODE", "_ROS_WHEELS_BOOTSTRAP_COMPLETE")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    command = [
+        sys.executable,
+        "-S",
+        "-c",
+        _METER,
+        sys.executable,
+        "-m",
+        "sm_filters_ros",
+        *map(str, arguments),
+    ]
+    seconds, peak = subprocess.check_output(command, env=environment).split()
+    return float(seconds), float(peak)
+
+
+def repeated(log: Path, times: int, target: Path) -> Path:
+    """The log played forwards and backwards in turn, so that the trolley never jumps."""
+    header, *lines = log.read_text().splitlines()
+    stamps, _, cells = zip(*(line.partition(",") for line in lines), strict=True)
+    since = np.array(stamps, dtype=float) - float(stamps[0])
+    with target.open("w") as file:
+        print(header, file=file)
+        for lap in range(times):
+            offsets, rows = (since[-1] - since[::-1], cells[::-1]) if lap % 2 else (since, cells)
+            start = float(stamps[0]) + lap * (since[-1] + 0.01)
+            file.writelines(f"{start + t:.3f},{row}\n" for t, row in zip(offsets, rows, strict=True))
+    return target
+
+
+def command(flight: Flight, log: Path, scratch: Path) -> None:
+    replay = partial(smf, "replay", "-o", scratch / "out", ROOT / "config" / "trolley.yaml")
+    head = scratch / "head.csv"
+    head.write_text("\n".join(log.read_text().splitlines()[:11]))
+    replay(log)  # caches the bytecode
+    costs = in_turns(
+        {
+            "The loop of a central EKF in plain NumPy": partial(plain_loop, flight),
+            "`smf replay`": lambda: replay(log)[0],
+            "`smf replay --no-report`": lambda: replay(log, "--no-report")[0],
+            "The same, of ten rows: start-up alone": lambda: replay(head, "--no-report")[0],
+        }
+    )
+    plain = next(iter(costs.values()))
+    print_table(
+        ["the trolley's log", "CPU", "against the loop"],
+        (
+            [name, f"{np.median(each):.2f} s", f"{np.median(each / plain):.1f}x"]
+            for name, each in costs.items()
+        ),
+    )
+    short, long = replay(log), replay(repeated(log, 10, scratch / "long.csv"))
+    print_table(
+        ["`smf replay`", "the trolley's log", "ten times as long", "ratio"],
+        [
+            ["CPU", f"{short[0]:.1f} s", f"{long[0]:.1f} s", f"{long[0] / short[0]:.1f}x"],
+            [
+                "Peak memory",
+                f"{short[1] / 1e6:.0f} MB",
+                f"{long[1] / 1e6:.0f} MB",
+                f"{long[1] / short[1]:.2f}x",
+            ],
+        ],
+    )
+
+
+def main() -> None:
+    rings()
+    if folder := trolley_folder():
+        flight = Flight.recorded("trolley", folder)
+        steps(flight)
+        with tempfile.TemporaryDirectory() as scratch:
+            command(flight, folder / "ranges.csv", Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
