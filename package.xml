@@ -20,11 +20,17 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <!-- For a GNSS source. -->
+  <exec_depend>python3-pymap3d</exec_depend>
+  <!-- For the report at the end of a launch. -->
+  <exec_depend>python3-jinja2</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
 

@@ -55,7 +55,7 @@ _EITHER = ("scenario", "gains", "output", "use_sim_time", "namespace", "tf", "re
 LIVE = (*_EITHER, "duration", "only", "plant", "lockstep", "seed")
 REPLAY = (*_EITHER, "log", "truth", "start", "end", "rate")
 _AS_THEY_ARE = ("output", "duration", "plant", "seed", "lockstep", "use_sim_time", "tf", "record")
-_REPORT_NEEDS = ("typer", "rich", "jinja2", "PIL")
+_REPORT_NEEDS = ("jinja2", "PIL")
 
 
 def describe(names: Sequence[str], local: bool = False, **defaults: str) -> LaunchDescription:
@@ -85,8 +85,8 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
         facts={"command": "replay" if replays else "run"},
         **{name: given[name] for name in _AS_THEY_ARE if name in given},
     )
-    truth = ["--truth", str(given["truth"])] if given.get("truth") else []
-    report = output and Report(output / FACTS, [PACKAGE, "report", *truth, str(output)], _REPORT_NEEDS)
+    truth = [str(given["truth"])] if given.get("truth") else []
+    report = output and Report(output / FACTS, [f"{PACKAGE}.report", str(output), *truth], _REPORT_NEEDS)
     return LaunchedRun(network_processes(deployment, gains, settings), report).actions
 
 

@@ -1,0 +1,23 @@
+"""`python -m sm_filters_ros.report DIR [TRUTH]`: how a launch reports, with only what rosdep installs."""
+
+import sys
+from pathlib import Path
+
+from sm_filters_ros.errors import SmfError
+from sm_filters_ros.recordings.truth_file import TruthFile
+from sm_filters_ros.report.page import report_run
+from sm_filters_ros.report.run_folder import RunFolder
+
+folder, *truths = map(Path, sys.argv[1:])
+try:
+    for truth in truths:
+        TruthFile(truth, RunFolder.open(folder).facts["columns"]).copy_to(folder, print)
+    score = report_run(folder)
+except SmfError as error:
+    sys.exit(f"error: {error}")
+width = max(map(len, ["node", *score["nodes"]]))
+print(f"{'node':{width}}  estimates  RMSE")
+for node, figures in score["nodes"].items():
+    rmse = "-" if figures["rmse"] is None else f"{figures['rmse']:.4g}"
+    print(f"{node:{width}}  {figures['estimates']:<9}  {rmse}")
+print(f"Wrote estimates/, plot.png and report.html in {folder}")
