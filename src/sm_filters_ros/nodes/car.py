@@ -30,7 +30,7 @@ class CarNode(SmfNode):
         duration = self.setting("duration", 0.0, "Seconds to drive for. 0 goes on until the node is stopped.")
         seed = self.setting("seed", 0, "The seed of the sensor's noise.")
         self._rate = self.setting("rate", 1.0, "The most times real time. 0 is as fast as the loop goes.")
-        output = self.setting("output", "", "The CSV file to write. If empty, nothing is written.")
+        self._output = self.setting("output", "", "The CSV file to write. If empty, nothing is written.")
         if min(seed, self._rate) < 0 or not 0 <= duration <= FOREVER:
             raise InputError('the parameters "seed", "rate" and "duration" must not be negative.')
         self._car, self._state, self._noise = Car(), np.zeros(len(STATE_NAMES)), np.random.default_rng(seed)
@@ -38,7 +38,7 @@ class CarNode(SmfNode):
         self._round, self._rounds = 0, rounds_in(duration or FOREVER, self._period_ns)
         self._start_ns, self._started, self._answered = time.time_ns(), time.monotonic(), time.monotonic()
         self._sample, self._sent = self._measure(), -math.inf
-        self._table = self.resources.enter_context(CsvWriter(Path(output), _COLUMNS)) if output else None
+        self._table: CsvWriter | None = None
 
         self._offsets = vectors.VectorPublisher(
             self, self.topic("car", "offset"), ["offset"], vectors.reliable()
@@ -75,6 +75,8 @@ class CarNode(SmfNode):
         self._answered, self._sent = time.monotonic(), -math.inf
         if not self._round:
             self._started = self._answered
+            if self._output:  # only now, so that a drive that never starts leaves an earlier one's table
+                self._table = self.resources.enter_context(CsvWriter(Path(self._output), _COLUMNS))
         self._state, self._round = drive(self._car, self._state, control), self._round + 1
         self._sample = self._measure()
         self._send()  # first, so that the other nodes work while this one writes

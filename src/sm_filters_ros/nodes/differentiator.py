@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 import warnings
+from dataclasses import replace
 
 from std_srvs.srv import Trigger
 
@@ -72,10 +73,10 @@ class DifferentiatorNode(SmfNode):
             raise InputError(f'source.stamp_unit is "{unit}". {suggest(unit, NANOSECONDS)}')
         if not scale:
             raise InputError("a source.scale of 0 would erase the signal. Give the true factor.")
-        converted = {"scale": (scale,), "offset": (offset,)} if (scale, offset) != (1, 0) else {}
-        source = Source(
-            topic, kind, (field,) if field else (), stamp=stamp, stamp_unit=unit, frame=frame, **converted
-        )
+        fields = (field,) if field else ()
+        source = Source(topic, kind, fields, stamp=stamp, stamp_unit=unit, frame=frame)
+        if (scale, offset) != (1, 0):
+            source = replace(source, scale=(scale,), offset=(offset,))
         settings = DifferentiatorSettings(
             order, filter_order, lipschitz, implicit, angle, spikes, gap or None
         )

@@ -19,7 +19,7 @@ _WIDTH, _LEFT, _RIGHT, _TOP, _PANEL, _BETWEEN = 1200, 70, 26, 56, 200, 80  # in 
 
 def report_steering(table: Path) -> dict[str, Any]:
     """Draw the table as a PNG beside it. The figures are of the drive's second half."""
-    lines = table.read_text(encoding="utf-8").splitlines()
+    lines = table.read_text(encoding="utf-8").splitlines() if table.exists() else []
     if len(lines) < 3:
         raise RunError(f"{table}: the drive ended before the car had moved. Let it run for longer.")
     columns = dict(zip(lines[0].split(","), np.loadtxt(lines[1:], delimiter=",").T, strict=True))
@@ -60,4 +60,7 @@ def _limits(values: Array, margin: float) -> Limits:
 
 
 if __name__ == "__main__":
-    print(f"Wrote {report_steering(Path(sys.argv[1]))['plot']}")
+    try:
+        print(f"Wrote {report_steering(Path(sys.argv[1]))['plot']}")
+    except RunError as error:
+        print(f"warning: {error}", file=sys.stderr)
