@@ -1,4 +1,4 @@
-"""The network's error beside a central EKF's, lone EKFs' and covariance intersection's, and what each costs."""
+"""The network's error and cost, beside a central EKF, lone EKFs and covariance intersection."""
 
 from __future__ import annotations
 

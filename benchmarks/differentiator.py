@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
 
 import numpy as np
 import psutil
 from filterpy.kalman import KalmanFilter
+from harness import cpu_seconds, print_table
 
 from sm_filters_ros.estimators.differentiator import Differentiator, DifferentiatorSettings
 
 BLOCK = 100_000
-
-
-def _seconds(work: Callable[[], object]) -> float:
-    started = time.process_time()
-    work()
-    return time.process_time() - started
 
 
 def speed() -> dict[str, float]:
@@ -43,10 +37,10 @@ def speed() -> dict[str, float]:
             differentiator.update(t, sample)
 
     contenders = {
-        "filterpy": lambda: _seconds(lambda: filterpy(1000)) / 1000,
-        "explicit": lambda: _seconds(lambda: batch(False)) / BLOCK,
-        "implicit": lambda: _seconds(lambda: batch(True)) / BLOCK,
-        "uncompiled": lambda: _seconds(lambda: uncompiled(1000)) / 1000,
+        "filterpy": lambda: cpu_seconds(lambda: filterpy(1000)) / 1000,
+        "explicit": lambda: cpu_seconds(lambda: batch(False)) / BLOCK,
+        "implicit": lambda: cpu_seconds(lambda: batch(True)) / BLOCK,
+        "uncompiled": lambda: cpu_seconds(lambda: uncompiled(1000)) / 1000,
     }
     costs = np.array([[run() for run in contenders.values()] for _ in range(15)]).T
     results = {}
@@ -87,8 +81,7 @@ def measure(samples: int = 200_000_000) -> dict[str, float]:
 
 
 def main() -> None:
-    for name, value in measure().items():
-        print(f"{name:28}{value:.4g}")
+    print_table(["figure", "value"], ([name, f"{value:.4g}"] for name, value in measure().items()))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What the network costs in one process: its step, a Monte Carlo, large rings, and `smf replay` as a whole."""
+"""The network's cost in one process: its step, a Monte Carlo, large rings, and all of `smf replay`."""
 
 from __future__ import annotations
 
@@ -6,13 +6,14 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from harness import ROOT, cpu_seconds, print_table, trolley_folder
+from harness import ROOT, cpu_seconds, designed, print_table, trolley_folder
 from peers import Tuning, run_filters, run_plain_ekf
 from ranging import Flight
 
@@ -42,11 +43,12 @@ def in_turns(contenders: Mapping[str, Callable[[], float]]) -> dict[str, Array]:
     return dict(zip(contenders, costs.T, strict=True))
 
 
-def network_round(nodes: tuple[NodeGains, ...], block: Block) -> float:
+def network_round(
+    nodes: Sequence[NodeGains], blocks: Iterable[Block], first_round: int = 0, runs: int = 1
+) -> float:
     """Seconds for one round of one run, of all the nodes."""
-    rounds, _, runs, _ = block.readings.shape
-    network = Network(nodes, block.first_round, Faults(), runs=runs)
-    return cpu_seconds(lambda: network.run(block)) / (rounds * runs)
+    network = Network(nodes, first_round, Faults(), runs=runs)
+    return cpu_seconds(lambda: deque(map(network.run, blocks), maxlen=0)) / (network.elapsed * runs)
 
 
 def filterpy_round(flight: Flight) -> float:
@@ -62,21 +64,21 @@ def plain_loop(flight: Flight) -> float:
 
 
 def steps(flight: Flight) -> None:
-    nodes, many = flight.deployment.nodes, Flight.simulated("trolley", 200, RUNS).block
+    nodes, block = flight.deployment.nodes, flight.block
 
-    def with_plant() -> float:
-        plant = PlantSimulator(flight.deployment.world, 0, RUNS)
-        network = Network(nodes, 0, Faults(), runs=RUNS)
-        seconds = cpu_seconds(lambda: [network.run(block).alive for block in plant.blocks(2.0)])
-        return seconds / (network.elapsed * RUNS)
+    def simulated() -> Iterator[Block]:
+        """In the blocks that `smf simulate --runs` uses."""
+        return PlantSimulator(flight.deployment.world, 0, RUNS).blocks(3.0)
 
     costs = in_turns(
         {
             "FilterPy's central EKF": partial(filterpy_round, flight),
             "A central EKF in plain NumPy": lambda: plain_loop(flight) / len(flight.ranges),
-            "All eight nodes": partial(network_round, nodes, flight.block),
-            f"All eight nodes, in one of {RUNS:,} runs": partial(network_round, nodes, many),
-            "The same, and simulating the plant": with_plant,
+            "All eight nodes": partial(network_round, nodes, [block], block.first_round),
+            f"All eight nodes, in one of {RUNS:,} runs": lambda: network_round(
+                nodes, list(simulated()), runs=RUNS
+            ),
+            "The same, and simulating the plant": lambda: network_round(nodes, simulated(), runs=RUNS),
         }
     )
     filterpy = next(iter(costs.values()))
@@ -89,9 +91,8 @@ def steps(flight: Flight) -> None:
     )
 
 
-def wound(flight: Flight, laps: int) -> tuple[tuple[NodeGains, ...], Block]:
+def wound(ring: Sequence[NodeGains], laps: int) -> list[NodeGains]:
     """A ring that passes the same anchors `laps` times, so that the gains of one lap serve for all."""
-    ring = flight.deployment.nodes
     size, count = len(ring), len(ring) * laps
     nodes = []
     for i in range(count):
@@ -102,16 +103,22 @@ def wound(flight: Flight, laps: int) -> tuple[tuple[NodeGains, ...], Block]:
             replace(peer, name=f"node{j}", number=j) for peer, j in zip(node.peers, numbers, strict=True)
         )
         nodes.append(replace(node, peers=tuple(peers)))
-    block = flight.block
-    readings, lead_ns = (np.concatenate([each] * laps, axis=1) for each in (block.readings, block.lead_ns))
-    return tuple(nodes), replace(block, readings=readings, lead_ns=lead_ns)
+    return nodes
 
 
 def rings() -> None:
-    flight = Flight.simulated("trolley", 400)
-    networks = [wound(flight, laps) for laps in LAPS]
-    costs = in_turns({f"{len(nodes):,}": partial(network_round, nodes, block) for nodes, block in networks})
-    links = np.array([sum(len(node.hears) for node in nodes) for nodes, _ in networks])
+    _, lap = designed("trolley")
+    blocks = list(PlantSimulator(lap.world, 0).blocks(3.0, size=50))
+
+    def cost(nodes: list[NodeGains]) -> float:
+        same = np.arange(len(nodes)) % len(lap.nodes)
+        return network_round(
+            nodes, [replace(b, readings=b.readings[:, same], lead_ns=b.lead_ns[:, same]) for b in blocks]
+        )
+
+    networks = [wound(lap.nodes, laps) for laps in LAPS]
+    costs = in_turns({f"{len(nodes):,}": partial(cost, nodes) for nodes in networks})
+    links = np.array([sum(len(node.hears) for node in nodes) for nodes in networks])
     micros = 1e6 * np.median(list(costs.values()), axis=1)
     added = ["", *(f"{each:.3f} us" for each in np.diff(micros) / np.diff(links))]
     print_table(
@@ -175,18 +182,18 @@ def command(flight: Flight, log: Path, scratch: Path) -> None:
             for name, each in costs.items()
         ),
     )
-    short, long = replay(log), replay(repeated(log, 10, scratch / "long.csv"))
+    logs = head, log, repeated(log, 10, scratch / "long.csv")
+    seconds, peaks = np.median([[replay(each) for each in logs] for _ in range(3)], axis=0).T
     print_table(
         ["`smf replay`", "the trolley's log", "ten times as long", "ratio"],
-        [
-            ["CPU", f"{short[0]:.1f} s", f"{long[0]:.1f} s", f"{long[0] / short[0]:.1f}x"],
-            [
-                "Peak memory",
-                f"{short[1] / 1e6:.0f} MB",
-                f"{long[1] / 1e6:.0f} MB",
-                f"{long[1] / short[1]:.2f}x",
-            ],
-        ],
+        (
+            [name, f"{once:.3g}", f"{tenfold:.3g}", f"{tenfold / once:.2f}x"]
+            for name, (_, once, tenfold) in {
+                "CPU, s": seconds,
+                "CPU beyond that for ten rows, s": seconds - seconds[0],
+                "Peak memory, MB": peaks / 1e6,
+            }.items()
+        ),
     )
 
 

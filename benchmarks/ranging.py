@@ -69,9 +69,9 @@ class Flight:
         return Flight(deployment, RangeModel(scenario), block, truth)
 
     @staticmethod
-    def simulated(name: str, rounds: int, runs: int = 1) -> Flight:
+    def simulated(name: str, rounds: int) -> Flight:
         scenario, deployment = designed(name)
-        model, block = RangeModel(scenario), PlantSimulator(deployment.world, 0, runs).block(rounds)
+        model, block = RangeModel(scenario), PlantSimulator(deployment.world, 0).block(rounds)
         assert block.truth is not None
         truth = np.column_stack([block.rounds * model.period, block.truth[:, 0, : model.axes]])
         return Flight(deployment, model, block, truth)
