@@ -128,7 +128,7 @@ class Rig:
     def says(self, node, text):
         """Wait until a node's diagnostics say this, and return their values."""
         self.diagnostics.pop(node, None)
-        self.until(lambda: text in self.diagnostics.get(node, {}).get("message", ""))
+        self.until(lambda: node in self.diagnostics and text in self.diagnostics[node]["message"])
         return self.diagnostics[node]
 
     def _take_diagnostics(self, message):

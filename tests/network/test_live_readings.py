@@ -26,7 +26,7 @@ def test_with_nothing_late_live_nodes_give_the_one_process_estimates():
             TODAY - deployment.model.period_ns, [math.nan], TODAY
         )  # so that all have begun
     field.run(2)
-    readings = np.array([[[math.nan]] + rows[:90] for rows in samples.values()]).swapaxes(0, 1)[:, :, None]
+    readings = np.array([[[math.nan], *rows[:90]] for rows in samples.values()]).swapaxes(0, 1)[:, :, None]
     block = Block(
         TODAY // deployment.model.period_ns - 1, readings, np.zeros((91, 4), int), np.zeros((91, 1, 0))
     )

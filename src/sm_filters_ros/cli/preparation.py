@@ -47,7 +47,7 @@ def faults_from(
     late = lateness_of(rounds_in(delay, model.period_ns), model.delay_rounds)
     if late != 0 and any(deployment.hears.values()):
         effect = "are too late to use" if late is None else "slow the filter"
-        terminal.warn(f"the gains are not designed for this delay, so shares {effect}. Set it in `links`.")
+        terminal.warn(f"the scenario does not declare this delay in `links`, so shares {effect}.")
     dead = (_downtime(deployment, text, start) for text in fail or ())
     return replace(base, loss=loss, delay=delay, dead=(*base.dead, *dead))
 
