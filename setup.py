@@ -61,7 +61,7 @@ setup(
         "test": ["pytest", "pytest-xdist", "hypothesis", "sympy", "psutil", "jsonschema", "matplotlib"],
         "lint": ["ruff~=0.17.8", "mypy~=2.5.0", "import-linter", "types-PyYAML"],
         "papers": ["matplotlib>=3.7"],
-        "bench": ["filterpy", "psutil"],
+        "bench": ["filterpy", "stonesoup", "psutil"],
     },
     entry_points={
         "console_scripts": [

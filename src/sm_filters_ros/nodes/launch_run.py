@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import atexit
 import importlib.util
 import os
+import shutil
 import signal
 import subprocess
 import sys
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,17 +16,22 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python import PackageNotFoundError, get_package_prefix
-from launch import LaunchContext
-from launch.actions import Shutdown
+from launch import Event, LaunchContext
+from launch.actions import RegisterEventHandler, Shutdown
+from launch.event_handlers import OnShutdown
 from launch.events.process import ProcessExited
 from launch.logging import get_logger
+from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from sm_filters_ros.errors import RunError
 from sm_filters_ros.nodes.processes import Process
 
 PACKAGE = "sm_filters_ros"
-_STOP_SEC = 10.0
+# Launch dies on SIGTERM and leaves its processes running, unless the kernel is told to end them.
+_WITH_PARENT = "setpriv --pdeathsig TERM " if shutil.which("setpriv") else ""
+# Until a node has taken over the signals, Python would answer Ctrl-C with a traceback.
+_NO_SIGINT = """sh -c 'trap "" INT; exec "$@"' sh """
 
 
 @dataclass(frozen=True)
@@ -61,9 +65,8 @@ class LaunchedRun:
     def __init__(self, processes: Sequence[Process], report: Report | None = None) -> None:
         self._last, self._report = processes[-1], report
         self._before = report.written_ns() if report else None
-        self.actions = [self._node(process) for process in processes]
-        self._running = list(self.actions)
-        atexit.register(self._stop)
+        self._running = [self._node(process) for process in processes]
+        self.actions = [*self._running, RegisterEventHandler(OnShutdown(on_shutdown=self._stop))]
 
     def _node(self, process: Process) -> Node:
         return Node(
@@ -72,6 +75,7 @@ class LaunchedRun:
             namespace=process.namespace,
             ros_arguments=process.ros_arguments(),
             exec_name=process.name,
+            prefix=[_WITH_PARENT, _NO_SIGINT, LaunchConfiguration("launch-prefix", default="")],
             output="screen",
             on_exit=partial(self._on_exit, process),
         )
@@ -90,23 +94,12 @@ class LaunchedRun:
             raise RunError(f"{process.name} has stopped, and the run cannot go on.")
         return []
 
-    def _stop(self) -> None:
-        """On SIGTERM, launch exits and leaves its processes running."""
-        pids = [pid for action in self._running if (pid := (action.process_details or {}).get("pid"))]
-        give_up = time.monotonic() + _STOP_SEC
-        for number in (signal.SIGTERM, signal.SIGKILL):
-            for pid in filter(_is_running, reversed(pids)):
+    def _stop(self, event: Event, context: LaunchContext) -> None:
+        """A node that is still starting has missed the SIGINT."""
+        for node in reversed(self._running):
+            if pid := (node.process_details or {}).get("pid"):
                 with suppress(ProcessLookupError):
-                    os.kill(pid, number)
-            while any(map(_is_running, pids)) and time.monotonic() < give_up:
-                time.sleep(0.05)
-
-
-def _is_running(child: int) -> bool:
-    try:
-        return os.waitid(os.P_PID, child, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None
-    except ChildProcessError:
-        return False
+                    os.kill(pid, signal.SIGTERM)
 
 
 def _executable(name: str) -> dict[str, Any]:
