@@ -19,13 +19,14 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 import yaml
+from harness import ROOT, print_table
 from scipy.linalg import block_diag
 
 from sm_filters_ros.design.linear_model import linear_model
 from sm_filters_ros.design.pipeline import design
 from sm_filters_ros.model.scenario_file import load_scenario
 
-CONFIG = Path(__file__).parents[1] / "config"
+CONFIG = ROOT / "config"
 Keys = dict[str, Any]
 
 
@@ -157,8 +158,8 @@ def measure(most_nodes: int = 128) -> dict[str, float]:
 
 def main() -> None:
     """An argument, such as 32, limits the number of nodes."""
-    for name, value in measure(*map(int, sys.argv[1:])).items():
-        print(f"{name:32}{value:.4g}")
+    figures = measure(*map(int, sys.argv[1:]))
+    print_table(("figure", "value"), ((name, f"{value:.4g}") for name, value in figures.items()))
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ def test_the_cause_and_the_fix_are_named(designed, keys, words):
 
 
 def test_a_nonlinear_plant_is_sent_to_polynomial(designed):
-    with pytest.raises(InputError, match="drift of p is not linear.*polynomial"):
+    with pytest.raises(InputError, match=r"drift of p is not linear.*polynomial"):
         designed(linear({"p": "-p^3 + w"}, ["p"]))
 
 

@@ -79,6 +79,7 @@ class ClosedLoop:
 
     def chance_weight(self, P: Array) -> Array:
         """What the randomness of arrivals adds to E[e+' P e+], as a form in the innovations."""
+        assert self.system.covariance is not None
         return self.system.covariance * sandwich(self._G.T, P)
 
     def _with_chance(
@@ -90,7 +91,8 @@ class ClosedLoop:
         """
         assumed = 0.0 if guess is None else scatter(guess)
         X = _series(powers, source + assumed)
-        residual, directions = scatter(X) - assumed, []
+        residual = scatter(X) - assumed
+        directions: list[tuple[Array, Array]] = []
         while not np.linalg.norm(residual) <= self._accuracy * np.linalg.norm(source):
             if len(directions) == _MOST_DIRECTIONS:
                 raise Unstable

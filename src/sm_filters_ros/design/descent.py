@@ -17,9 +17,11 @@ from sm_filters_ros.design.closed_loop import ROUGH, ClosedLoop, Unstable
 from sm_filters_ros.design.error_system import ErrorSystem
 from sm_filters_ros.design.worst_case import worst_case
 
-# Modes that the cost cannot see drift to the unit circle. So every state gets a little weight,
-# and the system's jitter. States are scaled so that their errors are near 1.
-_WEIGHT_FLOOR = 1e-2
+# Modes that the cost cannot see drift to the unit circle, and states that it does not weigh, such as
+# velocities, get used as scratch space. So every state has a weight, beside the system's jitter.
+# States are scaled so that their errors are near 1.
+_WEIGHT_FLOOR = 0.1
+_GAIN_FLOOR = 1e-4  # the same, where gamma is sought
 _LARGE = 50  # errors, from which single precision pays
 _ENOUGH = 4e-3  # the descent ends when ten steps gain less than this share of the cost
 _REFRESH = 10  # steps between new preconditioners
@@ -38,7 +40,8 @@ class Term:
     gamma: float | None = None
 
     def __post_init__(self) -> None:
-        self.weight = self.system.M.T @ self.system.M + _WEIGHT_FLOOR * np.diag(self.system.current)
+        outputs, states = self.system.M.T @ self.system.M, np.diag(self.system.current)
+        self.weight, self.gain_weight = outputs + _WEIGHT_FLOOR * states, outputs + _GAIN_FLOOR * states
         # The latest solutions, from which the next ones start.
         self.P: Array | None = None
         self.X: Array | None = None
@@ -72,7 +75,7 @@ def evaluate(term: Term, gains: Array) -> Slope:
         value = float(np.vdot(term.weight, X) + np.vdot(P, residual))  # so its error is of second order
     else:
         # The entropy's gradient is that of a mean-square cost, with the worst disturbance in place.
-        worst = worst_case(term.system, gains, term.gamma, term.weight, residual=1e-6)
+        worst = worst_case(term.system, gains, term.gamma, term.gain_weight, residual=1e-6)
         root = term.gamma * np.linalg.inv(np.linalg.cholesky(worst.slack)).T
         loop = worst.loop.driven_by(root)
         P, X = worst.P, loop.covariance(floor, term.X)

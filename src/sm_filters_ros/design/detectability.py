@@ -20,7 +20,7 @@ class Detectability:
     def __init__(self, scenario: Scenario, model: LinearModel) -> None:
         self._scenario, self._model, self._scale = scenario, model, natural_scale(model)
         self._A = model.A * self._scale / self._scale[:, None]
-        self._ranged = (np.isfinite(hops(scenario.heard)) & self._has_range()).any(axis=1)
+        self._ranged = np.isfinite(hops(scenario.heard)) @ self._has_range()
         self._is_blind: dict[tuple[bytes, bool], bool] = {}
 
     def blind_nodes(self, fault: Fault = NO_FAULT) -> list[int]:

@@ -101,7 +101,7 @@ class NetworkErrors:
         jitter: Array | float = 0.0,
     ) -> None:
         self.model, self.scale, self.heard = model, scale, scenario.heard
-        self.output_scale = float(power_of_two(np.linalg.norm(model.M * scale) or np.float64(1)))
+        self.output_scale = float(power_of_two(np.array(np.linalg.norm(model.M * scale) or 1.0)))
         self.delay, self._loss = scenario.delay_rounds, scenario.links.loss
         count, n = len(self.heard), model.size
 

@@ -22,14 +22,16 @@ from sm_filters_ros.design.sampled_check import proves_decay
 _SMALL = 150  # errors, up to which a Lyapunov matrix for each fault is quicker
 _DECAY = 0.5
 _SPARE = 2.0  # covers the rounding in the norms and bounds themselves, many times over
-_MOST_ROUNDS = 10_000
+_FADED = 1e-3
+_PATIENCE = 5  # times the rounds in which an error fades in the intact network
+_MOST_ROUNDS = 20_000
 
 
 class ImpulseCheck:
     """Only for large networks in which nothing is random. For others it proves nothing."""
 
     def __init__(self, errors: NetworkErrors, gains: Array) -> None:
-        self._errors, self._usable, system = errors, False, errors.intact
+        self._errors, self.usable, system = errors, False, errors.intact
         if system.covariance is not None or len(system.A) <= _SMALL:
             return
         P = stability_witness(system, gains)
@@ -42,22 +44,23 @@ class ImpulseCheck:
         sizes = abs(self._A) + abs(self._G) @ abs(self._C)
         operations = 1 + np.diff(self._G.indptr).max() + np.diff(sizes.indptr).max()
         self._rounding = operations * 2.0**-52 * np.linalg.norm(sizes.data)
-        self._usable = True
+        error = np.random.default_rng(0).normal(size=len(P))
+        rounds = self._settle(self._A - self._G @ self._C, error, _FADED * len(P) ** 0.5, _MOST_ROUNDS)
+        self.usable, self._rounds = rounds is not None, _PATIENCE * max(rounds or 0, 400)
 
     def proves_stable(self, fault: Fault) -> bool:
         """False is no verdict: the network is unstable, or else it settles slowly."""
-        if not self._usable:
+        if not self.usable:
             return False
         loop, impulse, change = self._under(fault)
-        return self._settles(loop, impulse, 1 / (_SPARE * self._resolvent * max(change, 1.0)), _MOST_ROUNDS)
+        enough = 1 / (_SPARE * self._resolvent * max(change, 1.0))
+        return self._settle(loop, impulse, enough, 5 * self._rounds) is not None
 
-    def seems_stable(self, fault: Fault) -> bool:
-        """A quicker guess, from one mixture of the impulses."""
-        if not self._usable:
-            return False
+    def seems_robust(self, fault: Fault) -> bool:
+        """For the search: one mixture of the impulses fades, and not much more slowly than with no fault."""
         loop, impulse, _ = self._under(fault)
         mixture = np.random.default_rng(0).normal(size=impulse.shape[1])
-        return self._settles(loop, impulse @ mixture, 1e-3, _MOST_ROUNDS // 5)
+        return self._settle(loop, impulse @ mixture, _FADED, self._rounds) is not None
 
     def _under(self, fault: Fault) -> tuple[sparse.csr_array, Array, float]:
         """F, E, and a bound on |V|. Nothing living depends on a dead node, so its states are left out."""
@@ -69,14 +72,15 @@ class ImpulseCheck:
         impulse[rows, np.arange(len(rows))] = 1.0
         return loop, impulse, float(np.linalg.norm(lost.data))
 
-    def _settles(self, loop: sparse.csr_array, response: Array, enough: float, rounds: int) -> bool:
+    def _settle(self, loop: sparse.csr_array, response: Array, enough: float, most: int) -> int | None:
+        """The round T in which |X| + sum_t |D_t| falls below `enough`."""
         rounded = 0.0
-        for _ in range(rounds):
+        for rounds in range(most):
             size = np.linalg.norm(response)
             if size + rounded < enough:
-                return True
+                return rounds
             rounded += self._rounding * size
             if not rounded < enough:
                 break
             response = loop @ response
-        return False
+        return None

@@ -36,4 +36,6 @@ def least_gamma_gains(system: ErrorSystem, owner: Integers, solver: str) -> Arra
     constraint = inequality >> _MARGIN * sparse.eye(2 * size + disturbances)
     if not solve(cp.Problem(cp.Minimize(gamma_squared), [constraint]), solver):
         return None
-    return np.concatenate([np.linalg.solve(P.value, Y.value).ravel() for P, Y, _, _ in blocks])
+    return np.concatenate(
+        [np.linalg.solve(np.array(P.value), np.array(Y.value)).ravel() for P, Y, _, _ in blocks]
+    )

@@ -80,7 +80,7 @@ class Refinement:
 
     def gamma(self) -> float:
         system = self._intact.system
-        return least_gamma(system, self.gains, self._intact.weight, 2e-3)[0] * self._errors.output_scale
+        return least_gamma(system, self.gains, self._intact.gain_weight, 2e-3)[0] * self._errors.output_scale
 
     def lower_gamma(self, target: float) -> float:
         """Trade mean-square error for gamma until it is at `target`, or will fall no further."""
@@ -111,8 +111,8 @@ class Refinement:
 
     def _is_fragile(self, fault: Fault, usual: float, impulses: ImpulseCheck) -> bool:
         self._progress(f"Trying the fault {fault.name}")
-        if impulses.seems_stable(fault):
-            return False
+        if impulses.usable:
+            return not impulses.seems_robust(fault)
         build_up = self._build_up(fault)
         return build_up == np.inf or (fault not in self._faults and build_up > _FRAGILE * usual)
 

@@ -87,6 +87,6 @@ def sample(
 def own_dynamics(scenario: Scenario, model: LinearModel, gains: NetworkGains) -> list[Array]:
     """For each node, sum_j K_ij + sum_j H_ij C_j: the drift that it assumes. In the state form it is F."""
     return [
-        sum(K_i) + sum(gain @ model.sensors[j].C for gain, j in zip(H_i, senders, strict=True))
+        np.sum([K + H @ model.sensors[j].C for K, H, j in zip(K_i, H_i, senders, strict=True)], axis=0)
         for senders, K_i, H_i in zip(scenario.heard, gains.K, gains.H, strict=True)
     ]
