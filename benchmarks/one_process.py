@@ -65,6 +65,8 @@ def plain_loop(flight: Flight) -> float:
 
 def steps(flight: Flight) -> None:
     nodes, block = flight.deployment.nodes, flight.block
+    positions = run_plain_ekf(flight.model, flight.ranges)[:, None]
+    assert flight.worst_rmse(positions, np.array([True])) < 0.1, "the yardstick must itself track"
 
     def simulated() -> Iterator[Block]:
         """In the blocks that `smf simulate --runs` uses."""

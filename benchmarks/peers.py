@@ -97,5 +97,6 @@ def run_plain_ekf(model: RangeModel, ranges: Array, gate: float = 4.0) -> Array:
             innovation, HP, S = innovation[used], HP[used], S[used][:, used]
         K = np.linalg.solve(S, HP).T
         x, P = x + K @ innovation, P - K @ HP
+        P = (P + P.T) / 2  # without this, rounding makes it diverge within the trolley's log
         positions[k] = x[:axes]
     return positions
