@@ -46,9 +46,8 @@ def ticks(low: float, high: float, most: int) -> dict[float, str]:
 @functools.cache
 def _font(size: int, bold: bool) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     try:
-        return ImageFont.truetype(
-            f"DejaVuSans{'-Bold' * bold}.ttf", size, layout_engine=ImageFont.Layout.BASIC
-        )
+        # 0 is the basic layout. Pillow 9.0, on Humble, has no name for it.
+        return ImageFont.truetype(f"DejaVuSans{'-Bold' * bold}.ttf", size, layout_engine=0)  # type: ignore[arg-type]
     except OSError:
         return ImageFont.load_default(size + 1)  # Pillow's own, which has Latin letters only
 
