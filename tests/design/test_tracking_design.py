@@ -5,8 +5,11 @@ import pytest
 import yaml
 from design.design_cases import SQUARE, TROLLEY, anchored, changed, linear
 
+from sm_filters_ros.design.kalman import KalmanBounds
+from sm_filters_ros.design.linear_model import linear_model
 from sm_filters_ros.errors import DesignError
 from sm_filters_ros.model.faults import Downtime, Faults
+from sm_filters_ros.model.gain_file import load_gains
 
 CART = {"p": "v", "v": "w"}
 CHAIN = {f"x{i}": f"x{i + 1} - 0.2*x{i}" for i in range(9)} | {"x9": "-x9 + w"}
@@ -74,6 +77,21 @@ def test_critical_nodes_are_those_that_the_graph_and_the_sensors_force(designed)
     only_position = designed(linear(CART, ["p", "v", "v"])).summary["faults"]
     assert (only_position["critical_nodes"], only_position["critical_sensors"]) == (["n0"], ["n0.sensor"])
     assert not only_position["critical_links"]
+
+
+def test_a_costly_fault_does_not_spoil_the_intact_network(designed):
+    keys = linear({"p": "v", "v": "2*w"}, ["p", "v"], period=0.1)
+    keys["sensors"]["n0"] |= {"noise": 2, "rate": 1}  # GNSS, which alone is far worse than with odometry
+    made = designed(keys)
+    assert made.summary["faults"]["covered_nodes"] == ["n1"]
+    assert (made.figure("predicted_rms") < 1.15 * made.figure("limit_rms")).all()
+
+
+def test_velocities_are_accurate_though_they_are_not_outputs(shipped):
+    made = shipped("trolley")
+    central = np.diag(KalmanBounds(linear_model(made.scenario)).central())[2:4]
+    for node in load_gains(made.folder):
+        assert (np.sqrt(np.diag(node.covariance)[2:] / central) < 1.3).all()
 
 
 def test_a_silent_sensor_is_survived(shipped):

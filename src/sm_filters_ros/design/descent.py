@@ -32,12 +32,14 @@ class Term:
     """One part of the cost: the mean-square error of one system.
 
     With `gamma`, it is the system's entropy instead, which is finite only for a gain below gamma.
+    Past `knee` it counts by its logarithm, so that one costly fault cannot outweigh the intact network.
     """
 
     system: ErrorSystem
     share: float = 1.0
     discount: float = 1.0
     gamma: float | None = None
+    knee: float = np.inf
 
     def __post_init__(self) -> None:
         outputs, states = self.system.M.T @ self.system.M, np.diag(self.system.current)
@@ -53,7 +55,7 @@ class Slope:
 
     value: float
     gradient: Array  # for each of system.entries
-    P: Array
+    P: Array  # times the weight of the term
     X: Array
 
 
@@ -89,7 +91,10 @@ def evaluate(term: Term, gains: Array) -> Slope:
         innovations = C @ (C @ X).T + D @ D.T
         gradient += P[now] @ loop.G @ (system.covariance * innovations)
     rows, columns, _ = system.entries
-    return Slope(term.share * value, 2 * term.share * gradient[rows, columns], P, X)
+    share = term.share * min(term.knee / value, 1.0) if value > 0 else term.share
+    if value > term.knee:
+        value = term.knee * (1 + np.log(value / term.knee))
+    return Slope(term.share * value, 2 * share * gradient[rows, columns], share * P, X)
 
 
 def _evaluate_within_reach(term: Term, gains: Array) -> Slope:
@@ -123,9 +128,7 @@ class Preconditioner:
                     both += system.covariance[np.ix_(innovations, innovations)]
                 spread = both * (term.discount**2 * C @ slope.X @ C.T + D @ D.T)
                 place = which[mine] - self._spans[node]
-                blocks[node][np.ix_(place, place)] += (
-                    2 * term.share * np.kron(slope.P[np.ix_(states, states)], spread)
-                )
+                blocks[node][np.ix_(place, place)] += 2 * np.kron(slope.P[np.ix_(states, states)], spread)
         self._inverses = [_inverse(block) for block in blocks]
 
     def __call__(self, vector: Array) -> Array:

@@ -25,6 +25,7 @@ _SHARE = {
     "link": 0.01,
     "sensor": 0.01,
 }  # of a fault in the cost, beside 1 for the intact network
+_COSTLY = 3  # times the intact network's cost, from which a fault's cost is softened
 _NEARBY = 12  # the nodes around a fault that stand in for the whole network during the search
 _SCORED_HOPS = 2
 _SMALL = 80  # states, up to which a fault's term includes the randomness of arrivals at once
@@ -68,6 +69,9 @@ class Refinement:
             hopeless = self._admit([self._faults[fault] for fault in pending], "Covering faults")
             for fault in [each for each in pending if any(self._faults[each] is term for term in hopeless)]:
                 del self._faults[fault], tries[fault]
+            usual = cost(self._intact, self.gains) / np.trace(self._intact.weight)
+            for term in self._faults.values():
+                term.knee = _COSTLY * usual * np.trace(term.weight)
             self._descend("Minimising the error, with faults", _STEPS)
             usual, impulses = self._build_up(NO_FAULT), ImpulseCheck(self._errors, self.gains)
             pending = [
