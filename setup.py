@@ -58,7 +58,17 @@ setup(
     ],
     extras_require={
         "ros": ros_wheels("ros", "9.1.2", "5.5.1"),
-        "test": ["pytest", "pytest-xdist", "hypothesis", "sympy", "psutil", "jsonschema", "matplotlib"],
+        "test": [
+            "pip",
+            "setuptools>=70.1",
+            "pytest",
+            "pytest-xdist",
+            "hypothesis",
+            "sympy",
+            "psutil",
+            "jsonschema",
+            "matplotlib",
+        ],
         "lint": ["ruff~=0.17.8", "mypy~=2.5.0", "import-linter", "types-PyYAML"],
         "papers": ["matplotlib>=3.7"],
         "bench": ["filterpy", "stonesoup", "psutil"],

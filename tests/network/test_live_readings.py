@@ -77,6 +77,12 @@ def test_a_wild_first_reading_does_not_lock_the_gate():
     assert field.run(5).worst_rms(4, 5) < GOOD
 
 
+def test_a_vehicle_that_starts_far_outside_its_area_is_found_in_the_end():
+    field = Field(deploy(SQUARE), noise=0.0)
+    field.path = lambda t: np.multiply.outer(t, [0.0, 0.0]) + 40
+    assert field.run(8).worst_rms(7, 8) < GOOD
+
+
 def test_a_vehicle_far_from_the_origin_is_found_at_once():
     field = Field(deploy(changed(PAIR, sensors__right={"velocity": {"noise": 1e3}, "hears": ["left"]})))
     field.path = lambda t: path_at(t) + 5000

@@ -49,6 +49,7 @@ def test_with_delay_and_loss(worst_rmse, links):
     assert worst_rmse(Faults(loss=0.2, delay=0.03), keys) <= 0.10
 
 
-def test_with_wild_readings_and_an_anchor_that_reads_forty_metres_too_long(worst_rmse):
-    outliers = (Outliers("", 0.02, 20, 0, 0), Outliers("anchor2", 1, 0, 40, 40, 60))
+@pytest.mark.parametrize("start", [0, 40])
+def test_with_wild_readings_and_an_anchor_that_reads_forty_metres_too_long(worst_rmse, start):
+    outliers = (Outliers("", 0.02, 20, 0, 0), Outliers("anchor2", 1, 0, 40, start, start + 20))
     assert worst_rmse(Faults(outliers=outliers)) <= 1.3 * worst_rmse(Faults())

@@ -58,11 +58,12 @@ class Hosts:
         """Lose each packet from one node's host to another's with `chance(sender, receiver)`."""
         for host in range(WORLD):
             rules = [
-                f"ip saddr 10.77.0.{other + 1} numgen random mod 100 <= {round(100 * chance(other, host)) - 1} drop;"
+                f"ip saddr 10.77.0.{other + 1} numgen random mod 100 <= {percent - 1} drop;"
                 for other in range(WORLD)
-                if other != host and chance(other, host)
+                if other != host and (percent := round(100 * chance(other, host)))
             ]
-            script = f"flush ruleset; table ip faults {{ chain in {{ type filter hook input priority 0; {' '.join(rules)} }}; }}"
+            chain = f"chain in {{ type filter hook input priority 0; {' '.join(rules)} }};"
+            script = f"flush ruleset; table ip faults {{ {chain} }}"
             subprocess.run([*self.inside(host), "nft", script], check=True, capture_output=True)
 
     def remove(self):

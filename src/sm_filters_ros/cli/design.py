@@ -66,7 +66,8 @@ def verify(
 
 def in_words(summary: Mapping[str, Any]) -> str:
     gamma = summary.get("gamma")
-    lines = ["Verified." if gamma is None else f"Verified, with gamma = {gamma:.4g}."]
+    verdict = "Verified." if gamma is None else f"Verified, with gamma = {gamma:.4g}."
+    lines = [verdict if summary["proved"] else "The files match the scenario."]
     for heading, key in (("Proved:", "proved"), ("Not proved:", "not_proved")):
         if summary[key]:
             lines += ["", heading]

@@ -1,5 +1,7 @@
 """`smf`. Each command imports what it needs when it is called, so that the others start quickly."""
 
+import atexit
+import gc
 import json
 import os
 import signal
@@ -49,6 +51,8 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # imports make many objects and little garbage
+    atexit.register(gc.freeze)  # so that Python does not search them all on the way out
     # The matrices are small, so BLAS threads only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial outputs are cleared away

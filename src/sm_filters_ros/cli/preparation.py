@@ -35,7 +35,7 @@ def faults_from(
     fail: Sequence[str] | None,
     start: float = 0.0,
 ) -> Faults:
-    """`base`, changed by the options. The run begins `start` seconds after the time that --fail counts from."""
+    """`base`, changed by the options. The run begins `start` seconds after the zero of --fail."""
     model = deployment.model
     loss, delay = base.loss if loss is None else loss, base.delay if delay is None else delay
     if not 0 <= loss <= 1:
@@ -47,7 +47,7 @@ def faults_from(
     late = lateness_of(rounds_in(delay, model.period_ns), model.delay_rounds)
     if late != 0 and any(deployment.hears.values()):
         effect = "are too late to use" if late is None else "slow the filter"
-        terminal.warn(f"the scenario does not declare this delay in `links`, so shares {effect}.")
+        terminal.warn(f"`links` does not declare this delay, so shares {effect}.")
     dead = (_downtime(deployment, text, start) for text in fail or ())
     return replace(base, loss=loss, delay=delay, dead=(*base.dead, *dead))
 

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.arrays import Array, Mask
-from sm_filters_ros.estimators.binning import usable
+from sm_filters_ros.estimators.binning import floors, usable
 from sm_filters_ros.estimators.first_fix import FirstFix, with_hidden
 from sm_filters_ros.estimators.gate import Gate
-from sm_filters_ros.estimators.health import BORN, DOUBT, NEVER, NEWS, Health
+from sm_filters_ros.estimators.health import BORN, NEVER, NEWS, Health
 from sm_filters_ros.estimators.law import law_for
 from sm_filters_ros.estimators.stretching import derivative_orders, share_ages
 from sm_filters_ros.model import limits
@@ -42,22 +42,24 @@ class FilterBank:
         self.inputs = np.zeros((runs, len(model.inputs)))
         self.diverged: Mask | None = None  # in the last step, so that they have no estimate of this round
 
-        self._bias, self._shift, self._squared = np.zeros((3, len(nodes), 1, self.channels))
+        self._bias, self._shift, squared = np.zeros((3, len(nodes), 1, self.channels))
         for i, intake in enumerate(node.intake for node in nodes):
             own = (i, 0, slice(len(intake.bias)))
-            self._bias[own], self._shift[own], self._squared[own] = intake.bias, intake.shift, intake.squared
+            self._bias[own], self._shift[own], squared[own] = intake.bias, intake.shift, intake.squared
+        self._floors, self._powers = floors(squared > 0), 1 + squared
         self._shape = (len(nodes), runs, law.slots, law.width)
         self._orders = derivative_orders(nodes, law.slots, law.width)
         self._first_fix = FirstFix(nodes, self.channels)
         self._started_at, self._all_fixed_at = np.zeros((len(nodes), runs)), 0.0
         self._overwritten_at = np.zeros((len(nodes), runs))
+        self._one_birth = b""  # the `born` of the last round's shares, if those all agreed
         self._lead: Array | None = None
         self._review_every = rounds_in(_REVIEW, model.period_ns)
         # What the node expected in each recent round, newest first, to set against delayed shares.
         self.ages = share_ages(model.delay_rounds)
         depth = self.ages[-1] + 1
         self._expected = deque((np.zeros(self._shape) for _ in range(depth)), maxlen=depth)
-        self._own = deque((np.zeros_like(self._expected[0][:, :, 0]) for _ in self.ages), len(self.ages))
+        self._own = deque((np.zeros((len(nodes), runs, self.channels)) for _ in self.ages), len(self.ages))
         self.reset(np.ones((len(nodes), runs), dtype=bool))
 
     def reset(self, which: Mask) -> None:
@@ -96,9 +98,7 @@ class FilterBank:
 
     def convert(self, raw: Array) -> Array:
         """A sensor's raw numbers as y. Any further axes come first."""
-        squared = self._squared > 0
-        reading = np.where(usable(raw, squared), raw, np.nan) - self._bias
-        return np.where(squared, reading * reading, reading) - self._shift
+        return (usable(raw, self._floors) - self._bias) ** self._powers - self._shift
 
     def hold_inputs(self, raw: Array) -> None:
         """Take new values of the known inputs. One that is missing keeps its last value."""
@@ -118,30 +118,29 @@ class FilterBank:
         self._lead = lead
         if lead is not None:
             reading = reading - lead * self.law.trend(self.estimate, self.inputs)
-        rejected = self.gate.reject(reading - expected[:, :, 0, n:], health.vouched)
-        if rejected is not None:
-            reading = np.where(rejected[..., None], np.nan, reading)
-            self.rejections += rejected
-            health.rejected_at[rejected] = self.round
-        # A negative doubt says that the sensor is silent, and so is no witness.
-        np.subtract(self.gate.doubt, 2 * health.silent[..., 0], out=health.news[..., DOUBT])
+        innovation = reading - expected[:, :, 0, n:]
+        if not self.gate.passes(innovation):
+            rejected = self.gate.reject(innovation, health.vouched)
+            health.tell_doubt(self.gate.doubt)
+            if np.count_nonzero(rejected):
+                reading, innovation[rejected] = np.where(rejected[..., None], np.nan, reading), np.nan
+                self.rejections += rejected
+                health.rejected_at[rejected] = self.round
+        self._own.appendleft(innovation)
         return np.concatenate([self.estimate, reading, health.news], axis=-1)
 
     def advance(self, heard: Array, late: int = 0) -> None:
         """Step, given a share in each slot: the node's own, then its neighbours'.
 
-        The neighbours' are `ages[late]` rounds old. `heard` is overwritten.
+        The neighbours' are `ages[late]` rounds old. The bank keeps `heard`, and may change it.
         """
-        width, health = self.law.width, self.health
-        born = heard[..., width + BORN]
-        arrived = born == born
-        np.copyto(health.heard, heard[..., width:], where=arrived[..., None])
-        arrived[..., 0] = self.gate.read
-        np.copyto(health.heard_at, self.round, where=arrived)
-        if np.fmin.reduce(born, axis=None) != np.fmax.reduce(born, axis=None):
-            self._join(heard, late)
-
-        self._own.appendleft(heard[:, :, 0, :width].copy())
+        self.health.hear(self.round, heard)
+        born = heard[..., self.law.width + BORN]
+        if born.tobytes() != self._one_birth:
+            self._one_birth = born.tobytes()
+            if np.fmin.reduce(born, axis=None) != np.fmax.reduce(born, axis=None):
+                self._one_birth = b""
+                self._join(heard, late)
         estimate = (
             self._late_step(heard, late) if late else self._step(self.estimate, self._innovation(heard, 0))
         )
@@ -149,14 +148,18 @@ class FilterBank:
         if not np.vdot(estimate, estimate) < RUNAWAY**2:
             self._restart_diverged()
         if self.round % self._review_every == 0:
-            self.status = health.review(self.round) + Status.OUTSIDE * self._outside()
+            self.status = self.health.review(self.round, self._outside())
+            self.health.tell_doubt(self.gate.doubt)
 
     def _innovation(self, heard: Array, late: int) -> Array:
         """Each share against what this node expected in the round when it was sent."""
         age = self.ages[late]
         innovation = heard[..., : self.law.width] - self._expected[age]
         if age:
-            innovation[:, :, 0] = self._own[late] - self._expected[late][:, :, 0]
+            innovation[:, :, 0, : self.model.size], innovation[:, :, 0, self.model.size :] = (
+                0.0,
+                self._own[late],
+            )
         return innovation
 
     def _step(self, estimate: Array, innovation: Array) -> Array:
@@ -200,6 +203,7 @@ class FilterBank:
             estimate = np.take_along_axis(heard[..., :n], eldest[..., None], axis=2)[:, :, 0]
             self.overwrite(joining, estimate, self.ages[late])
             self.gate.narrow(joining)
+            health.tell_doubt(self.gate.doubt)
             own[joining] = born.min(axis=-1)[joining]
         # A junior that cannot hear us never joins, so it is left out only while its estimate or ours is new.
         new = (
@@ -209,7 +213,7 @@ class FilterBank:
         heard[..., :n][(born > own[..., None]) & new] = np.nan
 
     def _restart_diverged(self) -> None:
-        self.diverged = diverged = ~(np.abs(self.estimate) < RUNAWAY).all(axis=-1)
+        self.diverged = diverged = np.asarray(~(np.abs(self.estimate) < RUNAWAY).all(axis=-1))
         self.reset(diverged)
         self.health.diverged_at[diverged] = self.round
         self.status[diverged] |= Status.DIVERGED
@@ -219,7 +223,9 @@ class FilterBank:
         radius, box, shown = self.model.radius, self.model.box, self.estimate[..., : len(self.model.states)]
         if radius:
             return np.linalg.norm(shown, axis=-1) >= radius * (1 - 1e-12)
-        return ((shown <= box[:, 0]) | (shown >= box[:, 1])).any(axis=-1) if len(box) else self.status < 0
+        if len(box):
+            return np.asarray(((shown <= box[:, 0]) | (shown >= box[:, 1])).any(axis=-1))
+        return np.zeros(self.status.shape, dtype=bool)
 
     @property
     def share_size(self) -> int:

@@ -25,9 +25,14 @@ class Block:
         return self.first_round + np.arange(len(self.readings))
 
 
-def usable(values: Array, is_range: Mask) -> Mask:
-    """NaN, infinities, absurd sizes and ranges that are not positive are no measurement."""
-    return (np.abs(values) <= limits.MAGNITUDE) & ~(is_range & (values <= 0))
+def floors(is_range: Mask) -> Array:
+    """What each reading must be above."""
+    return np.where(is_range, 0.0, -limits.MAGNITUDE)
+
+
+def usable(values: Array, floor: Array) -> Array:
+    """NaN for what is no measurement: infinities, absurd sizes, and ranges that are not positive."""
+    return np.where((values > floor) & (values <= limits.MAGNITUDE), values, np.nan)
 
 
 def average(slots: Integers, lead_ns: Integers, values: Array, count: int) -> tuple[Array, Integers]:

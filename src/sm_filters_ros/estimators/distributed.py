@@ -75,7 +75,7 @@ class LinearFilter:
 
     def step(self, estimate: Array, innovation: Array, inputs: Array, lead: Array | None) -> Array:
         """Advance by one period. What has not arrived has an innovation of NaN, and corrects nothing."""
-        innovation[innovation != innovation] = 0.0
+        np.putmask(innovation, np.isnan(innovation), 0.0)
         return self.predict(estimate, inputs) + innovation @ self._gain
 
     def report(self, estimate: Array) -> Array:

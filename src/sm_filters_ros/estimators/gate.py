@@ -12,57 +12,80 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sm_filters_ros.arrays import Array, Mask
+from sm_filters_ros.estimators.first_fix import with_hidden
 from sm_filters_ros.model.gains import NodeGains
 
 _MEMORY = 0.1  # s, of `width` and `doubt`
 _DOUBLING = 0.05  # s of rejections that double the gate
+_AT_REST = 0.01  # the doubt below which the gate is the design's again
+_WARY = 3.0  # s for which a new gate refuses what cannot be read anywhere in the region
 _UNSET = 1e300  # a new gate lets the first reading through
 
 
 class Gate:
-    """Scores are squared innovations, scaled so that the design's own gate is at 1."""
+    """Scores are squared innovations, scaled so that the design's own gate is at 1.
+
+    A gate whose readings have all passed for a while is at rest, and costs one comparison.
+    """
 
     def __init__(self, nodes: Sequence[NodeGains], runs: int, channels: int) -> None:
-        self._precision = np.zeros((len(nodes), 1, channels))
+        self._limits = np.full((len(nodes), 1, channels), np.inf)
         for i, intake in enumerate(node.intake for node in nodes):
             if intake.gate > 0:
-                self._precision[i, 0, : len(intake.spread)] = (
-                    np.maximum(intake.gate * intake.spread, 1e-30) ** -2
-                )
+                self._limits[i, 0, : len(intake.spread)] = np.maximum(intake.gate * intake.spread, 1e-30)
         interval = np.array([[max(1 / node.intake.rate, node.model.period)] for node in nodes])
         self._forgetting = np.minimum(interval / _MEMORY, 0.5)
         self._growth = 4 ** np.minimum(interval / _DOUBLING, 5)
         self._margin = np.array([[node.intake.gate**2] for node in nodes])
-        self._unset = True
-        self.width = np.full((len(nodes), runs), _UNSET)
+        self._width = np.full((len(nodes), runs), _UNSET)
+        self._plausible = _plausible_scores(nodes, self._limits)
+        self._wary_readings = np.ceil(_WARY / interval)
+        self._wary = np.zeros((len(nodes), runs))  # for how many more readings
+        self._all_at_rest = False
         self.doubt = np.zeros((len(nodes), runs))  # the recent share of scores above 1
-        self.read = np.zeros((len(nodes), runs), dtype=bool)  # there was a reading this round
 
     def reopen(self, which: Mask) -> None:
-        self.width[which], self.doubt[which], self._unset = _UNSET, 0.0, True
+        self._width[which], self.doubt[which], self._all_at_rest = _UNSET, 0.0, False
+        self._wary = np.where(which, self._wary_readings, self._wary)
 
     def narrow(self, which: Mask) -> None:
-        self.width[which], self.doubt[which] = 1.0, 0.0
+        self._width[which], self.doubt[which] = 1.0, 0.0
 
-    def reject(self, innovation: Array, vouched: Callable[[], Mask]) -> Mask | None:
-        """Which readings to leave out, or None. An innovation is NaN where there is no reading."""
-        scores = innovation * innovation * self._precision
-        score = scores[..., 0] if scores.shape[-1] == 1 else np.fmax.reduce(scores, axis=-1)
-        self.read = score == score
-        wanted = np.fmax(score * self._margin, 0.0)  # the width that would put this reading at one sigma
-        if self._unset:
-            first = self.read & (self.width >= _UNSET)
-            self.width[first] = np.maximum(wanted, score)[first]
-            self._unset = bool((self.width >= _UNSET).any())
+    def passes(self, innovation: Array) -> bool:
+        """Whether there is nothing for `reject` to do. An innovation is NaN where there is no reading."""
+        return self._all_at_rest and not np.count_nonzero(np.abs(innovation) > self._limits)
 
-        forgetting, outside = self._forgetting * self.read, score > 1
+    def reject(self, innovation: Array, vouched: Callable[[], Mask]) -> Mask:
+        """Which readings to leave out."""
+        score = np.fmax.reduce(np.abs(innovation) / self._limits, axis=-1) ** 2
+        read, outside = score == score, score > 1
+        wanted = np.fmax(score * self._margin, score)  # the width that would put this reading at one sigma
+        width = np.where(read & (self._width == _UNSET), wanted, self._width)
+        width = np.where(self._wary > 0, np.minimum(width, self._plausible), width)
+        self._wary = (self._wary - read) * (outside | ~read | (self.doubt > 0))
+        rejected = score > width
+
+        forgetting = self._forgetting * (outside | (read & (self.doubt > 0)))
         self.doubt += forgetting * (outside - self.doubt)
-        width = self.width + forgetting * (wanted - self.width)
-        rejected = None
+        self._width = width + forgetting * (np.fmax(wanted, 0.0) - width)
         if np.count_nonzero(outside):
-            rejected = score > self.width
-            widened = np.minimum(np.maximum(wanted, score), self._growth * self.width)
-            width = np.where(rejected, widened, width)
-            width = np.where(outside & vouched(), (1 - forgetting) * self.width, width)
-        self.width = np.maximum(width, 1.0)
+            self._width = np.where(rejected, np.minimum(wanted, self._growth * width), self._width)
+            self._width = np.where(outside & vouched(), (1 - forgetting) * width, self._width)
+        self.narrow(read & ~outside & (self.doubt < _AT_REST))
+        np.maximum(self._width, 1.0, out=self._width)
+        self._all_at_rest = not self.doubt.any() and self._width.max() == 1
         return rejected
+
+
+def _plausible_scores(nodes: Sequence[NodeGains], limits: Array) -> Array:
+    """The largest score that each range can give at the start, with the vehicle in its region.
+
+    Refusing more for a while lets the others find the vehicle, and they then keep a liar shut out.
+    """
+    model, scores = nodes[0].model, np.full((len(nodes), 1), np.inf)
+    if "_rho" in model.hidden:
+        corner = with_hidden(model, np.append(model.box[:, 1], np.zeros(len(model.hidden))))
+        for i, node in enumerate(nodes):
+            if node.intake.squared.all():
+                scores[i] = max((np.abs(node.peers[0].C[0]) @ corner / limits[i, 0, 0]) ** 2, 1.0)
+    return scores

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array, Mask
+from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.gains import NodeGains
 from sm_filters_ros.model.status import Status
@@ -55,30 +55,64 @@ class Health:
         self.silent = np.zeros((count, runs, slots), dtype=bool)
         self.rejected_at = np.zeros((count, runs))
         self.diverged_at = np.full((count, runs), NEVER)
+        self._reading = slice(model.size, -len(NEWS))
+        self._unread: list[tuple[int, Array]] = []
+
+    def hear(self, now: int, shares: Array) -> None:
+        """Keep a round's shares, to be read when they are needed. Often only the last round's are."""
+        self._unread.append((now, shares))
+
+    def _catch_up(self) -> None:
+        wanting = self._real
+        for now, shares in reversed(self._unread):
+            arrived = ~np.isnan(shares[..., -1])
+            arrived[..., 0] = ~np.isnan(shares[:, :, 0, self._reading]).all(axis=-1) | (
+                self.rejected_at == now
+            )
+            arrived &= wanting
+            np.copyto(self.heard[:, :, 1:], shares[:, :, 1:, -len(NEWS) :], where=arrived[:, :, 1:, None])
+            np.copyto(self.heard_at, now, where=arrived)
+            if not np.count_nonzero(wanting := wanting ^ arrived):
+                break
+        self._unread.clear()
+
+    def tell_doubt(self, doubt: Array) -> None:
+        """A negative doubt says that the sensor is silent, and so is no witness."""
+        self.news[..., DOUBT] = doubt - 2 * self.silent[..., 0]
 
     def reset(self, which: Mask, now: int) -> None:
+        self._catch_up()
         self.news[which] = self.heard[which] = (-1.0, now, 0.0, NEVER, NEVER)
         self.heard_at[which], self.silent[which] = now + self._delay, False
         self.silent_at[which] = self.rejected_at[which] = self.diverged_at[which] = NEVER
 
     def vouched(self) -> Mask:
         """Whether most of the witnesses that are still reading find the estimate right."""
+        self._catch_up()
         doubt = self.heard[..., DOUBT]
         present = self._witness & ~self.silent & (doubt >= 0)
         return 2 * (present & (doubt < _CONFIDENT)).sum(axis=-1) > present.sum(axis=-1)
 
-    def review(self, now: int) -> Array:
+    def review(self, now: int, outside: Mask) -> Integers:
         """Look for silence, take in the neighbours' news, and return each node's Status."""
+        self._catch_up()
         self.silent = silent = self._real & (now - self.heard_at > self._patience)
         lately = now - self.memory
-        status = Status.STARTING * (self.news[..., BORN] > lately) + Status.REJECTING * (
-            self.rejected_at > lately
-        )
-        status += Status.DIVERGED * (self.diverged_at > lately)
-        if silent.any() or (self.heard[..., FAULT_ROUND] > lately).any():
+        flags = {
+            Status.STARTING: self.news[..., BORN] > lately,
+            Status.REJECTING: self.rejected_at > lately,
+            Status.DIVERGED: self.diverged_at > lately,
+            Status.OUTSIDE: outside,
+        }
+        if np.count_nonzero(silent) or self.heard[..., FAULT_ROUND].max() > lately:
             self._pass_on_faults(now)
-            status += Status.STALE * silent[..., 0] + Status.DEGRADED * (self.news[..., FAULT_ROUND] > lately)
-            status += Status.UNCOVERED * (self.news[..., UNCOVERED_ROUND] > lately)
+            flags[Status.STALE] = silent[..., 0]
+            flags[Status.DEGRADED] = self.news[..., FAULT_ROUND] > lately
+            flags[Status.UNCOVERED] = self.news[..., UNCOVERED_ROUND] > lately
+        status = np.zeros(outside.shape, dtype=np.int64)
+        for flag, raised in flags.items():
+            if np.count_nonzero(raised):
+                status[raised] |= int(flag)
         return status
 
     def _pass_on_faults(self, now: int) -> None:

@@ -55,6 +55,8 @@ class Diagnostics:
         for kind, text in problems.items():
             if not kind.startswith("waiting") or time.monotonic() - self._started > _QUIET_START_SEC:
                 node.warn(text, kind)
+        if not self._publisher.get_subscription_count():
+            return
         levels = (DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR)
         status = DiagnosticStatus(
             level=levels[2 if found.errors else bool(problems)],

@@ -17,6 +17,7 @@ from sm_filters_ros.nodes.lockstep import LAST, WINDOW
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import VectorPublisher
 
+_TICK_NS = (SECOND // 1000, SECOND // 20)  # the least and the most
 _LAST_STAMP_NS = 2**31 * SECOND
 
 
@@ -57,8 +58,8 @@ class Feeder:
         node.create_subscription(
             Int64, node.topic("recorder", "progress"), node.guarded(self._progress), vectors.latched(1)
         )
-        tick_sec = period_ns / SECOND / rate if rate else math.inf
-        node.every(min(max(tick_sec, 0.001), 0.05), self._feed)
+        self._tick_ns = round(min(max(period_ns / rate if rate else math.inf, _TICK_NS[0]), _TICK_NS[1]))
+        self._timer = node.every(self._tick_ns / SECOND, self._feed)
 
     def _progress(self, message: Int64) -> None:
         self._recorded = message.data
@@ -70,20 +71,25 @@ class Feeder:
             heard = self._lockstep or all(each.publisher.get_subscription_count() for each in self._sensors)
             if not (heard and self._recorded >= 0) and time.monotonic() < self._give_up:
                 return
-            self._started_ns = time.monotonic_ns()
-            if not self._lockstep:  # a stamp of 0 would mean that there is none
-                now_ns = SECOND if self._clock else time.time_ns()
-                self._shift_ns = now_ns - now_ns % self._period_ns
-        due = (
-            (time.monotonic_ns() - self._started_ns) * self._rate / self._period_ns + 1.5
-            if self._rate
-            else math.inf
-        )
-        limit = min(due - 1, (self._recorded if self._lockstep else self._sent) + WINDOW - 1)
+            self._started_ns = time.monotonic_ns() if self._lockstep else self._start_live()
+        elapsed_ns = time.monotonic_ns() - self._started_ns + self._tick_ns // 4
+        due = elapsed_ns * self._rate / self._period_ns if self._rate else math.inf
+        limit = min(due, (self._recorded if self._lockstep else self._sent) + WINDOW - 1)
         while self._next is not None and self._sent <= limit:
             (block, k), self._next = self._next, next(self._rounds, None)
             self._publish(block, k)
             self._sent += 1
+
+    def _start_live(self) -> int:
+        """Put the timer in step with the rounds. Returns when the first is due, on the steady clock."""
+        time.sleep(-time.time_ns() % self._tick_ns / SECOND)
+        self._timer.reset()
+        now_ns = time.time_ns()
+        first_ns = (now_ns // self._period_ns + 1) * self._period_ns
+        self._shift_ns = (
+            max(SECOND // self._period_ns, 1) * self._period_ns if self._clock else first_ns
+        )  # 0 is no stamp
+        return time.monotonic_ns() + first_ns - now_ns
 
     def _publish(self, block: Block, k: int) -> None:
         time_ns = (block.first_round + k) * self._period_ns + self._shift_ns

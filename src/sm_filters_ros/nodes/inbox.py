@@ -28,7 +28,7 @@ class Inbox:
         return sum(map(len, self._shares))
 
     def put(self, link: int, share: Array, sent: int, now: int, transit: float) -> str:
-        """`transit` is the periods from the share's stamp to its arrival. Returns why it is dropped, or ""."""
+        """`transit` is the periods from the share's stamp to its arrival. Returns any cause to drop it."""
         if sent in self._shares[link]:
             return "repeated"
         if sent < now - self._ages[-1]:

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.estimators.binning import average
+from sm_filters_ros.estimators.binning import average, floors
 from sm_filters_ros.estimators.stamps import StampClock, StampJudge, Verdict
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.faults import Faults
@@ -43,7 +43,7 @@ class LiveRounds(Rounds):
         self._latency_ns = latency
         self.skew_limit_ns = nanoseconds(_SKEW_SEC) + 3 * period + latency
         self._judge = StampJudge(max(SECOND, 3 * period) + latency, max(2 * SECOND, steps) + latency)
-        self._floors = [0.0 if squared else -limits.MAGNITUDE for squared in intake.squared]
+        self._floors = floors(intake.squared).tolist()
         self._most_samples = 64 + 4 * period // max(self._interval_ns, 1)
 
         self.time: StampClock | None = None
@@ -102,10 +102,12 @@ class LiveRounds(Rounds):
                         link.counts[dropped] += 1
         self._poll()
 
-    def tick(self, clock_ns: int) -> None:
-        """Call this about once a period, so that deadlines pass when nothing arrives."""
+    def tick(self, clock_ns: int) -> bool:
+        """Let deadlines pass while nothing arrives. Returns whether one did."""
+        before = self.elapsed, self._shared
         self._tick(clock_ns)
         self._poll()
+        return before != (self.elapsed, self._shared)
 
     def _tick(self, clock_ns: int) -> None:
         interval, self._clock_ns = clock_ns - self._clock_ns, clock_ns

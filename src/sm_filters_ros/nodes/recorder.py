@@ -26,7 +26,7 @@ from sm_filters_ros.nodes.markers import Markers
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.nodes.sources import SourceSubscription
 from sm_filters_ros.nodes.vectors import stamp_of
-from sm_filters_ros.recordings.run_writer import RunWriter, write_run
+from sm_filters_ros.recordings.run_writer import FACTS, RunWriter, write_run
 
 DISCOVERY_SEC = 30.0  # after this, the run goes ahead without the nodes that are missing
 _STRAGGLERS_SEC = 2.0
@@ -95,7 +95,12 @@ class RecorderNode(SmfNode):
             write_run(Path(output), self._deployment, self._nodes, tum, record)
         )
         writer.facts |= {"command": "run", **json.loads(facts)}
+        self.resources.callback(self._spare_earlier_run, Path(output))
         return writer
+
+    def _spare_earlier_run(self, output: Path) -> None:
+        if not self._latest and (output / FACTS).exists():
+            raise self.failure or RunError(f"no estimate has come, so the earlier run in {output} is kept.")
 
     def _listen(self, topic: str, take: Callable[[JointState], None], qos: QoSProfile) -> None:
         def count(message: JointState) -> None:

@@ -125,7 +125,7 @@ class Rounds:
         for link, share in zip(self.links, shares, strict=True):
             self._heard[0, 0, link.slot] = np.nan if share is None else share
             link.counts["used"] += self._alive and share is not None
-        bank.advance(self._heard, late)
+        bank.advance(self._heard.copy(), late)
         self.elapsed, self._shared = self.elapsed + 1, False
         self.counts["rounds"] += self._alive
         sound = self._alive and bank.diverged is None

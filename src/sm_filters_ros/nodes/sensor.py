@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import sys
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -25,6 +27,7 @@ from sm_filters_ros.nodes.sources import SourceSubscription
 from sm_filters_ros.nodes.vectors import VectorPublisher, stamp_of
 
 _TICK_SEC = (0.005, 0.05)  # the least and the most between looks at the deadlines
+_IDLE_TICK_SEC = 0.1
 
 
 class SensorNode(SmfNode):
@@ -104,10 +107,11 @@ class SensorNode(SmfNode):
             vectors.subscribe(
                 self, self.topic(link.name, "share"), partial(take_share, link), vectors.best_effort()
             )
-        self.every(
-            min(max(rounds.model.period, _TICK_SEC[0]), _TICK_SEC[1]), lambda: rounds.tick(self.clock_ns())
-        )
-        takers = [take_sample, *(partial(take_input, index) for index in range(len(rounds.model.inputs)))]
+        _Ticker(self, rounds)
+        takers: list[Callable[[int, list[float]], None]] = [
+            take_sample,
+            *(partial(take_input, index) for index in range(len(rounds.model.inputs))),
+        ]
         wanted = [rounds.gains.intake.wanted, *rounds.model.inputs]
         return [
             SourceSubscription(self, each, take, use_source)
@@ -133,6 +137,25 @@ class SensorNode(SmfNode):
             vectors.subscribe(
                 self, self.topic(link.name, "share"), partial(take_share, link), vectors.latched()
             )
+
+
+class _Ticker:
+    """Each message is a look at the deadlines too. So the quick timer runs only while it finds work."""
+
+    def __init__(self, node: SmfNode, rounds: LiveRounds) -> None:
+        self._node, self._rounds, self._needed_at = node, rounds, 0.0
+        self._quick = node.every(min(max(rounds.model.period, _TICK_SEC[0]), _TICK_SEC[1]), self._tick)
+        node.every(_IDLE_TICK_SEC, self._choose)
+
+    def _tick(self) -> None:
+        if self._rounds.tick(self._node.clock_ns()):
+            self._needed_at = time.monotonic()
+
+    def _choose(self) -> None:
+        self._tick()
+        needed = time.monotonic() - self._needed_at < 1.0
+        if needed == self._quick.is_canceled():
+            (self._quick.reset if needed else self._quick.cancel)()
 
 
 def _name_in_file() -> str | None:

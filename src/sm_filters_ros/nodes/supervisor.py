@@ -36,7 +36,11 @@ def require_ros() -> None:
 
 def local_discovery() -> dict[str, str]:
     """What keeps DDS on this machine, unless the user has chosen otherwise."""
-    if {"ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_LOCALHOST_ONLY"} & os.environ.keys():
+    defaults = {
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",
+        "ROS_LOCALHOST_ONLY": "0",
+    }  # as sourcing ROS sets them
+    if any(os.environ.get(name, default) != default for name, default in defaults.items()):
         return {}
     humble = os.environ.get("ROS_DISTRO") == "humble"
     return {"ROS_LOCALHOST_ONLY": "1"} if humble else {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}

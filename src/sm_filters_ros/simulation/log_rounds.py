@@ -15,7 +15,7 @@ import numpy as np
 
 from sm_filters_ros.arrays import Array, Integers
 from sm_filters_ros.errors import InputError
-from sm_filters_ros.estimators.binning import Block, average, usable
+from sm_filters_ros.estimators.binning import Block, average, floors, usable
 from sm_filters_ros.estimators.stamps import StampJudge, Verdict
 from sm_filters_ros.model.deployment import Deployment
 from sm_filters_ros.model.timing import SECOND, nanoseconds, round_of
@@ -194,11 +194,17 @@ class LogRounds:
         for i, name in enumerate(self._names):
             if name in ready:
                 inside = slice(*np.searchsorted(ready[name][0], [first, first + count]))
-                rounds, stamps, values = (each[inside] for each in ready[name])
-                good = usable(values, self._nodes[i].intake.squared if i < sensors else np.False_)
-                self.used |= {name} if good.any() else set()
+                rounds, stamps, values = (
+                    ready[name][0][inside],
+                    ready[name][1][inside],
+                    ready[name][2][inside],
+                )
+                values = usable(
+                    values, floors(self._nodes[i].intake.squared if i < sensors else np.array(False))
+                )
+                self.used |= set() if np.isnan(values).all() else {name}
                 means[:, i, 0, : values.shape[1]], leads[:, i] = average(
-                    rounds - first, stamps - rounds * self._period_ns, np.where(good, values, np.nan), count
+                    rounds - first, stamps - rounds * self._period_ns, values, count
                 )
         return Block(first, means[:, :sensors], leads[:, :sensors], means[:, sensors:, :, 0].swapaxes(1, 2))
 

@@ -73,9 +73,11 @@ class Network:
         estimates = np.empty((count, *bank.estimate.shape))
         status = np.empty(alive.shape, dtype=np.int64)
         kept = np.empty((count * keep_shares, len(alive[0]), bank.share_size))
-        restarts, losses = revived.any(axis=1).tolist(), lost.any(axis=(1, 2, 3)).tolist()
+        restarts, losses = (
+            set(np.nonzero(each.reshape(count, -1).any(axis=1))[0].tolist()) for each in (revived, lost)
+        )
         for k in range(count):
-            if restarts[k]:
+            if k in restarts:
                 bank.reset(np.broadcast_to(revived[k, :, None], bank.status.shape))
             if bank.model.inputs:
                 bank.hold_inputs(block.inputs[k])
@@ -84,7 +86,7 @@ class Network:
             heard = self._in_flight[0].reshape(-1, shares.shape[-1]).take(self._rows, axis=0)
             if self._lag:
                 heard[:, :, 0] = shares
-            if losses[k]:
+            if k in losses:
                 heard[lost[k]] = np.nan
             bank.advance(heard, self._late or 0)
             estimates[k], status[k] = bank.estimate, bank.status[:, 0]

@@ -1,0 +1,162 @@
+"""A live ring of the trolley's anchors on ROS 2, of sensor nodes or of bare ones, and a node that watches."""
+
+from __future__ import annotations
+
+import os
+import struct
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import psutil
+import rclpy
+import yaml
+from harness import ROOT
+from one_process import wound
+from rclpy.experimental import EventsExecutor
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.task import Future
+from sensor_msgs.msg import JointState
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.design.cache import deployment_for
+from sm_filters_ros.estimators.share_layout import ShareLayout
+from sm_filters_ros.model.deployment import Deployment
+from sm_filters_ros.model.scenario_file import load_scenario
+from sm_filters_ros.nodes.processes import RunSettings, network_processes
+from sm_filters_ros.nodes.supervisor import command, free_domain
+
+_PATIENCE_SEC = 180.0
+
+
+def ring(nodes: int, rate_hz: float) -> Deployment:
+    """The trolley's gains at this rate, wound round until there are so many nodes."""
+    keys = yaml.safe_load((ROOT / "config" / "trolley.yaml").read_text()) | {"period": 1 / rate_hz}
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "trolley.yaml").write_text(yaml.safe_dump(keys, sort_keys=False))
+        lap = deployment_for(load_scenario(path), None, lambda _: None, print)
+    gains = wound(lap.nodes, nodes // len(lap.nodes))
+    like = {node.name: node.intake.wanted.name for node in gains}
+    world = replace(
+        lap.world,
+        channels={name: lap.world.channels[anchor] for name, anchor in like.items()},
+        rates=dict.fromkeys(like, rate_hz),
+    )
+    return Deployment(tuple(gains), world, {})
+
+
+class LiveRing:
+    def __init__(self, deployment: Deployment, bare: bool, gains: Path, stack: ExitStack) -> None:
+        self.deployment, self._bare, self._stack = deployment, bare, stack
+        self.nodes: list[psutil.Popen] = []
+        self.reports: dict[str, dict[str, float]] = {}
+        self._arrivals: dict[str, list[tuple[int, int]]] = {name: [] for name in deployment.hears}
+        deployment.write(gains)
+        *sensors, plant, _ = network_processes(deployment, gains, RunSettings())
+        self._commands = [self._bare_command(i) if bare else command(each) for i, each in enumerate(sensors)]
+        self._plant = command(replace(plant, parameters={}))
+
+        context = rclpy.Context()
+        context.init(args=[], domain_id=int(os.environ["ROS_DOMAIN_ID"]))
+        stack.callback(context.try_shutdown)
+        self._node = node = rclpy.create_node("watcher", namespace=plant.namespace, context=context)
+        stack.callback(node.destroy_node)
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        for name in deployment.hears:
+            node.create_subscription(
+                JointState, f"{name}/estimate", partial(self._arrive, name), 200, raw=True
+            )
+            node.create_subscription(JointState, f"{name}/status", partial(self._report, name), latched)
+        self._executor = EventsExecutor(context=context)
+        self._executor.add_node(node)
+        stack.callback(self._executor.shutdown)
+
+    def start(self) -> tuple[float, float]:
+        """Returns the wall time and the CPU time that the first node, alone, took to be ready."""
+        began = time.monotonic()
+        self.nodes.append(self._spawn(self._commands[0]))
+        self._until(lambda: self._node.count_subscribers(f"{self.deployment.nodes[0].name}/measurement"))
+        start_up = time.monotonic() - began, self.cpu_seconds()
+        self.nodes += map(self._spawn, self._commands[1:])
+        self._until(
+            lambda: all(self._node.count_subscribers(f"{name}/measurement") for name in self._arrivals)
+        )
+        self._spawn(self._plant)
+        self._until(lambda: all(self._arrivals.values()))
+        return start_up
+
+    def watch(self, seconds: float) -> Array:
+        """Seconds from each round's measurement to its estimate: (nodes, rounds), infinite where none came."""
+        period_ns = self.deployment.model.period_ns
+        first, count = time.time_ns() // period_ns + 2, round(seconds * 1e9 / period_ns)
+        for arrivals in self._arrivals.values():
+            arrivals.clear()
+        self._until(lambda: time.time_ns() > (first + count) * period_ns + 5e8, seconds + 5)
+        latency = np.full((len(self._arrivals), count), np.inf)
+        for row, arrivals in zip(latency, self._arrivals.values(), strict=True):
+            for stamp_ns, arrival_ns in arrivals:
+                measured = stamp_ns // period_ns - (
+                    not self._bare
+                )  # a filter's estimate is of the next round
+                if first <= measured < first + count:
+                    row[measured - first] = (arrival_ns - measured * period_ns) / 1e9
+        return latency
+
+    def cpu_seconds(self) -> float:
+        """So far, for the average node."""
+        return float(np.mean([sum(each.cpu_times()[:2]) for each in self.nodes]))
+
+    def megabytes(self) -> float:
+        return float(np.mean([each.memory_info().rss for each in self.nodes])) / 1e6
+
+    def missed_deadlines(self) -> float:
+        return sum(report["late_rounds"] for report in self.reports.values())
+
+    def _bare_command(self, index: int) -> list[str]:
+        node, model = self.deployment.nodes[index], self.deployment.model
+        names = (" ".join(each) for each in (ShareLayout(model, node.peers[0], 64).names, model.columns))
+        return [
+            sys.executable,
+            str(Path(__file__).with_name("bare_node.py")),
+            model.network,
+            node.name,
+            *names,
+            *node.hears,
+        ]
+
+    def _spawn(self, arguments: list[str]) -> psutil.Popen:
+        process = psutil.Popen(
+            arguments, stderr=subprocess.DEVNULL, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        )
+        self._stack.callback(process.wait)
+        self._stack.callback(process.terminate)
+        return process
+
+    def _until(self, condition: Callable[[], object], seconds: float = _PATIENCE_SEC) -> None:
+        give_up = time.monotonic() + seconds
+        while not condition():
+            if time.monotonic() > give_up:
+                raise TimeoutError("the nodes did not start")
+            self._executor.spin_until_future_complete(Future(), 0.02)
+
+    def _arrive(self, name: str, serialized: bytes) -> None:
+        seconds, nanoseconds = struct.unpack_from("<iI", serialized, 4)  # the watcher must cost little
+        self._arrivals[name].append((seconds * 10**9 + nanoseconds, time.time_ns()))
+
+    def _report(self, name: str, message: JointState) -> None:
+        self.reports[name] = dict(zip(message.name, message.position, strict=True))
+
+
+@contextmanager
+def live_ring(deployment: Deployment, bare: bool = False) -> Iterator[LiveRing]:
+    with ExitStack() as stack:
+        os.environ["ROS_DOMAIN_ID"] = stack.enter_context(free_domain())
+        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+        yield LiveRing(deployment, bare, Path(stack.enter_context(tempfile.TemporaryDirectory())), stack)
