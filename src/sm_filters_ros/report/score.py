@@ -23,6 +23,9 @@ def score(folder: Path | str) -> dict[str, Any]:
         scored = scored_columns(run, truth)
         tallies = {node: Tally(run, truth, scored) for node in run.estimates}
         for node, path in run.estimates.items():
+            if not scored:  # there is nothing to compare, and counting is much quicker than parsing
+                tallies[node].rows = tables.count_rows(path)
+                continue
             for block in tables.blocks(path, scored):
                 tallies[node].add(block[:, 0], block[:, 1:])
     return summarise(tallies, scored)
@@ -39,12 +42,12 @@ class Tally:
     def __init__(self, run: RunFolder, truth: Truth, scored: Sequence[str]) -> None:
         self._truth, self._scored, self._settling_sec = truth, scored, run.settling_sec
         self._started = self._latest = run.start
-        self._rows = self._compared = 0
+        self.rows = self._compared = 0
         self._squares, self._greatest = np.zeros(len(scored)), 0.0
 
     def add(self, times: Array, values: Array) -> tuple[Array, Mask]:
         """Returns each row's error, which is NaN where there is no truth, and whether it has settled."""
-        self._rows += len(times)
+        self.rows += len(times)
         settled = self._settled(times)
         if not self._scored:
             return np.full(len(times), np.nan), settled
@@ -68,9 +71,9 @@ class Tally:
 
     def figures(self) -> dict[str, Any]:
         if not self._compared:
-            return {"estimates": self._rows, "rmse": None, "max_error": None}
+            return {"estimates": self.rows, "rmse": None, "max_error": None}
         rmse = float(self._squares.sum() / self._compared) ** 0.5
-        return {"estimates": self._rows, "rmse": rmse, "max_error": self._greatest}
+        return {"estimates": self.rows, "rmse": rmse, "max_error": self._greatest}
 
 
 def summarise(tallies: Mapping[str, Tally], scored: Sequence[str]) -> dict[str, Any]:

@@ -23,6 +23,12 @@ def headings(path: Path) -> list[str]:
         return next(csv.reader(stream), [])
 
 
+def count_rows(path: Path) -> int:
+    with open_text(path) as stream:
+        stream.readline()
+        return sum(not line.isspace() for line in stream)
+
+
 def blocks(path: Path, names: Sequence[str] = (), rows: int = CHUNK_ROWS) -> Iterator[Array]:
     """Blocks whose columns are `t`, then `names`. What is empty or infinite is NaN."""
     with open_text(path) as stream:
