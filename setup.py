@@ -6,7 +6,8 @@ from pathlib import Path
 from setuptools import find_packages, setup
 
 NAME = "sm_filters_ros"
-VERSION = re.findall(r"<version>(.+)</version>", Path("package.xml").read_text())[0]
+ROOT = Path(__file__).resolve().parent  # colcon's --symlink-install runs a link to this file
+VERSION = re.findall(r"<version>(.+)</version>", (ROOT / "package.xml").read_text())[0]
 NODES = ["sensor", "plant", "player", "recorder", "differentiator", "car", "car_controller"]
 
 
@@ -25,7 +26,7 @@ setup(
     name=NAME,
     version=VERSION,
     description="Distributed state estimation on ROS 2, with certified gains",
-    long_description=Path("README.md").read_text(encoding="utf-8"),
+    long_description=(ROOT / "README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     license="Apache-2.0",
     python_requires=">=3.10",
