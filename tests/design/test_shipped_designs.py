@@ -24,8 +24,8 @@ def test_every_shipped_scenario_verifies(shipped, name):
 def test_predicted_error_is_near_the_limit_with_every_fault_covered(shipped, name, share):
     made = shipped(name)
     predicted, limit = made.figure("predicted_rms"), made.figure("limit_rms")
-    assert (made.summary["central_rms"] <= limit).all()
-    assert (limit <= predicted).all()
+    assert (made.summary["central_rms"] < limit).all()
+    assert (limit < predicted).all()
     assert (predicted <= (1 + share) * limit).all()
     assert not any(names for key, names in made.summary["faults"].items() if key.startswith("critical"))
 

@@ -32,13 +32,14 @@ def accuracy(scenario: Scenario, sampled: Sampled, covariance: Array) -> dict[st
     bounds = KalmanBounds(model)
     # A neighbour's reading is late by the delay, and each further hop adds that and one round.
     lags = np.maximum(hops(scenario.heard) * (scenario.delay_rounds + 1) - 1, 0)
+    predicted = [rms(own) for own in sampled.errors.node_covariances(covariance)]
+    # The bounds assume a trace of noise everywhere, so for a plant with none they can come out too high.
+    limits = [min(rms(bounds.limited(lag)), own) for lag, own in zip(lags, predicted, strict=True)]
     nodes = {
-        name: {"predicted_rms": rms(own), "limit_rms": rms(bounds.limited(lag))}
-        for name, own, lag in zip(
-            scenario.nodes, sampled.errors.node_covariances(covariance), lags, strict=True
-        )
+        name: {"predicted_rms": own, "limit_rms": limit}
+        for name, own, limit in zip(scenario.nodes, predicted, limits, strict=True)
     }
-    return {"central_rms": rms(bounds.central()), "nodes": nodes}
+    return {"central_rms": min(rms(bounds.central()), *limits), "nodes": nodes}
 
 
 def _on_schedule(sampled: Sampled, X: Array) -> Array:

@@ -110,4 +110,7 @@ def _certify(scenario: Scenario, errors: NetworkErrors, gains: NetworkGains) -> 
             return Solution(
                 gains, gamma, {"scale": errors.scale.tolist(), "P": P[np.tril_indices_from(P)].tolist()}
             )
-    raise DesignError(f"{scenario.path}: the gains are too near instability to certify. {_advice(scenario)}")
+    raise DesignError(
+        f"{scenario.path}: an error fades too slowly to certify, so some state is barely seen or never "
+        "disturbed. Add a sensor for it, or a small disturbance to each constant state."
+    )
