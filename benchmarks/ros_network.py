@@ -93,7 +93,7 @@ class LiveRing:
         return start_up
 
     def watch(self, seconds: float) -> Array:
-        """Seconds from each round's measurement to its estimate: (nodes, rounds), infinite where none came."""
+        """Seconds from each measurement to its estimate: (nodes, rounds), infinite where none came."""
         period_ns = self.deployment.model.period_ns
         first, count = time.time_ns() // period_ns + 2, round(seconds * 1e9 / period_ns)
         for arrivals in self._arrivals.values():

@@ -186,13 +186,16 @@ def test_through_a_silence_prediction_goes_on_flagged_stale_and_then_recovers(ga
     assert (values[-1], status[-1]) == (pytest.approx(0.7, abs=0.2), 0)
 
 
-def test_a_filter_that_diverges_is_flagged_gives_no_estimate_and_starts_again(designed):
-    white = 1 + np.random.default_rng(0).normal(0, 1e-3**-0.5, 600)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_filter_that_diverges_is_flagged_gives_no_estimate_and_starts_again(designed, seed):
+    sigma = 1e-3**-0.5
+    white = 1 + np.random.default_rng(seed).normal(0, sigma, 600)
     values, status = fed(designed("mean_module")[1], white)
     first = np.flatnonzero(np.isnan(values))[0]
     assert status[first] & Status.DIVERGED
     assert np.isfinite(values[first + 1])
-    assert np.nanmax(np.abs(values)) < 500
+    # The limit is 10 sigma plus twice the first residual. Noise and four more steps add up to 10 sigma.
+    assert np.nanmax(np.abs(values)) < 20 * sigma + 2 * abs(white[0])
 
 
 @pytest.mark.parametrize("name", ["tape_drive", "mean_module", "differentiator"])

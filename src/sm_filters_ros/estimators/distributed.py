@@ -46,7 +46,9 @@ class LinearFilter:
         self._says = says.reshape(count, n, -1)
         self._gain = gain.reshape(count, -1, n) @ hold
         # Equation (4) has no separate model: for `sos`, the drift is whatever the gains imply.
-        implied = np.array([sum(peer.K + peer.H @ peer.C for peer in node.peers).T for node in nodes])
+        implied = np.array(
+            [np.sum([peer.K + peer.H @ peer.C for peer in node.peers], axis=0).T for node in nodes]
+        )
         self._A = model.A.T if model.method == "tracking" else np.eye(n) + implied @ hold
         self._B, self._c = model.B.T @ hold, model.c[None] @ hold
         self._driven = bool(model.inputs) or bool(model.c.any())

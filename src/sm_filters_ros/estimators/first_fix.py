@@ -35,7 +35,7 @@ class FirstFix:
                     self.windows[i] = rounds_in(max(_WINDOW_SEC, 3 / node.intake.rate), model.period_ns)
 
     def far(self, innovation: Array) -> Mask:
-        return (np.abs(innovation) > self._limits).any(axis=-1)
+        return np.asarray((np.abs(innovation) > self._limits).any(axis=-1))
 
     def moved(self, estimate: Array, innovation: Array) -> Array:
         return with_hidden(self._model, estimate + np.nan_to_num(innovation) @ self._moves)

@@ -19,6 +19,8 @@ _MEMORY = 0.1  # s, of `width` and `doubt`
 _DOUBLING = 0.05  # s of rejections that double the gate
 _AT_REST = 0.01  # the doubt below which the gate is the design's again
 _WARY = 3.0  # s for which a new gate refuses what cannot be read anywhere in the region
+# These notice that they diverge from a run of bad readings, so the gate holds back only the first.
+_SELF_CHECKING = ("mean_module", "mean_square")
 _UNSET = 1e300  # a new gate lets the first reading through
 
 
@@ -36,6 +38,7 @@ class Gate:
         interval = np.array([[max(1 / node.intake.rate, node.model.period)] for node in nodes])
         self._forgetting = np.minimum(interval / _MEMORY, 0.5)
         self._growth = 4 ** np.minimum(interval / _DOUBLING, 5)
+        self._persists = nodes[0].model.method not in _SELF_CHECKING
         self._margin = np.array([[node.intake.gate**2] for node in nodes])
         self._width = np.full((len(nodes), runs), _UNSET)
         self._plausible = _plausible_scores(nodes, self._limits)
@@ -63,7 +66,7 @@ class Gate:
         width = np.where(read & (self._width == _UNSET), wanted, self._width)
         width = np.where(self._wary > 0, np.minimum(width, self._plausible), width)
         self._wary = (self._wary - read) * (outside | ~read | (self.doubt > 0))
-        rejected = score > width
+        rejected = (score > width) & (self._persists | (self.doubt == 0))
 
         forgetting = self._forgetting * (outside | (read & (self.doubt > 0)))
         self.doubt += forgetting * (outside - self.doubt)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.estimators.checked_arrays import LARGEST, covariance, matrix
+from sm_filters_ros.model.expression import parse
 from sm_filters_ros.model.polynomial_map import PolynomialMap
 
 _SIGMAS = 10.0
@@ -131,3 +133,8 @@ def settle(belief: Belief, estimate: Array, spread: Array) -> Belief:
         belief.first_residual,
         belief.outliers,
     )
+
+
+def polynomial_drift(rates: Mapping[str, str]) -> PolynomialMap:
+    """A plant's drift, from each state's name and the expression for its rate."""
+    return PolynomialMap.of([parse(text, list(rates)) for text in rates.values()], list(rates))

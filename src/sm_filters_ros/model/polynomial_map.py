@@ -36,4 +36,10 @@ class PolynomialMap:
         )
 
     def __call__(self, point: Array) -> Array:
-        return monomials(self.exponents, point) @ self.coefficients.T
+        if point.size <= 64 * point.shape[-1]:
+            return monomials(self.exponents, point) @ self.coefficients.T
+        # For many points it pays to loop over the factors, and so to skip every power of 0.
+        terms = np.ones((len(self.exponents), *point.shape[:-1]))
+        for term, variable in zip(*np.nonzero(self.exponents), strict=True):
+            terms[term] *= point[..., variable] ** int(self.exponents[term, variable])
+        return np.moveaxis(terms, 0, -1) @ self.coefficients.T

@@ -56,7 +56,7 @@ class LiveRounds(Rounds):
     @property
     def waiting(self) -> int:
         """How many messages are held for later rounds."""
-        return len(self.inbox) + sum(map(len, (*self._samples.values(), *self._inputs)))
+        return len(self.inbox) + sum(map(len, self._samples.values())) + sum(map(len, self._inputs))
 
     def take_sample(self, stamp_ns: int, values: Sequence[float], clock_ns: int) -> None:
         self._tick(clock_ns)

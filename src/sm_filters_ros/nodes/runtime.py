@@ -38,7 +38,7 @@ class SmfNode(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.resources = ExitStack()
-        self.finished = Future()
+        self.finished: Any = Future()
         self.failure: SmfError | None = None
         self.network = ""
         self.uses_sim_time: bool = self.get_parameter("use_sim_time").value
@@ -143,6 +143,7 @@ def spin(make_node: Callable[[], SmfNode]) -> None:
             executor.add_node(node)
             # With no timeout, the events executor of rclpy 9.1 can spin at full load and call nothing.
             while not (signals or node.finished.done()):
+                node.finished = Future()  # Humble leaves a callback on each one that it waits for
                 executor.spin_until_future_complete(node.finished, _STOP_POLL_SEC)
             if node.failure:
                 raise node.failure

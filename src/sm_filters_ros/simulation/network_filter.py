@@ -1,0 +1,50 @@
+"""A designed network as a plain Python object, with no ROS and no clock."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sm_filters_ros.arrays import Array
+from sm_filters_ros.errors import InputError, suggest
+from sm_filters_ros.estimators.binning import Block
+from sm_filters_ros.estimators.checked_arrays import vector
+from sm_filters_ros.model.faults import Faults
+from sm_filters_ros.model.gain_file import load_gains
+from sm_filters_ros.model.status import in_words
+from sm_filters_ros.simulation.network import Network
+
+
+class NetworkFilter:
+    """Every node of a gains folder, with sound links. Call `update` once a period."""
+
+    def __init__(self, gains: str | Path) -> None:
+        nodes = load_gains(gains)
+        self.period, self.columns = nodes[0].model.period, nodes[0].model.columns
+        self.status = {node.name: "starting" for node in nodes}
+        self._network = Network(nodes, 0, Faults())
+        self._wanted = {
+            each.name: each for each in (*(node.intake.wanted for node in nodes), *nodes[0].model.inputs)
+        }
+
+    def update(self, readings: Mapping[str, ArrayLike]) -> dict[str, Array]:
+        """Each node's estimate of the next round, as `columns`, from whichever sensors and inputs have a value.
+
+        A node that has just diverged gives none.
+        """
+        for name in readings.keys() - self._wanted.keys():
+            raise InputError(f'"{name}" is neither a sensor nor an input. {suggest(name, self._wanted)}')
+        bank, count = self._network.bank, len(self.status)
+        values = np.full((1, len(self._wanted), 1, bank.channels), np.nan)
+        for i, (name, wanted) in enumerate(self._wanted.items()):
+            if name in readings:
+                size = len(wanted.channels)
+                values[0, i, 0, :size] = vector(f"the reading of {name}", readings[name], size)
+        inputs, leads = values[:, count:, :, 0].swapaxes(1, 2), np.zeros((1, count), dtype=np.int64)
+        result = self._network.run(Block(bank.round, values[:, :count], leads, inputs))
+        self.status = dict(zip(self.status, map(in_words, result.status[0].tolist()), strict=True))
+        rows = zip(self.status, result.values[0, :, 0], strict=True)
+        return {name: row for name, row in rows if not np.isnan(row).any()}
