@@ -31,10 +31,10 @@ Keys = dict[str, Any]
 
 
 def field(columns: int, rows: int) -> Keys:
-    """The shipped field of range sensors, at another size."""
+    """A grid of range sensors 10 m apart, each of which hears those next to it."""
     keys = yaml.safe_load((CONFIG / "field32.yaml").read_text())
     posts = [(x, y) for x in range(columns) for y in range(rows)]
-    keys["plant"]["area"] = {"x": [0, 10 * (columns - 1)], "y": [0, 10 * (rows - 1)]}
+    keys["plant"] |= {"acceleration": 2.0, "area": {"x": [0, 10 * (columns - 1)], "y": [0, 10 * (rows - 1)]}}
     keys["sensors"] = {
         f"n{x}_{y}": {
             "range": {**keys["sensors"]["a0"]["range"], "anchor": [10 * x, 10 * y]},
