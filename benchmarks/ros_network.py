@@ -30,8 +30,9 @@ from sm_filters_ros.design.cache import deployment_for
 from sm_filters_ros.estimators.share_layout import ShareLayout
 from sm_filters_ros.model.deployment import Deployment
 from sm_filters_ros.model.scenario_file import load_scenario
+from sm_filters_ros.nodes.discovery import free_domain, room_for
 from sm_filters_ros.nodes.processes import RunSettings, network_processes
-from sm_filters_ros.nodes.supervisor import command, free_domain
+from sm_filters_ros.nodes.supervisor import command
 
 _PATIENCE_SEC = 180.0
 
@@ -159,4 +160,7 @@ def live_ring(deployment: Deployment, bare: bool = False) -> Iterator[LiveRing]:
     with ExitStack() as stack:
         os.environ["ROS_DOMAIN_ID"] = stack.enter_context(free_domain())
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+        os.environ.update(wider := room_for(len(deployment.nodes), os.environ))
+        for name in wider:
+            stack.callback(os.environ.pop, name)
         yield LiveRing(deployment, bare, Path(stack.enter_context(tempfile.TemporaryDirectory())), stack)

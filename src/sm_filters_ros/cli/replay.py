@@ -68,7 +68,7 @@ def replay(
     true = TruthFile(truth, deployment.model.columns, reading) if truth else None
 
     if ros:
-        from sm_filters_ros.cli.run import run_nodes
+        from sm_filters_ros.cli.processes import run_nodes
         from sm_filters_ros.nodes.processes import RunSettings
 
         for _ in source.blocks():  # whatever is wrong with the log is found before any node starts

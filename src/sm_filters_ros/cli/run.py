@@ -1,22 +1,14 @@
 """`smf run` and `smf demo`."""
 
-import os
-import tempfile
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from sm_filters_ros import bundled
-from sm_filters_ros.cli import options, terminal
+from sm_filters_ros.cli import options
 from sm_filters_ros.cli.report import conclude
-from sm_filters_ros.errors import RunError
-
-if TYPE_CHECKING:
-    from sm_filters_ros.model.deployment import Deployment
-    from sm_filters_ros.nodes.processes import RunSettings
 
 _DEMO_SEC = 10.0
 _STEERING = "steering"
@@ -40,6 +32,7 @@ def demo(
     Example: smf demo drone --duration 5
     """
     from sm_filters_ros.cli.preparation import prepare
+    from sm_filters_ros.cli.processes import run_nodes
     from sm_filters_ros.model.timing import check_duration
     from sm_filters_ros.nodes.processes import RunSettings
     from sm_filters_ros.nodes.supervisor import require_ros
@@ -100,6 +93,7 @@ def run(
     Example: smf run config/trolley.yaml --duration 5 -o out
     """
     from sm_filters_ros.cli.preparation import faults_from, prepare
+    from sm_filters_ros.cli.processes import run_nodes
     from sm_filters_ros.model.faults import Faults
     from sm_filters_ros.model.timing import check_duration
     from sm_filters_ros.nodes.processes import RunSettings
@@ -115,32 +109,3 @@ def run(
     planned = loaded.simulation.faults if settings.simulates(deployment) else Faults()
     run_nodes(deployment, replace(settings, faults=faults_from(deployment, planned, loss, delay, fail)))
     conclude(output, no_report, as_json)
-
-
-def run_nodes(deployment: "Deployment", settings: "RunSettings", own_domain: bool = False) -> None:
-    """A run that has its own source and all its nodes keeps its traffic on this machine."""
-    from sm_filters_ros.cli.health import health_view
-    from sm_filters_ros.nodes.processes import network_processes
-    from sm_filters_ros.nodes.supervisor import free_domain, local_discovery, supervise
-    from sm_filters_ros.recordings.run_writer import FACTS
-
-    assert settings.output is not None
-    whole = not settings.only and (bool(settings.player) or settings.simulates(deployment))
-    environment, facts = local_discovery() if whole else {}, settings.output / FACTS
-    before = facts.stat().st_mtime_ns if facts.exists() else None
-    with ExitStack() as stack:
-        gains = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="smf-gains-")))
-        processes = network_processes(deployment, gains, replace(settings, health=True))
-        deployment.write(gains)
-        if own_domain and "ROS_DOMAIN_ID" not in os.environ:
-            environment["ROS_DOMAIN_ID"] = stack.enter_context(free_domain())
-        domain = {**os.environ, **environment}.get("ROS_DOMAIN_ID", "0")
-        typer.echo(
-            f"Starting {len(processes)} processes in {processes[0].namespace}, with ROS_DOMAIN_ID={domain}",
-            err=True,
-        )
-        completed = supervise(processes, environment, *stack.enter_context(health_view()))
-    if not facts.exists() or facts.stat().st_mtime_ns == before:
-        raise KeyboardInterrupt if not completed else RunError("the recorder stopped before the run began.")
-    if not completed and settings.player:
-        terminal.warn("the replay was stopped before the end of the log.")

@@ -14,7 +14,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironment
 from launch.logging import get_logger
 
 from sm_filters_ros.errors import InputError
-from sm_filters_ros.nodes.supervisor import local_discovery
+from sm_filters_ros.nodes.discovery import local_discovery
 
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 _WANTED = {

@@ -11,12 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from launch import LaunchContext, LaunchDescription
+from launch.actions import SetEnvironmentVariable
 from launch.logging import get_logger
 from launch_ros.utilities import prefix_namespace
 
 from sm_filters_ros import bundled
 from sm_filters_ros.errors import InputError, RunError, suggest
 from sm_filters_ros.model.deployment import Deployment
+from sm_filters_ros.nodes.discovery import room_for
 from sm_filters_ros.nodes.launch_arguments import Argument, description
 from sm_filters_ros.nodes.launch_run import PACKAGE, LaunchedRun, Report
 from sm_filters_ros.nodes.processes import RunSettings, network_processes
@@ -87,7 +89,9 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
     )
     truth = [str(given["truth"])] if given.get("truth") else []
     report = output and Report(output / FACTS, [f"{PACKAGE}.report", str(output), *truth], _REPORT_NEEDS)
-    return LaunchedRun(network_processes(deployment, gains, settings), report).actions
+    processes = network_processes(deployment, gains, settings)
+    wider = [SetEnvironmentVariable(*item) for item in room_for(len(processes), context.environment).items()]
+    return [*wider, *LaunchedRun(processes, report).actions]
 
 
 def _player(given: Mapping[str, Any], deployment: Deployment) -> dict[str, Any]:

@@ -16,7 +16,8 @@ from sm_filters_ros.model.gain_file import PLANT_FILE
 from sm_filters_ros.model.timing import check_duration
 
 RECORDER = "recorder"
-_PLANT_WAIT_SEC = 60.0
+DISCOVERY_SEC = 30.0
+"""After this, and a second more for each node, a run goes ahead without those that are missing."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
         for name in nodes
     ]
     if own_plant:
-        wait = 0.0 if run.only else _PLANT_WAIT_SEC + len(nodes)
+        wait = 0.0 if run.only else DISCOVERY_SEC + len(nodes)
         processes.append(
             process(
                 "plant_node", "plant", PLANT_FILE, duration=float(duration * lockstep), wait=wait, **shared

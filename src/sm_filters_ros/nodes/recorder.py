@@ -23,12 +23,12 @@ from sm_filters_ros.model.timing import nanoseconds
 from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.lockstep import WINDOW
 from sm_filters_ros.nodes.markers import Markers
+from sm_filters_ros.nodes.processes import DISCOVERY_SEC
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.nodes.sources import SourceSubscription
 from sm_filters_ros.nodes.vectors import stamp_of
 from sm_filters_ros.recordings.run_writer import FACTS, RunWriter, write_run
 
-DISCOVERY_SEC = 30.0  # after this, the run goes ahead without the nodes that are missing
 _STRAGGLERS_SEC = 2.0
 _TRUTH = "plant"
 
@@ -173,7 +173,11 @@ class RecorderNode(SmfNode):
             if not missing or overdue:
                 self._grant(0)
                 if not self._latest:
-                    self._deadline = time.monotonic() + self._duration + DISCOVERY_SEC * self._own_plant
+                    self._deadline = (
+                        time.monotonic()
+                        + self._duration
+                        + (DISCOVERY_SEC + len(self._nodes)) * self._own_plant
+                    )
         elif self._lockstep:
             totals = [self._reports.get(name, {}).get("finished", 0) for name in self._nodes]
             if all(totals) and min(self._counts.values()) >= totals[0]:

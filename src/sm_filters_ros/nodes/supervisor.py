@@ -5,18 +5,14 @@ from __future__ import annotations
 import ctypes
 import importlib.util
 import math
-import os
 import queue
-import random
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from typing import IO
 
 from sm_filters_ros.errors import InputError, RunError
@@ -25,44 +21,12 @@ from sm_filters_ros.nodes.processes import Process
 
 _STOP_SEC = 10.0
 _PR_SET_PDEATHSIG = 1
-_DOMAINS = range(20, 100)  # Linux's ephemeral ports start above domain 101
 
 
 def require_ros() -> None:
     for module in ("rclpy", "sensor_msgs", "nav_msgs", "diagnostic_msgs", "std_srvs", "visualization_msgs"):
         if importlib.util.find_spec(module) is None:
             raise RunError(NO_ROS.format(f"there is no module {module}"))
-
-
-def local_discovery() -> dict[str, str]:
-    """What keeps DDS on this machine, unless the user has chosen otherwise."""
-    defaults = {
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",
-        "ROS_LOCALHOST_ONLY": "0",
-    }  # as sourcing ROS sets them
-    if any(os.environ.get(name, default) != default for name, default in defaults.items()):
-        return {}
-    humble = os.environ.get("ROS_DISTRO") == "humble"
-    return {"ROS_LOCALHOST_ONLY": "1"} if humble else {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
-
-
-@contextmanager
-def free_domain() -> Iterator[str]:
-    """A ROS_DOMAIN_ID that no other run of ours holds."""
-    import fcntl
-
-    for domain in random.sample(_DOMAINS, len(_DOMAINS)):
-        with ExitStack() as stack:
-            try:
-                lock = stack.enter_context(
-                    (Path(tempfile.gettempdir()) / f"smf-domain-{domain}.lock").open("a")
-                )
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError:
-                continue
-            yield str(domain)
-            return
-    raise RunError("no ROS domain is free. Set ROS_DOMAIN_ID.")
 
 
 def command(process: Process) -> list[str]:
@@ -135,7 +99,7 @@ def _start(process: Process, environment: Mapping[str, str]) -> subprocess.Popen
     prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else lambda *_: None
     return subprocess.Popen(
         command(process),
-        env={**os.environ, **environment},
+        env=environment,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

@@ -31,7 +31,7 @@ class NetworkFilter:
         }
 
     def update(self, readings: Mapping[str, ArrayLike]) -> dict[str, Array]:
-        """Each node's estimate of the next round, as `columns`, from whichever sensors and inputs have a value.
+        """Each node's estimate of the next round, from whichever sensors and inputs have a value.
 
         A node that has just diverged gives none.
         """
