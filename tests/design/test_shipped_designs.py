@@ -46,7 +46,7 @@ def test_trolley_keeps_tracking_after_any_one_node_dies(shipped, dead):
 
 def test_polynomial_has_at_most_half_the_error_of_any_linear_filter_on_duffing(shipped, designed):
     made, keys = shipped("duffing"), yaml.safe_load((CONFIG / "duffing.yaml").read_text())
-    rivals = [designed(changed(keys, design={"method": "sos", "region": {"radius": 0.3}}))]
+    rivals = [designed(changed(keys, design={"method": "sos"}))]
     for size in (0.3, 10, 30, 100, 300):  # the cubic term, as a disturbance of this size
         drift = {"position": "speed", "speed": f"-position - 0.4*speed + force + {size}*push"}
         rivals.append(designed({**changed(keys, plant={"drift": drift}), "design": {"method": "tracking"}}))
