@@ -5,6 +5,8 @@ BIN := $(VENV)/bin
 
 SOURCED := $(shell $(PYTHON) -c "import rclpy" 2>/dev/null && test -n "$$ROS_DISTRO" && echo yes)
 READY := $(VENV)/ready-$(if $(SOURCED),$(ROS_DISTRO),wheels)
+# Sourced packages are visible to pip, which would complain of their own unmet needs.
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-warn-conflicts --editable
 
 # The ROS wheels set these for one environment only.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -38,14 +40,16 @@ gains: $(READY)
 	done
 
 $(READY): setup.py
+	@if [ -z "$(SOURCED)" ] && [ -n "$$ROS_DISTRO" ] && [ -n "$$AMENT_PREFIX_PATH" ]; then \
+		echo "$(PYTHON) cannot import the sourced rclpy. Name ROS's Python: make PYTHON=/usr/bin/python3" >&2; exit 1; fi
 	@if [ -e $(BIN)/python ] && ! ls $(READY)* >/dev/null 2>&1 && ls $(VENV)/ready-* >/dev/null 2>&1; then \
 		echo "$(VENV) was made for another ROS 2. Remove it, or choose another: make VENV=..." >&2; exit 1; fi
 	$(PYTHON) -m venv $(if $(SOURCED),--system-site-packages) $(VENV)
 	touch $(VENV)/COLCON_IGNORE
 	@echo "Installing into $(VENV), which takes a minute or two"
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(if $(SOURCED),,[ros])"
+	$(INSTALL) ".$(if $(SOURCED),,[ros])"
 	touch $@
 
 $(READY)-%: $(READY)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(INSTALL) ".[$*]"
 	touch $@
