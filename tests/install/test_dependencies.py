@@ -1,5 +1,6 @@
 """A robot needs no design tool, and a desk needs no ROS."""
 
+import os
 import re
 import subprocess
 import sys
@@ -33,7 +34,7 @@ def without_ros(module, *arguments, cwd):
 def test_sensor_plant_and_recorder_run_without_importing_a_design_tool(ros, tmp_path):
     settings = RunSettings(tmp_path / "out", duration=0.2, lockstep=True)
     processes, lines = network_processes(Deployment.read(GAINS / "uav"), GAINS / "uav", settings), []
-    assert supervise(processes, {"PYTHONPROFILEIMPORTTIME": "1"}, lines.append, lines.append)
+    assert supervise(processes, {**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}, lines.append, lines.append)
     imported = set(re.findall(r"^import time:.*\| +(\w+)", "\n".join(lines), re.MULTILINE))
     assert {"rclpy", "numpy"} <= imported
     assert not imported & NOT_ON_A_ROBOT
