@@ -76,7 +76,7 @@ setup(
     },
     entry_points={
         "console_scripts": [
-            f"smf = {NAME}.cli.main:main",
+            f"smf = {NAME}.__main__:smf",
             *(f"{node}_node = {NAME}.nodes.executables:{node}_node" for node in NODES),
         ],
     },

@@ -1,5 +1,22 @@
-"""`python -m sm_filters_ros` is `smf`."""
+"""The entry point of `smf`, and of `python -m sm_filters_ros`."""
 
-from sm_filters_ros.cli.main import main
+import sys
 
-main()
+_INTERRUPTED = 130
+
+
+def smf() -> None:
+    try:
+        from sm_filters_ros.cli.main import main
+
+        main()
+    except ModuleNotFoundError as error:  # colcon and rosdep install only what the nodes need
+        sys.exit(
+            f"error: smf needs the package {error.name}. Run `pip install .` in a clone of sm_filters_ros."
+        )
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+
+
+if __name__ == "__main__":
+    smf()

@@ -92,7 +92,10 @@ def test_a_recorded_run_replays_to_the_same_estimates_whatever_its_sources_were(
     smf("replay", scenario, log, "--record", "--no-report", "-o", "first")
     smf("replay", scenario, "first/bag", "--no-report", "-o", "second")
     assert_same_estimates("first", "second")
-    assert "would replace" in smf("replay", scenario, "first/bag", "--record", "-o", "first", code=2).err
+    assert (
+        "holds an earlier recording"
+        in smf("replay", scenario, "first/bag", "--record", "-o", "first", code=2).err
+    )
 
 
 def test_gains_that_no_longer_fit_the_scenario_are_noticed(smf, square, tmp_path):
@@ -141,3 +144,29 @@ def test_a_user_s_truth_file_is_never_replaced(smf, square, log, tmp_path):
     shutil.copy("true.csv", "truth.csv")
     assert "would be replaced" in smf("replay", square, log, "--truth", "truth.csv", "-o", ".", code=2).err
     assert (tmp_path / "truth.csv").read_text() == (tmp_path / "true.csv").read_text()
+
+
+@pytest.mark.parametrize("name", ["truth.csv", "report.html", "estimates/mine.csv"])
+def test_no_other_file_of_the_user_s_is_replaced(smf, square, tmp_path, name):
+    if name == "truth.csv":  # beside an earlier run that had none
+        smf("simulate", square, "--no-report")
+        facts = tmp_path / "out/run.json"
+        facts.write_text(facts.read_text().replace('"truth": true', '"truth": false'))
+    (tmp_path / "out/estimates").mkdir(parents=True, exist_ok=True)
+    (tmp_path / "out" / name).write_text("mine")
+    assert f"{name} is not from a run" in smf("simulate", square, code=2).err
+    assert (tmp_path / "out" / name).read_text() == "mine"
+
+
+def test_a_run_s_own_truth_is_not_lost_by_replaying_into_its_folder(smf, square, tmp_path):
+    smf("simulate", square, "--record", "--no-report")
+    assert "would be replaced" in smf("replay", square, "out/bag", "--truth", "out/truth.csv", code=2).err
+    assert (tmp_path / "out/truth.csv").exists()
+
+
+def test_times_that_a_bag_cannot_hold_cost_a_warning_and_not_the_run(smf, square, tmp_path):
+    (tmp_path / "early.csv").write_text(
+        "t,a,b,c,d\n" + "".join(f"{k / 50},8,8,8,8\n" for k in range(-50, 50))
+    )
+    assert "left out of the bag" in smf("replay", square, "early.csv", "--record", "--no-report").err
+    assert len(estimates_in("out")["a"]) == 100

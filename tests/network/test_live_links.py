@@ -86,6 +86,15 @@ def test_a_restarted_node_takes_up_its_neighbours_estimate_and_does_not_disturb_
     assert field["a"].errors(4.05, 6).max() < 0.15
 
 
+def test_a_node_that_was_left_alone_does_not_take_up_the_estimate_of_one_that_has_just_restarted():
+    field = Field(deploy(changed(PAIR, sensors__right={"velocity": {"noise": 0.1}, "hears": ["left"]})))
+    field["right"].sample = lambda t, values: [-np.sin(t / 3), np.cos(t / 3)]
+    field.delays = lambda sender, receiver, t: [] if 4 < t < 4.3 else [0.001]
+    field.at(2, field["right"].stop)
+    field.at(4, field["right"].start)
+    assert field.run(6)["left"].errors(3, 6).max() < 0.2
+
+
 def test_a_node_that_joins_late_does_the_same():
     field = Field(deploy(SQUARE))
     field["c"].stop()

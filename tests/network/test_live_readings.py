@@ -206,3 +206,25 @@ def test_results_follow_the_stamps_whatever_the_clock_does(clock):
         assert host.rounds.counts["time jumps"] == 0
         assert host.rows[240][1] == usual[host.name].rows[240][1]
         np.testing.assert_allclose(host.rows[240][3], usual[host.name].rows[240][3], atol=1e-3)
+
+
+def test_a_node_whose_sensor_is_dead_follows_a_small_step_back_of_the_clocks():
+    field = Field(deploy(SQUARE))
+    field.path = lambda t: np.multiply.outer(t, [0.0, 0.0]) + 1
+    for host in field:
+        host.clock = host.stamp = lambda t: TODAY + nanoseconds(t - 0.5 * (t > 3))
+    field["a"].sample = lambda t, values: values if t < 2 else None
+    assert field.run(8).worst_rms(7, 8) < GOOD
+    assert field["b"].statuses(7, 8) == Status.DEGRADED
+
+
+def test_a_spike_in_the_first_second_is_not_taken_for_a_first_fix():
+    field = Field(deploy(PAIR))
+    field["left"].sample = lambda t, values: [values[0] + 100 * (0.89 < t < 0.91), values[1]]
+    assert max(host.errors(0.8, 2).max() for host in field.run(2)) < 0.15
+
+
+def test_an_estimate_that_is_set_before_the_first_sample_is_where_the_node_starts():
+    field = Field(deploy(SQUARE))
+    field["a"].rounds.set_estimate({"x": 3, "vy": 1})
+    assert max(host.errors(0.06, 0.5).max() for host in field.run(0.5)) < 0.3

@@ -59,25 +59,34 @@ def test_a_jump_in_time_starts_a_new_stretch(second, chunk):
     rounds, readings, _, warnings = rounds_of(
         np.concatenate([start + np.arange(200) * STEP for start in (10, second)]), chunk=chunk
     )
-    assert rounds.tolist() == [*range(500, 700), *range(second * 50 + 2, second * 50 + 200)]
+    assert rounds.tolist() == [*range(500, 700), *range(second * 50, second * 50 + 200)]
     np.testing.assert_allclose(readings[:, 1], rounds * STEP)
     assert "time jumps by" in warnings[-1]
 
 
-@pytest.mark.parametrize("wild", [0.0, 1e9])
-def test_a_lone_wild_stamp_is_dropped_and_reported(wild):
+@pytest.mark.parametrize("chunk", [51, 100, 1000])
+@pytest.mark.parametrize(("place", "wild"), [(50, 0.0), (50, 106.0), (50, 1e9), (0, 105.0), (200, 0.0)])
+def test_a_lone_wild_stamp_is_dropped_and_reported(place, wild, chunk):
     times = 100 + np.arange(200) * STEP
-    rounds, _, _, warnings = rounds_of(np.insert(times, 50, wild), times)
+    rounds, readings, _, warnings = rounds_of(np.insert(times, place, wild), times, chunk)
     assert rounds.tolist() == list(range(5000, 5200))
+    np.testing.assert_allclose(readings[:, 0], times)
     assert warnings == ["1 samples of left were dropped, since their stamps are far from the others."]
 
 
-def test_one_sensor_whose_clock_goes_back_does_not_restart_the_others():
+def test_a_sensor_that_is_far_slower_than_declared_loses_no_sample():
+    times = 100 + np.arange(1000) * STEP
+    _, readings, _, warnings = rounds_of(times[::250], times, chunk=1000)
+    assert np.isfinite(readings[:, 0]).sum() == 4 and not warnings
+
+
+@pytest.mark.parametrize("chunk", [100, 5000])
+def test_one_sensor_whose_clock_goes_back_does_not_restart_the_others(chunk):
     times = 100 + np.arange(2000) * STEP
-    rounds, readings, _, warnings = rounds_of(times - 50 * (times > 110), times)
+    rounds, readings, _, warnings = rounds_of(times - 5 * (times > 110), times, chunk)
     assert rounds.tolist() == list(range(5000, 7000))
     assert np.isfinite(readings[:, 1]).all()
-    assert "samples of left were dropped" in warnings[0]
+    assert not any("time jumps" in each for each in warnings)
 
 
 def test_start_and_end_count_from_the_first_sample():

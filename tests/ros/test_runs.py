@@ -49,6 +49,17 @@ def test_a_signal_while_the_nodes_start_leaves_no_process_and_no_partial_file(ro
     assert not list(tmp_path.rglob(".partial*"))
 
 
+def test_the_recording_survives_when_smf_itself_is_killed(ros, tmp_path):
+    estimates = ros.listen("/pair/left/estimate")
+    run = ros.smf("run", write(tmp_path, PAIR), "--duration", 600, "--record", "-o", tmp_path / "out")
+    ros.until(lambda: len(estimates) > 100)
+    children = run.process.children()
+    run.process.kill()
+    ros.until(lambda: gone(children))
+    assert len(estimates_in(tmp_path / "out")["left"]) > 50
+    assert (tmp_path / "out/bag/metadata.yaml").exists()
+
+
 def test_lockstep_gives_the_one_process_result_under_every_simulated_fault(ros, smf, tmp_path):
     faults = {
         "duration": 4,
@@ -66,6 +77,10 @@ def test_lockstep_gives_the_one_process_result_under_every_simulated_fault(ros, 
     assert_same_estimates(tmp_path / "one", tmp_path / "ros")
     one, many = (json.loads((tmp_path / each / "run.json").read_text()) for each in ("one", "ros"))
     assert (one["links"], one["rejected"]) == (many["links"], many["rejected"])
+    assert (
+        len({frozenset((tmp_path / each / "status.csv").read_text().split("\n")) for each in ("one", "ros")})
+        == 1
+    )
     counts = [smf("inspect", tmp_path / each / "bag", "--json").json["topics"] for each in ("one", "ros")]
     assert counts[0] == counts[1] and counts[0]["/square/b/share"]["count"] == 151
 

@@ -14,8 +14,6 @@ from sm_filters_ros import __version__
 from sm_filters_ros.cli import design, differentiate, init, inspect, replay, report, run, simulate
 from sm_filters_ros.errors import SmfError
 
-_INTERRUPTED = 130
-
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     run.demo,
@@ -62,8 +60,6 @@ def main() -> None:
         _fail(str(error), error.exit_code)
     except OSError as error:
         _fail(f"{error.filename or 'output'}: {error.strerror or error}.", 1)
-    except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
 
 
 def _fail(message: str, code: int) -> None:

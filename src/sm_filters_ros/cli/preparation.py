@@ -17,12 +17,14 @@ from sm_filters_ros.model.faults import FOREVER, Downtime, Faults
 from sm_filters_ros.model.scenario import Scenario
 from sm_filters_ros.model.scenario_file import load_scenario
 from sm_filters_ros.model.timing import rounds_in
-from sm_filters_ros.recordings.run_writer import check_output
+from sm_filters_ros.recordings.run_files import check_output
 
 
-def prepare(path: Path, gains: Path | None, output: Path) -> tuple[Scenario, Deployment]:
+def prepare(
+    path: Path, gains: Path | None, output: Path, record: bool = False, truth: Path | None = None
+) -> tuple[Scenario, Deployment]:
     scenario = load_scenario(path)
-    check_output(output)
+    check_output(output, record, truth)
     with terminal.progress() as progress:
         return scenario, deployment_for(scenario, gains, progress, terminal.warn)
 

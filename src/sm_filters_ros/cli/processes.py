@@ -16,8 +16,8 @@ from sm_filters_ros.errors import RunError
 from sm_filters_ros.model.deployment import Deployment
 from sm_filters_ros.nodes.discovery import free_domain, local_discovery, room_for
 from sm_filters_ros.nodes.processes import Process, RunSettings, network_processes
-from sm_filters_ros.nodes.supervisor import supervise
-from sm_filters_ros.recordings.run_writer import FACTS
+from sm_filters_ros.nodes.supervisor import require_ros, supervise
+from sm_filters_ros.recordings.run_files import FACTS
 
 
 def run_nodes(deployment: Deployment, settings: RunSettings, own_domain: bool = False) -> None:
@@ -38,6 +38,7 @@ def run_processes(processes: Sequence[Process], result: Path, local: bool, own_d
     def written_ns() -> int | None:
         return result.stat().st_mtime_ns if result.exists() else None
 
+    require_ros()
     before, environment = written_ns(), {**os.environ, **(local_discovery() if local else {})}
     with ExitStack() as stack:
         if own_domain and "ROS_DOMAIN_ID" not in environment:

@@ -48,7 +48,8 @@ def replay(
     from sm_filters_ros.cli.preparation import faults_from, prepare
     from sm_filters_ros.model.faults import Faults
     from sm_filters_ros.recordings.log import LogOptions
-    from sm_filters_ros.recordings.run_writer import BAG, TRUTH, write_run
+    from sm_filters_ros.recordings.run_files import TRUTH
+    from sm_filters_ros.recordings.run_writer import write_run
     from sm_filters_ros.recordings.truth_file import TruthFile
     from sm_filters_ros.simulation.log_rounds import Window
     from sm_filters_ros.simulation.log_source import LogSource
@@ -56,13 +57,9 @@ def replay(
 
     if rate is not None and not 0 < rate < math.inf:
         raise InputError(f"--rate is {rate:g}. Give a positive factor, such as 1 for real time.")
-    if record and (output / BAG).resolve() in (log.resolve(), *log.resolve().parents):
-        raise InputError(
-            f"--record would replace {log}, which is being replayed. Choose another folder with -o."
-        )
     window = Window(start, math.inf if end is None else end)
     reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order)
-    loaded, deployment = prepare(scenario, gains, output)
+    loaded, deployment = prepare(scenario, gains, output, record, truth)
     faults = faults_from(deployment, Faults(), loss, delay, fail, start)
     source = LogSource(log, deployment, reading, window)
     true = TruthFile(truth, deployment.model.columns, reading) if truth else None
@@ -73,7 +70,13 @@ def replay(
 
         for _ in source.blocks():  # whatever is wrong with the log is found before any node starts
             pass
-        player = {"log": str(log.resolve()), "start": start, "end": end or 0.0, "rate": rate or 0.0}
+        player = {
+            "log": str(log.resolve()),
+            "start": start,
+            "end": end or 0.0,
+            "rate": rate or 0.0,
+            "warn": False,
+        }
         player |= {name: value for name, value in asdict(reading).items() if value}
         facts = {"command": "replay", "warnings": source.warnings}
         settings = RunSettings(
@@ -93,9 +96,10 @@ def replay(
                 seed,
                 progress=lambda done: progress(f"Replayed {done:.0f} s"),
             )
-            writer.facts |= {"command": "replay", "warnings": source.warnings}
-        for warning in [*source.warnings, *["--rate applies only with --ros."] * bool(rate)]:
-            terminal.warn(warning)
+            writer.facts["command"] = "replay"
+            writer.facts["warnings"] += source.warnings
+        if rate:
+            terminal.warn("--rate applies only with --ros.")
     if true is None:
         conclude(output, no_report, as_json)
         return

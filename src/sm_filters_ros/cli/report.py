@@ -29,13 +29,15 @@ def report(
 
 def conclude(folder: Path, no_report: bool, as_json: bool, more: Mapping[str, Any] | None = None) -> None:
     """Print each node's error, and write the report."""
-    from sm_filters_ros.recordings.run_writer import FACTS
+    from sm_filters_ros.recordings.run_files import FACTS
 
     if no_report:
         from sm_filters_ros.report.score import score
     else:
         from sm_filters_ros.report.page import report_run as score
     result, facts = score(folder), json.loads((folder / FACTS).read_bytes())
+    for warning in facts.get("warnings", ()):
+        terminal.warn(warning)
     carlo, predicted = facts.get("monte_carlo"), facts["design"].get("nodes", {})
     for name, node in result["nodes"].items():
         node["rejected"] = facts.get("rejected", {}).get(name, 0)

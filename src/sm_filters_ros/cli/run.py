@@ -101,7 +101,7 @@ def run(
 
     check_duration(duration)
     require_ros()
-    loaded, deployment = prepare(scenario, gains, output)
+    loaded, deployment = prepare(scenario, gains, output, record)
     names = [name for each in only or () for name in each.replace(",", " ").split()]
     settings = RunSettings(
         output, duration, names, plant, None, seed, lockstep, use_sim_time, namespace, tf, record, tum

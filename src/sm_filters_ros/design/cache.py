@@ -53,6 +53,8 @@ def _cache_folder() -> Path:
 def _key(scenario: Scenario) -> str:
     """It changes with the scenario, and with the code that designs."""
     digest = hashlib.sha256(scenario.path.read_bytes())
-    for path in sorted(file for layer in ("model", "design") for file in (_PACKAGE / layer).rglob("*.py")):
+    for path in sorted(
+        file for layer in ("model", "estimators", "design") for file in (_PACKAGE / layer).rglob("*.py")
+    ):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

@@ -25,6 +25,7 @@ from sm_filters_ros.model.timing import rounds_in
 
 RUNAWAY = 1e40
 """Beyond this, an estimate has diverged. It is above the square of the largest reading."""
+_CONFIRMING = 3  # readings that fit the estimate, after which a far one is a spike and no first fix
 _REVIEW = 0.1  # s between looks at the network's health
 
 
@@ -51,7 +52,7 @@ class FilterBank:
         self._orders = derivative_orders(nodes, law.slots, law.width)
         self._first_fix = FirstFix(nodes, self.channels)
         self._started_at, self._all_fixed_at = np.zeros((len(nodes), runs)), 0.0
-        self._overwritten_at = np.zeros((len(nodes), runs))
+        self._overwritten_at, self._near_readings = np.zeros((2, len(nodes), runs))
         self._one_birth = b""  # the `born` of the last round's shares, if those all agreed
         self._lead: Array | None = None
         self._review_every = rounds_in(_REVIEW, model.period_ns)
@@ -92,7 +93,7 @@ class FilterBank:
             if 0 < back <= age:
                 estimate = self.law.predict(estimate, self.inputs)
         self.estimate = np.where(which[..., None], estimate, self.estimate)
-        self._overwritten_at[which] = self.round
+        self._overwritten_at[which], self._near_readings[which] = self.round, 0
         for own in self._own:
             own[which] = np.nan
 
@@ -184,6 +185,8 @@ class FilterBank:
         innovation = reading - self.law.expect(self.estimate).reshape(self._shape)[:, :, 0, self.model.size :]
         far = self._first_fix.far(innovation)
         far &= np.minimum(born, self._started_at) > self.round - self._first_fix.windows
+        far &= self._near_readings < _CONFIRMING
+        self._near_readings += ~np.isnan(innovation).all(axis=-1)  # a far one sets it to 0 below
         if far.any():
             self.overwrite(far, self._first_fix.moved(self.estimate, innovation))
             born -= far

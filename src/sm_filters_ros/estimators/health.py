@@ -104,7 +104,10 @@ class Health:
             Status.DIVERGED: self.diverged_at > lately,
             Status.OUTSIDE: outside,
         }
-        if np.count_nonzero(silent) or self.heard[..., FAULT_ROUND].max() > lately:
+        if (
+            np.count_nonzero(silent)
+            or max(each[..., FAULT_ROUND].max() for each in (self.heard, self.news)) > lately
+        ):
             self._pass_on_faults(now)
             flags[Status.STALE] = silent[..., 0]
             flags[Status.DEGRADED] = self.news[..., FAULT_ROUND] > lately
@@ -120,7 +123,7 @@ class Health:
         self.silent_at[silent] = now
         # Cut off from everyone, a node counts as new: it will take up the first estimate that it hears.
         cut_off = self._links.any(axis=-1) & (silent | ~self._links).all(axis=-1)
-        news[..., BORN][cut_off] = now - 1  # but not that of a node that has only just started
+        news[..., BORN][cut_off] = now - self.memory + 1  # unless that is itself new
 
         codes = np.concatenate([np.broadcast_to(self._codes, silent.shape), self.heard[..., FAULT]], axis=-1)
         rounds = np.concatenate([np.where(silent, now, NEVER), self.heard[..., FAULT_ROUND]], axis=-1)

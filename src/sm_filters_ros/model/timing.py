@@ -9,6 +9,7 @@ from sm_filters_ros.errors import InputError
 from sm_filters_ros.model.faults import FOREVER
 
 SECOND = 1_000_000_000
+LAST_STAMP_NS = 2**31 * SECOND  # a header's seconds are an int32
 Stamp = TypeVar("Stamp", int, Integers)
 
 

@@ -11,14 +11,13 @@ from std_msgs.msg import Int64
 
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.model.timing import SECOND
+from sm_filters_ros.model.timing import LAST_STAMP_NS, SECOND
 from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.lockstep import LAST, WINDOW
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import VectorPublisher
 
 _TICK_NS = (SECOND // 1000, SECOND // 20)  # the least and the most
-_LAST_STAMP_NS = 2**31 * SECOND
 
 
 class Feeder:
@@ -93,7 +92,7 @@ class Feeder:
 
     def _publish(self, block: Block, k: int) -> None:
         time_ns = (block.first_round + k) * self._period_ns + self._shift_ns
-        if not -_LAST_STAMP_NS < time_ns < _LAST_STAMP_NS - self._period_ns:
+        if not -LAST_STAMP_NS < time_ns < LAST_STAMP_NS - self._period_ns:
             raise InputError(f"a ROS stamp cannot hold the time {time_ns / SECOND:g} s. Check --time-unit.")
         if self._clock:
             message = Clock()

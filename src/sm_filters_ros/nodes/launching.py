@@ -23,7 +23,7 @@ from sm_filters_ros.nodes.launch_arguments import Argument, description
 from sm_filters_ros.nodes.launch_run import PACKAGE, LaunchedRun, Report
 from sm_filters_ros.nodes.processes import RunSettings, network_processes
 from sm_filters_ros.recordings.bag_files import is_bag
-from sm_filters_ros.recordings.run_writer import BAG, FACTS, check_output
+from sm_filters_ros.recordings.run_files import FACTS, check_output
 from sm_filters_ros.recordings.truth_file import TruthFile
 from sm_filters_ros.simulation.log_rounds import Window
 from sm_filters_ros.simulation.log_source import LogSource
@@ -73,7 +73,7 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
     if replays and not given["log"]:
         raise InputError("there is nothing to replay. Add log:=FILE.")
     if output:
-        check_output(output)
+        check_output(output, given["record"], given.get("truth"))
     if given["record"]:
         if not output:
             raise InputError("record:=true has nowhere to write. Add output:=FOLDER.")
@@ -97,8 +97,6 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
 def _player(given: Mapping[str, Any], deployment: Deployment) -> dict[str, Any]:
     """The player's parameters. A log or a truth that does not fit is refused before any node starts."""
     log = given["log"].resolve()
-    if given["record"] and (given["output"] / BAG).resolve() in (log, *log.parents):
-        raise InputError(f"record:=true would replace {log}, which is being replayed. Choose another output.")
     if is_bag(log):
         _require_rosbags("reading a bag")
     next(LogSource(log, deployment, window=Window(given["start"], given["end"] or float("inf"))).blocks())

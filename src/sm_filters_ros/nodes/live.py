@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -49,6 +49,7 @@ class LiveRounds(Rounds):
         self.time: StampClock | None = None
         self._clock_ns = self._previous_ns = 0
         self._adrift = True  # there is no time yet, or the node's clock has jumped since the last sample
+        self._initial: dict[str, float] = {}  # states that were set before there was a time
         self._samples: dict[int, list[Sample]] = {}
         self._inputs: list[deque[tuple[int, float]]] = [deque(maxlen=_MOST_INPUTS) for _ in self.model.inputs]
         self.inbox = Inbox(len(self.links), self.bank.ages, self._late or 0, 0)
@@ -88,7 +89,7 @@ class LiveRounds(Rounds):
     ) -> None:
         self._tick(clock_ns)
         share = self._decode(link, design, values, mask)
-        if share is not None and self._clock_confirms(stamp_ns):
+        if share is not None and (self._clock_confirms(stamp_ns) or self._left_behind(stamp_ns)):
             self._restart(min(stamp_ns, clock_ns))
         if share is not None and self.time is not None:
             sent = round_of(stamp_ns, self._period_ns)
@@ -101,6 +102,11 @@ class LiveRounds(Rounds):
                     if dropped := self.inbox.put(link.slot - 1, share, sent, self.bank.round, transit):
                         link.counts[dropped] += 1
         self._poll()
+
+    def set_estimate(self, states: Mapping[str, float]) -> None:
+        super().set_estimate(states)
+        if self.time is None:
+            self._initial.update(states)
 
     def tick(self, clock_ns: int) -> bool:
         """Let deadlines pass while nothing arrives. Returns whether one did."""
@@ -124,6 +130,13 @@ class LiveRounds(Rounds):
             and near(stamp_ns, self._clock_ns)
             and (self.time is None or not near(self._clock_ns, self.time.now_ns))
         )
+
+    def _left_behind(self, stamp_ns: int) -> bool:
+        """With its sensor silent, a node has only its clock to tell it of a small step back in time."""
+        time, clock_ns = self.time, self._clock_ns
+        if time is None or not self._adrift or time.now_ns - time.latest_ns < self._sensor_silent_ns:
+            return False
+        return time.now_ns - clock_ns > self._grace_ns and self._judge.is_near(stamp_ns, clock_ns)
 
     def _believe(self, stamp_ns: int) -> bool:
         previous, self._previous_ns = self._previous_ns, stamp_ns
@@ -149,6 +162,9 @@ class LiveRounds(Rounds):
             {},
             Inbox(len(self.links), self.bank.ages, self._late or 0, self.bank.round),
         )
+        if self._initial:
+            self.set_estimate(self._initial)
+            self._initial = {}
         for link in self.links:
             link.arrived_ns, link.skew_ns = None, 0
         for queue in self._inputs:

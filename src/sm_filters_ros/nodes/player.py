@@ -35,9 +35,11 @@ class PlayerNode(SmfNode):
             Path(self.setting("log", "", "The CSV file or bag.")), deployment, LogOptions(**options), window
         )
 
+        warn = self.setting("warn", True, "Log what is wrong with the log.")
+
         def blocks() -> Iterator[Block]:
             yield from source.blocks()
-            for warning in source.warnings:
+            for warning in source.warnings if warn else ():
                 self.warn(warning)
 
         Feeder(

@@ -18,16 +18,17 @@ from std_msgs.msg import Int64
 from sm_filters_ros.errors import InputError, RunError
 from sm_filters_ros.model.deployment import Deployment
 from sm_filters_ros.model.source import Wanted
-from sm_filters_ros.model.status import in_words
 from sm_filters_ros.model.timing import nanoseconds
 from sm_filters_ros.nodes import vectors
+from sm_filters_ros.nodes.health_lines import HealthLines
 from sm_filters_ros.nodes.lockstep import WINDOW
 from sm_filters_ros.nodes.markers import Markers
 from sm_filters_ros.nodes.processes import DISCOVERY_SEC
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.nodes.sources import SourceSubscription
 from sm_filters_ros.nodes.vectors import stamp_of
-from sm_filters_ros.recordings.run_writer import FACTS, RunWriter, write_run
+from sm_filters_ros.recordings.run_files import FACTS
+from sm_filters_ros.recordings.run_writer import RunWriter, write_run
 
 _STRAGGLERS_SEC = 2.0
 _TRUTH = "plant"
@@ -51,15 +52,13 @@ class RecorderNode(SmfNode):
         self._own_plant = self.setting(
             "own_plant", False, "It starts with this run, and its stamps end the run."
         )
-        self._show = self.setting("health", False, "Print each node's health on stdout, as a line of JSON.")
+        show = self.setting("health", False, "Print each node's health on stdout, as a line of JSON.")
         self._writer = self._open()
 
         self._latest: dict[str, list[float]] = {}
         self._reports: dict[str, dict[str, float]] = {}
-        self._reported_at: dict[str, float] = {}
         self._rows: dict[str, list[tuple[int, list[float]]]] = defaultdict(list)
         self._counts: Counter[str] = Counter()  # of each topic that has one message for each round
-        self._shown, self._shown_at = self._counts.copy(), time.monotonic()
         self._progress, self._granted = (
             self.create_publisher(Int64, self.topic("recorder", "progress"), vectors.latched(1)),
             -1,
@@ -80,6 +79,8 @@ class RecorderNode(SmfNode):
             self._record_traffic(self._writer)
         if deployment.model.odometry:
             Markers(self, deployment, self._latest, self._reports)
+        if show:
+            self.every(1.0, HealthLines(self._nodes, self._reports, deployment.model.period).show)
         self.resources.callback(self._flush)
         self.every(0.1, self._watch)
         self.every(1.0, self._flush)
@@ -114,10 +115,10 @@ class RecorderNode(SmfNode):
 
     def _record_traffic(self, writer: RunWriter) -> None:
         def take_share(name: str, message: JointState) -> None:
-            if writer.bag and len(message.position) and stamp_of(message) < self._end_ns:
-                topic, design = writer.topic(name, "share"), message.header.frame_id
-                writer.bag.write_vector(
-                    topic, stamp_of(message), message.name, message.position, design, message.effort
+            if len(message.position) and stamp_of(message) < self._end_ns:
+                design = message.header.frame_id
+                writer.record(
+                    name, "share", stamp_of(message), message.name, message.position, design, message.effort
                 )
 
         def take_sample(wanted: Wanted, stamp_ns: int, values: list[float]) -> None:
@@ -151,7 +152,6 @@ class RecorderNode(SmfNode):
             self._rows[name].append((stamp_ns, values))
 
     def _take_report(self, name: str, message: JointState) -> None:
-        self._reported_at[name] = time.monotonic()
         if stamp_of(message) <= self._end_ns:
             self._reports[name] = report = dict(zip(message.name, message.position, strict=False))
             if self._writer:
@@ -195,8 +195,6 @@ class RecorderNode(SmfNode):
 
     def _flush(self) -> None:
         rows, self._rows = self._rows, defaultdict(list)
-        if self._show:
-            self._print_health()
         if self._writer is None:
             return
         for name, some in rows.items():
@@ -204,18 +202,6 @@ class RecorderNode(SmfNode):
             write = self._writer.truth if name == _TRUTH else partial(self._writer.estimates, name)
             write(stamps, values)
         self._writer.tally(self._reports)
-
-    def _print_health(self) -> None:
-        now, health = time.monotonic(), {}
-        for name in self._nodes:
-            report, topic = self._reports.get(name, {}), self.topic(name, "estimate")
-            rate = (self._counts[topic] - self._shown[topic]) / (now - self._shown_at)
-            status = in_words(int(report["status"])) if report else "waiting"
-            if report and now - self._reported_at[name] > 3 * max(self._deployment.model.period, 1):
-                status = "silent"
-            health[name] = {**report, "status": status, "rate": rate, "estimate": self._latest.get(name, [])}
-        self._shown, self._shown_at = self._counts.copy(), now
-        print(json.dumps(health), flush=True)
 
 
 def main() -> None:

@@ -48,15 +48,14 @@ def supervise(
     show: Callable[[str], None],
     log: Callable[[str], None],
 ) -> bool:
-    """Run until the last process in the list ends. Returns False if SIGINT or SIGTERM came first.
+    """Run until the last process in the list ends. Returns False if a signal came first.
 
     Lines on the processes' stdout go to `show`, and those on stderr to `log`.
     """
-    require_ros()
     events: queue.SimpleQueue[tuple[str, int, str]] = queue.SimpleQueue()
     errors: dict[int, str] = {}
     with ExitStack() as stack:
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             stack.callback(
                 signal.signal, number, signal.signal(number, lambda *_: events.put(("signal", 0, "")))
             )

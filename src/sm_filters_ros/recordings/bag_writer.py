@@ -17,11 +17,11 @@ from rosbags.typesys.store import Typestore
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.files import whole_folder
 from sm_filters_ros.model.source import JOINT_STATE, full_type_name
+from sm_filters_ros.model.timing import LAST_STAMP_NS
 from sm_filters_ros.recordings.bag_files import METADATA
 from sm_filters_ros.recordings.bag_types import stock_stores
 
 _NOTHING = np.empty(0)
-_LAST_STAMP_NS = 2**31 * 10**9  # a header's seconds are an int32
 
 
 @contextmanager
@@ -91,7 +91,7 @@ class BagWriter:
         self._stack.__exit__(*failure)
 
     def _check(self, stamp_ns: int) -> None:
-        if not 0 <= stamp_ns < _LAST_STAMP_NS:
+        if not 0 <= stamp_ns < LAST_STAMP_NS:
             raise InputError(
                 f"{self._folder}: a bag holds times from 0 to 2^31 s, not {stamp_ns / 1e9:g} s. "
                 "Shift the log's times, or check --time-unit."

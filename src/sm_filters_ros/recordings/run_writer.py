@@ -2,28 +2,36 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sm_filters_ros.arrays import Array, Integers
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.files import whole_folder
 from sm_filters_ros.model.deployment import Deployment
 from sm_filters_ros.model.status import in_words
-from sm_filters_ros.model.timing import SECOND
+from sm_filters_ros.model.timing import LAST_STAMP_NS, SECOND
 from sm_filters_ros.recordings.csv_writer import CsvWriter
+from sm_filters_ros.recordings.run_files import (
+    BAG,
+    ESTIMATES,
+    STATUS,
+    TRUTH,
+    check_output,
+    earlier_run,
+    write_facts,
+)
 from sm_filters_ros.recordings.tum import TumWriter
 
 if TYPE_CHECKING:
     from sm_filters_ros.recordings.bag_writer import BagWriter
 
-FACTS, TRUTH, STATUS, BAG = "run.json", "truth.csv", "status.csv", "bag"
-_REPORT = ("plot.png", "report.html")
+_UNRECORDABLE = "messages stamped before 0 or after 2^31 s are left out of the bag, which cannot hold them."
 
 
 class RunWriter:
@@ -38,18 +46,16 @@ class RunWriter:
         tum: bool,
         record: bool,
     ) -> None:
-        self.facts = deployment.facts()
+        self.facts: dict[str, Any] = deployment.facts() | {"warnings": []}
         self._folder, self._stack, self._model = folder, stack, deployment.model
         columns = self._model.columns
         self._tables = {
-            node: stack.enter_context(CsvWriter(folder / "estimates" / f"{node}.csv", columns))
+            node: stack.enter_context(CsvWriter(folder / ESTIMATES / f"{node}.csv", columns))
             for node in nodes
         }
         self._axes = [columns.index(axis) for axis in self.facts["axes"]]
         self._paths = {
-            node: stack.enter_context(TumWriter(folder / "estimates" / f"{node}.tum"))
-            for node in nodes
-            if tum
+            node: stack.enter_context(TumWriter(folder / ESTIMATES / f"{node}.tum")) for node in nodes if tum
         }
         self._truth: CsvWriter | None = None
         self._statuses: dict[str, int] = {}
@@ -61,9 +67,6 @@ class RunWriter:
 
             self.bag = stack.enter_context(bag_writer.BagWriter(folder / BAG))
 
-    def topic(self, name: str, leaf: str) -> str:
-        return f"/{self._model.network}/{name}/{leaf}"
-
     def estimates(self, node: str, stamps_ns: Integers, values: Array) -> None:
         """A row that holds NaN is no estimate."""
         there = ~np.isnan(values).any(axis=1)
@@ -71,13 +74,14 @@ class RunWriter:
         self._tables[node].write(stamps_ns, values)
         if node in self._paths:
             self._paths[node].write(stamps_ns, values[:, self._axes])
-        self._record(self.topic(node, "estimate"), stamps_ns, values)
+        self._record_rows(node, "estimate", stamps_ns, values)
 
     def truth(self, stamps_ns: Integers, values: Array) -> None:
         if self._truth is None:
+            self.facts["truth"] = True
             self._truth = self._stack.enter_context(CsvWriter(self._folder / TRUTH, self._model.columns))
         self._truth.write(stamps_ns, values)
-        self._record(self.topic("plant", "state"), stamps_ns, values)
+        self._record_rows("plant", "state", stamps_ns, values)
 
     def status(self, node: str, stamp_ns: int, status: int) -> None:
         if self._statuses.get(node) != status:
@@ -102,15 +106,31 @@ class RunWriter:
     def measurement(self, name: str, stamp_ns: int, channels: Collection[str], values: Array) -> None:
         """For the bag: those of a sensor's or an input's channels that have a value."""
         there = {channel: value for channel, value in zip(channels, values, strict=False) if value == value}
-        if self.bag and there:
-            self.bag.write_vector(
-                self.topic(name, "measurement"), stamp_ns, list(there), list(there.values())
-            )
+        if there:
+            self.record(name, "measurement", stamp_ns, list(there), list(there.values()))
 
-    def _record(self, topic: str, stamps_ns: Integers, values: Array) -> None:
+    def record(
+        self,
+        name: str,
+        leaf: str,
+        stamp_ns: int,
+        names: Sequence[str],
+        values: ArrayLike,
+        frame_id: str = "",
+        mask: ArrayLike = (),
+    ) -> None:
+        """Put a vector in the bag, if there is one."""
+        if self.bag and 0 <= stamp_ns < LAST_STAMP_NS:
+            self.bag.write_vector(
+                f"/{self._model.network}/{name}/{leaf}", stamp_ns, names, values, frame_id, mask
+            )
+        elif self.bag and _UNRECORDABLE not in self.facts["warnings"]:
+            self.facts["warnings"].append(_UNRECORDABLE)
+
+    def _record_rows(self, name: str, leaf: str, stamps_ns: Integers, values: Array) -> None:
         if self.bag:
             for stamp, row in zip(stamps_ns.tolist(), values, strict=True):
-                self.bag.write_vector(topic, stamp, self._model.columns, row, self._model.frame)
+                self.record(name, leaf, stamp, self._model.columns, row, self._model.frame)
 
 
 @contextmanager
@@ -121,38 +141,12 @@ def write_run(
     if tum and not deployment.model.odometry:
         raise InputError("--tum writes positions, and this plant has none. Give it `axes`, or drop --tum.")
     _allow_open_files(2 * len(nodes) + 256)
-    with whole_folder(folder, _outdated(folder)) as scratch:
+    check_output(folder, record)
+    with whole_folder(folder, earlier_run(folder)) as scratch:
         with ExitStack() as stack:
             writer = RunWriter(scratch, stack, deployment, nodes, tum, record)
             yield writer
-        (scratch / FACTS).write_text(json.dumps(writer.facts, indent=1), encoding="utf-8")
-
-
-def check_output(folder: Path) -> None:
-    """Refuse, before any work is done, a folder where a run would replace files that no run wrote."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Give the name of a folder.")
-    if not _earlier_facts(folder):
-        for name in (FACTS, TRUTH, STATUS):
-            if (folder / name).exists():
-                raise InputError(
-                    f"{folder / name} is not from a run, and would be replaced. Choose another folder."
-                )
-
-
-def _earlier_facts(folder: Path) -> Mapping[str, Any]:
-    with suppress(OSError, ValueError, TypeError, KeyError):
-        facts = json.loads((folder / FACTS).read_bytes())
-        return {"hears": [Path(node).name for node in facts["hears"]]}
-    return {}
-
-
-def _outdated(folder: Path) -> list[Path]:
-    """What an earlier run wrote. Its bag stays, since that may be the only copy of a flight."""
-    check_output(folder)
-    nodes = _earlier_facts(folder).get("hears", ())
-    tables = [folder / "estimates" / f"{node}.{suffix}" for node in nodes for suffix in ("csv", "tum")]
-    return [*tables, *(folder / name for name in (TRUTH, *_REPORT) if nodes)]
+        write_facts(scratch, writer.facts)
 
 
 def _allow_open_files(count: int) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from sm_filters_ros import __version__
 from sm_filters_ros.arrays import Array
 from sm_filters_ros.files import whole_file
+from sm_filters_ros.recordings.run_files import REPORT
 from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
 from sm_filters_ros.report.plot import save_plot
@@ -101,7 +102,7 @@ def _write(folder: Path, template: str, facts: Mapping[str, Any], **context: Any
     pages.filters |= {"figure": _figure, "whole": "{:,}".format}
     context |= {"facts": facts, "design": facts.get("design") or {}, "graph": lay_out(facts)}
     text = pages.get_template(template).render(context, version=__version__)
-    target = folder / "report.html"
+    target = folder / REPORT
     with whole_file(target) as partial:
         partial.write_text(text, encoding="utf-8", errors="replace")  # a warning may quote an odd file name
     return target

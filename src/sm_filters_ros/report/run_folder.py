@@ -11,6 +11,7 @@ from typing import Any
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.model.text import open_text
 from sm_filters_ros.model.timing import settling_sec
+from sm_filters_ros.recordings.run_files import FACTS, TRUTH
 from sm_filters_ros.report import tables
 
 
@@ -25,7 +26,7 @@ class RunFolder:
     @staticmethod
     def open(path: Path | str) -> RunFolder:
         path = Path(path)
-        facts = _read_facts(path / "run.json")
+        facts = _read_facts(path / FACTS)
         files = {file.stem: file for file in sorted(path.glob("estimates/*.csv"))}
         estimates = {name: files[name] for name in facts.get("hears") or files if name in files}
         heads = (next(tables.blocks(file, rows=1), None) for file in estimates.values())
@@ -39,7 +40,7 @@ class RunFolder:
 
     @property
     def truth(self) -> Path:
-        return self.path / "truth.csv"
+        return self.path / TRUTH
 
 
 def _read_facts(path: Path) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from sm_filters_ros.arrays import Array, Mask
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.model.faults import FOREVER, Faults
 from sm_filters_ros.model.text import open_text
+from sm_filters_ros.recordings.run_files import STATUS
 from sm_filters_ros.report.chart import ticks
 from sm_filters_ros.report.history import History
 
@@ -68,7 +69,7 @@ class Timeline:
             for status in statuses:
                 held[node][status][span] = True
 
-        for time, node, statuses in _changes(run.path / "status.csv"):
+        for time, node, statuses in _changes(run.path / STATUS):
             if node in latest:
                 close(node, time - run.start)
             latest[node] = time - run.start, statuses if statuses != ["rejecting"] else ["ok", *statuses]

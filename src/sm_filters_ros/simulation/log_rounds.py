@@ -16,10 +16,10 @@ import numpy as np
 from sm_filters_ros.arrays import Array, Integers
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.estimators.binning import Block, average, floors, usable
-from sm_filters_ros.estimators.stamps import StampJudge, Verdict
 from sm_filters_ros.model.deployment import Deployment
 from sm_filters_ros.model.timing import SECOND, nanoseconds, round_of
 from sm_filters_ros.recordings.log import Samples
+from sm_filters_ros.simulation.log_stamps import without_glitches
 
 _BLOCK_VALUES = 40_000
 _LONGEST_GAP_SEC = 60.0  # of every sensor at once, that prediction bridges; and at most 10,000 rounds
@@ -51,7 +51,6 @@ class LogRounds:
         self._gap_ns = max(
             min(nanoseconds(_LONGEST_GAP_SEC), 10_000 * period_ns), 10 * slowest, 10 * period_ns
         )
-        self._judges = {name: StampJudge(self._behind_ns, self._gap_ns) for name in self._names}
         self._latest: dict[str, int] = {}
         # A lap is a stretch of the log in which time does not go back.
         self._lap, self._laps, self._waited = 0, dict.fromkeys(self._names, 0), 0
@@ -63,14 +62,16 @@ class LogRounds:
         self._jumps: list[int] = []
 
     def blocks(self, chunks: Iterable[Mapping[str, Samples]]) -> Iterator[Block]:
-        for chunk in chunks:
+        for chunk in without_glitches(chunks, self._behind_ns, self._dropped):
             if self._origin_ns is None:
                 self._origin_ns = _start_of(chunk, self._gap_ns)
             reached = [stamp for name in self._names if (stamp := self._hold(name, chunk[name])) is not None]
             if reached:
                 yield from self._release(min(reached) - self._behind_ns)
-                self._doubt_lone_laps()
-            elif max(self._laps.values()) > self._lap:
+                self._waited = self._waited + 1 if max(self._laps.values()) > self._lap else 0
+                if self._waited > _PATIENCE:
+                    self._mend_lone_laps()
+            elif self._most_went_back():
                 yield from self._finish_lap()
         while self._held:
             yield from self._finish_lap()
@@ -102,46 +103,29 @@ class LogRounds:
         stamps = samples.stamps
         if not len(stamps):
             return None
-        laps = self._laps_of(name, stamps)
-        self._dropped[name] += int(np.count_nonzero(laps < 0))
-        for lap in range(max(laps.min(), 0), laps.max() + 1):
+        steps = np.diff(stamps, prepend=self._latest.get(name, stamps[0]))
+        laps = self._laps[name] + np.cumsum(steps < -self._behind_ns)
+        self._laps[name], self._latest[name] = int(laps[-1]), int(stamps[-1])
+        for lap in range(laps[0], laps[-1] + 1):
             self._held[lap][name].append(
                 self.inside(Samples(stamps[laps == lap], samples.values[laps == lap]))
             )
         current = stamps[laps == self._lap]
         return int(current[-1]) if len(current) else None
 
-    def _laps_of(self, name: str, stamps: Integers) -> Integers:
-        """-1 for a stamp that is not believed."""
-        judge, latest = self._judges[name], self._latest.get(name, int(stamps[0]))
-        laps = np.full(len(stamps), self._laps[name])
-        before = np.maximum.accumulate(np.append(latest, stamps))
-        steps = stamps - before[:-1]
-        if steps.min() >= -judge.behind_ns and steps.max() <= judge.ahead_ns:
-            self._latest[name] = int(before[-1])
-            return laps
-        for index, stamp in enumerate(stamps.tolist()):
-            verdict = judge.judge(stamp, latest)
-            if verdict is Verdict.JUMPED:
-                self._laps[name] += stamp < latest
-                latest = stamp
-            elif verdict is Verdict.NEAR:
-                latest = max(latest, stamp)
-            laps[index] = -1 if verdict is Verdict.DOUBTED else self._laps[name]
-        self._latest[name] = latest
-        return laps
+    def _most_went_back(self) -> bool:
+        return 2 * sum(lap > self._lap for lap in self._laps.values()) > len(self._held.get(self._lap, ()))
 
-    def _doubt_lone_laps(self) -> None:
-        """If the others go on, then it was only a sensor's own clock that went back."""
-        ahead = [name for name, lap in self._laps.items() if lap > self._lap]
-        self._waited = self._waited + 1 if ahead else 0
-        if self._waited > _PATIENCE:
+    def _mend_lone_laps(self) -> None:
+        """If most sensors go on, then it was only the clocks of the others that went back."""
+        if not self._most_went_back():
             for lap in [lap for lap in self._held if lap > self._lap]:
                 for name, pieces in self._held.pop(lap).items():
                     self._held[self._lap][name] += pieces
             self._laps = dict.fromkeys(self._names, self._lap)
 
     def _finish_lap(self) -> Iterator[Block]:
+        self._mend_lone_laps()
         yield from self._release(_FOR_EVER)
         del self._held[self._lap]
         self._lap, self._waited = self._lap + 1, 0
@@ -193,12 +177,9 @@ class LogRounds:
         leads = np.zeros((count, len(self._names)), dtype=np.int64)
         for i, name in enumerate(self._names):
             if name in ready:
-                inside = slice(*np.searchsorted(ready[name][0], [first, first + count]))
-                rounds, stamps, values = (
-                    ready[name][0][inside],
-                    ready[name][1][inside],
-                    ready[name][2][inside],
-                )
+                rounds, stamps, values = ready[name]
+                inside = slice(*np.searchsorted(rounds, [first, first + count]))
+                rounds, stamps, values = rounds[inside], stamps[inside], values[inside]
                 values = usable(
                     values, floors(self._nodes[i].intake.squared if i < sensors else np.array(False))
                 )

@@ -110,7 +110,6 @@ def _write(deployment: Deployment, block: Block, estimates: Estimates, writer: R
 
 def _record_traffic(deployment: Deployment, block: Block, estimates: Estimates, writer: RunWriter) -> None:
     """The measurements and shares that ROS nodes would have exchanged."""
-    assert writer.bag is not None
     model = deployment.model
     layouts = [ShareLayout(model, node.peers[0], estimates.shares.shape[-1]) for node in deployment.nodes]
     for k, time in enumerate((block.rounds * model.period_ns).tolist()):
@@ -122,6 +121,4 @@ def _record_traffic(deployment: Deployment, block: Block, estimates: Estimates, 
             )
             if estimates.alive[k, i]:
                 values, mask = layout.pack(estimates.shares[k, i])
-                writer.bag.write_vector(
-                    writer.topic(wanted.name, "share"), time, layout.names, values, model.design, mask
-                )
+                writer.record(wanted.name, "share", time, layout.names, values, model.design, mask)
