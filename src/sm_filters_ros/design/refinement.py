@@ -115,8 +115,9 @@ class Refinement:
 
     def _is_fragile(self, fault: Fault, usual: float, impulses: ImpulseCheck) -> bool:
         self._progress(f"Trying the fault {fault.name}")
-        if impulses.usable:
-            return not impulses.seems_robust(fault)
+        if impulses.usable:  # a fault that is in the cost already is widened only if it cannot be proved
+            robust = impulses.seems_robust(fault)
+            return not (robust or (fault in self._faults and impulses.proves_stable(fault)))
         build_up = self._build_up(fault)
         return build_up == np.inf or (fault not in self._faults and build_up > _FRAGILE * usual)
 
