@@ -2,8 +2,8 @@
 
 import sys
 
-from sm_filters_ros.cli.main import main
+from sm_filters_ros.__main__ import smf
 
 if __name__ == "__main__":
     sys.argv.insert(1, "design")
-    main()
+    smf()

@@ -170,3 +170,9 @@ def test_times_that_a_bag_cannot_hold_cost_a_warning_and_not_the_run(smf, square
     )
     assert "left out of the bag" in smf("replay", square, "early.csv", "--record", "--no-report").err
     assert len(estimates_in("out")["a"]) == 100
+
+
+def test_a_slow_sensor_and_a_truth_on_another_clock_are_warned_of(smf, square, log, tmp_path):
+    (tmp_path / "slow.csv").write_text("t,a,b,c,d\n" + "".join(f"{k / 2},8,8,8,8\n" for k in range(20)))
+    warnings = smf("replay", square, "slow.csv", "--truth", "true.csv", "--no-report").err
+    assert "a at 2 Hz" in warnings and "there is no score" in warnings

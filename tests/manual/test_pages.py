@@ -35,7 +35,7 @@ def runnable_pages():
             yield pytest.param(page, marks=marks, id=page.name)
 
 
-@pytest.mark.parametrize("page", runnable_pages())
+@pytest.mark.parametrize("page", list(runnable_pages()))
 def test_a_page_s_commands_and_snippets_run_in_order(page, request, smf, tmp_path, monkeypatch):
     (tmp_path / "config").symlink_to(ROOT / "config")
     if request.node.get_closest_marker("data"):

@@ -67,7 +67,7 @@ def test_a_sensor_that_goes_on_lying_stays_shut_out_until_it_is_right_again():
     field["a"].sample = lambda t, values: [values[0] + 40 * (2 < t < 8)]
     field.run(10)
     assert field.worst_rms(2, 10) < GOOD
-    assert field["a"].statuses(7, 8) & Status.REJECTING
+    assert field["a"].statuses(7, 8) == Status.REJECTING | Status.DEGRADED
     assert field["a"].statuses(9.5, 10) == 0
 
 

@@ -87,18 +87,19 @@ def test_the_wheels_carry_the_husky_through_a_turn_with_no_gps(replay, husky):
 
 
 @pytest.mark.parametrize(
-    ("flags", "nodes", "metres", "metres_a_second"),
-    [([], ["fix", "doppler"], 0.25, 0.25), (["--fail", "doppler@0"], ["fix"], 1.0, 1.0)],
+    ("flags", "nodes", "settling", "bound"),
+    [([], ["fix", "doppler"], 2, 0.25), (["--fail", "doppler@0"], ["fix"], 10, 0.5)],
     ids=["all readings", "the velocity held out"],
 )
-def test_the_car_is_followed_in_position_and_velocity(replay, data, flags, nodes, metres, metres_a_second):
+def test_the_car_is_followed_in_position_and_velocity(replay, data, flags, nodes, settling, bound):
+    """The car starts at 8 m/s, which takes a node with fixes alone some seconds to learn."""
     log = table(data / "car/gnss.csv")
-    log = log[log["t"] > log["t"][0] + 2]
+    log = log[log["t"] > log["t"][0] + settling]
     files = replay(scenario_path("car_gnss"), data / "car/gnss.csv", *flags)
     for estimates in (table(files[node]) for node in nodes):
-        assert rms(apart(estimates, log["t"], np.column_stack([log["east"], log["north"]]))) < metres
+        assert rms(apart(estimates, log["t"], np.column_stack([log["east"], log["north"]]))) < bound
         velocity = np.column_stack([log["v_east"], log["v_north"]])
-        assert rms(apart(estimates, log["t"], velocity, ("vx", "vy"))) < metres_a_second
+        assert rms(apart(estimates, log["t"], velocity, ("vx", "vy"))) < bound
 
 
 def test_the_untouched_upstream_file_needs_only_column_numbers(replay, data, tmp_path):

@@ -38,6 +38,12 @@ def conclude(folder: Path, no_report: bool, as_json: bool, more: Mapping[str, An
     result, facts = score(folder), json.loads((folder / FACTS).read_bytes())
     for warning in facts.get("warnings", ()):
         terminal.warn(warning)
+    if (
+        facts.get("truth")
+        and not result["worst_node"]
+        and any(each["estimates"] for each in result["nodes"].values())
+    ):
+        terminal.warn("there is no score, since the truth has none of the estimates' times. Check its clock.")
     carlo, predicted = facts.get("monte_carlo"), facts["design"].get("nodes", {})
     for name, node in result["nodes"].items():
         node["rejected"] = facts.get("rejected", {}).get(name, 0)

@@ -25,7 +25,6 @@ from sm_filters_ros.model.timing import rounds_in
 
 RUNAWAY = 1e40
 """Beyond this, an estimate has diverged. It is above the square of the largest reading."""
-_CONFIRMING = 3  # readings that fit the estimate, after which a far one is a spike and no first fix
 _REVIEW = 0.1  # s between looks at the network's health
 
 
@@ -50,9 +49,9 @@ class FilterBank:
         self._floors, self._powers = floors(squared > 0), 1 + squared
         self._shape = (len(nodes), runs, law.slots, law.width)
         self._orders = derivative_orders(nodes, law.slots, law.width)
-        self._first_fix = FirstFix(nodes, self.channels)
+        self._first_fix = FirstFix(nodes, runs, self.channels)
         self._started_at, self._all_fixed_at = np.zeros((len(nodes), runs)), 0.0
-        self._overwritten_at, self._near_readings = np.zeros((2, len(nodes), runs))
+        self._overwritten_at = np.zeros((len(nodes), runs))
         self._one_birth = b""  # the `born` of the last round's shares, if those all agreed
         self._lead: Array | None = None
         self._review_every = rounds_in(_REVIEW, model.period_ns)
@@ -93,7 +92,8 @@ class FilterBank:
             if 0 < back <= age:
                 estimate = self.law.predict(estimate, self.inputs)
         self.estimate = np.where(which[..., None], estimate, self.estimate)
-        self._overwritten_at[which], self._near_readings[which] = self.round, 0
+        self._overwritten_at[which] = self.round
+        self._first_fix.forget(which)
         for own in self._own:
             own[which] = np.nan
 
@@ -113,7 +113,7 @@ class FilterBank:
         """
         n, health = self.model.size, self.health
         if self.round < self._all_fixed_at:
-            self._fix_position(reading)
+            reading = self._fix_position(reading)
         expected = self.law.expect(self.estimate).reshape(self._shape)
         self._expected.appendleft(expected)
         self._lead = lead
@@ -149,8 +149,12 @@ class FilterBank:
         if not np.vdot(estimate, estimate) < RUNAWAY**2:
             self._restart_diverged()
         if self.round % self._review_every == 0:
-            self.status = self.health.review(self.round, self._outside())
-            self.health.tell_doubt(self.gate.doubt)
+            self._review()
+
+    def _review(self) -> None:
+        self.status = status = self.health.review(self.round, self._outside())
+        self.health.tell_doubt(self.gate.doubt)
+        self.gate.settle(status & int(Status.STARTING) == 0)
 
     def _innovation(self, heard: Array, late: int) -> Array:
         """Each share against what this node expected in the round when it was sent."""
@@ -179,17 +183,19 @@ class FilterBank:
             ahead = self.law.predict(ahead, self.inputs)
         return ahead + correction
 
-    def _fix_position(self, reading: Array) -> None:
-        """A node that goes straight to its reading becomes the elder, so that the others follow."""
+    def _fix_position(self, reading: Array) -> Array:
+        """A node that goes straight to its reading becomes the elder, so that the others follow.
+
+        Returns the readings, without those that are far and not yet confirmed.
+        """
         born = self.health.news[..., BORN]
         innovation = reading - self.law.expect(self.estimate).reshape(self._shape)[:, :, 0, self.model.size :]
-        far = self._first_fix.far(innovation)
-        far &= np.minimum(born, self._started_at) > self.round - self._first_fix.windows
-        far &= self._near_readings < _CONFIRMING
-        self._near_readings += ~np.isnan(innovation).all(axis=-1)  # a far one sets it to 0 below
-        if far.any():
-            self.overwrite(far, self._first_fix.moved(self.estimate, innovation))
-            born -= far
+        starting = np.minimum(born, self._started_at) > self.round - self._first_fix.windows
+        going, held, moved = self._first_fix.judge(self.estimate, innovation, starting)
+        if going.any():
+            self.overwrite(going, moved)
+            born -= going
+        return np.where(held[..., None], np.nan, reading)
 
     def _join(self, heard: Array, late: int) -> None:
         """A node takes up the estimate of one that has run for longer, and does not disturb it.

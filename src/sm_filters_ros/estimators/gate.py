@@ -2,7 +2,8 @@
 
 A fixed gate locks out: once the estimate is wrong, it rejects the readings that would mend it.
 This one widens with each rejection until readings pass again, and narrows as they come to fit.
-It stays shut only while neighbours that would notice the same error find the estimate right.
+It stays shut only while neighbours that would notice the same error find the estimate right, and
+the network is proved to be stable without this sensor.
 """
 
 from __future__ import annotations
@@ -53,6 +54,11 @@ class Gate:
 
     def narrow(self, which: Mask) -> None:
         self._width[which], self.doubt[which] = 1.0, 0.0
+
+    def settle(self, which: Mask) -> None:
+        """The estimate is no longer new, so even a first reading is tested against it."""
+        if not self._all_at_rest:
+            self.narrow(which & (self._width == _UNSET))
 
     def passes(self, innovation: Array) -> bool:
         """Whether there is nothing for `reject` to do. An innovation is NaN where there is no reading."""

@@ -23,6 +23,7 @@ DOUBT, BORN, FAULT, FAULT_ROUND, UNCOVERED_ROUND = range(len(NEWS))
 
 NEVER = -1e18
 _SILENCE = 0.5  # s, and at least 10 rounds or 3 readings
+_SHUT_OUT = 0.5  # the doubt above which a sensor whose last reading was rejected counts as down
 _CONFIDENT = 0.3  # the most doubt with which a node still vouches for the estimate
 
 
@@ -55,6 +56,7 @@ class Health:
         self.silent = np.zeros((count, runs, slots), dtype=bool)
         self.rejected_at = np.zeros((count, runs))
         self.diverged_at = np.full((count, runs), NEVER)
+        self._covered = np.ones((count, runs), dtype=bool)
         self._reading = slice(model.size, -len(NEWS))
         self._unread: list[tuple[int, Array]] = []
 
@@ -84,14 +86,18 @@ class Health:
         self._catch_up()
         self.news[which] = self.heard[which] = (-1.0, now, 0.0, NEVER, NEVER)
         self.heard_at[which], self.silent[which] = now + self._delay, False
+        self._covered[which] = True
         self.silent_at[which] = self.rejected_at[which] = self.diverged_at[which] = NEVER
 
     def vouched(self) -> Mask:
-        """Whether most of the witnesses that are still reading find the estimate right."""
+        """Whether most of the witnesses that are still reading find the estimate right.
+
+        That counts only while the design covers what is down: too few sensors can fit a wrong estimate.
+        """
         self._catch_up()
         doubt = self.heard[..., DOUBT]
         present = self._witness & ~self.silent & (doubt >= 0)
-        return 2 * (present & (doubt < _CONFIDENT)).sum(axis=-1) > present.sum(axis=-1)
+        return (2 * (present & (doubt < _CONFIDENT)).sum(axis=-1) > present.sum(axis=-1)) & self._covered
 
     def review(self, now: int, outside: Mask) -> Integers:
         """Look for silence, take in the neighbours' news, and return each node's Status."""
@@ -104,21 +110,25 @@ class Health:
             Status.DIVERGED: self.diverged_at > lately,
             Status.OUTSIDE: outside,
         }
+        # A sensor that its gate keeps shut out is as much a fault as one that is silent.
+        down = silent.copy()
+        down[..., 0] |= (self.news[..., DOUBT] > _SHUT_OUT) & (self.rejected_at >= self.heard_at[..., 0])
         if (
-            np.count_nonzero(silent)
+            np.count_nonzero(down)
             or max(each[..., FAULT_ROUND].max() for each in (self.heard, self.news)) > lately
         ):
-            self._pass_on_faults(now)
+            self._pass_on_faults(now, down)
             flags[Status.STALE] = silent[..., 0]
             flags[Status.DEGRADED] = self.news[..., FAULT_ROUND] > lately
             flags[Status.UNCOVERED] = self.news[..., UNCOVERED_ROUND] > lately
+        self._covered = self.news[..., UNCOVERED_ROUND] <= lately
         status = np.zeros(outside.shape, dtype=np.int64)
         for flag, raised in flags.items():
             if np.count_nonzero(raised):
                 status[raised] |= int(flag)
         return status
 
-    def _pass_on_faults(self, now: int) -> None:
+    def _pass_on_faults(self, now: int, down: Mask) -> None:
         silent, news = self.silent, self.news
         self.silent_at[silent] = now
         # Cut off from everyone, a node counts as new: it will take up the first estimate that it hears.
@@ -126,14 +136,14 @@ class Health:
         news[..., BORN][cut_off] = now - self.memory + 1  # unless that is itself new
 
         codes = np.concatenate([np.broadcast_to(self._codes, silent.shape), self.heard[..., FAULT]], axis=-1)
-        rounds = np.concatenate([np.where(silent, now, NEVER), self.heard[..., FAULT_ROUND]], axis=-1)
+        rounds = np.concatenate([np.where(down, now, NEVER), self.heard[..., FAULT_ROUND]], axis=-1)
         rounds = np.minimum(rounds, now)
         latest = np.take_along_axis(codes, rounds.argmax(axis=-1)[..., None], axis=-1)
         suspect, reporter = np.divmod(latest, limits.SENSORS)
         # The two ends of a broken link suspect each other, and that is one fault.
         same = (codes // limits.SENSORS == suspect) | (codes == reporter * limits.SENSORS + suspect)
         several = np.where(same, NEVER, rounds).max(axis=-1)
-        critical = np.where((silent & ~self._expendable).any(axis=-1), now, NEVER)
+        critical = np.where((down & ~self._expendable).any(axis=-1), now, NEVER)
         passed_on = np.minimum(self.heard[..., UNCOVERED_ROUND].max(axis=-1), now)
         news[..., FAULT], news[..., FAULT_ROUND] = latest[..., 0], rounds.max(axis=-1)
         news[..., UNCOVERED_ROUND] = np.maximum(np.maximum(several, critical), passed_on)

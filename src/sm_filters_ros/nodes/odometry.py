@@ -21,8 +21,8 @@ from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_time
 
 UNKNOWN_VARIANCE = 1e6
-_DOUBTFUL = Status.STALE | Status.DEGRADED | Status.OUTSIDE
-_UNFOUNDED = Status.STARTING | Status.UNCOVERED | Status.DIVERGED
+_DOUBTFUL = Status.STALE | Status.DEGRADED
+_UNFOUNDED = Status.STARTING | Status.UNCOVERED | Status.OUTSIDE | Status.DIVERGED
 
 
 def inflation(status: int) -> float:

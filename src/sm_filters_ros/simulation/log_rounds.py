@@ -24,6 +24,7 @@ from sm_filters_ros.simulation.log_stamps import without_glitches
 _BLOCK_VALUES = 40_000
 _LONGEST_GAP_SEC = 60.0  # of every sensor at once, that prediction bridges; and at most 10,000 rounds
 _PATIENCE = 2  # chunks for which a few sensors may be alone in having gone back in time
+_STEPS_KEPT = 1000
 _FOR_EVER = 2**62
 
 
@@ -60,6 +61,7 @@ class LogRounds:
         self._dropped: Counter[str] = Counter()
         self.used: set[str] = set()  # the sensors and inputs that have had a sample
         self._jumps: list[int] = []
+        self._steps: dict[str, Array] = {}  # the latest intervals between each sensor's samples
 
     def blocks(self, chunks: Iterable[Mapping[str, Samples]]) -> Iterator[Block]:
         for chunk in without_glitches(chunks, self._behind_ns, self._dropped):
@@ -84,6 +86,15 @@ class LogRounds:
             for name, count in self._dropped.items()
             if count
         ]
+        rates = {
+            node.name: rate
+            for node in self._nodes
+            if len(steps := self._steps.get(node.name, np.empty(0))) >= 5
+            and 3 * (rate := SECOND / max(np.median(steps), 1)) < min(node.intake.rate, 1 / node.model.period)
+        }
+        if rates:
+            found = ", ".join(f"{name} at {rate:.3g} Hz" for name, rate in rates.items())
+            notes.append(f"sensors read far more slowly than designed for: {found}. Set `rate`, or `period`.")
         if self._jumps:
             more = f", and {len(self._jumps) - 1} times more" if self._jumps[1:] else ""
             notes.append(
@@ -158,7 +169,9 @@ class LogRounds:
             late = rounds < (-_FOR_EVER if self._next is None else self._next)
             self._dropped[name] += int(np.count_nonzero(late))
             held[name] = [Samples(stamps[~due & ~late], values[~due & ~late])]
-            order = np.flatnonzero(due & ~late)[rounds[due & ~late].argsort(kind="stable")]
+            due &= ~late & ~np.isnan(values).all(axis=1)
+            order = np.flatnonzero(due)[rounds[due].argsort(kind="stable")]
+            self._steps[name] = np.append(self._steps.get(name, []), np.diff(stamps[order]))[-_STEPS_KEPT:]
             ready[name] = (rounds[order], stamps[order], values[order])
         occupied = np.unique(np.concatenate([np.empty(0, np.int64), *(each[0] for each in ready.values())]))
         gap, size = self._gap_ns // self._period_ns, max(_BLOCK_VALUES // len(self._names), 16)
