@@ -3,6 +3,7 @@
 Usage: bare_node.py NAMESPACE NAME SHARE_NAMES ESTIMATE_NAMES NEIGHBOUR...
 """
 
+import gc
 import sys
 from array import array
 from collections import Counter
@@ -45,6 +46,7 @@ def main() -> None:
         node.create_subscription(JointState, f"{other}/share", count, best_effort)
     executor, never = EventsExecutor(), Future()
     executor.add_node(node)
+    gc.freeze()
     while rclpy.ok():
         executor.spin_until_future_complete(never, 0.2)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import struct
 import subprocess
@@ -90,6 +91,7 @@ class LiveRing:
             lambda: all(self._node.count_subscribers(f"{name}/measurement") for name in self._arrivals)
         )
         self._spawn(self._plant)
+        gc.freeze()  # so that the watcher itself never pauses for long
         self._until(lambda: all(self._arrivals.values()))
         return start_up
 

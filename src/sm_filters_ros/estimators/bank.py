@@ -99,7 +99,11 @@ class FilterBank:
 
     def convert(self, raw: Array) -> Array:
         """A sensor's raw numbers as y. Any further axes come first."""
-        return (usable(raw, self._floors) - self._bias) ** self._powers - self._shift
+        return self.calibrate(usable(raw, self._floors))
+
+    def calibrate(self, raw: Array) -> Array:
+        """The same, for numbers that are already known to be usable, or NaN."""
+        return (raw - self._bias) ** self._powers - self._shift
 
     def hold_inputs(self, raw: Array) -> None:
         """Take new values of the known inputs. One that is missing keeps its last value."""

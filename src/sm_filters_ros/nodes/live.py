@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from sm_filters_ros.estimators.binning import average, floors
+from sm_filters_ros.estimators.binning import average
 from sm_filters_ros.estimators.stamps import StampClock, StampJudge, Verdict
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.faults import Faults
@@ -43,7 +43,6 @@ class LiveRounds(Rounds):
         self._latency_ns = latency
         self.skew_limit_ns = nanoseconds(_SKEW_SEC) + 3 * period + latency
         self._judge = StampJudge(max(SECOND, 3 * period) + latency, max(2 * SECOND, steps) + latency)
-        self._floors = floors(intake.squared).tolist()
         self._most_samples = 64 + 4 * period // max(self._interval_ns, 1)
 
         self.time: StampClock | None = None
@@ -175,10 +174,7 @@ class LiveRounds(Rounds):
 
     def _file(self, stamp_ns: int, values: Sequence[float]) -> None:
         """A sample that has just missed its round joins the next, and is brought to that round's time."""
-        values = [
-            v if floor < v <= limits.MAGNITUDE else math.nan
-            for v, floor in zip(values, self._floors, strict=True)
-        ]
+        values = self._usable(values)
         open_round = self.bank.round + self._shared
         if not any(value == value for value in values):
             self.counts["unusable samples"] += 1

@@ -62,7 +62,7 @@ class LockstepRounds(Rounds):
             self._in_flight.clear()
         if self._inputs:
             self.bank.hold_inputs(np.array([[queue.popleft() for queue in self._inputs]]))
-        self._share(values, stamp_ns - now * self._period_ns)
+        self._share(self._usable(values), stamp_ns - now * self._period_ns)
 
     def _finish_round(self) -> None:
         self._in_flight.append([queue.popleft() for queue in self._shares])

@@ -51,6 +51,8 @@ class OdometryOutputs:
             )
             for leaf, message in (("odom", odometry), ("pose", self._pose))
         ]
+        self._wanted = self._outputs
+        node.chores.append(self._look_for_listeners)
         self._transform = TransformStamped(header=odometry.header, child_frame_id=model.child_frame)
         self._transform.transform.rotation.w = 1.0
         if publish_tf:
@@ -64,9 +66,11 @@ class OdometryOutputs:
                 (node.create_publisher(TFMessage, "/tf", 100), TFMessage(transforms=[self._transform]))
             )
 
+    def _look_for_listeners(self) -> None:
+        self._wanted = [output for output in self._outputs if output[0].get_subscription_count()]
+
     def publish(self, stamp_ns: int, values: Sequence[float], status: int) -> None:
-        wanted = [output for output in self._outputs if output[0].get_subscription_count()]
-        if not wanted:
+        if not self._wanted:
             return
         odometry = self._odometry
         set_time(odometry.header.stamp, stamp_ns)
@@ -78,7 +82,7 @@ class OdometryOutputs:
             self._status = status
             odometry.pose.covariance = self._block(self._places[:3], status)
             odometry.twist.covariance = self._block(self._places[3:], status)
-        for publisher, message in wanted:
+        for publisher, message in self._wanted:
             publisher.publish(message)
 
     def _block(self, places: Sequence[int | None], status: int) -> Array:

@@ -12,7 +12,7 @@ from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.simulation.faults import FaultPlan
 from sm_filters_ros.simulation.plant import PlantSimulator
 
-_LIVE_BLOCK = 4  # rounds; simulating more at once would hold up the next measurement
+_LIVE_BLOCK = 16  # rounds; simulating more at once would hold up the next measurement
 
 
 class PlantNode(SmfNode):

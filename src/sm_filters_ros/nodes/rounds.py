@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ import numpy as np
 from sm_filters_ros.arrays import Array
 from sm_filters_ros.errors import InputError, suggest
 from sm_filters_ros.estimators.bank import FilterBank
+from sm_filters_ros.estimators.binning import floors
 from sm_filters_ros.estimators.share_layout import ShareLayout
 from sm_filters_ros.estimators.stretching import lateness_of
 from sm_filters_ros.model import limits
@@ -56,8 +58,8 @@ class Rounds:
         self._faults = NodeFaults(faults, gains.name, gains.hears, self.model.period, seed)
         self._late = lateness_of(self._faults.delay_rounds, self.model.delay_rounds)  # as simulated
         self._alive, self._shared = True, False
-        self._raw = np.full((1, 1, bank.channels), np.nan)
-        self._heard = np.empty((1, 1, len(gains.peers), bank.share_size))
+        self._nothing = self._own_share = np.full(bank.share_size, np.nan)
+        self._floors = floors(gains.intake.squared).tolist()
 
     @property
     def status(self) -> int:
@@ -106,26 +108,32 @@ class Rounds:
             link.counts["malformed"] += 1
         return share
 
+    def _usable(self, raw: Sequence[float]) -> list[float]:
+        """As `binning.usable`, which is slow for so few numbers."""
+        pairs = zip(raw, self._floors, strict=False)
+        return [value if floor < value <= limits.MAGNITUDE else math.nan for value, floor in pairs]
+
     def _share(self, raw: Sequence[float], lead_ns: int) -> None:
-        """The first half of a round. `raw` is empty if the sensor has given nothing."""
+        """The first half of a round. `raw` is usable, or empty if the sensor has given nothing."""
         bank, was_alive = self.bank, self._alive
         self._alive, self._shared = self._faults.alive(self.elapsed), True
         if self._alive and not was_alive:
             self.reset()
-        self._raw[0, 0, : len(self.gains.intake.bias)] = raw if len(raw) and self._alive else np.nan
-        lead = np.array([[[lead_ns / self._period_ns]]]) if lead_ns else None
-        self._heard[:, :, 0] = share = bank.share(bank.convert(self._raw), lead)
-        self._outlet.share(
-            bank.round * self._period_ns, *(self.layout.pack(share[0, 0]) if self._alive else ([], []))
-        )
+        raw = raw if self._alive else ()
+        reading = bank.calibrate(np.array([*raw, *[math.nan] * (bank.channels - len(raw))], ndmin=3))
+        lead = np.array(lead_ns / self._period_ns, ndmin=3) if lead_ns else None
+        self._own_share = bank.share(reading, lead)[0, 0]
+        values, mask = self.layout.pack(self._own_share) if self._alive else ([], [])
+        self._outlet.share(bank.round * self._period_ns, values, mask)
 
     def _advance(self, shares: Sequence[Array | None], late: int) -> None:
         """The second half: a share or None from each link, all equally late."""
         bank = self.bank
+        heard = [self._own_share]
         for link, share in zip(self.links, shares, strict=True):
-            self._heard[0, 0, link.slot] = np.nan if share is None else share
+            heard.append(self._nothing if share is None else share)
             link.counts["used"] += self._alive and share is not None
-        bank.advance(self._heard.copy(), late)
+        bank.advance(np.array(heard, ndmin=4), late)
         self.elapsed, self._shared = self.elapsed + 1, False
         self.counts["rounds"] += self._alive
         sound = self._alive and bank.diverged is None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import array
 import functools
+import gc
 import signal
 import sys
 import time
@@ -41,6 +42,7 @@ class SmfNode(Node):
         self.finished: Any = Future()
         self.failure: SmfError | None = None
         self.network = ""
+        self.chores: list[Callable[[], None]] = []  # done five times a second, more cheaply than by a timer
         self.uses_sim_time: bool = self.get_parameter("use_sim_time").value
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._warned_at: dict[str, float] = {}
@@ -141,10 +143,13 @@ def spin(make_node: Callable[[], SmfNode]) -> None:
         with node.resources:
             executor = Executor()
             executor.add_node(node)
+            gc.freeze()  # or each full collection would search all of rclpy, and hold up a round
             # With no timeout, the events executor of rclpy 9.1 can spin at full load and call nothing.
             while not (signals or node.finished.done()):
                 node.finished = Future()  # Humble leaves a callback on each one that it waits for
                 executor.spin_until_future_complete(node.finished, _STOP_POLL_SEC)
+                for chore in node.chores:
+                    node.guarded(chore)()
             if node.failure:
                 raise node.failure
         executor.shutdown()

@@ -27,7 +27,6 @@ from sm_filters_ros.nodes.sources import SourceSubscription
 from sm_filters_ros.nodes.vectors import VectorPublisher, stamp_of
 
 _TICK_SEC = (0.005, 0.05)  # the least and the most between looks at the deadlines
-_IDLE_TICK_SEC = 0.1
 
 
 class SensorNode(SmfNode):
@@ -145,7 +144,7 @@ class _Ticker:
     def __init__(self, node: SmfNode, rounds: LiveRounds) -> None:
         self._node, self._rounds, self._needed_at = node, rounds, 0.0
         self._quick = node.every(min(max(rounds.model.period, _TICK_SEC[0]), _TICK_SEC[1]), self._tick)
-        node.every(_IDLE_TICK_SEC, self._choose)
+        node.chores.append(self._choose)
 
     def _tick(self) -> None:
         if self._rounds.tick(self._node.clock_ns()):
