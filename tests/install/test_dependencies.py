@@ -25,7 +25,8 @@ NOT_ON_A_ROBOT = {
 
 
 def without_ros(module, *arguments, cwd):
-    start = f"import runpy, sys; sys.modules['rclpy'] = None; runpy.run_module({module!r}, alter_sys=True)"
+    run = f"runpy.run_module({module!r}, run_name='__main__', alter_sys=True)"
+    start = f"import runpy, sys; sys.modules['rclpy'] = None; {run}"
     command = [sys.executable, "-c", start, *map(str, arguments)]
     return subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=120)
 
