@@ -73,7 +73,20 @@ def test_a_second_run_replaces_the_first_and_leaves_the_user_s_files(smf, square
 
 
 def test_replay_scores_against_the_truth_and_measures_each_bias(smf, square, log, tmp_path):
-    result = smf("replay", square, log, "--truth", "true.csv", "--fail", "b@6", "--start", 1, "--json").json
+    result = smf(
+        "replay",
+        square,
+        log,
+        "--truth",
+        "true.csv",
+        "--fail",
+        "b@6",
+        "--start",
+        1,
+        "--delimiter",
+        ",",
+        "--json",
+    ).json
     assert result["worst_rmse"] < 0.2
     assert result["calibration"]["a"]["range"]["bias"] == pytest.approx(0.1, abs=0.01)
     tables = estimates_in("out")

@@ -75,3 +75,9 @@ def test_the_public_names_exist_and_are_listed_and_importing_the_package_loads_n
 def test_the_readme_names_every_page():
     readme = (ROOT / "README.md").read_text()
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def test_every_test_that_a_page_cites_exists():
+    cited = {name for page in PAGES for name in re.findall(r"`(test_\w+)`", page.read_text())}
+    written = "".join(file.read_text() for file in ROOT.glob("tests/**/test_*.py"))
+    assert cited and [name for name in cited if f"def {name}(" not in written] == []

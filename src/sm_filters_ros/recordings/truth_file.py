@@ -24,7 +24,10 @@ class TruthFile:
             raise InputError(
                 f"{path} is a bag. Give the truth as a CSV file with columns t, {', '.join(columns)}."
             )
-        self._log = open_log(path, options)
+        try:
+            self._log = open_log(path)
+        except InputError:  # the options are for the log, and apply here only if they are needed
+            self._log = open_log(path, options)
         self._wanted = [each for name in columns if self._has(each := Wanted(name, "measures", (name,)))]
         if not self._wanted:
             raise InputError(
