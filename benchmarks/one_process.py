@@ -31,7 +31,7 @@ LAPS = (1, 13, 125, 500)  # of the trolley's ring of eight
 # A child's peak memory is at least its parent's, so a small process stands between.
 _METER = """
 import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024)
 """

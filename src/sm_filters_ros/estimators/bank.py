@@ -156,9 +156,9 @@ class FilterBank:
             self._review()
 
     def _review(self) -> None:
-        self.status = status = self.health.review(self.round, self._outside())
+        self.status = self.health.review(self.round, self._outside())
         self.health.tell_doubt(self.gate.doubt)
-        self.gate.settle(status & int(Status.STARTING) == 0)
+        self.gate.settle(self.status)
 
     def _innovation(self, heard: Array, late: int) -> Array:
         """Each share against what this node expected in the round when it was sent."""

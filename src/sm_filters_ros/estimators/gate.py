@@ -12,9 +12,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array, Mask
+from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.estimators.first_fix import with_hidden
 from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.model.status import Status
 
 _MEMORY = 0.1  # s, of `width` and `doubt`
 _DOUBLING = 0.05  # s of rejections that double the gate
@@ -55,10 +56,10 @@ class Gate:
     def narrow(self, which: Mask) -> None:
         self._width[which], self.doubt[which] = 1.0, 0.0
 
-    def settle(self, which: Mask) -> None:
-        """The estimate is no longer new, so even a first reading is tested against it."""
+    def settle(self, status: Integers) -> None:
+        """Once the estimate is no longer new, even a first reading is tested against it."""
         if not self._all_at_rest:
-            self.narrow(which & (self._width == _UNSET))
+            self.narrow((status & int(Status.STARTING) == 0) & (self._width == _UNSET))
 
     def passes(self, innovation: Array) -> bool:
         """Whether there is nothing for `reject` to do. An innovation is NaN where there is no reading."""
