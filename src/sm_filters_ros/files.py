@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -36,16 +36,16 @@ def whole_file(target: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def whole_folder(target: Path, outdated: Iterable[Path] = ()) -> Iterator[Path]:
+def whole_folder(target: Path, outdated: Callable[[], Iterable[Path]] = list) -> Iterator[Path]:
     """Yield an empty folder, whose files move into `target` if the block succeeds.
 
-    The `outdated` files are then removed. Anything else in `target` is the user's, and stays.
+    The files that `outdated` names then are removed. Anything else in `target` is the user's, and stays.
     """
     if target.exists() and not target.is_dir():
         raise InputError(f"{target} is a file. Give the name of a folder.")
     with _scratch(target if target.exists() else target.parent, target) as folder:
         yield folder
-        for path in outdated:
+        for path in outdated():
             path.unlink(missing_ok=True)
         target.mkdir(exist_ok=True)
         for path in sorted(folder.rglob("*")):

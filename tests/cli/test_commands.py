@@ -159,7 +159,7 @@ def test_a_user_s_truth_file_is_never_replaced(smf, square, log, tmp_path):
     assert (tmp_path / "truth.csv").read_text() == (tmp_path / "true.csv").read_text()
 
 
-@pytest.mark.parametrize("name", ["truth.csv", "report.html", "estimates/mine.csv"])
+@pytest.mark.parametrize("name", ["truth.csv", "report.html", "estimates/a.csv"])
 def test_no_other_file_of_the_user_s_is_replaced(smf, square, tmp_path, name):
     if name == "truth.csv":  # beside an earlier run that had none
         smf("simulate", square, "--no-report")

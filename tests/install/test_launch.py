@@ -136,6 +136,17 @@ def test_a_bad_argument_gets_one_line_and_starts_nothing(launch, arguments, said
     assert said in error
 
 
+@pytest.mark.parametrize(
+    ("file", "name"), [("demo", "plot.png"), ("demo", "estimates/sensor1.csv"), ("car", "car.png")]
+)
+def test_a_file_of_the_user_s_is_refused_before_anything_starts(launch, tmp_path, file, name):
+    (tmp_path / "out/estimates").mkdir(parents=True)
+    (tmp_path / "out" / name).write_text("mine")
+    said = launch(file).wait(1).out
+    assert f"{name} is not from a" in said and "process started" not in said
+    assert (tmp_path / "out" / name).read_text() == "mine"
+
+
 def test_ros2_run_starts_a_node_from_its_gain_file_alone(ros, ros2):
     child = ros2(
         "run", "sm_filters_ros", "sensor_node", "--ros-args", "--params-file", GAINS / "sensor3.yaml"

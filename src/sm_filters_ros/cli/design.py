@@ -30,14 +30,21 @@ def design(
     from sm_filters_ros.design import pipeline
     from sm_filters_ros.model.deployment import Deployment
     from sm_filters_ros.model.scenario_file import load_scenario
+    from sm_filters_ros.ownership import check_ours, is_page, is_run_page
+    from sm_filters_ros.recordings.run_files import REPORT
     from sm_filters_ros.report.page import write_design_report
 
     loaded = load_scenario(scenario)
     if solver not in (None, "clarabel", "scs"):
         raise InputError(f'--solver cannot be "{solver}". Choose from: clarabel, scs.')
     loaded = replace(loaded, design=replace(loaded.design, solver=solver or loaded.design.solver))
+    if not no_report:
+        check_ours([output / REPORT], is_page, "a design")
     with terminal.progress() as progress:
         summary = pipeline.design(loaded, output, analyse, progress)
+    if not no_report and is_run_page(output / REPORT):
+        terminal.warn(f"{output / REPORT} is a run's, and stays. For the design's, choose another folder.")
+        no_report = True
     page = None if no_report else write_design_report(output, Deployment.read(output).facts())
     typer.echo(
         json.dumps(summary)

@@ -21,10 +21,17 @@ from sm_filters_ros.recordings.run_files import check_output
 
 
 def prepare(
-    path: Path, gains: Path | None, output: Path, record: bool = False, truth: Path | None = None
+    path: Path,
+    gains: Path | None,
+    output: Path,
+    *,
+    report: bool,
+    record: bool = False,
+    tum: bool = False,
+    truth: Path | None = None,
 ) -> tuple[Scenario, Deployment]:
     scenario = load_scenario(path)
-    check_output(output, record, truth)
+    check_output(output, scenario.nodes, record=record, tum=tum, report=report, truth=truth)
     with terminal.progress() as progress:
         return scenario, deployment_for(scenario, gains, progress, terminal.warn)
 

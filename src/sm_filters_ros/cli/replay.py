@@ -59,7 +59,9 @@ def replay(
         raise InputError(f"--rate is {rate:g}. Give a positive factor, such as 1 for real time.")
     window = Window(start, math.inf if end is None else end)
     reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order)
-    loaded, deployment = prepare(scenario, gains, output, record, truth)
+    loaded, deployment = prepare(
+        scenario, gains, output, report=not no_report, record=record, tum=tum, truth=truth
+    )
     faults = faults_from(deployment, Faults(), loss, delay, fail, start)
     source = LogSource(log, deployment, reading, window)
     true = TruthFile(truth, deployment.model.columns, reading) if truth else None

@@ -44,7 +44,7 @@ def demo(
 
         steering.run(duration, output, as_json)
         return
-    scenario, deployment = prepare(bundled.scenario_path(name), None, output)
+    scenario, deployment = prepare(bundled.scenario_path(name), None, output, report=not no_report)
     if gamma := deployment.certificate["summary"].get("gamma"):
         typer.echo(f"Designed and verified the gains of {name}: gamma = {gamma:.4g}", err=True)
     duration = duration or min(scenario.simulation.duration, _DEMO_SEC)
@@ -101,7 +101,7 @@ def run(
 
     check_duration(duration)
     require_ros()
-    loaded, deployment = prepare(scenario, gains, output, record)
+    loaded, deployment = prepare(scenario, gains, output, report=not no_report, record=record, tum=tum)
     names = [name for each in only or () for name in each.replace(",", " ").split()]
     settings = RunSettings(
         output, duration, names, plant, None, seed, lockstep, use_sim_time, namespace, tf, record, tum

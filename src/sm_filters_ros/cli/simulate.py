@@ -36,7 +36,7 @@ def simulate(
     from sm_filters_ros.simulation.runs import run_plant
 
     check_duration(duration)
-    loaded, deployment = prepare(scenario, gains, output, record)
+    loaded, deployment = prepare(scenario, gains, output, report=not no_report, record=record, tum=tum)
     faults = faults_from(deployment, loaded.simulation.faults, loss, delay, fail)
     duration = duration or loaded.simulation.duration
     with (

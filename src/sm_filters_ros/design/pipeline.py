@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sm_filters_ros import ownership
 from sm_filters_ros.design.certificate import Certificate, fingerprint
 from sm_filters_ros.design.fault_cover import UnprovedFaults
 from sm_filters_ros.design.method import Draft, method_of
@@ -26,20 +27,30 @@ def design(
 ) -> dict[str, Any]:
     """Design gains, or certify those in the folder `analyse`. Returns what `smf design --json` prints."""
     folder = Path(folder)
-    written = [(folder / f"{name}.yaml").resolve() for name in (*scenario.nodes, "plant")]
-    if scenario.path.resolve() in written:
-        raise InputError(f"a gain file would replace the scenario {scenario.path}. Choose another folder.")
+    _check_folder(scenario, folder)
     with whole_folder(folder) as scratch:
         draft = method_of(scenario).draft(scenario, Path(analyse) if analyse else None, progress)
         (scratch / PLANT_FILE).write_text(World.of(scenario).text(), encoding="utf-8")
         while True:
             try:
-                return _write_and_prove(scenario, draft, scratch, progress)
+                summary = _write_and_prove(scenario, draft, scratch, progress)
             except UnprovedFaults as failure:  # stable in floating point, but too narrowly to prove
                 draft = draft.without(failure.names)
             except VerificationError as error:
                 message = f"{scenario.path}: no gains were written, since the check failed: {error}"
                 raise DesignError(message) from None
+            else:
+                _check_folder(scenario, folder)  # again, since a design can take minutes
+                return summary
+
+
+def _check_folder(scenario: Scenario, folder: Path) -> None:
+    gains = [folder / f"{name}.yaml" for name in scenario.nodes]
+    if scenario.path.resolve() in (path.resolve() for path in (*gains, folder / PLANT_FILE)):
+        raise InputError(f"a gain file would replace the scenario {scenario.path}. Choose another folder.")
+    ownership.check_ours(gains, ownership.is_gain_file, "a design")
+    ownership.check_ours([folder / PLANT_FILE], ownership.is_plant_file, "a design")
+    ownership.check_ours([folder / CERTIFICATE_FILE], ownership.is_certificate, "a design")
 
 
 def _write_and_prove(scenario: Scenario, draft: Draft, folder: Path, progress: Progress) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sm_filters_ros.model.source import JOINT_STATE
 from sm_filters_ros.nodes.processes import Process
+from sm_filters_ros.ownership import check_ours, is_car_plot, is_car_table
 from sm_filters_ros.simulation.car import PAPER_DIFFERENTIATOR
 
 DURATION_SEC = 20.0
@@ -21,6 +22,8 @@ def car_processes(
     rate: float = 1.0,
 ) -> list[Process]:
     """The car is last, so the run ends with it."""
+    check_ours([output / TABLE], is_car_table, "a drive")
+    check_ours([(output / TABLE).with_suffix(".png")], is_car_plot, "a drive")
     differentiator = {
         "source.topic": f"{_NAMESPACE}/car/offset",
         "source.type": JOINT_STATE,

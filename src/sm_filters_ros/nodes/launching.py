@@ -72,13 +72,15 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
     output, replays = given["output"], "log" in given
     if replays and not given["log"]:
         raise InputError("there is nothing to replay. Add log:=FILE.")
-    if output:
-        check_output(output, given["record"], given.get("truth"))
+    if output:  # before a design, which can take minutes
+        check_output(output, record=given["record"], report=True, truth=given.get("truth"))
     if given["record"]:
         if not output:
             raise InputError("record:=true has nowhere to write. Add output:=FOLDER.")
         _require_rosbags("record:=true")
     deployment, gains = _gains(given["scenario"], given["gains"])
+    if output:
+        check_output(output, deployment.hears)
     pushed = context.launch_configurations.get("ros_namespace")  # by a launch file that includes this one
     settings = RunSettings(
         only=given.get("only", "").replace(",", " ").split(),

@@ -16,14 +16,18 @@ from sm_filters_ros.files import whole_folder
 from sm_filters_ros.model.deployment import Deployment
 from sm_filters_ros.model.status import in_words
 from sm_filters_ros.model.timing import LAST_STAMP_NS, SECOND
+from sm_filters_ros.ownership import in_the_way, set_aside
 from sm_filters_ros.recordings.csv_writer import CsvWriter
 from sm_filters_ros.recordings.run_files import (
     BAG,
     ESTIMATES,
+    FACTS,
+    SIZES,
     STATUS,
     TRUTH,
     check_output,
     earlier_run,
+    table_names,
     write_facts,
 )
 from sm_filters_ros.recordings.tum import TumWriter
@@ -141,11 +145,17 @@ def write_run(
     if tum and not deployment.model.odometry:
         raise InputError("--tum writes positions, and this plant has none. Give it `axes`, or drop --tum.")
     _allow_open_files(2 * len(nodes) + 256)
-    check_output(folder, record)
-    with whole_folder(folder, earlier_run(folder)) as scratch:
+    check_output(folder, deployment.hears, record=record, tum=tum)
+    with whole_folder(folder, lambda: earlier_run(folder)) as scratch:
         with ExitStack() as stack:
             writer = RunWriter(scratch, stack, deployment, nodes, tum, record)
             yield writer
+        tables = [name for name in table_names(nodes, tum) if (scratch / name).exists()]
+        writer.facts[SIZES] = {name: (scratch / name).stat().st_size for name in tables}
+        # It is too late to refuse a file that came during the run, and neither of the two may be lost.
+        written = (folder / name for name in (*tables, FACTS, *[BAG] * record))
+        for path in in_the_way(written, earlier_run(folder).__contains__):
+            writer.facts["warnings"].append(f"{path} came during the run, and is now {set_aside(path).name}.")
         write_facts(scratch, writer.facts)
 
 

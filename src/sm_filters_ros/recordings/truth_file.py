@@ -13,7 +13,7 @@ from sm_filters_ros.model.source import Wanted
 from sm_filters_ros.recordings.bag_files import is_bag
 from sm_filters_ros.recordings.csv_writer import CsvWriter
 from sm_filters_ros.recordings.log import LogOptions, open_log
-from sm_filters_ros.recordings.run_files import FACTS, TRUTH, earlier_run, write_facts
+from sm_filters_ros.recordings.run_files import FACTS, SIZES, TRUTH, check_tables, write_facts
 
 
 class TruthFile:
@@ -43,12 +43,14 @@ class TruthFile:
 
     def copy_to(self, folder: Path, warn: Callable[[str], None]) -> None:
         """`folder` holds a finished run."""
-        if (folder / TRUTH).exists() and folder / TRUTH not in earlier_run(folder):
-            raise InputError(f"{folder / TRUTH} is not from a run, and would be replaced. Move it elsewhere.")
+        check_tables(folder, [TRUTH])
         names = [each.name for each in self._wanted]
         with CsvWriter(folder / TRUTH, names) as writer:
             for chunk in self._log.read(self._wanted):
                 writer.write(chunk[names[0]].stamps, np.hstack([chunk[name].values for name in names]))
-        write_facts(folder, json.loads((folder / FACTS).read_bytes()) | {"truth": True})
+        facts = json.loads((folder / FACTS).read_bytes()) | {"truth": True}
+        if SIZES in facts:
+            facts[SIZES][TRUTH] = (folder / TRUTH).stat().st_size
+        write_facts(folder, facts)
         for warning in dict.fromkeys(self._log.warnings):
             warn(warning)

@@ -7,11 +7,14 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont, PngImagePlugin
 
 from sm_filters_ros.arrays import Array
+from sm_filters_ros.files import whole_file
+from sm_filters_ros.ownership import SOFTWARE
 
 INK, MUTED, RULE = "#1b2430", "#5d6b7c", "#e3e8ee"
 _FINER = 2  # lines are drawn this much finer and then averaged, since Pillow does not smooth them
@@ -128,3 +131,10 @@ class Sheet:
         self.image.paste(panel.image.reduce(_FINER), (box.left, box.top))
         bottom = box.top + box.height
         self._draw.line((box.left, box.top, box.left, bottom, box.left + box.width, bottom), "#b9c3cf")
+
+    def save(self, target: Path, compress_level: int = 6) -> None:
+        """As a PNG that is signed, so that a later run knows that it may replace it."""
+        signature = PngImagePlugin.PngInfo()
+        signature.add_text("Software", SOFTWARE)
+        with whole_file(target) as partial:
+            self.image.save(partial, "png", compress_level=compress_level, pnginfo=signature)

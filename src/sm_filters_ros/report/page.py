@@ -13,7 +13,8 @@ import numpy as np
 from sm_filters_ros import __version__
 from sm_filters_ros.arrays import Array
 from sm_filters_ros.files import whole_file
-from sm_filters_ros.recordings.run_files import REPORT
+from sm_filters_ros.ownership import check_ours, is_page
+from sm_filters_ros.recordings.run_files import REPORT, check_report
 from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
 from sm_filters_ros.report.plot import save_plot
@@ -25,11 +26,13 @@ _LISTED_IN_ORDER = 16  # with more nodes than this, the worst come first
 
 def write_design_report(folder: Path | str, facts: Mapping[str, Any]) -> Path:
     """`facts` has the `network`, `hears`, `anchors`, `axes` and `design` of a run.json."""
+    check_ours([Path(folder) / REPORT], is_page, "a design")
     return _write(Path(folder), "design.j2", facts)
 
 
 def report_run(folder: Path | str) -> dict[str, Any]:
     """Write the plot.png and report.html of the run in this folder, and return its score."""
+    check_report(Path(folder))
     history = read_history(folder)
     _write_run_page(history, save_plot(history))
     return history.score

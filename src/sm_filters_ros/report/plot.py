@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from sm_filters_ros.arrays import Array
-from sm_filters_ros.files import whole_file
 from sm_filters_ros.recordings.run_files import PLOT
 from sm_filters_ros.report.chart import INK, Box, Limits, Pen, Sheet
 from sm_filters_ros.report.history import History
@@ -36,8 +35,7 @@ def save_plot(history: History) -> Path:
     sheet.text(last.left + last.width / 2, last.top + last.height + 32, "seconds from the start", "ma")
 
     target = history.run.path / PLOT
-    with whole_file(target) as partial:
-        sheet.image.save(partial, "png", compress_level=2)
+    sheet.save(target, compress_level=2)
     return target
 
 

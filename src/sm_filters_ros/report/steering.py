@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from sm_filters_ros.arrays import Array
-from sm_filters_ros.errors import RunError
-from sm_filters_ros.files import whole_file
+from sm_filters_ros.errors import InputError, RunError
+from sm_filters_ros.ownership import check_ours, is_car_plot
 from sm_filters_ros.report.chart import INK, Box, Limits, Pen, Sheet
 
 _CAR, _ROAD, _SENSOR = Pen("#e8771e", 2), Pen(INK, 1), Pen("#7fb2e0", 1)
@@ -41,8 +41,8 @@ def report_steering(table: Path) -> dict[str, Any]:
             for across, up, pen in curves:
                 panel.line(np.column_stack([across, up]), pen)
     plot = table.with_suffix(".png")
-    with whole_file(plot) as partial:
-        sheet.image.save(partial, "png")
+    check_ours([plot], is_car_plot, "a drive")
+    sheet.save(plot)
 
     half = slice(len(t) // 2, None)
     return {
@@ -64,3 +64,5 @@ if __name__ == "__main__":
         print(f"Wrote {report_steering(Path(sys.argv[1]))['plot']}")
     except RunError as error:
         print(f"warning: {error}", file=sys.stderr)
+    except InputError as error:
+        sys.exit(f"error: {error}")
