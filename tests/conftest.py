@@ -68,10 +68,11 @@ def smf(capfd, monkeypatch):
     def run(*arguments, code=0):
         monkeypatch.setattr(sys, "argv", ["smf", *map(str, arguments)])
         capfd.readouterr()
-        handler = signal.getsignal(signal.SIGTERM)
+        handlers = {number: signal.getsignal(number) for number in (signal.SIGTERM, signal.SIGHUP)}
         with pytest.raises(SystemExit) as stop:
             main()
-        signal.signal(signal.SIGTERM, handler)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
         outcome = Outcome(stop.value.code, *capfd.readouterr())
         assert outcome.code == code, outcome.err
         return outcome

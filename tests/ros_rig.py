@@ -3,9 +3,12 @@
 import contextlib
 import json
 import os
+import pty
+import select
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import psutil
@@ -54,6 +57,33 @@ class Child:
             self.process.wait(5)
 
 
+class InTerminal(Child):
+    """A job on a terminal that the test can close. Both `out` and `err` are what the terminal showed."""
+
+    def __init__(self, command, log):
+        self._out = self._err = log.with_suffix(".out")
+        self._out.touch()
+        self._closing, (window, tty) = threading.Event(), pty.openpty()
+        self.process = psutil.Popen(
+            list(map(str, command)), stdin=tty, stdout=tty, stderr=tty, start_new_session=True
+        )
+        os.close(tty)
+        self._reader = threading.Thread(target=self._show, args=(window,), daemon=True)
+        self._reader.start()
+
+    def _show(self, window):
+        with contextlib.suppress(OSError), self._out.open("wb", buffering=0) as shown:
+            while not self._closing.is_set():
+                if select.select([window], [], [], 0.02)[0]:
+                    shown.write(os.read(window, 4096))
+        os.close(window)
+
+    def close_terminal(self):
+        """Whatever the job prints now fails. The SIGHUP, which a shell passes on, is the test's to send."""
+        self._closing.set()
+        self._reader.join()
+
+
 class Rig:
     @staticmethod
     @contextlib.contextmanager
@@ -85,8 +115,9 @@ class Rig:
         self.node.destroy_node()
         self._context.try_shutdown()
 
-    def start(self, *command):
-        self.children.append(Child(command, self.folder / f"process{len(self.children)}"))
+    def start(self, *command, terminal=False):
+        kind = InTerminal if terminal else Child
+        self.children.append(kind(command, self.folder / f"process{len(self.children)}"))
         return self.children[-1]
 
     def smf(self, *arguments):

@@ -8,7 +8,9 @@ _INTERRUPTED = 130
 def smf() -> None:
     try:
         from sm_filters_ros.cli.main import main
+        from sm_filters_ros.hangup import outlive_reader
 
+        outlive_reader("stderr")  # stdout has only results, which are printed once the files are whole
         main()
     except ModuleNotFoundError as error:  # colcon and rosdep install only what the nodes need
         sys.exit(

@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import time
 
 import numpy as np
 import psutil
@@ -43,15 +44,16 @@ def setup_bash(clone):
 def ros2(ros, setup_bash, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def start(*arguments, setup=setup_bash):
-        return ros.start(*AFRESH, "bash", "-c", 'source "$0" && exec ros2 "$@"', setup, *arguments)
+    def start(*arguments, setup=setup_bash, under=(), terminal=False):
+        sourced = ("bash", "-c", 'source "$0" && exec ros2 "$@"', setup)
+        return ros.start(*under, *AFRESH, *sourced, *arguments, terminal=terminal)
 
     return start
 
 
 @pytest.fixture
 def launch(ros2):
-    return lambda name, *arguments: ros2("launch", "sm_filters_ros", f"{name}.launch.py", *arguments)
+    return lambda name, *rest, **how: ros2("launch", "sm_filters_ros", f"{name}.launch.py", *rest, **how)
 
 
 def estimates(folder, node="sensor1"):
@@ -116,6 +118,51 @@ def test_a_signal_leaves_no_process_and_no_traceback(ros, launch, tmp_path, numb
     if not early:
         assert len(estimates(tmp_path / "out")) > 10
         assert (tmp_path / "out/report.html").exists() == (number == signal.SIGINT)
+
+
+def hang_up(child, send, folder):
+    nodes = child.process.children()
+    child.close_terminal()
+    try:
+        send(child.process.pid, signal.SIGHUP)
+        time.sleep(0.05)
+        send(child.process.pid, signal.SIGHUP)  # one from the shell, and one from the kernel
+        child.process.wait(60)
+        assert nodes and not alive(nodes)
+    finally:
+        for node in alive(nodes):
+            node.kill()
+    assert not list(folder.rglob(".partial-*"))
+
+
+@pytest.mark.parametrize("send", [os.killpg, os.kill], ids=["group", "launch"])
+@pytest.mark.parametrize("early", [True, False], ids=["starting", "running"])
+def test_a_closed_terminal_leaves_the_run_its_report_and_no_process(ros, launch, tmp_path, send, early):
+    heard = ros.listen("/uav/sensor1/estimate")
+    child = launch("demo", "duration:=600", terminal=True)
+    ros.until(lambda: "[recorder-5]: process started" in child.out if early else len(heard) > 100)
+    hang_up(child, send, tmp_path)
+    if not early:
+        assert len(estimates(tmp_path / "out")) > 10
+        assert (tmp_path / "out/report.html").exists()
+
+
+def test_a_closed_terminal_leaves_the_drive_so_far(ros, launch, tmp_path):
+    states, child = ros.listen("/steering/car/state"), launch("car", "duration:=600", terminal=True)
+    ros.until(lambda: len(states) > 3)
+    hang_up(child, os.killpg, tmp_path)
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["car.csv", "car.png"]
+
+
+def test_under_nohup_a_launch_goes_on(ros, launch, tmp_path):
+    heard, child = ros.listen("/uav/sensor1/estimate"), launch("demo", "duration:=600", under=["nohup"])
+    ros.until(lambda: heard)
+    os.killpg(child.process.pid, signal.SIGHUP)
+    enough = len(heard) + 200
+    ros.until(lambda: len(heard) > enough, 30)
+    assert len(alive(child.process.children())) == 5
+    child.stop()
+    assert (tmp_path / "out/report.html").exists()
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ import typer
 from sm_filters_ros import __version__
 from sm_filters_ros.cli import design, differentiate, init, inspect, replay, report, run, simulate
 from sm_filters_ros.errors import SmfError
+from sm_filters_ros.hangup import on_hangup
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -54,6 +55,7 @@ def main() -> None:
     # The matrices are small, so BLAS threads only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial outputs are cleared away
+    on_hangup(lambda: signal.raise_signal(signal.SIGTERM))
     try:
         app(prog_name="smf")
     except SmfError as error:

@@ -17,14 +17,16 @@ from typing import Any
 
 from ament_index_python import PackageNotFoundError, get_package_prefix
 from launch import Event, LaunchContext
-from launch.actions import RegisterEventHandler, Shutdown
+from launch.actions import OpaqueFunction, RegisterEventHandler, Shutdown
 from launch.event_handlers import OnShutdown
+from launch.events import Shutdown as ShutdownEvent
 from launch.events.process import ProcessExited
 from launch.logging import get_logger
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from sm_filters_ros.errors import RunError
+from sm_filters_ros.hangup import on_hangup
 from sm_filters_ros.nodes.processes import Process
 
 PACKAGE = "sm_filters_ros"
@@ -66,7 +68,11 @@ class LaunchedRun:
         self._last, self._report = processes[-1], report
         self._before = report.written_ns() if report else None
         self._running = [self._node(process) for process in processes]
-        self.actions = [*self._running, RegisterEventHandler(OnShutdown(on_shutdown=self._stop))]
+        self.actions = [
+            OpaqueFunction(function=_shut_down_on_hangup),
+            *self._running,
+            RegisterEventHandler(OnShutdown(on_shutdown=self._stop)),
+        ]
 
     def _node(self, process: Process) -> Node:
         return Node(
@@ -100,6 +106,17 @@ class LaunchedRun:
             if pid := (node.process_details or {}).get("pid"):
                 with suppress(ProcessLookupError):
                     os.kill(pid, signal.SIGTERM)
+
+
+def _shut_down_on_hangup(context: LaunchContext) -> None:
+    """Launch would die of SIGHUP, and make no report."""
+
+    def shut_down() -> None:
+        if not context.is_shutdown:
+            event = ShutdownEvent(reason="the terminal has closed")
+            context.asyncio_loop.call_soon_threadsafe(context.emit_event_sync, event)
+
+    on_hangup(shut_down)
 
 
 def _executable(name: str) -> dict[str, Any]:

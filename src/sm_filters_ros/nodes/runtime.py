@@ -21,6 +21,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from sm_filters_ros.errors import InputError, SmfError
+from sm_filters_ros.hangup import stop_signals
 from sm_filters_ros.model.faults import Faults
 from sm_filters_ros.model.parameters import Parameters
 
@@ -131,7 +132,7 @@ class SmfNode(Node):
 def spin(make_node: Callable[[], SmfNode]) -> None:
     """Run a node until it finishes or a signal comes. Signals wait until it is between callbacks."""
     signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in stop_signals():
         signal.signal(number, lambda number, _: signals.append(number))
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -159,5 +160,5 @@ def spin(make_node: Callable[[], SmfNode]) -> None:
         sys.exit(error.exit_code)
     finally:
         rclpy.try_shutdown()
-        for number in (signal.SIGINT, signal.SIGTERM):  # Python would put back the defaults as it exits
+        for number in stop_signals():  # Python would put back the defaults as it exits
             signal.signal(number, signal.SIG_IGN)

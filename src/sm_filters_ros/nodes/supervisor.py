@@ -55,7 +55,7 @@ def supervise(
     events: queue.SimpleQueue[tuple[str, int, str]] = queue.SimpleQueue()
     errors: dict[int, str] = {}
     with ExitStack() as stack:
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        for number in (signal.SIGINT, signal.SIGTERM):  # `smf` makes a SIGTERM of a SIGHUP
             stack.callback(
                 signal.signal, number, signal.signal(number, lambda *_: events.put(("signal", 0, "")))
             )

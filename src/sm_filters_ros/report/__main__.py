@@ -4,10 +4,12 @@ import sys
 from pathlib import Path
 
 from sm_filters_ros.errors import SmfError
+from sm_filters_ros.hangup import outlive_reader
 from sm_filters_ros.recordings.truth_file import TruthFile
 from sm_filters_ros.report.page import report_run
 from sm_filters_ros.report.run_folder import RunFolder
 
+outlive_reader("stdout", "stderr")
 folder, *truths = map(Path, sys.argv[1:])
 try:
     for truth in truths:

@@ -10,6 +10,7 @@ import numpy as np
 
 from sm_filters_ros.arrays import Array
 from sm_filters_ros.errors import InputError, RunError
+from sm_filters_ros.hangup import outlive_reader
 from sm_filters_ros.ownership import check_ours, is_car_plot
 from sm_filters_ros.report.chart import INK, Box, Limits, Pen, Sheet
 
@@ -60,6 +61,7 @@ def _limits(values: Array, margin: float) -> Limits:
 
 
 if __name__ == "__main__":
+    outlive_reader("stdout", "stderr")
     try:
         print(f"Wrote {report_steering(Path(sys.argv[1]))['plot']}")
     except RunError as error:
