@@ -40,3 +40,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if not options:
         return "There are none."
     return f"Choose from: {', '.join(options[:12])}{', ...' if len(options) > 12 else ''}."
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    every = list(names)
+    return ", ".join(every[:most]) + (f" and {len(every) - most} more" if len(every) > most else "")

@@ -78,6 +78,13 @@ def test_a_fix_becomes_metres_from_the_datum_unless_there_is_no_fix():
     assert np.isnan(read(fix)[1]).all()
 
 
+@pytest.mark.parametrize("keys", [{}, {"field": ["latitude", "longitude"]}])
+def test_a_fix_of_zero_zero_is_no_fix_unless_the_site_is_there(keys):
+    fix = stamped(latitude=0.0, longitude=0.0, altitude=0.0, status=Message(status=0))
+    assert np.isnan(reader("sensor_msgs/NavSatFix", "position", ("x", "y"), **keys)[0](fix)[1]).all()
+    assert reader("sensor_msgs/NavSatFix", "position", ("x", "y"), (0, 0, 0), **keys)[0](fix)[1] == [0, 0]
+
+
 def test_odometry_velocity_is_turned_into_the_world_frame():
     turn = Rotation.from_euler("xyz", [0.3, -0.2, 2.0])
     x, y, z, w = turn.as_quat()

@@ -206,7 +206,7 @@ EVENTS = st.tuples(
     st.sampled_from(["sample", "sample", "b", "d", "tick"]),
     STEPS,
     STEPS,
-    st.lists(NUMBERS, min_size=12, max_size=13),
+    st.sampled_from([12, 13, 40]).flatmap(lambda size: st.lists(NUMBERS, min_size=size, max_size=size)),
 )
 
 
@@ -235,5 +235,5 @@ def test_a_flood_while_time_stands_still_fills_no_buffer():
     outputs.node = node = LiveRounds(gains, outputs)
     for k in range(3000):
         node.take_sample(TODAY + k % 1000, [5.0], TODAY)
-        node.take_share(node.links[0], TODAY + k * 20_000_000, gains.model.design, [0.0] * 12, [], TODAY)
+        node.take_share(node.links[0], TODAY + k * 20_000_000, gains.model.design, [0.0] * 13, [], TODAY)
     assert node.waiting < 200

@@ -42,7 +42,7 @@ def test_a_range_that_is_no_measurement_is_counted_and_never_passed_on(bad):
     field["a"].sample = lambda t, values: [bad] if 1.99 < t < 2.19 else values
     field.run(3)
     assert field["a"].rounds.counts["unusable samples"] == 10
-    assert np.abs(field["a"].sent).max() <= 1e18
+    assert np.abs(np.concatenate(field["a"].sent)).max() <= 1e18
     assert field.worst_rms(2, 3) < GOOD
 
 

@@ -7,7 +7,7 @@ import time
 import numpy as np
 import pymap3d
 import pytest
-from networks import PAIR, changed, deploy
+from networks import PAIR, SQUARE, changed, deploy, path_at, reading
 
 pytestmark = pytest.mark.ros
 ALONE = changed(PAIR, name="alone", sensors__right=None, sensors__left__hears=[])
@@ -276,3 +276,37 @@ def test_a_publisher_of_another_type_is_named(ros, start):
     start(ALONE, "left")
     ros.publisher("/alone/left/measurement", Range)
     ros.says("/left", "carries sensor_msgs/msg/Range, not sensor_msgs/msg/JointState")
+
+
+def test_odom_stays_near_through_half_a_minute_of_silence_and_then_recovers(ros, start):
+    """The test's own /clock runs at five times real time."""
+    from nav_msgs.msg import Odometry
+    from ros_rig import seconds_of, stamped
+    from rosgraph_msgs.msg import Clock
+    from sensor_msgs.msg import JointState
+
+    keys = changed(SQUARE, period=0.1)
+    for name in keys["sensors"]:
+        start(keys, name, use_sim_time=True)
+    clock, odometry = ros.publisher("/clock", Clock, reliable=True), ros.listen("/square/a/odom", Odometry)
+    sensors = {name: ros.publisher(f"/square/{name}/measurement") for name in keys["sensors"]}
+    ros.until(lambda: all(each.get_subscription_count() for each in sensors.values()))
+    ros.until(lambda: clock.get_subscription_count() == 4 and ros.node.count_publishers("/square/a/odom"))
+    ticks = iter(range(10, 10**6))
+
+    def tick():
+        t = next(ticks) / 10
+        clock.publish(Clock(clock=stamped(JointState(), t).header.stamp))
+        for name, publisher in sensors.items() if not 10 < t < 40 else ():
+            publisher.publish(stamped(JointState(position=reading(name, path_at(t))), t))
+
+    ros.node.create_timer(0.02, tick)
+
+    def error(message):
+        at = message.pose.pose.position
+        return np.linalg.norm(np.subtract([at.x, at.y], path_at(seconds_of(message))))
+
+    ros.until(lambda: odometry and seconds_of(odometry[-1]) > 43 and error(odometry[-1]) < 0.2)
+    silent = [message for message in odometry if 13 < seconds_of(message) < 40]
+    assert len(silent) > 200 and max(map(error, odometry)) < 20
+    assert min(message.pose.covariance[0] for message in silent) > 1

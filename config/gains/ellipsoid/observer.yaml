@@ -4,14 +4,14 @@
     format: 1
     network: "ellipsoid"
     node: "observer"
-    design: "fcf5c321b528132e"
+    design: "a25a649def089513"
     method: "ellipsoid"
     period: 0.05
     delay_rounds: 0
     K:
-      observer: [0.1, 0.01843908663992566, -0.5, -0.0417581006962732]
+      observer: [0.1, 0.01843908665067656, -0.5, -0.04175810068871366]
     H:
-      observer: [0.48156091336007434, 0.1417581006962732]
+      observer: [0.48156091334932344, 0.14175810068871367]
     M: [1.0, 0.0, 0.0, 1.0]
     states: ["x1", "x2"]
     origin: [0.0, 0.0]
@@ -34,7 +34,7 @@
       rate: 20.0
       latency: 0.0
       gate: 5.0
-      spread: [2.467789288016548]
+      spread: [2.467789288017414]
     peer:
       observer:
         number: 0
@@ -43,4 +43,4 @@
         witness: true
     frame: "map"
     child_frame: "base_link"
-    covariance: [3.4057894002718845, -0.5381175473624512, -0.5381175473624511, 5.989983822065222]
+    covariance: [3.405789400691456, -0.5381175472811586, -0.5381175472811586, 5.989983822069496]

@@ -88,7 +88,7 @@ def replay(
     else:
         with (
             terminal.progress() as progress,
-            write_run(output, deployment, deployment.hears, tum, record) as writer,
+            write_run(output, deployment, deployment.hears, tum, record, faults) as writer,
         ):
             run_blocks(
                 deployment,
@@ -110,9 +110,6 @@ def replay(
 
     true.copy_to(output, terminal.warn)
     calibration = calibrate(loaded, source.chunks(), output / TRUTH)
-    conclude(output, no_report, as_json, {"calibration": calibration})
-    if calibration and not as_json:
-        typer.echo(
-            "\n# Each sensor's bias and noise, measured against the truth. Paste this into the scenario."
-        )
-        typer.echo(paste_text(loaded, calibration), nl=False)
+    heading = "\n# Each sensor's bias and noise, measured against the truth. Paste this into the scenario.\n"
+    paste = heading + paste_text(loaded, calibration) if calibration else ""
+    conclude(output, no_report, as_json, {"calibration": calibration}, paste)

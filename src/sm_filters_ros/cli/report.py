@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from sm_filters_ros.cli import options, terminal
+from sm_filters_ros.errors import RunError
 
 
 def report(
@@ -19,17 +20,27 @@ def report(
 
     Example: smf report out
     """
+    from sm_filters_ros.recordings.run_files import check_report
     from sm_filters_ros.recordings.truth_file import TruthFile
     from sm_filters_ros.report.run_folder import RunFolder
 
+    check_report(folder)
     if truth:
         TruthFile(truth, RunFolder.open(folder).facts["columns"]).copy_to(folder, terminal.warn)
-    conclude(folder, False, as_json)
+    conclude(folder, False, as_json, fails=False)
 
 
-def conclude(folder: Path, no_report: bool, as_json: bool, more: Mapping[str, Any] | None = None) -> None:
-    """Print each node's error, and write the report."""
+def conclude(
+    folder: Path,
+    no_report: bool,
+    as_json: bool,
+    more: Mapping[str, Any] | None = None,
+    more_text: str = "",
+    fails: bool = True,
+) -> None:
+    """Print each node's error and how the run went, and write the report. A run that failed exits with 1."""
     from sm_filters_ros.recordings.run_files import FACTS
+    from sm_filters_ros.report.verdict import verdict_of
 
     if no_report:
         from sm_filters_ros.report.score import score
@@ -49,14 +60,25 @@ def conclude(folder: Path, no_report: bool, as_json: bool, more: Mapping[str, An
         node["rejected"] = facts.get("rejected", {}).get(name, 0)
         node |= {"monte_carlo_rms": carlo["rms"].get(name)} if carlo else {}
         node |= {"predicted_rms": predicted[name]["predicted_rms"]} if name in predicted else {}
+    verdict = verdict_of(facts)
+    failure = verdict.failure if fails else ""
+    remarks = [*verdict.warnings, *filter(None, [verdict.failure * (not fails)])]
     if as_json:
-        typer.echo(
-            json.dumps(
-                {"output": str(folder), **result, "warnings": facts.get("warnings", []), **(more or {})}
-            )
-        )
-        return
+        summary = {"output": str(folder), **result, "warnings": [*facts.get("warnings", []), *remarks]}
+        typer.echo(json.dumps({**summary, **(more or {}), **({"error": failure} if failure else {})}))
+    else:
+        _print_scores(folder, result, carlo, no_report)
+        typer.echo(more_text, nl=False)
+    for remark in remarks:
+        terminal.warn(remark)
+    if failure:
+        typer.echo(f"error: {failure}", err=True)
+        raise typer.Exit(RunError.exit_code)
 
+
+def _print_scores(
+    folder: Path, result: Mapping[str, Any], carlo: Mapping[str, Any] | None, no_report: bool
+) -> None:
     titles = {"rmse": "RMSE", "max_error": "max error", "predicted_rms": "predicted RMS"}
     titles["monte_carlo_rms"] = f"RMS of {carlo['runs']} runs" if carlo else ""
     shown = [key for key in titles if any(node.get(key) is not None for node in result["nodes"].values())]

@@ -41,7 +41,7 @@ def simulate(
     duration = duration or loaded.simulation.duration
     with (
         terminal.progress() as progress,
-        write_run(output, deployment, deployment.hears, tum, record) as writer,
+        write_run(output, deployment, deployment.hears, tum, record, faults) as writer,
     ):
         writer.facts["command"] = "simulate"
         run_plant(

@@ -73,4 +73,5 @@ def fingerprint(scenario: Scenario) -> str:
             for each in scenario.sensors
         ],
     ]
+    facts += [plant.ramped] if plant.ramped else []
     return hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()[:16]

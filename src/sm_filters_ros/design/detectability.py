@@ -6,10 +6,10 @@ import numpy as np
 from scipy.linalg import null_space, schur
 
 from sm_filters_ros.arrays import Array, Mask
-from sm_filters_ros.design.graph import NO_FAULT, Fault, hops, listed
+from sm_filters_ros.design.graph import NO_FAULT, Fault, hops
 from sm_filters_ros.design.kalman import natural_scale
 from sm_filters_ros.design.linear_model import LinearModel
-from sm_filters_ros.errors import DesignError
+from sm_filters_ros.errors import DesignError, listed
 from sm_filters_ros.model.scenario import Scenario
 
 _RANK_TOLERANCE = 1e-7

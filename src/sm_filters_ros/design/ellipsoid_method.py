@@ -17,7 +17,7 @@ from sm_filters_ros.design.ellipsoid_problem import QuasiLinearPlant
 from sm_filters_ros.design.linear_model import LinearModel, linear_model
 from sm_filters_ros.design.lone_gains import lone_gains, outer, reading_covariance
 from sm_filters_ros.design.method import Draft
-from sm_filters_ros.design.node_gains import require_same_model
+from sm_filters_ros.design.node_gains import require_same_covariance, require_same_model
 from sm_filters_ros.design.solution import Progress, Proof
 from sm_filters_ros.errors import DesignError, VerificationError
 from sm_filters_ros.estimators.ellipsoid_law import EllipsoidLaw
@@ -57,6 +57,7 @@ def prove(
     require_same_model(nodes, _gains(scenario, model, linear, ErrorBound(1.0, None)))
     progress("Checking the certificate")
     bound = verify_observer(_plant(scenario, model), EllipsoidLaw(nodes).gains, certificate.witness)
+    require_same_covariance(nodes, [node.covariance for node in _gains(scenario, model, linear, bound)])
     alpha = certificate.witness.get("alpha")
     if (alpha is None) != (settings.form == "mean_square") or settings.alpha not in (None, alpha):
         raise VerificationError("the certificate is for another form or alpha than the scenario asks for")
@@ -106,7 +107,7 @@ def _plant(scenario: Scenario, model: LinearModel) -> QuasiLinearPlant:
         sensor.C,
         outer(model.G),
         reading_covariance(sensor),
-        model.sampled[:, model.size : -1] if scenario.inputs else None,
+        np.hstack([model.sampled[:, model.size : -1], model.B_ramp]) if scenario.inputs else None,
         **asdict(scenario.design.remainder or Remainder()),
     )
 

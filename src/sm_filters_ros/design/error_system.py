@@ -135,12 +135,29 @@ class NetworkErrors:
         nodes = np.arange(len(self.heard)) != fault.dead
         nodes &= True if near is None else near
         whole = self._whole if scored is None else replace(self._whole, M=self._whole.M * scored[self._owner])
+        if fault.blackout:
+            whole = replace(whole, A=self._without_common_motion(whole.A))
         return whole.restricted(self._live & nodes[self._owner], nodes[self.receiver] & ~self.silenced(fault))
+
+    def _without_common_motion(self, A: Array) -> Array:
+        """An error that all nodes share moves as the plant does, and no gain on differences can feel it.
+
+        So taking one node's prediction from every node's leaves the differences as they are, and makes the
+        shared error vanish. Nodes of `sos` each predict in their own way, but their plant is stable.
+        """
+        count, n = self.kept.shape
+        first = int(self.kept.all(axis=1).argmax())
+        predictors = [A[i * n : (i + 1) * n, i * n : (i + 1) * n] for i in range(count)]
+        if any(not np.array_equal(each, predictors[first]) for each in predictors):
+            return A
+        A = A.copy()
+        A[: count * n, first * n : (first + 1) * n] -= np.tile(predictors[first], (count, 1))
+        return A
 
     def silenced(self, fault: Fault) -> Mask:
         """The innovations that no longer arrive."""
         silenced = (self.sender == fault.dead) | (
-            (self.sender == fault.mute) & (self._item >= self.model.size)
+            ((self.sender == fault.mute) | fault.blackout) & (self._item >= self.model.size)
         )
         for receiver, sender in fault.cut:
             silenced |= (self.receiver == receiver) & (self.sender == sender)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from sm_filters_ros.design.graph import listed, single_faults
+from sm_filters_ros.design.graph import BLACKOUT, claimable_faults
 from sm_filters_ros.design.impulse_check import ImpulseCheck
 from sm_filters_ros.design.sampled import Sampled
 from sm_filters_ros.design.sampled_check import proves_stability
 from sm_filters_ros.design.solution import Progress, Proof
-from sm_filters_ros.errors import VerificationError
+from sm_filters_ros.errors import VerificationError, listed
 from sm_filters_ros.model.scenario import Scenario
 
 
@@ -28,7 +28,7 @@ def prove_cover(
         raise VerificationError(
             f"the network is not stable when it runs at a period of {scenario.period:g} s"
         )
-    faults = single_faults(scenario)
+    faults = claimable_faults(scenario)
     unproved = set(covered) - {fault.name for fault in faults}
     impulses = ImpulseCheck(sampled.errors, sampled.gains)
     for fault in (each for each in faults if each.name in covered):
@@ -61,6 +61,15 @@ def prove_cover(
         if critical:
             proof.not_proved.append(
                 f"Stability with one of these critical {kind}s {state}: {listed(critical)}."
+            )
+    if BLACKOUT in faults:
+        figures["disagreement_decays"] = BLACKOUT.name in covered
+        claim = "the nodes' disagreement decays" + ("" if linear else " in that linearisation")
+        if BLACKOUT.name in covered:
+            proof.proved.append(f"With all sensors silent, {claim}.")
+        else:
+            proof.not_proved.append(
+                f"That {claim} with all sensors silent. Nodes then set these gains aside."
             )
     proof.not_proved.append(
         "Gamma under a fault; two faults at once; the moment of a fault itself; the gate; readings taken "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,12 +21,15 @@ class Fault:
     dead: int | None = None
     cut: frozenset[tuple[int, int]] = frozenset()  # (receiver, sender)
     mute: int | None = None
+    blackout: bool = False  # every sensor is silent, so that only the nodes' disagreement can fade
 
     def silences(self, receiver: int, sender: int) -> bool:
         return self.dead in (receiver, sender) or (receiver, sender) in self.cut
 
     @property
     def kind(self) -> str:
+        if self.blackout:
+            return "blackout"
         return "link" if self.cut else "sensor" if self.dead is None else "node"
 
     @property
@@ -35,6 +38,7 @@ class Fault:
 
 
 NO_FAULT = Fault()
+BLACKOUT = Fault("all sensors", blackout=True)
 
 
 def single_faults(scenario: Scenario) -> list[Fault]:
@@ -49,13 +53,13 @@ def single_faults(scenario: Scenario) -> list[Fault]:
     return faults
 
 
+def claimable_faults(scenario: Scenario) -> list[Fault]:
+    """Those that a certificate may list as covered."""
+    return [*single_faults(scenario), *[BLACKOUT] * (len(scenario.sensors) > 1)]
+
+
 def hops(heard: Sequence[Sequence[int]], fault: Fault = NO_FAULT, *, directed: bool = True) -> Array:
     """Entry (i, j) is how many links lie on the way from j to i, or infinity."""
     edges = [(i, j) for i, senders in enumerate(heard) for j in senders if i == j or not fault.silences(i, j)]
     matrix = csr_matrix((np.ones(len(edges)), tuple(zip(*edges, strict=True))), shape=(len(heard),) * 2)
     return shortest_path(matrix, directed=directed, unweighted=True)
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    every = list(names)
-    return ", ".join(every[:most]) + (f" and {len(every) - most} more" if len(every) > most else "")

@@ -50,7 +50,7 @@ class ImpulseCheck:
 
     def proves_stable(self, fault: Fault) -> bool:
         """False is no verdict: the network is unstable, or else it settles slowly."""
-        if not self.usable:
+        if not self.usable or fault.blackout:
             return False
         loop, impulse, change = self._under(fault)
         enough = 1 / (_SPARE * self._resolvent * max(change, 1.0))

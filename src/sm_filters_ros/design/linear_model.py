@@ -44,6 +44,7 @@ class LinearModel:
     shown: int
     continuous: Array  # [F, B, c] of the drift
     sampled: Array  # [A, B, c]
+    B_ramp: Array  # the effect of each input's steady change over a period; no columns if all are held
     G: Array
     M: Array
     sensors: tuple[LinearSensor, ...]
@@ -79,6 +80,7 @@ def linear_model(scenario: Scenario) -> LinearModel:
         shown=len(plant.states),
         continuous=np.array(table, dtype=float)[:, : len(known) + 1],
         sampled=sampled[:, : len(known) + 1],
+        B_ramp=_sample_ramps(table, len(plant.inputs) if plant.ramped else 0, exact(scenario.period)),
         G=sampled[:, len(known) + 1 :],
         M=_slopes((row.about(plant.origin) for row in plant.outputs.values()), states),
         sensors=tuple(_sensor(scenario, sensor, states, disturbances) for sensor in scenario.sensors),
@@ -102,6 +104,16 @@ def _sample(table: list[list[Fraction]], period: Fraction) -> Array:
         return np.array([[0.0 if ball.contains(0) else float(ball.mid()) for ball in row] for row in balls])
     finally:
         ctx.prec = precision
+
+
+def _sample_ramps(table: list[list[Fraction]], count: int, period: Fraction) -> Array:
+    """First-order hold: each of `count` inputs becomes a state, which rises by 1 in a period."""
+    size = len(table)
+    if not count:
+        return np.zeros((size, 0))
+    rows = [[*row[: size + count], *[Fraction(0)] * count] for row in table]
+    rows += [[(j == size + count + i) / period for j in range(size + 2 * count)] for i in range(count)]
+    return _sample(rows, period)[:size, size + count :]
 
 
 def _mean_square_radius(vehicle: Vehicle) -> Fraction:

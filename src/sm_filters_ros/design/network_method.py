@@ -3,36 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from sm_filters_ros.design import tracking, tracking_check
+from sm_filters_ros.design import continuous, tracking, tracking_check
 from sm_filters_ros.design.accuracy import accuracy
 from sm_filters_ros.design.certificate import Certificate
-from sm_filters_ros.design.closed_loop import ClosedLoop, Unstable, stability_witness
+from sm_filters_ros.design.closed_loop import ClosedLoop, Unstable
 from sm_filters_ros.design.fault_cover import prove_cover
 from sm_filters_ros.design.given_gains import read_given
-from sm_filters_ros.design.graph import single_faults
-from sm_filters_ros.design.linear_model import LinearModel, linear_model
+from sm_filters_ros.design.graph import claimable_faults
+from sm_filters_ros.design.linear_model import linear_model
 from sm_filters_ros.design.method import Draft
-from sm_filters_ros.design.node_gains import node_gains, require_same_model
-from sm_filters_ros.design.sampled import require_tractable, sample
-from sm_filters_ros.design.solution import NetworkGains, Progress, Proof, Solution
+from sm_filters_ros.design.node_gains import node_gains, require_same_covariance, require_same_model
+from sm_filters_ros.design.sampled import is_state_form, require_tractable, sample
+from sm_filters_ros.design.solution import NetworkGains, Progress, Proof
 from sm_filters_ros.design.sos import check as sos_check
 from sm_filters_ros.errors import DesignError, VerificationError
 from sm_filters_ros.model.gains import NodeGains
 from sm_filters_ros.model.scenario import Scenario
-
-_SLOWINGS = 5  # times that max_pole is halved in search of a stable sampled network
 
 
 def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
     model, linear = linear_model(scenario), scenario.design.method == "tracking"
     require_tractable(scenario, model)
     gains = read_given(scenario, model, given) if given else None
-    solution = (tracking.design if linear else _design_continuous)(scenario, model, progress, gains)
+    if gains and _requires_state_form(scenario) and not is_state_form(scenario, model, gains):
+        raise DesignError(
+            f"{scenario.path}: the gains in {given} do not have `form: state`, in which M is the plant's own "
+            "and sum K + sum H C is its drift. Set form: free, to certify the outputs alone."
+        )
+    solution = (tracking.design if linear else continuous.design)(scenario, model, progress, gains)
     sampled = sample(scenario, model, solution.gains)
     try:
         covariance = ClosedLoop(sampled.errors.intact, sampled.gains).covariance()
@@ -42,7 +44,7 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
             f"{scenario.path}: the gains do not keep the errors bounded at these sensors' rates. "
             "Raise the rates, or make the period equal to the interval between readings."
         ) from None
-    covered = [fault.name for fault in single_faults(scenario)]  # until the proof says otherwise
+    covered = [fault.name for fault in claimable_faults(scenario)]  # until the proof says otherwise
     nodes = node_gains(scenario, model, solution.gains, sampled.errors.node_covariances(covariance), covered)
     return Draft(nodes, solution.gamma, solution.witness, covered, figures)
 
@@ -61,6 +63,9 @@ def prove(
         [node.M for node in nodes],
     )
     require_same_model(nodes, node_gains(scenario, model, gains, [np.eye(model.size)] * len(nodes), ()))
+    free = scenario.design.method == "sos" and not is_state_form(scenario, model, gains)
+    if free and _requires_state_form(scenario):
+        raise VerificationError("the scenario has `form: state`, and these filters do not estimate the state")
 
     progress("Checking the certificate")
     if scenario.design.method == "tracking":
@@ -69,28 +74,17 @@ def prove(
         proof = sos_check.check(scenario, gains, gamma, certificate.witness)
         sampled = sample(scenario, model, gains)
     prove_cover(scenario, sampled, certificate.covered, proof, progress)
+    covariance = ClosedLoop(sampled.errors.intact, sampled.gains).covariance()
+    require_same_covariance(nodes, sampled.errors.node_covariances(covariance))
+    if free:
+        proof.not_proved.append(
+            "Anything about states that are not outputs. These gains have the free form, so a filter's own "
+            "state is no estimate of the plant's."
+        )
     proof.figures["gamma"] = gamma
     return proof
 
 
-def _design_continuous(
-    scenario: Scenario, model: LinearModel, progress: Progress, given: NetworkGains | None
-) -> Solution:
-    """The proof is in continuous time, so the filters must be slow enough to be stable in rounds too."""
-    from sm_filters_ros.design.sos import synthesis  # cvxpy is slow to import
-
-    for slowing in range(1 if given else _SLOWINGS):
-        slower = replace(scenario.design, max_pole=scenario.design.max_pole / 2**slowing)
-        try:
-            solution = synthesis.design(replace(scenario, design=slower), progress, given)
-        except DesignError:
-            if slowing:
-                break
-            raise
-        sampled = sample(scenario, model, solution.gains)
-        if stability_witness(sampled.errors.intact, sampled.gains) is not None:
-            return solution
-    raise DesignError(
-        f"{scenario.path}: the filters are stable in continuous time, but not in rounds of "
-        f"{scenario.period:g} s on these links. Shorten the period, or lower the links' delay and loss."
-    )
+def _requires_state_form(scenario: Scenario) -> bool:
+    """With no `form`, designed gains have the state form, and given ones are taken as they are."""
+    return scenario.design.form_is_stated and scenario.design.form == "state"

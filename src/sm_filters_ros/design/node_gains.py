@@ -23,9 +23,10 @@ from sm_filters_ros.model.scenario import Plant, Scenario
 _UNBOUNDED = 1e100
 # Users may edit the other keys (sources, frames, the gate) without touching what is proved.
 _PROVED_KEYS = re.compile(
-    r"method|period|delay_rounds|states|hidden|outputs|inputs|\w*origin|[ABcM]"
-    r"|([CKH]|higher|region|extra)\..*|sensor\.(bias|squared|shift)"
+    r"method|period|delay_rounds|states|hidden|outputs|inputs|\w*origin|[ABcM]|ramped|B_ramp|odometry"
+    r"|([CKH]|higher|region|extra)\..*|sensor\.(bias|squared|shift)|peer\..*\.(number|channels)"
 )
+_COVARIANCE_TOLERANCE = 0.01  # of the deviations' products; it comes from floating-point solvers
 
 
 def node_gains(
@@ -36,7 +37,7 @@ def node_gains(
     covered: Collection[str],
 ) -> list[NodeGains]:
     """`covariances` holds each node's predicted error, and `covered` the nodes that may die."""
-    model, higher_C = _model(scenario, linear)
+    model, higher_C = node_model(scenario, linear)
     latency = max(sensor.latency for sensor in scenario.sensors)
     nodes = []
     for i, (sensor, senders, X) in enumerate(zip(scenario.sensors, scenario.heard, covariances, strict=True)):
@@ -73,6 +74,7 @@ def digest(nodes: Sequence[NodeGains]) -> str:
     """Names a design. Nodes send it with each share, and the certificate holds it."""
     model = nodes[0].model
     total = hashlib.sha256(f"{model.method} {model.period!r} {model.delay_rounds}".encode())
+    total.update(" ".join(model.ramped).encode())
     for node in nodes:
         total.update(" ".join(peer.name for peer in node.peers).encode())
         arrays = [node.model.A, node.model.origin, node.M, *(node.extra[key] for key in sorted(node.extra))]
@@ -93,6 +95,16 @@ def require_same_model(written: Sequence[NodeGains], expected: Sequence[NodeGain
         for key, value in flatten(gain_entries(model_node)):
             if _PROVED_KEYS.fullmatch(key) and not np.array_equal(entries.get(key, ()), value):
                 raise VerificationError(f'"{key}" in {node.name}.yaml is not what the scenario gives')
+
+
+def require_same_covariance(written: Sequence[NodeGains], expected: Sequence[Array]) -> None:
+    """Nodes publish it, and judge their own condition by it. Any hidden states come last."""
+    for node, covariance in zip(written, expected, strict=True):
+        shown = covariance[: len(node.covariance), : len(node.covariance)]
+        sizes = np.sqrt(np.abs(np.diag(shown)))
+        allowed = _COVARIANCE_TOLERANCE * np.outer(sizes, sizes) + 1e-12 * sizes.max() ** 2
+        if not (np.abs(node.covariance - shown) <= allowed).all():
+            raise VerificationError(f'"covariance" in {node.name}.yaml is not what the design gives')
 
 
 def _spread(sensor: LinearSensor, X: Array) -> Array:
@@ -127,7 +139,8 @@ def _is_witness(other: LinearSensor, own: LinearSensor, X: Array) -> bool:
     return bool((other.C.any(axis=0) & own.C.any(axis=0)).any()) and 4 * sharpness(other) >= sharpness(own)
 
 
-def _model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Array]]:
+def node_model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Array]]:
+    """What all nodes have in common, and each sensor's coefficients above the first degree."""
     plant, method, n = scenario.plant, scenario.design.method, linear.size
     dynamics = linear.sampled if method in DISCRETE_METHODS else linear.continuous
     readings = [[channel.expression for channel in sensor.channels] for sensor in scenario.sensors]
@@ -166,6 +179,8 @@ def _model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Array]]
         A=dynamics[:, :n],
         B=dynamics[:, n:-1],
         c=dynamics[:, -1] * (method != "sos"),  # for sos the origin is an equilibrium
+        ramped=plant.ramped,
+        B_ramp=linear.B_ramp if method in DISCRETE_METHODS or not plant.ramped else dynamics[:, n:-1] / 2,
         exponents=every.exponents[higher],
         higher_drift=drift * (method not in DISCRETE_METHODS),
         higher_outputs=outputs,

@@ -24,6 +24,7 @@ _SHARE = {
     "node": 0.05,
     "link": 0.01,
     "sensor": 0.01,
+    "blackout": 0.01,
 }  # of a fault in the cost, beside 1 for the intact network
 _COSTLY = 3  # times the intact network's cost, from which a fault's cost is softened
 _NEARBY = 12  # the nodes around a fault that stand in for the whole network during the search
@@ -105,6 +106,8 @@ class Refinement:
         return tries < 2 or _NEARBY * 2 ** (tries - 1) < len(self._distance)
 
     def _term(self, fault: Fault, tries: int) -> Term:
+        if fault.blackout:
+            return Term(self._errors.with_fault(fault), _SHARE[fault.kind])
         distance = self._distance[fault.places].min(axis=0)
         near = distance <= np.sort(distance)[: _NEARBY * 2**tries][-1]
         scored = distance <= _SCORED_HOPS
@@ -115,7 +118,8 @@ class Refinement:
 
     def _is_fragile(self, fault: Fault, usual: float, impulses: ImpulseCheck) -> bool:
         self._progress(f"Trying the fault {fault.name}")
-        if impulses.usable:  # a fault that is in the cost already is widened only if it cannot be proved
+        if impulses.usable and not fault.blackout:
+            # A fault that is in the cost already is widened only if it cannot be proved.
             robust = impulses.seems_robust(fault)
             return not (robust or (fault in self._faults and impulses.proves_stable(fault)))
         build_up = self._build_up(fault)

@@ -11,9 +11,11 @@ from sm_filters_ros.design.error_system import NetworkErrors, NodeBlocks, dimens
 from sm_filters_ros.design.graph import single_faults
 from sm_filters_ros.design.kalman import natural_scale
 from sm_filters_ros.design.linear_model import LinearModel
+from sm_filters_ros.design.node_gains import node_model
 from sm_filters_ros.design.solution import NetworkGains
 from sm_filters_ros.errors import DesignError
-from sm_filters_ros.estimators.distributed import sampler
+from sm_filters_ros.estimators.distributed import is_same_drift, sampler
+from sm_filters_ros.estimators.polynomial_motion import PolynomialMotion
 from sm_filters_ros.model.scenario import Scenario
 
 _MOST_ERRORS = 1600  # the dense matrices of this size take minutes and about 3 GB
@@ -80,8 +82,19 @@ def sample(
             np.eye(model.size) + hold @ F
             for hold, F in zip(holds, own_dynamics(scenario, model, gains), strict=True)
         ]
+    elif method == "polynomial":
+        predictors = [PolynomialMotion(node_model(scenario, model)[0]).linearised()] * len(holds)
     errors = NetworkErrors(scenario, model, scale, predictors)
     return Sampled(errors, errors.pack(K, H))
+
+
+def is_state_form(scenario: Scenario, model: LinearModel, gains: NetworkGains) -> bool:
+    """Whether each node has the plant's own drift and outputs, so that its state estimates the plant's."""
+    drift = model.continuous[:, : model.size]
+    return all(
+        is_same_drift(own, drift, K_i[0]) and np.allclose(M, model.M, rtol=1e-9, atol=0)
+        for own, K_i, M in zip(own_dynamics(scenario, model, gains), gains.K, gains.M, strict=True)
+    )
 
 
 def own_dynamics(scenario: Scenario, model: LinearModel, gains: NetworkGains) -> list[Array]:

@@ -9,7 +9,7 @@ import numpy as np
 from sm_filters_ros.design.closed_loop import Unstable, stability_witness
 from sm_filters_ros.design.detectability import Detectability
 from sm_filters_ros.design.error_system import NetworkErrors
-from sm_filters_ros.design.graph import single_faults
+from sm_filters_ros.design.graph import BLACKOUT, hops, single_faults
 from sm_filters_ros.design.kalman import KalmanBounds, natural_scale, power_of_two
 from sm_filters_ros.design.linear_model import LinearModel
 from sm_filters_ros.design.refinement import Refinement
@@ -44,7 +44,10 @@ def design(
             raise DesignError(f"{scenario.path}: no stable gains were found. {_advice(scenario)}")
         kinds = settings.survive | ({"sensor"} if "node" in settings.survive else set())
         faults = [each for each in single_faults(scenario) if for_faults and each.kind in kinds]
-        search.survive([fault for fault in faults if not detectability.blind_nodes(fault)])
+        faults = [fault for fault in faults if not detectability.blind_nodes(fault)]
+        # Nodes can come to agree only if one of them reaches all the others.
+        can_agree = len(scenario.sensors) > 1 and np.isfinite(hops(scenario.heard)).all(axis=0).any()
+        search.survive([*faults, *[BLACKOUT] * bool(for_faults and can_agree)])
         if gamma < math.inf:
             search.lower_gamma(0.997 * gamma)
         return certified(with_own_blocks(scenario, model, *errors.unpack(search.gains)))

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from sm_filters_ros.design.graph import listed
 from sm_filters_ros.design.kalman import power_of_two
 from sm_filters_ros.design.linear_model import LinearModel
 from sm_filters_ros.design.sampled import Sampled, sample, with_own_blocks
 from sm_filters_ros.design.sampled_check import proves_gain
 from sm_filters_ros.design.solution import NetworkGains, Proof
-from sm_filters_ros.errors import InputError, VerificationError
+from sm_filters_ros.errors import InputError, VerificationError, listed
 from sm_filters_ros.model.scenario import Scenario
 
 

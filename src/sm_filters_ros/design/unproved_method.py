@@ -13,7 +13,7 @@ from sm_filters_ros.design.kalman import KalmanBounds
 from sm_filters_ros.design.linear_model import linear_model
 from sm_filters_ros.design.lone_gains import lone_gains, outer, reading_covariance
 from sm_filters_ros.design.method import Draft
-from sm_filters_ros.design.node_gains import require_same_model
+from sm_filters_ros.design.node_gains import require_same_covariance, require_same_model
 from sm_filters_ros.design.solution import Progress, Proof
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.estimators import differentiator_law, polynomial_law
@@ -34,7 +34,9 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
 def prove(
     scenario: Scenario, nodes: Sequence[NodeGains], certificate: Certificate, progress: Progress
 ) -> Proof:
-    require_same_model(nodes, _gains(scenario))
+    expected = _gains(scenario)
+    require_same_model(nodes, expected)
+    require_same_covariance(nodes, [node.covariance for node in expected])
     statement = f"Nothing is proved: method {scenario.design.method} has no certificate."
     return Proof(not_proved=[f"{statement} The check shows only that the gain file matches the scenario."])
 

@@ -41,5 +41,9 @@ def prove(
     if [(node.name, node.hears) for node in nodes] != graph:
         raise VerificationError("the gain files are for another graph")
     proof = method_of(scenario).prove(scenario, nodes, certificate, progress)
+    for name, peer in ((node.name, peer) for node in nodes for peer in node.peers):
+        if peer.expendable != (peer.name in certificate.covered):
+            key = f"peer.{peer.name}.expendable"
+            raise VerificationError(f'"{key}" in {name}.yaml is not what the certificate shows')
     proof.figures.setdefault("gamma", None)
     return proof

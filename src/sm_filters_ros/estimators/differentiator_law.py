@@ -51,7 +51,9 @@ class DifferentiatorLaw(LoneLaw):
         memory = estimate[..., self.order :].reshape(*reading.shape, -1)
         control = np.zeros(reading.shape)
         if self._control is not None:
-            control += (inputs + model.input_origin) @ self._control.T
+            count = len(model.inputs)
+            mean = inputs[..., :count] + (inputs[..., count:] / 2 if model.ramped else 0.0)
+            control += (mean + model.input_origin) @ self._control.T
 
         # Only a Monte Carlo is worth compiling, so a node needs no Numba.
         compiled, before = estimate.shape[-2] > 1, self._unpacked(memory)

@@ -13,7 +13,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.arrays import Array
-from sm_filters_ros.estimators.sampling import hold_integral, runge_kutta
+from sm_filters_ros.estimators.polynomial_motion import PolynomialMotion
+from sm_filters_ros.estimators.sampling import hold_integral
 from sm_filters_ros.model.gains import NodeGains
 from sm_filters_ros.model.polynomial_map import monomials
 
@@ -25,6 +26,11 @@ def sampler(method: str, own_block: Array, period: float) -> Array:
     all that it hears held over the period.
     """
     return np.eye(len(own_block)) if method == "tracking" else hold_integral(own_block, period)
+
+
+def is_same_drift(implied: Array, drift: Array, own_block: Array) -> bool:
+    """But for the rounding of gains that are as large as the node's own."""
+    return bool(np.abs(implied - drift).max() <= 1e-9 * max(np.abs(own_block).max(), np.abs(drift).max()))
 
 
 class LinearFilter:
@@ -50,13 +56,21 @@ class LinearFilter:
             [np.sum([peer.K + peer.H @ peer.C for peer in node.peers], axis=0).T for node in nodes]
         )
         self._A = model.A.T if model.method == "tracking" else np.eye(n) + implied @ hold
-        self._B, self._c = model.B.T @ hold, model.c[None] @ hold
+        self._B, self._c = model.input_gain.T @ hold, model.c[None] @ hold
+        self.estimates_state = model.method != "sos" or all(
+            is_same_drift(drift.T, model.A, node.peers[0].K)
+            for drift, node in zip(implied, nodes, strict=True)
+        )
+        self._plant_hold = hold_integral(model.A, model.period).T if model.method == "sos" else None
         self._driven = bool(model.inputs) or bool(model.c.any())
         self._trend = (self._A - np.eye(n)) @ says[:, :, 0, n:]
 
+        # Gamma is proved for M xh. So an output is that, even where it has a state's name.
         self._named = [i for i, name in enumerate(model.outputs) if name not in model.states]
-        shown = np.eye(n)[: len(model.states)]
-        self._report = np.array([np.vstack([shown, node.M[self._named]]).T for node in nodes])
+        rows = [dict(zip(model.states, np.eye(n), strict=False)) for _ in nodes]
+        for row, node in zip(rows, nodes, strict=True):
+            row.update(zip(model.outputs, node.M, strict=True))
+        self._report = np.array([np.transpose(list(row.values())) for row in rows])
         self._origin = np.concatenate([model.origin, model.output_origin[self._named]])
 
     def start(self) -> Array:
@@ -74,6 +88,16 @@ class LinearFilter:
     def predict(self, estimate: Array, inputs: Array) -> Array:
         ahead = estimate @ self._A
         return ahead + inputs @ self._B + self._c if self._driven else ahead
+
+    def coast(self, estimate: Array, inputs: Array) -> Array:
+        """By the plant's own motion. The prediction of `sos` is not that: it counts on being corrected."""
+        if self._plant_hold is None:
+            return self.predict(estimate, inputs)
+        return estimate + (estimate @ self.model.A.T + inputs @ self.model.input_gain.T) @ self._plant_hold
+
+    def resume(self, estimate: Array, innovation: Array) -> Array:
+        """The estimate from which to take the first reading after a silence."""
+        return estimate
 
     def step(self, estimate: Array, innovation: Array, inputs: Array, lead: Array | None) -> Array:
         """Advance by one period. What has not arrived has an innovation of NaN, and corrects nothing."""
@@ -96,7 +120,7 @@ class PolynomialFilter(LinearFilter):
             for slot, peer in enumerate(node.peers):
                 higher[i, :, slot, n : n + len(peer.channels)] = peer.higher_C.T
         self._higher_says = higher.reshape(len(nodes), len(model.exponents), self.slots * self.width)
-        self._of_states = model.exponents[:, :n]
+        self._of_states, self._motion = model.exponents[:, :n], PolynomialMotion(model)
 
     def expect(self, estimate: Array) -> Array:
         return super().expect(estimate) + monomials(self._of_states, estimate) @ self._higher_says
@@ -106,14 +130,7 @@ class PolynomialFilter(LinearFilter):
         return change[..., self.model.size : self.width]
 
     def predict(self, estimate: Array, inputs: Array) -> Array:
-        model, n = self.model, self.model.size
-        forcing = inputs @ model.B.T + model.c
-        higher = monomials(model.exponents[:, n:], inputs)
-
-        def drift(x: Array) -> Array:
-            return x @ model.A.T + forcing + (monomials(self._of_states, x) * higher) @ model.higher_drift.T
-
-        return self._confine(runge_kutta(drift, estimate, model.period))
+        return self._confine(self._motion(estimate, inputs))
 
     def step(self, estimate: Array, innovation: Array, inputs: Array, lead: Array | None) -> Array:
         return self._confine(super().step(estimate, innovation, inputs, lead))

@@ -18,7 +18,7 @@ class EllipsoidLaw(LoneLaw):
         model, linear = self.model, self.node.peers[0].H
         sliding = self.setting("sliding", *linear.shape)
         self.gains = ellipsoid.ObserverGains(
-            model.A, self.output, linear, sliding, model.B if model.inputs else None
+            model.A, self.output, linear, sliding, model.input_gain if model.inputs else None
         )
 
     def advance(self, estimate: Array, reading: Array, inputs: Array, lead: Array | None) -> Array:

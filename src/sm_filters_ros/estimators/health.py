@@ -17,9 +17,9 @@ from sm_filters_ros.model.gains import NodeGains
 from sm_filters_ros.model.status import Status
 from sm_filters_ros.model.timing import rounds_in
 
-NEWS = ("doubt", "born", "fault", "fault_round", "uncovered_round")
+NEWS = ("doubt", "born", "fault", "fault_round", "uncovered_round", "inconsistent_round")
 """What a share carries beside an estimate and a reading."""
-DOUBT, BORN, FAULT, FAULT_ROUND, UNCOVERED_ROUND = range(len(NEWS))
+DOUBT, BORN, FAULT, FAULT_ROUND, UNCOVERED_ROUND, INCONSISTENT_ROUND = range(len(NEWS))
 
 NEVER = -1e18
 _SILENCE = 0.5  # s, and at least 10 rounds or 3 readings
@@ -41,7 +41,7 @@ class Health:
         for i, node in enumerate(nodes):
             for slot, peer in enumerate(node.peers):
                 self._real[i, 0, slot], self._expendable[i, 0, slot] = True, peer.expendable
-                self._witness[i, 0, slot] = peer.witness and slot > 0 and node.peers[0].expendable
+                self._witness[i, 0, slot] = peer.witness and slot > 0
                 self._codes[i, 0, slot] = peer.number * limits.SENSORS + node.peers[0].number
             self._patience[i] = silence
             self._patience[i, 0, 0] = max(silence, rounds_in(3 / node.intake.rate, model.period_ns))
@@ -56,7 +56,7 @@ class Health:
         self.silent = np.zeros((count, runs, slots), dtype=bool)
         self.rejected_at = np.zeros((count, runs))
         self.diverged_at = np.full((count, runs), NEVER)
-        self._covered = np.ones((count, runs), dtype=bool)
+        self.uncovered = np.zeros((count, runs), dtype=bool)
         self._reading = slice(model.size, -len(NEWS))
         self._unread: list[tuple[int, Array]] = []
 
@@ -84,51 +84,56 @@ class Health:
 
     def reset(self, which: Mask, now: int) -> None:
         self._catch_up()
-        self.news[which] = self.heard[which] = (-1.0, now, 0.0, NEVER, NEVER)
+        self.news[which] = self.heard[which] = (-1.0, now, 0.0, NEVER, NEVER, NEVER)
         self.heard_at[which], self.silent[which] = now + self._delay, False
-        self._covered[which] = True
+        self.uncovered[which] = False
         self.silent_at[which] = self.rejected_at[which] = self.diverged_at[which] = NEVER
 
     def vouched(self) -> Mask:
-        """Whether most of the witnesses that are still reading find the estimate right.
-
-        That counts only while the design covers what is down: too few sensors can fit a wrong estimate.
-        """
+        """Whether most of the witnesses that are still reading find the estimate right."""
         self._catch_up()
         doubt = self.heard[..., DOUBT]
         present = self._witness & ~self.silent & (doubt >= 0)
-        return (2 * (present & (doubt < _CONFIDENT)).sum(axis=-1) > present.sum(axis=-1)) & self._covered
+        return 2 * (present & (doubt < _CONFIDENT)).sum(axis=-1) > present.sum(axis=-1)
 
-    def review(self, now: int, outside: Mask) -> Integers:
+    def declare_uncovered(self, which: Mask, now: int) -> None:
+        self.news[..., UNCOVERED_ROUND][which] = now
+        self.uncovered |= which
+
+    def shut_out(self) -> Mask:
+        """A sensor that its gate keeps out is as much a fault as one that is silent."""
+        self._catch_up()
+        return (self.news[..., DOUBT] > _SHUT_OUT) & (self.rejected_at >= self.heard_at[..., 0])
+
+    def review(self, now: int, misfit: Mask, frozen: Mask) -> Integers:
         """Look for silence, take in the neighbours' news, and return each node's Status."""
         self._catch_up()
         self.silent = silent = self._real & (now - self.heard_at > self._patience)
         lately = now - self.memory
         flags = {
             Status.STARTING: self.news[..., BORN] > lately,
-            Status.REJECTING: self.rejected_at > lately,
+            Status.REJECTING: (self.rejected_at > lately) | misfit | frozen,
             Status.DIVERGED: self.diverged_at > lately,
-            Status.OUTSIDE: outside,
         }
-        # A sensor that its gate keeps shut out is as much a fault as one that is silent.
         down = silent.copy()
-        down[..., 0] |= (self.news[..., DOUBT] > _SHUT_OUT) & (self.rejected_at >= self.heard_at[..., 0])
+        down[..., 0] |= self.shut_out() | misfit | frozen
         if (
             np.count_nonzero(down)
-            or max(each[..., FAULT_ROUND].max() for each in (self.heard, self.news)) > lately
+            or max(each[..., FAULT_ROUND:].max() for each in (self.heard, self.news)) > lately
         ):
-            self._pass_on_faults(now, down)
+            self._pass_on_faults(now, down, misfit)
             flags[Status.STALE] = silent[..., 0]
             flags[Status.DEGRADED] = self.news[..., FAULT_ROUND] > lately
             flags[Status.UNCOVERED] = self.news[..., UNCOVERED_ROUND] > lately
-        self._covered = self.news[..., UNCOVERED_ROUND] <= lately
-        status = np.zeros(outside.shape, dtype=np.int64)
+            flags[Status.INCONSISTENT] = self.news[..., INCONSISTENT_ROUND] > lately
+        self.uncovered = self.news[..., UNCOVERED_ROUND] > lately
+        status = np.zeros(misfit.shape, dtype=np.int64)
         for flag, raised in flags.items():
             if np.count_nonzero(raised):
                 status[raised] |= int(flag)
         return status
 
-    def _pass_on_faults(self, now: int, down: Mask) -> None:
+    def _pass_on_faults(self, now: int, down: Mask, misfit: Mask) -> None:
         silent, news = self.silent, self.news
         self.silent_at[silent] = now
         # Cut off from everyone, a node counts as new: it will take up the first estimate that it hears.
@@ -144,6 +149,13 @@ class Health:
         same = (codes // limits.SENSORS == suspect) | (codes == reporter * limits.SENSORS + suspect)
         several = np.where(same, NEVER, rounds).max(axis=-1)
         critical = np.where((down & ~self._expendable).any(axis=-1), now, NEVER)
-        passed_on = np.minimum(self.heard[..., UNCOVERED_ROUND].max(axis=-1), now)
+        passed_on = np.clip(self.heard[..., UNCOVERED_ROUND].max(axis=-1), news[..., UNCOVERED_ROUND], now)
         news[..., FAULT], news[..., FAULT_ROUND] = latest[..., 0], rounds.max(axis=-1)
         news[..., UNCOVERED_ROUND] = np.maximum(np.maximum(several, critical), passed_on)
+        # One sensor that does not fit is a fault like any other, if the rest can do without it.
+        contradicted = misfit | (self.shut_out() & ~self.vouched())
+        unexplained = contradicted & (news[..., UNCOVERED_ROUND] > now - self.memory)
+        passed_on = np.minimum(self.heard[..., INCONSISTENT_ROUND].max(axis=-1), now)
+        news[..., INCONSISTENT_ROUND] = np.where(
+            unexplained, now, np.maximum(passed_on, news[..., INCONSISTENT_ROUND])
+        )

@@ -16,7 +16,7 @@ from sm_filters_ros.model.polynomial_map import monomials
 class LoneLaw(ABC):
     """`LinearFilter` explains the members of a law. A subclass gives `advance`, and its initial memory."""
 
-    slots = 1
+    slots, estimates_state = 1, True
 
     def __init__(self, nodes: Sequence[NodeGains]) -> None:
         self.node = node = nodes[0]
@@ -47,6 +47,12 @@ class LoneLaw(ABC):
     def predict(self, estimate: Array, inputs: Array) -> Array:
         return self.advance(estimate, np.full((*estimate.shape[:-1], len(self.output)), np.nan), inputs, None)
 
+    def coast(self, estimate: Array, inputs: Array) -> Array:
+        return self.predict(estimate, inputs)
+
+    def resume(self, estimate: Array, innovation: Array) -> Array:
+        return estimate
+
     def step(self, estimate: Array, innovation: Array, inputs: Array, lead: Array | None = None) -> Array:
         reading = (self.expect(estimate) + innovation)[..., self.model.size :]
         return self.advance(estimate, reading, inputs, lead)
@@ -58,7 +64,7 @@ class LoneLaw(ABC):
         return np.concatenate([states + model.origin, outputs], axis=-1)
 
     def linear_part(self, states: Array, inputs: Array) -> Array:
-        return states @ self.model.A.T + inputs @ self.model.B.T + self.model.c
+        return states @ self.model.A.T + inputs @ self.model.input_gain.T + self.model.c
 
     def setting(self, key: str, *shape: int) -> Array:
         """An entry of the gain file's `extra`."""

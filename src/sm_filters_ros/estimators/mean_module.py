@@ -31,12 +31,16 @@ def rates(plant: PolynomialPlant, m: Array, q: Array, residual: Array) -> tuple[
 def step(
     plant: PolynomialPlant, belief: Belief, measurement: Array, dt: float, forcing: Array | float = 0.0
 ) -> Belief:
-    """One Euler step, with `forcing` added to the drift. A missing or outlying reading corrects nothing."""
+    """Euler substeps, with `forcing` added to the drift. A missing or outlying reading corrects nothing."""
     with np.errstate(all="ignore"):  # `settle` reports an overflow as divergence
         residual = measurement - belief.estimate @ plant.output.T
         belief, usable = screen(plant, belief, residual, dt)
-        m_rate, q_rate = rates(plant, belief.estimate, belief.spread, np.where(usable, residual, 0.0))
-        return settle(belief, belief.estimate + dt * (m_rate + forcing), belief.spread + dt * q_rate)
+        m, q, held = belief.estimate, belief.spread, np.where(usable, residual, 0.0)
+        counts = plant.euler_substeps(m, dt)[..., None]
+        for k in range(counts.max()):
+            h, (m_rate, q_rate) = dt / counts * (k < counts), rates(plant, m, q, held)
+            m, q = m + h * (m_rate + forcing), q + h[..., None] * q_rate
+        return settle(belief, m, q)
 
 
 class MeanModuleFilter(PolynomialFilter):

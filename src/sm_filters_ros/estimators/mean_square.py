@@ -33,9 +33,9 @@ def gaussian_mean(polynomials: PolynomialMap, mean: Array, covariance: Array) ->
 
 
 def step(plant: PolynomialPlant, belief: Belief, measurement: Array, dt: float) -> Belief:
-    """Predict over `dt` to first order, then take the measurement as a sample of covariance R / dt.
+    """Predict over `dt` in Euler substeps, then take the measurement as a sample of covariance R / dt.
 
-    This tends to the equations above as dt falls. Unlike their Euler step, it keeps P positive
+    This tends to the equations above as dt falls. Unlike their own Euler step, it keeps P positive
     however large P dt / R is. A missing or outlying measurement corrects nothing.
     """
     return correct(plant, predict(plant, belief, dt), measurement, dt)
@@ -45,9 +45,14 @@ def predict(plant: PolynomialPlant, belief: Belief, dt: float, forcing: Array | 
     """`forcing` is added to the drift."""
     m, p = belief.estimate, belief.spread
     with np.errstate(all="ignore"):  # `settle` reports an overflow as divergence
-        transition = np.eye(m.shape[-1]) + dt * gaussian_mean(plant.jacobian, m, p).reshape(p.shape)
-        m = m + dt * (gaussian_mean(plant.drift, m, p) + forcing)
-        return settle(belief, m, _congruent(transition, p) + dt * plant.process_intensity)
+        counts = plant.euler_substeps(m, dt)[..., None]
+        for k in range(counts.max()):
+            h = dt / counts * (k < counts)
+            slopes = gaussian_mean(plant.jacobian, m, p).reshape(p.shape)
+            m = m + h * (gaussian_mean(plant.drift, m, p) + forcing)
+            p = _congruent(np.eye(m.shape[-1]) + h[..., None] * slopes, p)
+            p = p + h[..., None] * plant.process_intensity
+        return settle(belief, m, p)
 
 
 def correct(plant: PolynomialPlant, belief: Belief, measurement: Array, dt: float) -> Belief:

@@ -12,23 +12,14 @@ from numpy.typing import ArrayLike
 from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.estimators.checked_arrays import LARGEST, covariance, matrix
+from sm_filters_ros.estimators.sampling import substeps
 from sm_filters_ros.model.expression import parse
 from sm_filters_ros.model.polynomial_map import PolynomialMap
 
+_EULER_STEP = 0.1  # the longest substep, times the drift's fastest rate
+_MOST_EULER_STEPS = 200
 _SIGMAS = 10.0
 _OUTLIERS_IN_A_ROW = 3  # one more, and it is the estimate that is wrong
-
-
-def differentiate(polynomials: PolynomialMap) -> PolynomialMap:
-    """The map whose row i n + j is the derivative of row i by variable j, of n."""
-    exponents, coefficients = polynomials.exponents, polynomials.coefficients
-    n = exponents.shape[1]
-    lowered = np.maximum(exponents - np.eye(n, dtype=np.int64)[:, None], 0).reshape(-1, n)
-    terms, place = np.unique(lowered, axis=0, return_inverse=True)
-    merge = np.eye(len(terms))[place.reshape(n, -1)]
-    return PolynomialMap(
-        terms, np.einsum("it,tj,jts->ijs", coefficients, exponents, merge).reshape(-1, len(terms))
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +50,20 @@ class PolynomialPlant:
 
     @cached_property
     def jacobian(self) -> PolynomialMap:
-        return differentiate(self.drift)
+        return self.drift.jacobian()
+
+    def euler_substeps(self, estimate: Array, dt: float) -> Integers:
+        """How many steps Euler's method needs from each estimate, to follow the drift over `dt`."""
+        slopes = np.nan_to_num(self.jacobian(estimate)).reshape(*estimate.shape, -1)
+        if np.abs(slopes).sum(axis=-1).max() * dt <= _EULER_STEP:  # spares the eigenvalues
+            return np.ones(estimate.shape[:-1], dtype=np.int64)
+        return np.minimum(substeps(slopes, dt / _EULER_STEP), _MOST_EULER_STEPS)
 
     @cached_property
     def higher_derivatives(self) -> tuple[PolynomialMap, PolynomialMap]:
         """The second and the third."""
-        second = differentiate(self.jacobian)
-        return second, differentiate(second)
+        second = self.jacobian.jacobian()
+        return second, second.jacobian()
 
     @cached_property
     def output_inverse(self) -> Array:

@@ -48,14 +48,19 @@ class PolynomialLaw(LoneLaw):
             np.where(first == _UNSET, np.nan, first),
             estimate[..., -1].astype(np.int64),
         )
-        return _packed(self.revise(belief, reading, inputs @ self.model.B.T))
+        return _packed(self.revise(belief, reading, inputs @ self.model.input_gain.T))
 
     def trend(self, estimate: Array, inputs: Array) -> Array:
-        rate = self.plant.drift(estimate[..., : self.order]) + inputs @ self.model.B.T
+        rate = self.plant.drift(estimate[..., : self.order]) + inputs @ self.model.input_gain.T
         return self.model.period * rate @ self.output.T
 
 
 class MeanModuleLaw(PolynomialLaw):
+    def resume(self, estimate: Array, innovation: Array) -> Array:
+        """It would close the gap by one small step a round, and take that for divergence."""
+        move = np.nan_to_num(innovation) @ self.plant.output_inverse.T
+        return np.concatenate([estimate[..., : self.order] + move, estimate[..., self.order :]], axis=-1)
+
     def revise(self, belief: Belief, reading: Array, forcing: Array) -> Belief:
         return mean_module.step(self.plant, belief, reading, self.model.period, forcing)
 

@@ -7,7 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.arrays import Array, Integers
+
+MOST_SUBSTEPS = 1000
 
 
 def hold_integral(matrix: Array, period: float) -> Array:
@@ -26,10 +28,22 @@ def hold_integral(matrix: Array, period: float) -> Array:
     return integral
 
 
-def runge_kutta(rate: Callable[[Array], Array], state: Array, step: float) -> Array:
+def runge_kutta(
+    rate: Callable[[Array | float, Array], Array], time: Array | float, state: Array, step: Array | float
+) -> Array:
     """One step of the classical fourth-order method."""
-    k1 = rate(state)
-    k2 = rate(state + step / 2 * k1)
-    k3 = rate(state + step / 2 * k2)
-    k4 = rate(state + step * k3)
+    k1 = rate(time, state)
+    k2 = rate(time + step / 2, state + step / 2 * k1)
+    k3 = rate(time + step / 2, state + step / 2 * k2)
+    k4 = rate(time + step, state + step * k3)
     return state + step / 6 * (k1 + 2 * (k2 + k3) + k4)
+
+
+def fastest_rate(slopes: Array) -> Array:
+    """A bound on the poles of every Jacobian whose entries are no larger, whatever the states' units."""
+    return np.abs(np.linalg.eigvals(np.fmin(np.abs(slopes), 1e100))).max(axis=-1)
+
+
+def substeps(slopes: Array, duration: float) -> Integers:
+    """Into how many parts to cut a duration, so that none is longer than the quickest time constant."""
+    return np.clip(np.ceil(duration * fastest_rate(slopes)), 1, MOST_SUBSTEPS).astype(np.int64)

@@ -107,6 +107,23 @@ class Deployment:
             "outputs": list(model.outputs),
             "axes": axes,
             "anchors": anchors,
+            "ranges": {node.name: facts for node in self.nodes if (facts := self._range_facts(node))},
+            "rates": {node.name: node.intake.rate for node in self.nodes},
             "hears": {name: list(senders) for name, senders in self.hears.items()},
             "design": self.certificate.get("summary", {}),
         }
+
+    def _range_facts(self, node: NodeGains) -> dict[str, Any]:
+        """What it takes to set the node's raw range against a position. Empty if it has none."""
+        axes = sorted(filter(None, self.model.odometry[:3]), key=self.model.states.index)
+        for index, channel in enumerate(self.world.channels[node.name]):
+            if channel.anchor:
+                above = channel.expression.substitute(dict(zip(axes, channel.anchor, strict=True))).constant
+                scale = node.intake.wanted.source.scale or (1.0,) * (index + 1)
+                return {
+                    "channel": index,
+                    "bias": float(channel.bias),
+                    "height": abs(above) ** 0.5,
+                    "scale": scale[index],
+                }
+        return {}

@@ -38,6 +38,7 @@ def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> Design
         lyapunov_degree=keys.lyapunov_degree,
         max_pole=keys.max_pole or 1 / scenario.period,
         form=form,
+        form_is_stated=keys.form is not None,
         solver=keys.solver,
         survive=frozenset(keys.survive),
         alpha=keys.alpha,

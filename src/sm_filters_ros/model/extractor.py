@@ -64,7 +64,11 @@ class Extractor:
             return self._by_name(message.name, message.position)
         else:
             found = [("", value) for value in self._stock(message, type_name)]
-        return [value if vouches_for(message, type_name, path, value) else math.nan for path, value in found]
+        source = self._wanted.source
+        return [
+            value if vouches_for(message, source, type_name, path, value) else math.nan
+            for path, value in found
+        ]
 
     def _by_name(self, names: list[str], position: Any) -> list[float]:
         if len(position) != (len(names) or len(self._quantities)):

@@ -42,6 +42,8 @@ def gain_entries(gains: NodeGains) -> dict[str, Any]:
         "A": model.A,
         "B": model.B,
         "c": model.c,
+        "ramped": model.ramped,
+        "B_ramp": model.B_ramp,
         "C": {peer.name: peer.C for peer in peers},
         "higher": {
             "exponents": model.exponents,
@@ -131,6 +133,8 @@ def _model(values: Parameters) -> Model:
         A=values.array("A", size, size),
         B=values.array("B", size, len(inputs)),
         c=values.array("c", size),
+        ramped=values.names("ramped"),
+        B_ramp=values.array("B_ramp", size, len(inputs) if "ramped" in values else 0),
         exponents=exponents,
         higher_drift=values.array("higher.drift", size, len(exponents)),
         higher_outputs=values.array("higher.outputs", len(outputs), len(exponents)),

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
 
 from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.model.source import Wanted
@@ -38,6 +41,8 @@ class Model:
     A: Array
     B: Array
     c: Array
+    ramped: tuple[str, ...]  # the inputs that move in a line between samples; the others are held
+    B_ramp: Array  # as B, for each input's change over the round; of no columns if none is ramped
     exponents: Integers  # not for `tracking` or `sos`: the monomials of (x, u) above the first degree,
     higher_drift: Array  # their coefficients in the drift,
     higher_outputs: Array  # and in the outputs
@@ -54,9 +59,23 @@ class Model:
         """How many states the matrices act on."""
         return len(self.states) if self.method in LONE_METHODS else self.size
 
+    @cached_property
+    def input_gain(self) -> Array:
+        return np.hstack([self.B, self.B_ramp])
+
     @property
     def period_ns(self) -> int:
         return nanoseconds(self.period)
+
+    @property
+    def report_rounds(self) -> int:
+        """A node reports its status in every round that is a multiple of this: about once a second."""
+        return max(round(1 / self.period), 1)
+
+    @property
+    def fresh_rounds(self) -> int:
+        """The age up to which a reading goes into that report."""
+        return int(0.25 / self.period)
 
     @property
     def columns(self) -> tuple[str, ...]:

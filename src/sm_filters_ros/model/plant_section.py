@@ -44,8 +44,21 @@ def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[floa
     if vehicle:
         origin |= {axis: (low + high) / 2 for axis, (low, high) in vehicle.area.items()}
     origin |= {name: exact(value) for name, value in keys.operating_point.items()}
+    ramped = tuple(name for name, each in keys.inputs.items() if each and each.hold == "linear")
+    for name in ramped:
+        message = "a plant with `next` has no time between samples. Remove `hold`, or give a `drift`."
+        check.require(not keys.next, ("plant", "inputs", name, "hold"), message)
     return Plant(
-        states, disturbances, inputs, drift, tuple(diffusion), outputs, origin, vehicle, bool(keys.next)
+        states,
+        disturbances,
+        inputs,
+        drift,
+        tuple(diffusion),
+        outputs,
+        origin,
+        vehicle,
+        bool(keys.next),
+        ramped,
     )
 
 

@@ -35,6 +35,15 @@ class PolynomialMap:
             np.array(coefficients, dtype=float).reshape(len(rows), len(terms)),
         )
 
+    def jacobian(self) -> PolynomialMap:
+        """The map whose row i n + j is the derivative of row i by variable j, of n."""
+        n = self.exponents.shape[1]
+        lowered = np.maximum(self.exponents - np.eye(n, dtype=np.int64)[:, None], 0).reshape(-1, n)
+        terms, place = np.unique(lowered, axis=0, return_inverse=True)
+        merge = np.eye(len(terms))[place.reshape(n, -1)]
+        slopes = np.einsum("it,tj,jts->ijs", self.coefficients, self.exponents, merge)
+        return PolynomialMap(terms, slopes.reshape(-1, len(terms)))
+
     def __call__(self, point: Array) -> Array:
         if point.size <= 64 * point.shape[-1]:
             return monomials(self.exponents, point) @ self.coefficients.T

@@ -42,6 +42,7 @@ class Plant:
     origin: Mapping[str, Fraction]  # of each state and input: the operating point, or the area's centre
     vehicle: Vehicle | None = None
     discrete: bool = False  # the plant is exactly x+ = x + period * drift
+    ramped: tuple[str, ...] = ()  # the inputs that move in a line between samples
 
     def derivatives(self, row: Polynomial) -> tuple[str, ...]:
         """The state that `row` is, then the state that is its rate, and so on. Added signals are ignored."""
@@ -107,6 +108,7 @@ class DesignSettings:
     lyapunov_degree: int
     max_pole: float  # rad/s
     form: str  # "state" or "free"; for the ellipsoid observer, "ellipsoid" or "mean_square"
+    form_is_stated: bool  # by the user, so that given gains must have it too
     solver: str  # "clarabel" or "scs"
     survive: frozenset[str]  # of "node" and "link"
     alpha: float | None
@@ -116,6 +118,7 @@ class DesignSettings:
     lipschitz: float | None
     filter_order: int
     implicit: bool
+    stable_in_silence: bool = False  # for sos and polynomial: a further constraint, which the design may add
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,8 @@ Method = Literal["sos", "tracking", "polynomial", "ellipsoid", "mean_module", "m
 class InputKeys(Keys):
     source: SourceKeys | None = None
     """The topic or column that carries this input."""
+    hold: Annotated[Literal["constant", "linear"], AnyCase] = "constant"
+    """What the input does between two samples: it keeps its value, or moves in a line."""
 
 
 class PlantKeys(Keys):

@@ -14,6 +14,10 @@ class Status(enum.IntFlag):
     REJECTING = 32  # the gate has lately rejected a reading
     DIVERGED = 64  # the filter ran away, and was started again
     DEAD = 128  # a simulated fault has stopped the node
+    INCONSISTENT = 256  # the readings contradict the estimate, and no one sensor explains it
+
+
+UNTRUSTED = ~(Status.STALE | Status.DEGRADED | Status.REJECTING)
 
 
 def in_words(status: int) -> str:

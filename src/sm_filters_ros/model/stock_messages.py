@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sm_filters_ros.errors import InputError
@@ -93,12 +93,18 @@ def _within(value: float, lowest: float, highest: float) -> bool:
     return value > 0 and not value < lowest and not 0 < highest < value
 
 
-def vouches_for(message: Any, type_name: str, path: str, value: float) -> bool:
+def _has_fix(message: Any, datum: Sequence[float]) -> bool:
+    """Receivers report 0, 0 until they lock, whatever their status says. Some simulators really are there."""
+    elsewhere = not datum or max(abs(datum[0]), abs(datum[1])) > 1
+    return bool(message.status.status >= 0 and (message.latitude or message.longitude or not elsewhere))
+
+
+def vouches_for(message: Any, source: Source, type_name: str, path: str, value: float) -> bool:
     """False where the message itself says that the value at `path` ("" if none) is no measurement."""
     if type_name == "sensor_msgs/msg/Range" and path in ("", "range"):
         return _within(value, message.min_range, message.max_range)
     if type_name == "sensor_msgs/msg/LaserScan" and path.startswith("ranges["):
         return _within(value, message.range_min, message.range_max)
     if type_name == "sensor_msgs/msg/NavSatFix":
-        return bool(message.status.status >= 0)
+        return _has_fix(message, source.datum)
     return True

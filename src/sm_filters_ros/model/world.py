@@ -53,6 +53,7 @@ class World:
             "states": plant.states,
             "disturbances": plant.disturbances,
             "inputs": plant.inputs,
+            "ramped": plant.ramped,
             "outputs": list(plant.outputs),
             "origin": [float(plant.origin[name]) for name in plant.states + plant.inputs],
             "drift": [repr(each) for each in plant.drift],
@@ -109,6 +110,7 @@ class World:
             dict(zip(values.names("outputs"), polynomials("output_values"), strict=True)),
             dict(zip(states + inputs, map(exact, values.array("origin", size + len(inputs))), strict=True)),
             discrete=values.get("discrete", bool, False),
+            ramped=values.names("ramped"),
         )
         settings = SimulationSettings(
             values.positive("simulation.duration"),

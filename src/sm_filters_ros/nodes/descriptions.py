@@ -6,6 +6,7 @@ _COMMON = {
     "period": "Seconds between rounds.",
     "states": "The names of the plant's states.",
     "inputs": "The names of the known inputs.",
+    "ramped": "The inputs that move in a line between samples.",
     "outputs": "The names of the outputs z.",
     "origin": "The point from which states are measured.",
 }
@@ -25,6 +26,7 @@ GAINS = {
     "input": "Where a known input comes from.",
     "A": "The model's state matrix, row-major.",
     "B": "The model's input matrix, row-major.",
+    "B_ramp": "The same, for each input's change over a round.",
     "c": "The model's constant term.",
     "C": "This node's reading as a map of the state, row-major.",
     "higher": "The model's terms above the first degree.",

@@ -21,6 +21,7 @@ _WARNINGS = {
 }
 _ERRORS = {
     Status.UNCOVERED: "more is down than the design covers",
+    Status.INCONSISTENT: "the readings contradict the estimate: check the sensors' units and places",
     Status.DIVERGED: "the filter diverged, and was started again",
 }
 _TOO_OFTEN = 0.1  # of a second's samples or rounds
@@ -62,6 +63,10 @@ class Examination:
                 found.errors[source.topic] = mismatch
         found.warnings |= {text: text for flag, text in _WARNINGS.items() if rounds.status & flag}
         found.errors |= {text: text for flag, text in _ERRORS.items() if rounds.status & flag}
+        if rounds.bank.watch.frozen.item():
+            found.warnings["frozen"] = "its sensor repeats one value while the vehicle moves, and is left out"
+        elif rounds.bank.watch.misfit.item():
+            found.warnings["misfit"] = "its sensor's readings keep differing from the estimate"
         for name in _TOTALS:
             usual = {"late rounds": recent["rounds"], "time jumps": 0}.get(name, recent["samples"])
             if recent[name] > _TOO_OFTEN * usual:

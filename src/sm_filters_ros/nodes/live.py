@@ -51,6 +51,9 @@ class LiveRounds(Rounds):
         self._initial: dict[str, float] = {}  # states that were set before there was a time
         self._samples: dict[int, list[Sample]] = {}
         self._inputs: list[deque[tuple[int, float]]] = [deque(maxlen=_MOST_INPUTS) for _ in self.model.inputs]
+        self._given: list[tuple[int, float] | None] = [None] * len(self._inputs)
+        queues = zip(self.model.inputs, self._inputs, strict=True)
+        self._ramped = [queue for each, queue in queues if each.name in self.model.ramped]
         self.inbox = Inbox(len(self.links), self.bank.ages, self._late or 0, 0)
 
     @property
@@ -74,6 +77,8 @@ class LiveRounds(Rounds):
             self._inputs[index].append(
                 (round_of(stamp_ns, self._period_ns) if near else self.bank.round, value)
             )
+            if self._ramped:
+                self._poll()
         else:
             self.counts["unusable samples"] += 1
 
@@ -202,6 +207,12 @@ class LiveRounds(Rounds):
         else:
             silent = time.now_ns - time.latest_ns > self._sensor_silent_ns
             ready = overdue >= (0 if silent else self._grace_ns // 2)
+        if ready and self._ramped:
+            # The sample that ends the last round's line amends the estimate, so it comes before the share.
+            now = self.bank.round
+            if overdue < 0 and any(queue and queue[-1][0] == now - 1 for queue in self._ramped):
+                return False
+            self._hold_inputs()
         if ready:
             self._share(*_mean(self._samples.pop(self.bank.round, []), self.bank.round * self._period_ns))
         return ready
@@ -211,10 +222,23 @@ class LiveRounds(Rounds):
             if time.now_ns < end_ns + self._grace_ns:
                 return False
             self.counts["late rounds"] += 1
-        if self._inputs:
-            self.bank.hold_inputs(np.array([[_held(queue, self.bank.round) for queue in self._inputs]]))
+        if self._inputs and not self._ramped:
+            self._hold_inputs()
         self._advance(*self.inbox.take(self.bank.round))
         return True
+
+    def _hold_inputs(self) -> None:
+        now = self.bank.round
+        values = [_held(queue, now) for queue in self._inputs]
+        # An old value is given only once, or it would pass for a sample that ends a line.
+        fresh = [
+            bool(queue) and queue[0] is not last
+            for queue, last in zip(self._inputs, self._given, strict=True)
+        ]
+        self._given = [
+            queue[0] if value == value else None for queue, value in zip(self._inputs, values, strict=True)
+        ]
+        self.bank.hold_inputs(np.where([fresh], [values], np.nan))
 
 
 def _mean(samples: Sequence[Sample], time_ns: int) -> tuple[Sequence[float], int]:

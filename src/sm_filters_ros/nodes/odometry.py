@@ -16,18 +16,17 @@ from nav_msgs.msg import Odometry
 from sm_filters_ros.arrays import Array
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.model.gains import NodeGains
-from sm_filters_ros.model.status import Status
+from sm_filters_ros.model.status import UNTRUSTED, Status
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_time
 
 UNKNOWN_VARIANCE = 1e6
 _DOUBTFUL = Status.STALE | Status.DEGRADED
-_UNFOUNDED = Status.STARTING | Status.UNCOVERED | Status.OUTSIDE | Status.DIVERGED
 
 
 def inflation(status: int) -> float:
     """The factor on the design's covariance, which holds only while all is well."""
-    return 1e4 if status & _UNFOUNDED else 4.0 if status & _DOUBTFUL else 1.0
+    return 1e4 if status & UNTRUSTED else 4.0 if status & _DOUBTFUL else 1.0
 
 
 class OdometryOutputs:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -106,7 +106,8 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
         record=run.record,
         tum=run.tum,
         health=run.health,
-        facts=json.dumps({**run.facts, "faults": asdict(faults)}),
+        faults=faults.to_json(),
+        facts=json.dumps(run.facts),
     )
     return [*processes, recorder]
 

@@ -90,10 +90,11 @@ class RecorderNode(SmfNode):
         tum = self.setting("tum", False, "Also write each node's path in the TUM format.")
         record = self.setting("record", False, "Also write measurements, shares and estimates as a bag.")
         facts = self.setting("facts", "{}", "Further entries for run.json, as JSON.")
+        faults = self.faults()
         if not output:
             return None
         writer = self.resources.enter_context(
-            write_run(Path(output), self._deployment, self._nodes, tum, record)
+            write_run(Path(output), self._deployment, self._nodes, tum, record, faults)
         )
         writer.facts |= {"command": "run", **json.loads(facts)}
         self.resources.callback(self._spare_earlier_run, Path(output))
@@ -155,7 +156,11 @@ class RecorderNode(SmfNode):
         if stamp_of(message) <= self._end_ns:
             self._reports[name] = report = dict(zip(message.name, message.position, strict=False))
             if self._writer:
-                self._writer.status(name, stamp_of(message), int(report["status"]))
+                self._writer.status(name, stamp_of(message), int(report["status"]), int(report["rounds"]))
+                model = self._deployment.model
+                if stamp_of(message) % (model.report_rounds * model.period_ns) == 0:
+                    raw = [value for key, value in report.items() if key.startswith("reading.")]
+                    self._writer.condition.reading(name, stamp_of(message), raw)
 
     def _grant(self, rounds: int) -> None:
         if rounds > self._granted:

@@ -14,7 +14,7 @@ from sm_filters_ros.arrays import Array
 from sm_filters_ros.errors import InputError, suggest
 from sm_filters_ros.estimators.bank import FilterBank
 from sm_filters_ros.estimators.binning import floors
-from sm_filters_ros.estimators.share_layout import ShareLayout
+from sm_filters_ros.estimators.share_layout import ShareLayout, padded
 from sm_filters_ros.estimators.stretching import lateness_of
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.faults import Faults
@@ -59,6 +59,8 @@ class Rounds:
         self._late = lateness_of(self._faults.delay_rounds, self.model.delay_rounds)  # as simulated
         self._alive, self._shared = True, False
         self._nothing = self._own_share = np.full(bank.share_size, np.nan)
+        self._raw: Sequence[float] = [math.nan] * len(gains.peers[0].channels)  # the latest reading
+        self._raw_at = 0
         self._floors = floors(gains.intake.squared).tolist()
 
     @property
@@ -71,13 +73,22 @@ class Rounds:
 
     def report(self) -> dict[str, float]:
         """The entries of <node>/status. `finished` is 0, or the number of rounds once all are run."""
+        channels, fresh = (
+            self.gains.peers[0].channels,
+            self.elapsed - self._raw_at <= self.model.fresh_rounds + 1,
+        )
         return {
             "status": self.status,
             "rounds": self.counts["rounds"],
             "rejected": self.bank.rejections.item(),
+            "frozen": self.bank.repeats.item(),
             "late_rounds": self.counts["late rounds"],
             "finished": self.elapsed * self.finished,
             **{f"received.{link.name}": link.counts["used"] for link in self.links},
+            **{
+                f"reading.{name}": raw if fresh else math.nan
+                for name, raw in zip(channels, self._raw, strict=True)
+            },
         }
 
     def set_estimate(self, states: Mapping[str, float]) -> None:
@@ -120,6 +131,8 @@ class Rounds:
         if self._alive and not was_alive:
             self.reset()
         raw = raw if self._alive else ()
+        if len(raw) == len(self._raw) and any(value == value for value in raw):
+            self._raw, self._raw_at = raw, self.elapsed
         reading = bank.calibrate(np.array([*raw, *[math.nan] * (bank.channels - len(raw))], ndmin=3))
         lead = np.array(lead_ns / self._period_ns, ndmin=3) if lead_ns else None
         self._own_share = bank.share(reading, lead)[0, 0]
@@ -133,10 +146,12 @@ class Rounds:
         for link, share in zip(self.links, shares, strict=True):
             heard.append(self._nothing if share is None else share)
             link.counts["used"] += self._alive and share is not None
+        size = max(map(len, heard))
+        heard = heard if size == bank.share_size else [padded(share, size) for share in heard]
         bank.advance(np.array(heard, ndmin=4), late)
         self.elapsed, self._shared = self.elapsed + 1, False
         self.counts["rounds"] += self._alive
         sound = self._alive and bank.diverged is None
         self._outlet.estimate(
-            bank.round * self._period_ns, bank.law.report(bank.estimate)[0, 0].tolist() if sound else []
+            bank.round * self._period_ns, bank.law.report(bank.published)[0, 0].tolist() if sound else []
         )

@@ -60,7 +60,7 @@ class SensorNode(SmfNode):
         self._reports = VectorPublisher(
             self, self.topic(name, "status"), list(rounds.report()), vectors.latched()
         )
-        self._status, self._report_every = -1, max(round(1 / model.period), 1)
+        self._status, self._report_every = -1, model.report_rounds
         self._odometry = None
         if model.odometry:
             from sm_filters_ros.nodes.odometry import OdometryOutputs
@@ -77,6 +77,8 @@ class SensorNode(SmfNode):
 
     def share(self, stamp_ns: int, values: list[float], mask: list[float]) -> None:
         if values or self._lockstep:
+            if len(names := self._rounds.layout.names_of(values)) != len(self._shares.message.name):
+                self._shares.message.name = names
             self._shares.publish(stamp_ns, values, mask)
 
     def estimate(self, stamp_ns: int, values: list[float]) -> None:
@@ -85,7 +87,7 @@ class SensorNode(SmfNode):
             self._estimates.publish(stamp_ns, values)
         if values and self._odometry:
             self._odometry.publish(stamp_ns, values, status)
-        if status != self._status or rounds.elapsed % self._report_every == 0 or rounds.finished:
+        if status != self._status or rounds.bank.round % self._report_every == 0 or rounds.finished:
             self._status = status
             self._reports.publish(stamp_ns, list(rounds.report().values()))
 

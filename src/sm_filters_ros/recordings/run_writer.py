@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +15,11 @@ from sm_filters_ros.arrays import Array, Integers
 from sm_filters_ros.errors import InputError
 from sm_filters_ros.files import whole_folder
 from sm_filters_ros.model.deployment import Deployment
+from sm_filters_ros.model.faults import Faults
 from sm_filters_ros.model.status import in_words
 from sm_filters_ros.model.timing import LAST_STAMP_NS, SECOND
 from sm_filters_ros.ownership import in_the_way, set_aside
+from sm_filters_ros.recordings.condition import ConditionLog
 from sm_filters_ros.recordings.csv_writer import CsvWriter
 from sm_filters_ros.recordings.run_files import (
     BAG,
@@ -49,8 +52,10 @@ class RunWriter:
         nodes: Collection[str],
         tum: bool,
         record: bool,
+        faults: Faults,
     ) -> None:
-        self.facts: dict[str, Any] = deployment.facts() | {"warnings": []}
+        self.condition = ConditionLog(deployment.model.period, faults)
+        self.facts: dict[str, Any] = deployment.facts() | {"faults": asdict(faults), "warnings": []}
         self._folder, self._stack, self._model = folder, stack, deployment.model
         columns = self._model.columns
         self._tables = {
@@ -87,14 +92,17 @@ class RunWriter:
         self._truth.write(stamps_ns, values)
         self._record_rows("plant", "state", stamps_ns, values)
 
-    def status(self, node: str, stamp_ns: int, status: int) -> None:
+    def status(self, node: str, stamp_ns: int, status: int, rounds: int) -> None:
+        """`rounds` is how many the node has run."""
+        self.condition.status(node, rounds, status)
         if self._statuses.get(node) != status:
             self._statuses[node] = status
             self._changes.write(f"{stamp_ns / SECOND:.6f},{node},{in_words(status)}\n")
 
     def tally(self, reports: Mapping[str, Mapping[str, float]]) -> None:
         """Each node's latest counts, by their names in <node>/status."""
-        self.facts["rejected"] = {node: int(report["rejected"]) for node, report in reports.items()}
+        for count in ("rejected", "frozen"):
+            self.facts[count] = {node: int(report[count]) for node, report in reports.items()}
         self.facts["links"] = [
             {
                 "receiver": node,
@@ -139,7 +147,12 @@ class RunWriter:
 
 @contextmanager
 def write_run(
-    folder: Path, deployment: Deployment, nodes: Collection[str], tum: bool = False, record: bool = False
+    folder: Path,
+    deployment: Deployment,
+    nodes: Collection[str],
+    tum: bool = False,
+    record: bool = False,
+    faults: Faults = Faults(),
 ) -> Iterator[RunWriter]:
     """The files appear when the block ends, in place of those of an earlier run, and not after an error."""
     if tum and not deployment.model.odometry:
@@ -148,8 +161,9 @@ def write_run(
     check_output(folder, deployment.hears, record=record, tum=tum)
     with whole_folder(folder, lambda: earlier_run(folder)) as scratch:
         with ExitStack() as stack:
-            writer = RunWriter(scratch, stack, deployment, nodes, tum, record)
+            writer = RunWriter(scratch, stack, deployment, nodes, tum, record, faults)
             yield writer
+        writer.facts |= writer.condition.facts()
         tables = [name for name in table_names(nodes, tum) if (scratch / name).exists()]
         writer.facts[SIZES] = {name: (scratch / name).stat().st_size for name in tables}
         # It is too late to refuse a file that came during the run, and neither of the two may be lost.

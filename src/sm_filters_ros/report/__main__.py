@@ -8,6 +8,7 @@ from sm_filters_ros.hangup import outlive_reader
 from sm_filters_ros.recordings.truth_file import TruthFile
 from sm_filters_ros.report.page import report_run
 from sm_filters_ros.report.run_folder import RunFolder
+from sm_filters_ros.report.verdict import verdict_of
 
 outlive_reader("stdout", "stderr")
 folder, *truths = map(Path, sys.argv[1:])
@@ -23,3 +24,6 @@ for node, figures in score["nodes"].items():
     rmse = "-" if figures["rmse"] is None else f"{figures['rmse']:.4g}"
     print(f"{node:{width}}  {figures['estimates']:<9}  {rmse}")
 print(f"Wrote estimates/, plot.png and report.html in {folder}")
+verdict = verdict_of(RunFolder.open(folder).facts)
+for remark in filter(None, [*verdict.warnings, verdict.failure]):
+    print(f"warning: {remark}")

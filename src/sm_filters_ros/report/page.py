@@ -19,6 +19,7 @@ from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
 from sm_filters_ros.report.plot import save_plot
 from sm_filters_ros.report.timeline import CELLS, MEANINGS, Timeline
+from sm_filters_ros.report.verdict import verdict_of
 
 _ERROR_BARS = 100  # in a node's small picture of its error
 _LISTED_IN_ORDER = 16  # with more nodes than this, the worst come first
@@ -59,7 +60,25 @@ def _write_run_page(history: History, picture: Path) -> None:
         lanes=lanes,
         meanings={status: text for status, text in MEANINGS.items() if status in seen},
         inflicted=timeline.inflicted(),
+        stopped=_stopped(history, lanes),
+        verdict=verdict_of(history.run.facts),
     )
+
+
+def _stopped(history: History, lanes: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    """The nodes that died: they said so, or their estimates end early, or have a gap that others' lack."""
+    traces = {
+        node: trace for node, trace in history.estimates.items() if history.score["nodes"][node]["estimates"]
+    }
+    fewest = min((trace.gaps for trace in traces.values()), default=0)
+    end = max((trace.last for trace in traces.values()), default=0.0) - max(
+        1.0, 3 * history.run.facts.get("period", 0)
+    )
+    return [
+        node
+        for node, trace in traces.items()
+        if "dead" in lanes.get(node, ()) or trace.last < end or trace.gaps > fewest
+    ]
 
 
 def _node_rows(history: History, timeline: Timeline) -> list[dict[str, Any]]:

@@ -27,6 +27,7 @@ MEANINGS = {  # each is drawn over those before it
     "outside": "the estimate is outside the design's region",
     "uncovered": "more is down than the design covers",
     "stale": "its own sensor is silent",
+    "inconsistent": "the readings contradict the estimate",
     "diverged": "the filter ran away, and was started again",
     "dead": "the node is not running",
     "rejecting": "it has just rejected a reading",

@@ -16,6 +16,15 @@ class Trace:
         self._bins, self._gap_sec = bins, gap_sec
         self._kept = np.empty((0, _VALUES + width))
 
+    @property
+    def last(self) -> float:
+        """The time of the last row."""
+        return float(self._kept[-1, _TIME])
+
+    @property
+    def gaps(self) -> int:
+        return int(self._kept[-1, _STRETCH])
+
     def add(self, times: Array, values: Array) -> None:
         if not len(times):
             return

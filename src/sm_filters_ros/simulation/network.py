@@ -11,6 +11,7 @@ import numpy as np
 from sm_filters_ros.arrays import Array, Integers, Mask
 from sm_filters_ros.estimators.bank import FilterBank
 from sm_filters_ros.estimators.binning import Block
+from sm_filters_ros.estimators.share_layout import padded
 from sm_filters_ros.estimators.stretching import lateness_of
 from sm_filters_ros.model.faults import Faults
 from sm_filters_ros.model.gains import NodeGains
@@ -46,8 +47,8 @@ class Network:
         # Shares lie in a table with a row for each node and run. Spare slots point at the node itself.
         index = {node.name: i for i, node in enumerate(nodes)}
         senders = [[i, *(index[name] for name in node.hears)] for i, node in enumerate(nodes)]
-        padded = np.array([row + row[:1] * (bank.law.slots - len(row)) for row in senders])
-        self._rows = padded[:, None, :] * runs + np.arange(runs)[:, None]
+        slots = np.array([row + row[:1] * (bank.law.slots - len(row)) for row in senders])
+        self._rows = slots[:, None, :] * runs + np.arange(runs)[:, None]
         self._spare = np.array([[[slot >= len(row) for slot in range(bank.law.slots)]] for row in senders])
 
         self._late = lateness_of(self.plan.delay_rounds, model.delay_rounds)
@@ -72,7 +73,7 @@ class Network:
 
         estimates = np.empty((count, *bank.estimate.shape))
         status = np.empty(alive.shape, dtype=np.int64)
-        kept = np.empty((count * keep_shares, len(alive[0]), bank.share_size))
+        kept = np.empty((count * keep_shares, len(alive[0]), bank.share_size + bank.extension_size))
         restarts, losses = (
             set(np.nonzero(each.reshape(count, -1).any(axis=1))[0].tolist()) for each in (revived, lost)
         )
@@ -83,17 +84,18 @@ class Network:
                 bank.hold_inputs(block.inputs[k])
             shares = bank.share(readings[k], None if lead is None else lead[k])
             self._in_flight.append(shares)
-            heard = self._in_flight[0].reshape(-1, shares.shape[-1]).take(self._rows, axis=0)
+            heard = self._in_flight[0].reshape(-1, self._in_flight[0].shape[-1]).take(self._rows, axis=0)
             if self._lag:
-                heard[:, :, 0] = shares
+                heard = padded(heard, max(heard.shape[-1], shares.shape[-1]))
+                heard[:, :, 0] = padded(shares, heard.shape[-1])
             if k in losses:
                 heard[lost[k]] = np.nan
             bank.advance(heard, self._late or 0)
-            estimates[k], status[k] = bank.estimate, bank.status[:, 0]
+            estimates[k], status[k] = bank.published, bank.status[:, 0]
             if bank.diverged is not None:
                 estimates[k][bank.diverged] = np.nan
             if keep_shares:
-                kept[k] = shares[:, 0]
+                kept[k] = padded(shares[:, 0], kept.shape[-1])
         estimates[~alive], status[~alive] = np.nan, Status.DEAD
         stamps = (block.rounds + 1) * bank.model.period_ns
         return Estimates(stamps, bank.law.report(estimates), status, alive, kept)

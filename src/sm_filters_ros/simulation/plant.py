@@ -10,7 +10,7 @@ import numpy as np
 from sm_filters_ros.arrays import Array, Integers
 from sm_filters_ros.errors import RunError
 from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.estimators.sampling import hold_integral, runge_kutta
+from sm_filters_ros.estimators.sampling import MOST_SUBSTEPS, fastest_rate, hold_integral, runge_kutta
 from sm_filters_ros.model import limits
 from sm_filters_ros.model.polynomial import Polynomial
 from sm_filters_ros.model.polynomial_map import PolynomialMap
@@ -18,12 +18,12 @@ from sm_filters_ros.model.timing import nanoseconds, rounds_in
 from sm_filters_ros.model.world import World
 
 _STEP = 0.2  # the longest substep, times the plant's fastest rate
-_MOST_SUBSTEPS = 1000
+_STABLE_STEP = 2.0  # the same, for a plant that needs more than the most substeps
 _BLOCK_VALUES = 100_000
 
 
 class PlantSimulator:
-    """Disturbances and inputs are held over each period.
+    """Disturbances and inputs are held over each period, but for inputs with `hold: linear`.
 
     The drift is integrated exactly if it is linear, and else by Runge-Kutta. The diffusion is
     added by Euler-Maruyama, which has weak order 1. A discrete plant takes one exact step.
@@ -50,10 +50,12 @@ class PlantSimulator:
         self._sensors = numeric([channel.expression for channel in self._channels])
         named = {**{name: Polynomial.variable(name) for name in plant.states}, **plant.outputs}
         self._truth = numeric([named[name] for name in world.columns])
-        self._linear = all(row.degree() <= 1 for row in plant.drift) and not plant.diffusion
+        self._linear = all(row.degree() <= 1 for row in plant.drift) and not (plant.diffusion or plant.ramped)
+        self._ramped = np.array([name in plant.ramped for name in self._signals], dtype=bool)
         self._hold = hold_integral(self._drift.coefficients[:, : len(plant.states)], world.period).T
         start = [world.settings.initial_state[name] - float(plant.origin[name]) for name in plant.states]
         self._state = np.tile(start, (runs, 1))
+        self._next_signals = self._sample_signals(np.zeros(1, dtype=np.int64))
 
     def blocks(self, duration: float, size: int | None = None) -> Iterator[Block]:
         """All rounds from time 0 to `duration`, in blocks of a bounded size."""
@@ -65,15 +67,13 @@ class PlantSimulator:
     def block(self, count: int) -> Block:
         world, n = self._world, self._state.shape[1]
         rounds = self._round + np.arange(count)
-        points = np.empty((count, self._runs, n + len(self._signals)))
-        for index, (name, random) in enumerate(zip(self._signals, self._signal_noise, strict=True)):
-            points[..., n + index] = world.settings.signals[name].sample(
-                rounds.astype(float) * world.period, self._runs, random
-            )
+        signals = np.concatenate([self._next_signals, self._sample_signals(rounds + 1)])
+        self._next_signals = signals[-1:]
+        points = np.concatenate([np.empty((count, self._runs, n)), signals[:-1]], axis=-1)
         with np.errstate(all="ignore"):
-            for point in points:
+            for point, change in zip(points, np.diff(signals, axis=0) * self._ramped, strict=True):
                 point[:, :n] = self._state
-                self._state = self._integrate(point)
+                self._state = self._integrate(point, change)
                 self._round += 1
                 if not np.abs(self._state).max() < limits.MAGNITUDE:
                     time = self._round * world.period
@@ -83,7 +83,15 @@ class PlantSimulator:
         inputs = points[..., n + len(world.plant.disturbances) :]
         return Block(int(rounds[0]), self._read(points, rounds), lead, inputs, self._truth(points))
 
-    def _integrate(self, point: Array) -> Array:
+    def _sample_signals(self, rounds: Integers) -> Array:
+        signals, times = self._world.settings.signals, rounds.astype(float) * self._world.period
+        samples = np.empty((len(rounds), self._runs, len(self._signals)))
+        for index, (name, random) in enumerate(zip(self._signals, self._signal_noise, strict=True)):
+            samples[..., index] = signals[name].sample(times, self._runs, random)
+        return samples
+
+    def _integrate(self, point: Array, change: Array) -> Array:
+        """`change` is that of each signal over the period."""
         period, state = self._world.period, self._state
         if self._world.plant.discrete:
             numerators, denominators = np.split(self._remainder(point), 2, axis=1)
@@ -92,20 +100,40 @@ class PlantSimulator:
             )
         if self._linear:
             return state + self._drift(point) @ self._hold
-        n = state.shape[1]
-        fastest = np.abs(np.linalg.eigvals(np.abs(self._jacobian(point)).max(axis=0).reshape(n, n))).max()
+        substeps = self._substeps_at(point)
+        while True:  # the plant may be much quicker where it ends the period than where it began
+            end = self._run_substeps(point, change, min(substeps, MOST_SUBSTEPS))
+            needed = self._substeps_at(end)
+            if needed <= 2 * substeps or substeps >= MOST_SUBSTEPS:
+                break
+            substeps = min(needed, 4 * substeps)
+        if min(substeps, needed) * _STEP > MOST_SUBSTEPS * _STABLE_STEP:
+            raise RunError(
+                f"the simulated plant runs away at t = {self._round * period:g} s, or is too quick for its "
+                "period. Start it nearer its operating point, or shorten the period."
+            )
+        return end[:, : state.shape[1]]
+
+    def _substeps_at(self, point: Array) -> int:
+        n = self._state.shape[1]
+        fastest = fastest_rate(np.abs(self._jacobian(point)).max(axis=0).reshape(n, n))
         volatility = np.abs(self._diffusion.coefficients[:, :n]).max(initial=0.0) ** 2
-        substeps = min(max(math.ceil(period * (fastest + 20 * volatility) / _STEP), 1), _MOST_SUBSTEPS)
-        step = period / substeps
+        return max(math.ceil(self._world.period * (fastest + 20 * volatility) / _STEP), 1)
 
-        def at(x: Array) -> Array:
-            return np.concatenate([x, point[:, n:]], axis=1)
+    def _run_substeps(self, point: Array, change: Array, count: int) -> Array:
+        """The states and signals one period later."""
+        period, state, n = self._world.period, self._state, self._state.shape[1]
+        step = period / count
 
-        for _ in range(substeps):
-            spread = self._diffusion(at(state)).reshape(self._runs, -1, n)
+        def at(time: Array | float, x: Array) -> Array:
+            return np.concatenate([x, point[:, n:] + change * (time / period)], axis=1)
+
+        for k in range(count):
+            spread = self._diffusion(at(k * step, state)).reshape(self._runs, -1, n)
             kicks = self._brownian.normal(0.0, math.sqrt(step), (*spread.shape[:2], 1))
-            state = runge_kutta(lambda x: self._drift(at(x)), state, step) + (spread * kicks).sum(axis=1)
-        return state
+            state = runge_kutta(lambda time, x: self._drift(at(time, x)), k * step, state, step)
+            state = state + (spread * kicks).sum(axis=1)
+        return at(period, state)
 
     def _read(self, points: Array, rounds: Integers) -> Array:
         """A sensor slower than the period skips rounds. A faster one gives its samples' mean."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
 
 import numpy as np
 
 from sm_filters_ros.arrays import Array
-from sm_filters_ros.estimators.binning import Block
+from sm_filters_ros.estimators.binning import Block, floors, usable
+from sm_filters_ros.estimators.fallback import extension_names
 from sm_filters_ros.estimators.share_layout import ShareLayout
 from sm_filters_ros.model.deployment import Deployment
 from sm_filters_ros.model.faults import Faults
@@ -78,16 +78,16 @@ def run_blocks(
     network = Network(deployment.nodes, first.first_round, faults, seed, runs)
     for block in itertools.chain([first], blocks):
         estimates = network.run(block, keep_shares=writer.bag is not None)
-        _write(deployment, block, estimates, writer)
+        _write(deployment, block, estimates, writer, network.elapsed - len(block.readings))
         progress(network.elapsed * deployment.model.period)
         if watch:
             watch(block, estimates)
-    writer.facts["faults"] = asdict(faults)
     writer.tally(
         {
             node.name: {
                 "rounds": network.expected[i],
                 "rejected": network.bank.rejections[i, 0],
+                "frozen": network.bank.repeats[i, 0],
                 **{f"received.{name}": network.received[i, slot] for slot, name in enumerate(node.hears, 1)},
             }
             for i, node in enumerate(deployment.nodes)
@@ -95,7 +95,9 @@ def run_blocks(
     )
 
 
-def _write(deployment: Deployment, block: Block, estimates: Estimates, writer: RunWriter) -> None:
+def _write(
+    deployment: Deployment, block: Block, estimates: Estimates, writer: RunWriter, elapsed: int
+) -> None:
     times = block.rounds * deployment.model.period_ns
     if writer.bag is not None:
         _record_traffic(deployment, block, estimates, writer)
@@ -104,14 +106,29 @@ def _write(deployment: Deployment, block: Block, estimates: Estimates, writer: R
     for i, name in enumerate(deployment.hears):
         writer.estimates(name, estimates.stamps_ns, estimates.values[:, i, 0])
         status = estimates.status[:, i]
-        for k in np.flatnonzero(np.diff(status, prepend=-1)).tolist():
-            writer.status(name, int(estimates.stamps_ns[k]), int(status[k]))
+        for k in [*np.flatnonzero(np.diff(status, prepend=-1)).tolist(), len(status) - 1]:
+            writer.status(name, int(estimates.stamps_ns[k]), int(status[k]), elapsed + k + 1)
+    _keep_readings(deployment, block, writer)
+
+
+def _keep_readings(deployment: Deployment, block: Block, writer: RunWriter) -> None:
+    """Those that ROS nodes would have put in their status."""
+    model = deployment.model
+    for k in np.flatnonzero((block.rounds + 1) % model.report_rounds == 0).tolist():
+        recent = block.readings[max(k - model.fresh_rounds, 0) : k + 1, :, 0]
+        newest = len(recent) - 1 - np.isnan(recent[::-1]).all(axis=-1).argmin(axis=0)
+        for i, wanted in enumerate(deployment.sensors):
+            values = usable(recent[newest[i], i, : len(wanted.channels)], floors(np.array(False)))
+            writer.condition.reading(
+                wanted.name, (block.first_round + k + 1) * model.period_ns, values.tolist()
+            )
 
 
 def _record_traffic(deployment: Deployment, block: Block, estimates: Estimates, writer: RunWriter) -> None:
     """The measurements and shares that ROS nodes would have exchanged."""
     model = deployment.model
-    layouts = [ShareLayout(model, node.peers[0], estimates.shares.shape[-1]) for node in deployment.nodes]
+    size = estimates.shares.shape[-1] - len(extension_names(model.states + model.hidden))
+    layouts = [ShareLayout(model, node.peers[0], size) for node in deployment.nodes]
     for k, time in enumerate((block.rounds * model.period_ns).tolist()):
         for wanted, value in zip(model.inputs, block.inputs[k, 0], strict=True):
             writer.measurement(wanted.name, time, wanted.channels, np.array([value]))
@@ -121,4 +138,4 @@ def _record_traffic(deployment: Deployment, block: Block, estimates: Estimates, 
             )
             if estimates.alive[k, i]:
                 values, mask = layout.pack(estimates.shares[k, i])
-                writer.record(wanted.name, "share", time, layout.names, values, model.design, mask)
+                writer.record(wanted.name, "share", time, layout.names_of(values), values, model.design, mask)

@@ -101,6 +101,12 @@ class Unknowns:
             # Slightly inside max_pole, since this one is met only to the solver's tolerance.
             X = c.X.map(lambda value: value * self._rate / (0.999 * self._settings.max_pole))
             needed.append(Condition("poles", symmetric([[c.P], [X, c.P]])))
+        if self._settings.stable_in_silence and not self._given:
+            # With no reading, a node expects its own: H drops out of its block.
+            X = PolyMatrix.of(innovation_form(system, c.P.constant, c.X.constant, 0 * c.Y.constant))
+            needed.append(
+                Condition("silence", symmetric([[X.map(lambda value: -value - value.swapaxes(-1, -2))]]))
+            )
         if self.least_rms and self._settings.gamma:
             limit = (0.999 * self._settings.gamma / self._gamma_unit) ** 2
             needed.append(Condition("gamma", PolyMatrix.of(1 - c.gamma_squared / limit)))

@@ -1,0 +1,91 @@
+"""How a run went, in a sentence that gives the likely cause and the fix."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from sm_filters_ros.errors import listed
+from sm_filters_ros.report.blunders import range_blunder
+
+_NOTABLE = 0.1  # of a run
+_OFTEN = 0.25  # of a sensor's readings
+
+
+@dataclass(frozen=True)
+class Verdict:
+    failure: str = ""  # why the run counts as failed, if it does
+    warnings: list[str] = field(default_factory=list)
+
+
+def verdict_of(facts: Mapping[str, Any]) -> Verdict:
+    """From a run.json. It fails if a node diverged, or most were inconsistent or outside for most of it."""
+    run = _Run(facts)
+    warnings = [
+        f"{name} repeated its last value while the vehicle moved, and was left out. Check its driver."
+        for name, count in facts.get("frozen", {}).items()
+        if count * facts["period"] >= 1 or count > _OFTEN * run.readings(name)
+    ]
+    if diverged := [name for name, counts in run.nodes.items() if counts.get("diverged")]:
+        cause = "Check the readings' units, the model and the noises, or shorten the period."
+        return Verdict(f"{listed(diverged)} diverged, and started again. {cause}", warnings)
+    if run.share("astray") > 0.5:
+        return Verdict(run.astray(), warnings)
+    if run.share("astray") > _NOTABLE:
+        return Verdict("", [*warnings, run.astray()])
+    if run.rejected and not facts.get("faults", {}).get("outliers"):
+        cause = f": {blunder}" if (blunder := range_blunder(facts)) else f". {_CHECK_SENSORS}"
+        warnings.append(f"much of what {listed(run.rejected)} read was left out{cause}")
+    if max(run.share("uncovered"), run.share("starting") - run.usual_start) > _NOTABLE:
+        warnings.append(run.uncovered())
+    return Verdict("", warnings)
+
+
+_CHECK_SENSORS = (
+    "Check each sensor's place, axes, `bias` and `noise`, and give one that does not read SI units a "
+    "`source: {scale: ...}`, such as 0.001 for mm."
+)
+
+
+class _Run:
+    def __init__(self, facts: Mapping[str, Any]) -> None:
+        self._facts = facts
+        self.nodes = {name: each for name, each in facts.get("condition", {}).items() if each["rounds"]}
+        rejected = facts.get("rejected", {})
+        self.rejected = [name for name in self.nodes if rejected.get(name, 0) > _OFTEN * self.readings(name)]
+        rounds = max((each["rounds"] for each in self.nodes.values()), default=1)
+        self.usual_start = max(2.0 / facts.get("period", 1.0), 40) / rounds
+
+    def readings(self, name: str) -> float:
+        rounds = self.nodes.get(name, {}).get("rounds", 0)
+        return float(rounds * min(self._facts.get("rates", {}).get(name, 1e9) * self._facts["period"], 1))
+
+    def share(self, status: str) -> float:
+        """The part of the run for which most nodes had this status."""
+        shares = sorted(each.get(status, 0) / each["rounds"] for each in self.nodes.values())
+        return float(shares[(len(shares) - 1) // 2]) if shares else 0.0
+
+    def astray(self) -> str:
+        blunder, time = range_blunder(self._facts), f"for {self.share('astray'):.0%} of the run"
+        if blunder:
+            return f"the readings fit no position {time}: {blunder}"
+        if self.share("outside") > self.share("astray") / 2:
+            fix = "Widen `plant.area` or `design.region`, or check the readings' units and origin."
+            return f"the estimates were outside the design's region {time}. {fix}"
+        most = f", most of all those of {listed(self.rejected)}" if self.rejected else ""
+        model = "If they are right, the plant moves more than its model allows: raise its disturbances."
+        return f"the readings contradicted the estimates {time}{most}. {_CHECK_SENSORS} {model}"
+
+    def uncovered(self) -> str:
+        time = min(self.share("uncovered") + self.share("starting"), 1.0)
+        silent = [
+            name for name, each in self.nodes.items() if each.get("stale", 0) > _NOTABLE / 2 * each["rounds"]
+        ]
+        if silent:
+            cause = f"{listed(silent)} fell silent. Check their sources and reach"
+        elif self.rejected:
+            cause = f"{listed(self.rejected)} had to be left out. Mend those sensors"
+        else:
+            cause = "too few readings or shares came. Check each sensor's `rate`, and the links"
+        return f"the estimates were not to be trusted for {time:.0%} of the run, since {cause}."
