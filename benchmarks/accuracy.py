@@ -98,12 +98,19 @@ def network_seconds(flight: Flight) -> float:
     nodes, block = flight.deployment.nodes, flight.block
     shares = Network(nodes, block.first_round, Faults()).run(block, keep_shares=True).shares
     slots = [list(flight.deployment.hears).index(peer.name) for peer in nodes[0].peers]
-    heard, leads = shares[:, None, None, slots], flight.lead_sec[:, :1, None, None] / flight.model.period
-    bank = FilterBank(nodes[:1], block.first_round)
+    bank, leads = (
+        FilterBank(nodes[:1], block.first_round),
+        flight.lead_sec[:, :1, None, None] / flight.model.period,
+    )
+    # As on a link, a share has an extension only while its sender falls back.
+    heard = [
+        each[..., : bank.share_size] if np.isnan(each[..., bank.share_size :]).all() else each
+        for each in shares[:, None, None, slots]
+    ]
 
     def run() -> None:
         for raw, lead, arrived in zip(block.readings[:, :1], leads, heard, strict=True):
-            arrived[:, :, 0] = bank.share(bank.convert(raw), lead)
+            arrived[:, :, 0, : bank.share_size] = bank.share(bank.convert(raw), lead)[..., : bank.share_size]
             bank.advance(arrived)
 
     return cpu_seconds(run) / len(heard)
@@ -132,8 +139,8 @@ def compare(flight: Flight) -> None:
     lean = Peer("The same, fused in plain NumPy", graph, fuse_with_numpy)
 
     # They take turns, so that all see one load.
-    short, long = flight.first(TIMED_ROUNDS), flight.first(len(graph) * TIMED_ROUNDS)
-    turns = [[network_seconds(long), *(peer.seconds(short) for peer in [*peers, lean])] for _ in range(3)]
+    short = flight.first(TIMED_ROUNDS)  # a peer's rounds all cost the same, while our first ones cost more
+    turns = [[network_seconds(flight), *(peer.seconds(short) for peer in [*peers, lean])] for _ in range(3)]
     seconds = np.median(turns, axis=0)
     costs = [f"{1e6 * each:.0f} us ({each / seconds[0]:.1f}x)" for each in seconds]
 

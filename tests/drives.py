@@ -40,6 +40,21 @@ ROVER = {
 }
 
 
+def car(period=0.1, motion="constant_velocity", alone=False):
+    """A fix once a second, and unless it is alone a velocity sensor."""
+    disturbance = {"acceleration": 1.5} if motion == "constant_velocity" else {"jerk": 2.0}
+    sensors = {"gnss": {"position": {"noise": 0.5}, "rate": 1}}
+    if not alone:
+        sensors["gnss"]["hears"] = ["flow"]
+        sensors["flow"] = {"velocity": {"noise": 0.1}, "hears": ["gnss"]}
+    plant = {"motion": motion, "axes": ["x", "y"], **disturbance}
+    return {"name": "car", "period": period, "plant": plant, "sensors": sensors}
+
+
+def straight(keys, speed, start=(0, 0), seconds=40):
+    return Drive(keys, seconds, [[0, 0], [1, 1]]).along(lambda t: start + np.multiply.outer(t, [speed, 0]))
+
+
 class Drive:
     """A figure of eight at up to about 2 m/s, in the middle four fifths of an area."""
 
@@ -60,6 +75,19 @@ class Drive:
 
     def position(self, t):
         return self._centre + self._reach * np.sin(np.multiply.outer(t, self._rates) + self._phases)
+
+    def along(self, position):
+        """Take another path, with the same noise. A sensor with a `rate` then reads only so often."""
+        sensors = list(self.keys["sensors"].values())
+        kinds = [next(iter(sensor.items())) for sensor in sensors]
+        noises = [self.readings[:, i] - self.ideal(*kind) for i, kind in enumerate(kinds)]
+        self.position = position
+        for i, sensor in enumerate(sensors):
+            self.readings[:, i] = self.ideal(*kinds[i]) + noises[i]
+            if "rate" in sensor:
+                interval = round(1 / (sensor["rate"] * self.keys["period"]))
+                self.readings[np.arange(len(self.t)) % interval > 0, i] = np.nan
+        return self
 
     def during(self, start, end=np.inf):
         return (self.t >= start) & (self.t < end)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from drives import HALL, ROVER, YARD, Drive
+from drives import HALL, ROVER, YARD, Drive, car, straight
 from networks import CONFIG, SQUARE, changed, deploy, write
 
 from sm_filters_ros.model.status import Status
@@ -35,6 +35,28 @@ def test_a_frozen_fix_is_left_out_and_the_velocity_sensor_carries_on():
     result = freeze(Drive(ROVER, 50, [[0, 0], [60, 40]]), [0], 15).run(deploy(ROVER).nodes)
     assert result.greatest(3) < 3 and not result.trusted[-1].any()
     assert np.flatnonzero(result.network.bank.repeats).tolist() == [0]
+
+
+@pytest.mark.parametrize("speed", [4, 10, 30])
+def test_a_lone_fix_that_freezes_under_way_is_not_trusted(speed):
+    keys = car(alone=True)
+    drive = straight(keys, speed)
+    drive.readings[drive.during(20)] = drive.readings[200] + 0 * drive.readings[drive.during(20)]
+    result = drive.run(deploy(keys).nodes)
+    assert result.trusted[result.during(6, 20)].all() and not result.trusted[result.during(26)].any()
+
+
+@pytest.mark.parametrize(("speed", "start"), [(10, (10, 10)), (25, (20, 20)), (25, (-60, 0))])
+def test_fixes_that_lie_far_apart_still_confirm_each_other(speed, start):
+    result = straight(car(), speed, start).run(deploy(car()).nodes)
+    assert result.rmse(5) < 0.5 and result.trusted[result.during(5)].all()
+
+
+@pytest.mark.parametrize("period", [0.02, 0.05])
+def test_the_large_corrections_of_a_slow_sensor_raise_no_alarm(period):
+    keys = car(period, "constant_acceleration")
+    result = straight(keys, 20).run(deploy(keys).nodes)
+    assert result.trusted[result.during(10)].mean() > 0.95
 
 
 @pytest.mark.parametrize(

@@ -186,6 +186,14 @@ def test_through_a_silence_prediction_goes_on_flagged_stale_and_then_recovers(ga
     assert (values[-1], status[-1]) == (pytest.approx(0.7, abs=0.2), 0)
 
 
+def test_after_a_long_silence_the_differentiator_goes_on_from_the_last_rate(designed):
+    t = np.arange(0, 60, 0.01)
+    speeds = np.minimum(t, 20) / 4
+    readings = np.where((t > 50) & (t < 53), np.nan, np.cumsum(speeds) * 0.01)
+    values, _ = fed(designed("differentiator")[1], readings)
+    assert np.abs(values[t > 50, 1] - 5).max() < 0.5
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_filter_that_diverges_is_flagged_gives_no_estimate_and_starts_again(designed, seed):
     sigma = 1e-3**-0.5

@@ -119,7 +119,8 @@ class FilterBank:
                 estimate = self.law.predict(estimate, self.inputs)
         self.estimate = np.where(which[..., None], estimate, self.estimate)
         self._overwritten_at[which] = self.round
-        self._stepped_from = None
+        if self._stepped_from is not None:
+            self._stepped_from = np.where(which[..., None], np.nan, self._stepped_from)
         self.watch.forget_misfit(which)
         for own in self._own:
             own[which] = np.nan

@@ -10,9 +10,12 @@ from sm_filters_ros.arrays import Array, Mask
 from sm_filters_ros.model.gains import NodeGains
 
 _QUIET_INTERVALS = 3  # of the node's own sensor, in which no reading at all reaches it
+_QUIET_SEC = 0.2  # at least, since real radios often pause for less
 _LEAST_RATE = 0.45  # of its sensor's declared rate,
 _RATE_INTERVALS = 20  # over about so many readings
-_DISAGREEMENT = 8.0  # deviations of the node's error by design
+_DISAGREEMENT = 8.0  # deviations of the node's error by design,
+_DISAGREEMENT_SEC = 0.15  # for longer than a slow sensor's correction takes to spread
+_GROSS_DISAGREEMENT = 40.0  # for any time
 
 
 class CoverWatch:
@@ -24,10 +27,11 @@ class CoverWatch:
         self._deviations = deviations[:, :, None, : self._shown]
         self._terms = runs * sum(model.size + len(peer.channels) for node in nodes for peer in node.peers)
         intervals = np.array([[max(1 / (node.intake.rate * model.period), 1.0)] for node in nodes])
-        self._patience = np.ceil(_QUIET_INTERVALS * intervals - 1e-6)
+        self._patience = np.ceil(np.maximum(_QUIET_INTERVALS * intervals, _QUIET_SEC / model.period) - 1e-6)
         self._keeping = 1 - 1 / np.maximum(memory, _RATE_INTERVALS * intervals)
         self._most_missing = 1 - _LEAST_RATE / intervals
-        self._quiet_for, self._missing = np.zeros((2, len(nodes), runs))
+        self._lasting = _DISAGREEMENT_SEC / model.period
+        self._quiet_for, self._apart_for, self._missing = np.zeros((3, len(nodes), runs))
         self._looked_at = 0
 
     def look(self, now: int, innovation: Array, silent: Mask) -> tuple[Mask, Mask, Array] | None:
@@ -46,4 +50,5 @@ class CoverWatch:
         )
         starved = (self._quiet_for >= self._patience) | (self._missing > self._most_missing)
         apart = np.fmax.reduce(np.abs(innovation[..., : self._shown]) / self._deviations, axis=(-2, -1))
-        return starved, apart > _DISAGREEMENT, apart
+        self._apart_for = (self._apart_for * (since == 1) + 1) * (apart > _DISAGREEMENT)
+        return starved, (self._apart_for > self._lasting) | (apart > _GROSS_DISAGREEMENT), apart

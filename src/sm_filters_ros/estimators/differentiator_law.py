@@ -21,6 +21,13 @@ def memory_names(settings: DifferentiatorSettings, channels: Sequence[str]) -> t
     return tuple(f"_{field}.{name}" for name in channels for field in fields)
 
 
+def _resume(state: State, reading: Array) -> None:
+    """After a long silence a channel starts afresh. The last rate is a better guess than none."""
+    back, z = (state["used"] == 0) & (reading == reading), state["z"]
+    if back.any():
+        state["primed"][back], z[back, 0], z[back, 2:] = True, reading[back], 0.0
+
+
 class DifferentiatorLaw(LoneLaw):
     """The memory is each channel as of its last sample. The states are its prediction of the next round."""
 
@@ -57,6 +64,7 @@ class DifferentiatorLaw(LoneLaw):
 
         # Only a Monte Carlo is worth compiling, so a node needs no Numba.
         compiled, before = estimate.shape[-2] > 1, self._unpacked(memory)
+        _resume(before, reading)
         state, _ = step(self.settings, before, [time], reading[None], memory[..., -1], compiled=compiled)
         nothing = np.full((1, *reading.shape), np.nan)
         _, ahead = step(self.settings, state, [model.period], nothing, control, compiled=compiled)

@@ -80,7 +80,7 @@ class Fallback:
         self._upper = np.triu_indices(n)
         self.active = np.zeros((count, runs), dtype=bool)
         self.covariance = np.tile(self._designed, (1, runs, 1, 1))
-        self._previous = np.full((count, runs, law.width - n), np.nan)  # the last reading
+        self._previous = np.full((2, count, runs, law.width - n), np.nan)  # reading and innovation
         self._best, self._best_at = np.zeros(
             (2, count, runs)
         )  # the position's variance, at its last progress
@@ -109,7 +109,7 @@ class Fallback:
         """From so many times the design's covariance, or else from no knowledge."""
         start = self._vague if variance is None else self._designed * variance[..., None, None]
         self.covariance = np.where(which[..., None, None], start, self.covariance)
-        self._previous[which], self._best[which] = np.nan, _UNKNOWN
+        self._previous[:, which], self._best[which] = np.nan, _UNKNOWN
         self.active |= which
 
     def adopt(self, which: Mask, extension: Array) -> None:
@@ -130,13 +130,16 @@ class Fallback:
         return np.sqrt(np.abs(seen) * self.active[..., None])
 
     def unconfirmed(self, reading: Array, innovation: Array) -> Mask:
-        """A node that is lost would go straight to a far reading, so it waits for a second that agrees."""
+        """A node that is lost would go straight to a far reading, so it waits for a second that agrees.
+
+        The two agree if they are close, or if they are equally far from an estimate that has moved meanwhile.
+        """
         far = (np.abs(innovation) > _FAR * self._spreads).any(axis=-1)
-        moved, off = (
-            np.fmax.reduce(np.abs(each), axis=-1) for each in (reading - self._previous, innovation)
-        )
-        np.copyto(self._previous, reading, where=reading == reading)
-        return far & ~(2 * moved < off) & self._gated & ~self.determined
+        latest = np.array([reading, innovation])
+        moved = np.fmax.reduce(np.abs(latest - self._previous), axis=-1).min(axis=0)
+        np.copyto(self._previous, latest, where=latest == latest)
+        agrees = 2 * moved < np.fmax.reduce(np.abs(innovation), axis=-1)
+        return far & ~agrees & self._gated & ~self.determined
 
     def extension(self, innovation: Array) -> Array:
         """What the node knows with its own reading, in the user's units; NaN where it is not active.

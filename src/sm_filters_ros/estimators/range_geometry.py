@@ -20,6 +20,10 @@ def position_states(model: Model) -> list[int]:
     return _places(model, model.odometry[:3])
 
 
+def velocity_states(model: Model) -> list[int]:
+    return _places(model, model.odometry[3:])
+
+
 def mean_square_radius(model: Model) -> float:
     """E|p|^2 over the area, whose widths are the box's half-widths."""
     return float((model.box[position_states(model), 1] ** 2).sum() / 12)

@@ -10,7 +10,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sm_filters_ros.arrays import Array, Mask
-from sm_filters_ros.estimators.range_geometry import has_ranges, mean_square_radius, position_states
+from sm_filters_ros.estimators.range_geometry import (
+    has_ranges,
+    mean_square_radius,
+    position_states,
+    velocity_states,
+)
 from sm_filters_ros.model.gains import NodeGains
 
 _MISFIT = 3.0  # mean deviations of a sensor's accepted readings; sound ones have under 1
@@ -21,6 +26,7 @@ _FEWEST_REPEATS = 4
 _COINCIDENCE = 1e-5  # the chance, from the sensor's own record, below which repeats are no accident
 _RECORD = 50  # readings
 _NOISY = 0.2  # mean deviations of a sensor whose readings scatter
+_UNDER_WAY = 3.0  # deviations of a velocity from which a vehicle cannot stop at once
 _DEPARTED = 2.5  # deviations by which the estimate has left a repeated value behind
 
 
@@ -49,6 +55,14 @@ class SensorWatch:
         variances = np.abs([node.covariance[self._positions, self._positions] for node in nodes])
         self._position_deviations = np.maximum(np.sqrt(variances), _LEAST_MISFIT / _MISFIT)[:, None, None]
         self._apart = np.zeros(shape)
+        self._velocities = velocity_states(model)
+        variances = np.abs([node.covariance[self._velocities, self._velocities] for node in nodes])
+        self._crawl = _UNDER_WAY * np.sqrt(variances)[:, None]
+        self._fixes = np.array([[node.intake.wanted.kind == "position"] for node in nodes])
+        # One fix moves its own node, for a moment, by about its noise.
+        jumps = np.where(self._fixes, self._spreads.min(axis=-1), 0.0)
+        self._position_deviations = np.maximum(self._position_deviations, jumps[..., None, None])
+        self._under_way = np.zeros(shape, dtype=bool)  # when the reading last changed
         # Wheels at rest read exactly 0 for as long as they like.
         rests = [[node.intake.wanted.kind not in ("position", "range")] for node in nodes]
         self._rest = np.where(rests, 1.0, np.nan)[..., None] * np.array(
@@ -86,7 +100,7 @@ class SensorWatch:
         sizes = np.abs(innovation) / spreads
         size = np.fmax.reduce(sizes, axis=-1)
         read = size == size
-        self._look_for_repeats(reading, size, spreads, vouched)
+        self._look_for_repeats(estimate, reading, size, spreads, vouched)
         if has_ranges(self._model):
             sizes = np.where(self._is_range, self._range_misfit(estimate, reading, innovation), sizes)
             size = np.fmax.reduce(sizes, axis=-1)
@@ -109,17 +123,21 @@ class SensorWatch:
         return reading, innovation
 
     def _look_for_repeats(
-        self, reading: Array, size: Array, spreads: Array, vouched: Callable[[], Mask]
+        self, estimate: Array, reading: Array, size: Array, spreads: Array, vouched: Callable[[], Mask]
     ) -> None:
         """A value that stays the same is right for a vehicle at rest, so more evidence is needed.
 
-        Either it is a range that used to scatter by more than its resolution, or the estimate has moved on.
+        Either it is a range that used to scatter by more than its resolution, or a fix that stopped while
+        the vehicle was under way, or the estimate has moved on.
         For a sensor that used to scatter, the verdict lasts until the value changes.
         """
         change = np.fmax.reduce(np.abs(reading - self._last) / spreads, axis=-1)
         read, changed = size == size, change > 1e-9
         self._tick = np.where(changed, np.minimum(self._tick, change), self._tick)
         same = read & ~changed
+        if self._fixes.any():
+            fast = (np.abs(estimate[..., self._velocities]) > self._crawl).any(axis=-1)
+            self._under_way = np.where(changed, fast & self._fixes, self._under_way)
         np.copyto(self._last, reading, where=reading == reading)
         # A run of repeats enters the record only when it ends, and not if it was a fault.
         weight = changed / np.minimum(self._changes + 1, _RECORD)
@@ -133,9 +151,8 @@ class SensorWatch:
         unlikely = (self._repeats >= _FEWEST_REPEATS) & (chance**self._repeats < _COINCIDENCE) & self.gated
         unlikely &= ~(np.fmax.reduce(np.abs(self._last - self._rest) / self._spreads, axis=-1) < 1e-9)
         departed, noisy = size > _DEPARTED, (self._scatter > _NOISY) & (self._changes >= _RECORD / 5)
-        self._stuck = unlikely & (
-            self._stuck | (noisy & ((self._ranges & (self._scatter > self._tick)) | departed))
-        )
+        should_change = (self._ranges & (self._scatter > self._tick)) | self._under_way
+        self._stuck = unlikely & (self._stuck | (noisy & (should_change | departed)))
         self.frozen = self._stuck | (unlikely & np.where(read, departed & vouched(), self.frozen))
 
     def _range_misfit(self, estimate: Array, reading: Array, innovation: Array) -> Array:

@@ -20,6 +20,7 @@ _COUNTED = {
     "outside": Status.OUTSIDE,
     "diverged": Status.DIVERGED,
     "inconsistent": Status.INCONSISTENT,
+    "unsure": Status.STARTING | Status.UNCOVERED,
     "astray": Status.INCONSISTENT | Status.OUTSIDE,
 }
 

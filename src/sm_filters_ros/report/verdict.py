@@ -71,21 +71,24 @@ class _Run:
         if blunder:
             return f"the readings fit no position {time}: {blunder}"
         if self.share("outside") > self.share("astray") / 2:
-            fix = "Widen `plant.area` or `design.region`, or check the readings' units and origin."
+            fix = "Widen `plant.area` or `design.region`, or check every sensor's unit and origin."
             return f"the estimates were outside the design's region {time}. {fix}"
         most = f", most of all those of {listed(self.rejected)}" if self.rejected else ""
         model = "If they are right, the plant moves more than its model allows: raise its disturbances."
         return f"the readings contradicted the estimates {time}{most}. {_CHECK_SENSORS} {model}"
 
     def uncovered(self) -> str:
-        time = min(self.share("uncovered") + self.share("starting"), 1.0)
+        time = self.share("unsure")
         silent = [
             name for name, each in self.nodes.items() if each.get("stale", 0) > _NOTABLE / 2 * each["rounds"]
         ]
-        if silent:
+        left_out = [
+            name for name in self.nodes if name in self.rejected or self._facts.get("frozen", {}).get(name)
+        ]
+        if silent := [name for name in silent if name not in left_out]:
             cause = f"{listed(silent)} fell silent. Check their sources and reach"
-        elif self.rejected:
-            cause = f"{listed(self.rejected)} had to be left out. Mend those sensors"
+        elif left_out:
+            cause = f"{listed(left_out)} had to be left out. Mend those sensors"
         else:
             cause = "too few readings or shares came. Check each sensor's `rate`, and the links"
         return f"the estimates were not to be trusted for {time:.0%} of the run, since {cause}."
