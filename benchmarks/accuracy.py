@@ -12,13 +12,13 @@ from peers import Fusion, Tuning, fuse_with_numpy, fuse_with_stone_soup, run_fil
 from ranging import Flight
 from rosbags.typesys import Stores, get_typestore
 
-from sm_filters_ros.arrays import Mask
-from sm_filters_ros.estimators.bank import FilterBank
-from sm_filters_ros.estimators.share_layout import ShareLayout
-from sm_filters_ros.model.faults import Downtime, Faults
-from sm_filters_ros.model.source import JOINT_STATE
+from sm_filters_ros.core.arrays import Mask
+from sm_filters_ros.network.node_filters import FilterBank
+from sm_filters_ros.network.share_layout import ShareLayout
+from sm_filters_ros.scenario.faults import Downtime, Faults
 from sm_filters_ros.simulation.faults import FaultPlan
 from sm_filters_ros.simulation.network import Network
+from sm_filters_ros.sources.source import JOINT_STATE
 
 DRONE_ROUNDS = 3000
 DEATH_SEC = 10.0

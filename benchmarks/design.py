@@ -22,9 +22,9 @@ import yaml
 from harness import ROOT, print_table
 from scipy.linalg import block_diag
 
-from sm_filters_ros.design.linear_model import linear_model
 from sm_filters_ros.design.pipeline import design
-from sm_filters_ros.model.scenario_file import load_scenario
+from sm_filters_ros.design.sampled.linear_model import linear_model
+from sm_filters_ros.scenario.file import load_scenario
 
 CONFIG = ROOT / "config"
 Keys = dict[str, Any]

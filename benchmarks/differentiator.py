@@ -9,7 +9,7 @@ import psutil
 from filterpy.kalman import KalmanFilter
 from harness import cpu_seconds, print_table
 
-from sm_filters_ros.estimators.differentiator import Differentiator, DifferentiatorSettings
+from sm_filters_ros.estimators.differentiator.stream import Differentiator, DifferentiatorSettings
 
 BLOCK = 100_000
 

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from sm_filters_ros.design.cache import deployment_for
-from sm_filters_ros.model.deployment import Deployment
-from sm_filters_ros.model.scenario import Scenario
-from sm_filters_ros.model.scenario_file import load_scenario
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.scenario.file import load_scenario
+from sm_filters_ros.scenario.scenario import Scenario
 
 ROOT = Path(__file__).parents[1]
 

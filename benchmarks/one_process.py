@@ -17,12 +17,12 @@ from harness import ROOT, cpu_seconds, designed, print_table, trolley_folder
 from peers import Tuning, run_filters, run_plain_ekf
 from ranging import Flight
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.model.faults import Faults
-from sm_filters_ros.model.gains import NodeGains
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.network import Network
 from sm_filters_ros.simulation.plant import PlantSimulator
+from sm_filters_ros.sources.binning import Block
 
 TURNS = 5
 RUNS = 1000

@@ -10,7 +10,7 @@ import numpy as np
 from peers import Tuning
 from ranging import Flight
 
-from sm_filters_ros.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Mask
 
 # Only the ratio of acceleration to range noise sets the gain, so the noise needs no search of its own.
 ACCELERATIONS = (0.125, 0.25, 0.5, 1.0, 2.0, 4.0)

@@ -9,7 +9,7 @@ import numpy as np
 from filterpy.kalman import ExtendedKalmanFilter
 from ranging import Flight, RangeModel
 
-from sm_filters_ros.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Mask
 
 Gaussian = tuple[Array, Array]
 Fusion = Callable[[Sequence[Gaussian], Array], Gaussian]

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 from harness import designed
 
-from sm_filters_ros.arrays import Array, Mask
-from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.model.deployment import Deployment
-from sm_filters_ros.model.scenario import Scenario
-from sm_filters_ros.model.timing import SECOND, settling_sec
-from sm_filters_ros.simulation.log_source import LogSource
+from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.timing import SECOND, settling_sec
+from sm_filters_ros.replay.log_source import LogSource
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.scenario.scenario import Scenario
 from sm_filters_ros.simulation.plant import PlantSimulator
+from sm_filters_ros.sources.binning import Block
 
 UNGATED_SEC = 1.0  # an EKF that starts far off is too sure of itself at first, and would lock its gate
 

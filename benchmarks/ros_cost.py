@@ -11,8 +11,8 @@ import numpy as np
 from harness import print_table
 from ros_network import live_ring, ring
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.model.deployment import Deployment
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.scenario.deployment import Deployment
 
 CASES = ((8, 100), (8, 20), (32, 20))  # nodes, and Hz
 TURNS, SETTLING_SEC, WATCHING_SEC = 3, 3.0, 9.5

@@ -26,14 +26,14 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.task import Future
 from sensor_msgs.msg import JointState
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.design.cache import deployment_for
-from sm_filters_ros.estimators.share_layout import ShareLayout
-from sm_filters_ros.model.deployment import Deployment
-from sm_filters_ros.model.scenario_file import load_scenario
-from sm_filters_ros.nodes.discovery import free_domain, room_for
-from sm_filters_ros.nodes.processes import RunSettings, network_processes
-from sm_filters_ros.nodes.supervisor import command
+from sm_filters_ros.launching.discovery import free_domain, room_for
+from sm_filters_ros.launching.processes import RunSettings, network_processes
+from sm_filters_ros.launching.supervisor import command
+from sm_filters_ros.network.share_layout import ShareLayout
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.scenario.file import load_scenario
 
 _PATIENCE_SEC = 180.0
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from launch import LaunchContext, LaunchDescription
 
-from sm_filters_ros.nodes.car_processes import DURATION_SEC, TABLE, car_processes
-from sm_filters_ros.nodes.launch_arguments import Argument, description
-from sm_filters_ros.nodes.launch_run import LaunchedRun, Report
+from sm_filters_ros.launching.arguments import Argument, description
+from sm_filters_ros.launching.run import LaunchedRun, Report
+from sm_filters_ros.steered_car.processes import DURATION_SEC, TABLE, car_processes
 
 ARGUMENTS = {
     "output": Argument(Path, "out", "The folder for car.csv and car.png."),
@@ -20,7 +20,7 @@ ARGUMENTS = {
 
 def start(context: LaunchContext, given: dict[str, Any]) -> list[Any]:
     output = given.pop("output") or Path.cwd()
-    plot = Report(output / TABLE, ["sm_filters_ros.report.steering", str(output / TABLE)], ["PIL"])
+    plot = Report(output / TABLE, ["sm_filters_ros.steered_car.plot", str(output / TABLE)], ["PIL"])
     return LaunchedRun(car_processes(output, **given), plot).actions
 
 

@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from sm_filters_ros.nodes import launching
+from sm_filters_ros.launching import network as launching
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 from paper_output import figure, output_folder, print_table
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.estimators import mean_module, mean_square
-from sm_filters_ros.estimators.polynomial_filtering import Belief, PolynomialPlant, start
-from sm_filters_ros.model.polynomial import Polynomial
-from sm_filters_ros.model.polynomial_map import PolynomialMap
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.estimators.mean_module import mean_module, mean_square
+from sm_filters_ros.estimators.mean_module.belief import Belief, PolynomialPlant, start
 
 PLANT = PolynomialPlant(PolynomialMap.of([0.1 * Polynomial.variable("x") ** 2], ["x"]), [[1]], 1, 1)
 HORIZON_SEC = 0.4

@@ -9,9 +9,9 @@ import numpy as np
 from paper_output import arguments, figure, print_table
 from scipy.signal import lfilter
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.estimators.differentiator import Differentiator, DifferentiatorSettings
-from sm_filters_ros.simulation.car import Car, simulate_car
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.estimators.differentiator.stream import Differentiator, DifferentiatorSettings
+from sm_filters_ros.steered_car.car import Car, simulate_car
 
 PAPER = DifferentiatorSettings(order=3, filter_order=2, lipschitz=2.0)
 TAU = 1e-3

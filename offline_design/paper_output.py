@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sm_filters_ros.files import whole_file
+from sm_filters_ros.core.files import whole_file
 
 
 def arguments(description: str) -> argparse.ArgumentParser:

@@ -11,11 +11,12 @@ from pathlib import Path
 import numpy as np
 from paper_output import arguments, figure, print_table
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.errors import DesignError
 from sm_filters_ros.design import pipeline
+from sm_filters_ros.design.proof.sos_check import check
 from sm_filters_ros.design.solution import NetworkGains
 from sm_filters_ros.design.sos import synthesis
-from sm_filters_ros.design.sos.check import check
 from sm_filters_ros.design.sos.equations import Equations
 from sm_filters_ros.design.sos.layout import Layout
 from sm_filters_ros.design.sos.program import Program
@@ -24,12 +25,11 @@ from sm_filters_ros.design.sos.system import System
 from sm_filters_ros.design.sos.units import choose_units
 from sm_filters_ros.design.sos.unknowns import Unknowns
 from sm_filters_ros.design.sos.witness import Units
-from sm_filters_ros.errors import DesignError
-from sm_filters_ros.model.gain_file import load_gains
-from sm_filters_ros.model.parameters import parameter_text
-from sm_filters_ros.model.scenario import Region, Scenario
-from sm_filters_ros.model.scenario_file import load_scenario
-from sm_filters_ros.model.world import World
+from sm_filters_ros.gains.file import load_gains
+from sm_filters_ros.gains.parameters import parameter_text
+from sm_filters_ros.scenario.file import load_scenario
+from sm_filters_ros.scenario.plant_parameters import World
+from sm_filters_ros.scenario.scenario import Region, Scenario
 from sm_filters_ros.simulation.network import Network
 from sm_filters_ros.simulation.plant import PlantSimulator
 

@@ -14,6 +14,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
+pytest_plugins = ["fixtures.clone", "fixtures.run_folders", "fixtures.variants"]
 
 
 @pytest.hookimpl(wrapper=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from networks import write
 
-from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.model.faults import Faults
-from sm_filters_ros.model.status import UNTRUSTED
+from sm_filters_ros.core.status import UNTRUSTED
+from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.network import Network
+from sm_filters_ros.sources.binning import Block
 
 
 def site(anchors, radio_range, period=0.1, noise=0.1):

@@ -6,8 +6,8 @@ import itertools
 import numpy as np
 from networks import path_at, reading
 
-from sm_filters_ros.model.timing import SECOND, nanoseconds
-from sm_filters_ros.nodes.live import LiveRounds
+from sm_filters_ros.core.timing import SECOND, nanoseconds
+from sm_filters_ros.network.live import LiveRounds
 
 TODAY = 1_800_000_000 * SECOND
 

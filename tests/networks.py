@@ -10,7 +10,7 @@ import numpy as np
 import yaml
 
 from sm_filters_ros.design.cache import deployment_for
-from sm_filters_ros.model.scenario_file import load_scenario
+from sm_filters_ros.scenario.file import load_scenario
 
 CONFIG = Path(__file__).parents[1] / "config"
 _PLANT = {

@@ -18,7 +18,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 
-from sm_filters_ros.nodes.discovery import free_domain
+from sm_filters_ros.launching.discovery import free_domain
 
 PATIENCE = 90.0  # s; only a failing test waits this long
 

@@ -6,21 +6,21 @@ from typing import Any
 __version__ = "0.1.0"
 
 _HOMES = {  # each is imported when first used, so that a node loads no design tool
-    "errors": ("SmfError", "InputError", "DesignError", "VerificationError", "RunError"),
-    "model.scenario_file": ("load_scenario",),
+    "core.errors": ("SmfError", "InputError", "DesignError", "VerificationError", "RunError"),
+    "scenario.file": ("load_scenario",),
     "design.pipeline": ("design_gains",),
-    "design.verification": ("verify_gains",),
+    "design.proof.verification": ("verify_gains",),
     "simulation.network_filter": ("NetworkFilter",),
-    "estimators.differentiator": ("Differentiator", "DifferentiatorSettings", "LipschitzWarning"),
-    "design.differentiator_tuning": ("suggest_settings",),
-    "estimators.polynomial_filtering": ("PolynomialPlant", "polynomial_drift"),
-    "estimators.polynomial_stream": ("DivergenceWarning",),
-    "estimators.mean_square": ("MeanSquareFilter",),
-    "estimators.mean_module": ("MeanModuleFilter",),
-    "estimators.ellipsoid": ("EllipsoidObserver", "ObserverGains"),
-    "design.ellipsoid_problem": ("QuasiLinearPlant",),
-    "design.ellipsoid": ("design_observer",),
-    "design.ellipsoid_check": ("verify_observer",),
+    "estimators.differentiator.stream": ("Differentiator", "DifferentiatorSettings", "LipschitzWarning"),
+    "estimators.differentiator.tuning": ("suggest_settings",),
+    "estimators.mean_module.belief": ("PolynomialPlant", "polynomial_drift"),
+    "estimators.mean_module.stream": ("DivergenceWarning",),
+    "estimators.mean_module.mean_square": ("MeanSquareFilter",),
+    "estimators.mean_module.mean_module": ("MeanModuleFilter",),
+    "estimators.ellipsoid.observer": ("EllipsoidObserver", "ObserverGains"),
+    "design.ellipsoid.problem": ("QuasiLinearPlant",),
+    "design.ellipsoid.synthesis": ("design_observer",),
+    "design.proof.ellipsoid_check": ("verify_observer",),
 }
 _RENAMED = {"design_gains": "design", "verify_gains": "verify"}  # here, `design` is a package
 __all__ = [name for names in _HOMES.values() for name in names]

@@ -8,11 +8,11 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from sm_filters_ros import bundled
 from sm_filters_ros.cli.init import init
+from sm_filters_ros.core import bundled
+from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.design.pipeline import design
-from sm_filters_ros.errors import InputError
-from sm_filters_ros.model.scenario_file import load_scenario
+from sm_filters_ros.scenario.file import load_scenario
 
 FLAT = "name,x,y\ndoor,0,0\nwindow,8.5,0\nshelf,8.5,6\ndock,0,6\n"
 TALL = "name,x,y,z\ndoor,0,0,0.5\nwindow,8.5,0,3\nshelf,8.5,6,0.5\ndock,0,6,3\n"

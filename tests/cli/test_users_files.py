@@ -9,10 +9,10 @@ from networks import CONFIG
 from PIL import Image
 
 from sm_filters_ros import InputError, design_gains, load_scenario
-from sm_filters_ros.model.deployment import Deployment
-from sm_filters_ros.nodes.car_processes import car_processes
-from sm_filters_ros.recordings.run_writer import write_run
-from sm_filters_ros.report.steering import report_steering
+from sm_filters_ros.recordings.runs.writer import write_run
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.steered_car.plot import report_steering
+from sm_filters_ros.steered_car.processes import car_processes
 
 RELEASED = Path(__file__).parents[1] / "stored/1/outputs"
 HUSKY, GAINS, OUT = CONFIG / "husky.yaml", CONFIG / "gains/husky", Path("out")

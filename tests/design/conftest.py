@@ -5,7 +5,7 @@ import yaml
 from design.design_cases import CONFIG, Design
 
 from sm_filters_ros.design.pipeline import design
-from sm_filters_ros.model.scenario_file import load_scenario
+from sm_filters_ros.scenario.file import load_scenario
 
 
 @pytest.fixture(scope="session")

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from sm_filters_ros.design.linear_model import linear_model
-from sm_filters_ros.design.sampled import sample
+from sm_filters_ros.design.sampled.linear_model import linear_model
+from sm_filters_ros.design.sampled.network import sample
 from sm_filters_ros.design.solution import NetworkGains
-from sm_filters_ros.model.gain_file import load_gains
-from sm_filters_ros.model.scenario import Scenario
-from sm_filters_ros.model.world import World
+from sm_filters_ros.gains.file import load_gains
+from sm_filters_ros.scenario.plant_parameters import World
+from sm_filters_ros.scenario.scenario import Scenario
 from sm_filters_ros.simulation.network import Network
 from sm_filters_ros.simulation.plant import PlantSimulator
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from design.design_cases import anchored, linear
 
-from sm_filters_ros.design.verification import verify
-from sm_filters_ros.errors import DesignError
-from sm_filters_ros.model.gain_file import load_gains
+from sm_filters_ros.core.errors import DesignError
+from sm_filters_ros.design.proof.verification import verify
+from sm_filters_ros.gains.file import load_gains
 
 
 def connected_graph(random, count):

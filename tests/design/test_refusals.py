@@ -5,7 +5,7 @@ import re
 import pytest
 from design.design_cases import SQUARE, TROLLEY, anchored, changed, linear
 
-from sm_filters_ros.errors import DesignError, InputError
+from sm_filters_ros.core.errors import DesignError, InputError
 
 CART = {"p": "v", "v": "w"}
 AREA = {"x": [0, 10], "y": [0, 10]}

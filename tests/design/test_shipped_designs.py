@@ -5,9 +5,9 @@ import pytest
 import yaml
 from design.design_cases import CONFIG, changed
 
-from sm_filters_ros.design.verification import verify
-from sm_filters_ros.model.faults import Downtime, Faults
-from sm_filters_ros.model.scenario_file import load_scenario
+from sm_filters_ros.design.proof.verification import verify
+from sm_filters_ros.scenario.faults import Downtime, Faults
+from sm_filters_ros.scenario.file import load_scenario
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in CONFIG.glob("*.yaml")))

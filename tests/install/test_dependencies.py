@@ -9,12 +9,12 @@ from pathlib import Path
 import pytest
 import yaml
 
-from sm_filters_ros import bundled
+from sm_filters_ros.core import bundled
 from sm_filters_ros.design.cache import deployment_for
-from sm_filters_ros.model.deployment import Deployment
-from sm_filters_ros.model.scenario_file import load_scenario
-from sm_filters_ros.nodes.processes import RunSettings, network_processes
-from sm_filters_ros.nodes.supervisor import supervise
+from sm_filters_ros.launching.processes import RunSettings, network_processes
+from sm_filters_ros.launching.supervisor import supervise
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.scenario.file import load_scenario
 
 ROOT = Path(__file__).parents[2]
 UAV, GAINS = bundled.scenario_path("uav"), bundled.config_folder() / "gains"
@@ -65,7 +65,8 @@ def test_without_ros_a_simulation_runs(tmp_path):
 
 
 def test_package_xml_names_every_ros_package_that_the_nodes_import():
-    source = "\n".join(path.read_text() for path in (ROOT / "src/sm_filters_ros/nodes").glob("*.py"))
+    folders = [ROOT / "src/sm_filters_ros" / name for name in ("nodes", "launching", "steered_car")]
+    source = "\n".join(path.read_text() for folder in folders for path in folder.rglob("*.py"))
     imported = set(re.findall(r"^ *(?:from|import) (\w+)", source, re.MULTILINE))
     declared = re.findall(r"<exec_depend>(?:python3-)?(\w+)<", (ROOT / "package.xml").read_text())
     assert imported - sys.stdlib_module_names - {"sm_filters_ros"} <= set(declared)

@@ -42,7 +42,7 @@ def test_the_installed_wheel_has_every_file_and_runs_the_demo(clone, prefix, els
     assert files(package) == files(clone / "src/sm_filters_ros")
     for folder in ("config", "launch"):
         assert files(share / folder) == files(clone / folder)
-    where = "from sm_filters_ros.bundled import config_folder; print(config_folder())"
+    where = "from sm_filters_ros.core.bundled import config_folder; print(config_folder())"
     assert run(sys.executable, "-c", where, **elsewhere).strip() == str(share.resolve() / "config")
 
     (smf,) = prefix.glob("**/bin/smf")

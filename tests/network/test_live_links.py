@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from live_rig import TODAY, Field
 from networks import PAIR, SQUARE, changed, deploy
 
-from sm_filters_ros.errors import InputError
-from sm_filters_ros.model.status import Status
-from sm_filters_ros.model.timing import SECOND, nanoseconds
-from sm_filters_ros.nodes.live import LiveRounds
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.status import Status
+from sm_filters_ros.core.timing import SECOND, nanoseconds
+from sm_filters_ros.network.live import LiveRounds
 
 GOOD = 0.06  # m rms; a healthy network has about 0.03
 

@@ -7,11 +7,11 @@ import pytest
 from live_rig import TODAY, Field
 from networks import PAIR, SQUARE, changed, deploy, path_at
 
-from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.model.faults import Faults
-from sm_filters_ros.model.status import Status
-from sm_filters_ros.model.timing import SECOND, nanoseconds
+from sm_filters_ros.core.status import Status
+from sm_filters_ros.core.timing import SECOND, nanoseconds
+from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.network import Network
+from sm_filters_ros.sources.binning import Block
 
 GOOD = 0.06  # m rms; a healthy network has about 0.03
 YEAR = 365 * 86_400

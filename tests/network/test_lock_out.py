@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from networks import SQUARE, changed, deploy
 
-from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.model.faults import Faults
+from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.network import Network
+from sm_filters_ros.sources.binning import Block
 
 RUNS = 150
 ANCHORS = np.array([[-10, -6], [0, -6], [10, -6], [10, 6], [0, 6], [-10, 6]])

@@ -5,7 +5,7 @@ import pytest
 from drives import HALL, ROVER, YARD, Drive, car, straight
 from networks import CONFIG, SQUARE, changed, deploy, write
 
-from sm_filters_ros.model.status import Status
+from sm_filters_ros.core.status import Status
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -9,10 +9,10 @@ from rosbags import rosbag1, rosbag2
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from sm_filters_ros.errors import InputError
-from sm_filters_ros.model.source import Source, Wanted
-from sm_filters_ros.recordings.bag_writer import BagWriter
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.recordings.bags.writer import BagWriter
 from sm_filters_ros.recordings.log import open_log
+from sm_filters_ros.sources.source import Source, Wanted
 
 CUSTOM = "px4_msgs/msg/Beacon"
 BEACON = Wanted("beacon", "range", ("range",), Source(fields=("ranges[1]",)))

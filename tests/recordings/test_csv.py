@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sm_filters_ros.errors import InputError
-from sm_filters_ros.model.source import Source, Wanted
-from sm_filters_ros.recordings.csv_writer import CsvWriter
+from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.log import LogOptions, open_log
-from sm_filters_ros.recordings.tum import TumWriter
+from sm_filters_ros.recordings.tables.tum import TumWriter
+from sm_filters_ros.recordings.tables.writer import CsvWriter
+from sm_filters_ros.sources.source import Source, Wanted
 
 TIMES = ["1660556544.766", "1660556544.775", "1660556545"]
 STAMPS = [1660556544766000000, 1660556544775000000, 1660556545000000000]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sm_filters_ros.errors import InputError
+from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.report.history import read_history
 from sm_filters_ros.report.score import score
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from sm_filters_ros.cli import options, terminal
-from sm_filters_ros.errors import InputError
+from sm_filters_ros.core.errors import InputError
 
 
 def design(
@@ -27,12 +27,12 @@ def design(
 
     Example: smf design config/trolley.yaml -o gains
     """
+    from sm_filters_ros.core.ownership import check_ours, is_page, is_run_page
     from sm_filters_ros.design import pipeline
-    from sm_filters_ros.model.deployment import Deployment
-    from sm_filters_ros.model.scenario_file import load_scenario
-    from sm_filters_ros.ownership import check_ours, is_page, is_run_page
-    from sm_filters_ros.recordings.run_files import REPORT
+    from sm_filters_ros.recordings.runs.files import REPORT
     from sm_filters_ros.report.page import write_design_report
+    from sm_filters_ros.scenario.deployment import Deployment
+    from sm_filters_ros.scenario.file import load_scenario
 
     loaded = load_scenario(scenario)
     if solver not in (None, "clarabel", "scs"):
@@ -62,8 +62,8 @@ def verify(
 
     Example: smf verify config/uav.yaml config/gains/uav
     """
-    from sm_filters_ros.design import verification
-    from sm_filters_ros.model.scenario_file import load_scenario
+    from sm_filters_ros.design.proof import verification
+    from sm_filters_ros.scenario.file import load_scenario
 
     with terminal.progress() as progress:
         proof = verification.verify(load_scenario(scenario), gains, progress)

@@ -51,10 +51,10 @@ def differentiate(
 
     Example: smf differentiate gnss.csv --signal north -o north_rates.csv
     """
-    from sm_filters_ros.design.differentiator_log import RecordedSignal
-    from sm_filters_ros.design.differentiator_tuning import suggest_settings
-    from sm_filters_ros.estimators.differentiator import Differentiator, LipschitzWarning
+    from sm_filters_ros.estimators.differentiator.stream import Differentiator, LipschitzWarning
+    from sm_filters_ros.estimators.differentiator.tuning import suggest_settings
     from sm_filters_ros.recordings.log import LogOptions
+    from sm_filters_ros.replay.differentiator_log import RecordedSignal
 
     recorded = RecordedSignal.open(
         log, signal, LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order)

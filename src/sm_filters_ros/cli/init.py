@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from sm_filters_ros.cli import options
-from sm_filters_ros.errors import InputError
+from sm_filters_ros.core.errors import InputError
 
 
 def init(
@@ -35,11 +35,11 @@ def init(
 
     Example: smf init site.yaml --anchors anchors.csv --radio-range 12
     """
-    from sm_filters_ros.bundled import config_folder, scenario_path
-    from sm_filters_ros.files import whole_file
-    from sm_filters_ros.model.site import Site, with_schema
-    from sm_filters_ros.recordings.anchors import read_anchors
+    from sm_filters_ros.core.bundled import config_folder, scenario_path
+    from sm_filters_ros.core.files import whole_file
     from sm_filters_ros.recordings.log import LogOptions
+    from sm_filters_ros.recordings.tables.anchors import read_anchors
+    from sm_filters_ros.scenario.site import Site, with_schema
 
     if scenario.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(

@@ -12,8 +12,8 @@ import typer
 
 from sm_filters_ros import __version__
 from sm_filters_ros.cli import design, differentiate, init, inspect, replay, report, run, simulate
-from sm_filters_ros.errors import SmfError
-from sm_filters_ros.hangup import on_hangup
+from sm_filters_ros.core.errors import SmfError
+from sm_filters_ros.core.hangup import on_hangup
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (

@@ -8,16 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from sm_filters_ros.cli import terminal
+from sm_filters_ros.core import limits
+from sm_filters_ros.core.errors import InputError, suggest
+from sm_filters_ros.core.timing import rounds_in
 from sm_filters_ros.design.cache import deployment_for
-from sm_filters_ros.errors import InputError, suggest
-from sm_filters_ros.estimators.stretching import lateness_of
-from sm_filters_ros.model import limits
-from sm_filters_ros.model.deployment import Deployment
-from sm_filters_ros.model.faults import FOREVER, Downtime, Faults
-from sm_filters_ros.model.scenario import Scenario
-from sm_filters_ros.model.scenario_file import load_scenario
-from sm_filters_ros.model.timing import rounds_in
-from sm_filters_ros.recordings.run_files import check_output
+from sm_filters_ros.estimators.fixed_gain.delay_compensation import lateness_of
+from sm_filters_ros.recordings.runs.files import check_output
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.scenario.faults import FOREVER, Downtime, Faults
+from sm_filters_ros.scenario.file import load_scenario
+from sm_filters_ros.scenario.scenario import Scenario
 
 
 def prepare(

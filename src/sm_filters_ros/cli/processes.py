@@ -12,12 +12,12 @@ from pathlib import Path
 
 from sm_filters_ros.cli import terminal
 from sm_filters_ros.cli.health import health_view
-from sm_filters_ros.errors import RunError
-from sm_filters_ros.model.deployment import Deployment
-from sm_filters_ros.nodes.discovery import free_domain, local_discovery, room_for
-from sm_filters_ros.nodes.processes import Process, RunSettings, network_processes
-from sm_filters_ros.nodes.supervisor import require_ros, supervise
-from sm_filters_ros.recordings.run_files import FACTS
+from sm_filters_ros.core.errors import RunError
+from sm_filters_ros.launching.discovery import free_domain, local_discovery, room_for
+from sm_filters_ros.launching.processes import Process, RunSettings, network_processes
+from sm_filters_ros.launching.supervisor import require_ros, supervise
+from sm_filters_ros.recordings.runs.files import FACTS
+from sm_filters_ros.scenario.deployment import Deployment
 
 
 def run_nodes(deployment: Deployment, settings: RunSettings, own_domain: bool = False) -> None:

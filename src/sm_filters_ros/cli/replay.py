@@ -9,7 +9,7 @@ import typer
 
 from sm_filters_ros.cli import options, terminal
 from sm_filters_ros.cli.report import conclude
-from sm_filters_ros.errors import InputError
+from sm_filters_ros.core.errors import InputError
 
 
 def replay(
@@ -46,13 +46,13 @@ def replay(
     Example: smf replay config/trolley.yaml ranges.csv --truth truth.csv -o out
     """
     from sm_filters_ros.cli.preparation import faults_from, prepare
-    from sm_filters_ros.model.faults import Faults
     from sm_filters_ros.recordings.log import LogOptions
-    from sm_filters_ros.recordings.run_files import TRUTH
-    from sm_filters_ros.recordings.run_writer import write_run
-    from sm_filters_ros.recordings.truth_file import TruthFile
-    from sm_filters_ros.simulation.log_rounds import Window
-    from sm_filters_ros.simulation.log_source import LogSource
+    from sm_filters_ros.recordings.runs.files import TRUTH
+    from sm_filters_ros.recordings.runs.truth_file import TruthFile
+    from sm_filters_ros.recordings.runs.writer import write_run
+    from sm_filters_ros.replay.log_rounds import Window
+    from sm_filters_ros.replay.log_source import LogSource
+    from sm_filters_ros.scenario.faults import Faults
     from sm_filters_ros.simulation.runs import run_blocks
 
     if rate is not None and not 0 < rate < math.inf:
@@ -68,7 +68,7 @@ def replay(
 
     if ros:
         from sm_filters_ros.cli.processes import run_nodes
-        from sm_filters_ros.nodes.processes import RunSettings
+        from sm_filters_ros.launching.processes import RunSettings
 
         for _ in source.blocks():  # whatever is wrong with the log is found before any node starts
             pass
@@ -106,7 +106,7 @@ def replay(
         conclude(output, no_report, as_json)
         return
 
-    from sm_filters_ros.report.calibration import calibrate, paste_text
+    from sm_filters_ros.calibration.against_truth import calibrate, paste_text
 
     true.copy_to(output, terminal.warn)
     calibration = calibrate(loaded, source.chunks(), output / TRUTH)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from sm_filters_ros.cli import options, terminal
-from sm_filters_ros.errors import RunError
+from sm_filters_ros.core.errors import RunError
 
 
 def report(
@@ -20,9 +20,9 @@ def report(
 
     Example: smf report out
     """
-    from sm_filters_ros.recordings.run_files import check_report
-    from sm_filters_ros.recordings.truth_file import TruthFile
-    from sm_filters_ros.report.run_folder import RunFolder
+    from sm_filters_ros.recordings.runs.files import check_report
+    from sm_filters_ros.recordings.runs.folder import RunFolder
+    from sm_filters_ros.recordings.runs.truth_file import TruthFile
 
     check_report(folder)
     if truth:
@@ -39,7 +39,7 @@ def conclude(
     fails: bool = True,
 ) -> None:
     """Print each node's error and how the run went, and write the report. A run that failed exits with 1."""
-    from sm_filters_ros.recordings.run_files import FACTS
+    from sm_filters_ros.recordings.runs.files import FACTS
     from sm_filters_ros.report.verdict import verdict_of
 
     if no_report:

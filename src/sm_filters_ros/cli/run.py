@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from sm_filters_ros import bundled
 from sm_filters_ros.cli import options
 from sm_filters_ros.cli.report import conclude
+from sm_filters_ros.core import bundled
 
 _DEMO_SEC = 10.0
 _STEERING = "steering"
@@ -33,9 +33,9 @@ def demo(
     """
     from sm_filters_ros.cli.preparation import prepare
     from sm_filters_ros.cli.processes import run_nodes
-    from sm_filters_ros.model.timing import check_duration
-    from sm_filters_ros.nodes.processes import RunSettings
-    from sm_filters_ros.nodes.supervisor import require_ros
+    from sm_filters_ros.core.timing import check_duration
+    from sm_filters_ros.launching.processes import RunSettings
+    from sm_filters_ros.launching.supervisor import require_ros
 
     require_ros()
     check_duration(duration)
@@ -94,10 +94,10 @@ def run(
     """
     from sm_filters_ros.cli.preparation import faults_from, prepare
     from sm_filters_ros.cli.processes import run_nodes
-    from sm_filters_ros.model.faults import Faults
-    from sm_filters_ros.model.timing import check_duration
-    from sm_filters_ros.nodes.processes import RunSettings
-    from sm_filters_ros.nodes.supervisor import require_ros
+    from sm_filters_ros.core.timing import check_duration
+    from sm_filters_ros.launching.processes import RunSettings
+    from sm_filters_ros.launching.supervisor import require_ros
+    from sm_filters_ros.scenario.faults import Faults
 
     check_duration(duration)
     require_ros()

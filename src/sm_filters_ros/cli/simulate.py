@@ -31,8 +31,8 @@ def simulate(
     Example: smf simulate config/drone.yaml --loss 0.3 --duration 10 -o out
     """
     from sm_filters_ros.cli.preparation import faults_from, prepare
-    from sm_filters_ros.model.timing import check_duration
-    from sm_filters_ros.recordings.run_writer import write_run
+    from sm_filters_ros.core.timing import check_duration
+    from sm_filters_ros.recordings.runs.writer import write_run
     from sm_filters_ros.simulation.runs import run_plant
 
     check_duration(duration)

@@ -7,8 +7,8 @@ import typer
 
 from sm_filters_ros.cli import terminal
 from sm_filters_ros.cli.processes import run_processes
-from sm_filters_ros.nodes.car_processes import DURATION_SEC, TABLE, car_processes
-from sm_filters_ros.report.steering import report_steering
+from sm_filters_ros.steered_car.plot import report_steering
+from sm_filters_ros.steered_car.processes import DURATION_SEC, TABLE, car_processes
 
 
 def run(duration: float | None, output: Path, as_json: bool) -> None:

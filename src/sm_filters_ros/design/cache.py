@@ -11,13 +11,14 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from sm_filters_ros.design.certificate import fingerprint
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.design.proof.certificate import fingerprint
 from sm_filters_ros.design.solution import Progress
-from sm_filters_ros.errors import InputError
-from sm_filters_ros.model.deployment import Deployment
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.scenario.scenario import Scenario
 
 _PACKAGE = Path(__file__).parents[1]
+_DESIGNING = ("core", "algebra", "sources", "gains", "scenario", "estimators", "design")
 
 
 def deployment_for(
@@ -53,8 +54,6 @@ def _cache_folder() -> Path:
 def _key(scenario: Scenario) -> str:
     """It changes with the scenario, and with the code that designs."""
     digest = hashlib.sha256(scenario.path.read_bytes())
-    for path in sorted(
-        file for layer in ("model", "estimators", "design") for file in (_PACKAGE / layer).rglob("*.py")
-    ):
+    for path in sorted(file for layer in _DESIGNING for file in (_PACKAGE / layer).rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

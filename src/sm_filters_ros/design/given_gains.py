@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from sm_filters_ros.design.linear_model import LinearModel
-from sm_filters_ros.design.sampled import with_own_blocks
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.design.sampled.linear_model import LinearModel
+from sm_filters_ros.design.sampled.network import with_own_blocks
 from sm_filters_ros.design.solution import NetworkGains
-from sm_filters_ros.errors import InputError
-from sm_filters_ros.model.parameters import Parameters
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.gains.parameters import Parameters
+from sm_filters_ros.scenario.scenario import Scenario
 
 
 def read_given(scenario: Scenario, model: LinearModel, folder: Path) -> NetworkGains:

@@ -8,10 +8,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol, cast
 
-from sm_filters_ros.design.certificate import Certificate
+from sm_filters_ros.design.proof.certificate import Certificate
 from sm_filters_ros.design.solution import Progress, Proof
-from sm_filters_ros.model.gains import NodeGains
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.scenario.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ _MODULES = {  # by name, since some are slow to import
     "tracking": "network_method",
     "sos": "network_method",
     "polynomial": "network_method",
-    "ellipsoid": "ellipsoid_method",
+    "ellipsoid": "ellipsoid.method",
     "mean_module": "unproved_method",
     "mean_square": "unproved_method",
     "differentiator": "unproved_method",

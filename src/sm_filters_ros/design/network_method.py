@@ -7,22 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
-from sm_filters_ros.design import continuous, tracking, tracking_check
-from sm_filters_ros.design.accuracy import accuracy
-from sm_filters_ros.design.certificate import Certificate
-from sm_filters_ros.design.closed_loop import ClosedLoop, Unstable
-from sm_filters_ros.design.fault_cover import prove_cover
+from sm_filters_ros.core.errors import DesignError, VerificationError
 from sm_filters_ros.design.given_gains import read_given
-from sm_filters_ros.design.graph import claimable_faults
-from sm_filters_ros.design.linear_model import linear_model
 from sm_filters_ros.design.method import Draft
 from sm_filters_ros.design.node_gains import node_gains, require_same_covariance, require_same_model
-from sm_filters_ros.design.sampled import is_state_form, require_tractable, sample
+from sm_filters_ros.design.proof import sos_check, tracking_check
+from sm_filters_ros.design.proof.certificate import Certificate
+from sm_filters_ros.design.proof.fault_cover import prove_cover
+from sm_filters_ros.design.sampled.accuracy import accuracy
+from sm_filters_ros.design.sampled.closed_loop import ClosedLoop, Unstable
+from sm_filters_ros.design.sampled.graph import claimable_faults
+from sm_filters_ros.design.sampled.linear_model import linear_model
+from sm_filters_ros.design.sampled.network import is_state_form, require_tractable, sample
 from sm_filters_ros.design.solution import NetworkGains, Progress, Proof
-from sm_filters_ros.design.sos import check as sos_check
-from sm_filters_ros.errors import DesignError, VerificationError
-from sm_filters_ros.model.gains import NodeGains
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.design.sos import for_rounds as continuous
+from sm_filters_ros.design.tracking import synthesis as tracking
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.scenario.scenario import Scenario
 
 
 def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:

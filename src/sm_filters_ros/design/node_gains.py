@@ -9,16 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.design.linear_model import LinearModel, LinearSensor
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.errors import VerificationError
+from sm_filters_ros.design.sampled.linear_model import LinearModel, LinearSensor
 from sm_filters_ros.design.solution import NetworkGains
-from sm_filters_ros.errors import VerificationError
-from sm_filters_ros.model.gain_file import gain_entries
-from sm_filters_ros.model.gains import DISCRETE_METHODS, Intake, Model, NodeGains, Peer
-from sm_filters_ros.model.parameters import flatten
-from sm_filters_ros.model.polynomial import Polynomial
-from sm_filters_ros.model.polynomial_map import PolynomialMap
-from sm_filters_ros.model.scenario import Plant, Scenario
+from sm_filters_ros.gains.file import gain_entries
+from sm_filters_ros.gains.node import DISCRETE_METHODS, Intake, Model, NodeGains, Peer
+from sm_filters_ros.gains.parameters import flatten
+from sm_filters_ros.scenario.scenario import Plant, Scenario
 
 _UNBOUNDED = 1e100
 # Users may edit the other keys (sources, frames, the gate) without touching what is proved.

@@ -6,17 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sm_filters_ros import ownership
-from sm_filters_ros.design.certificate import Certificate, fingerprint
-from sm_filters_ros.design.fault_cover import UnprovedFaults
+from sm_filters_ros.core import ownership
+from sm_filters_ros.core.errors import DesignError, InputError, VerificationError
+from sm_filters_ros.core.files import whole_folder
 from sm_filters_ros.design.method import Draft, method_of
+from sm_filters_ros.design.proof.certificate import Certificate, fingerprint
+from sm_filters_ros.design.proof.fault_cover import UnprovedFaults
+from sm_filters_ros.design.proof.verification import prove
 from sm_filters_ros.design.solution import Progress
-from sm_filters_ros.design.verification import prove
-from sm_filters_ros.errors import DesignError, InputError, VerificationError
-from sm_filters_ros.files import whole_folder
-from sm_filters_ros.model.gain_file import CERTIFICATE_FILE, PLANT_FILE, gain_text, load_gains
-from sm_filters_ros.model.scenario import Scenario
-from sm_filters_ros.model.world import World
+from sm_filters_ros.gains.file import CERTIFICATE_FILE, PLANT_FILE, gain_text, load_gains
+from sm_filters_ros.scenario.plant_parameters import World
+from sm_filters_ros.scenario.scenario import Scenario
 
 
 def design(

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.core.arrays import Array
 
 Progress = Callable[[str], None]
 """Called with a few words on what a long job is doing now."""

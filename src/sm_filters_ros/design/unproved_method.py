@@ -8,19 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from sm_filters_ros.design.certificate import Certificate
-from sm_filters_ros.design.kalman import KalmanBounds
-from sm_filters_ros.design.linear_model import linear_model
-from sm_filters_ros.design.lone_gains import lone_gains, outer, reading_covariance
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.design.method import Draft
 from sm_filters_ros.design.node_gains import require_same_covariance, require_same_model
+from sm_filters_ros.design.proof.certificate import Certificate
+from sm_filters_ros.design.sampled.kalman_limits import KalmanBounds
+from sm_filters_ros.design.sampled.linear_model import linear_model
+from sm_filters_ros.design.single_node_gains import lone_gains, outer, reading_covariance
 from sm_filters_ros.design.solution import Progress, Proof
-from sm_filters_ros.errors import InputError
-from sm_filters_ros.estimators import differentiator_law, polynomial_law
-from sm_filters_ros.estimators.differentiator_step import DifferentiatorSettings
-from sm_filters_ros.model.gains import NodeGains
-from sm_filters_ros.model.polynomial import Polynomial
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.estimators.differentiator import equations as differentiator_law
+from sm_filters_ros.estimators.differentiator.step import DifferentiatorSettings
+from sm_filters_ros.estimators.mean_module import equations as polynomial_law
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.scenario.scenario import Scenario
 
 
 def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.model import limits
-from sm_filters_ros.model.gains import Model
+from sm_filters_ros.core import limits
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.gains.node import Model
 
 _FORGETTING = 0.05  # with each round
 

@@ -8,14 +8,14 @@ from dataclasses import replace
 
 from std_srvs.srv import Trigger
 
-from sm_filters_ros.errors import InputError, suggest
-from sm_filters_ros.estimators.differentiator import DifferentiatorSettings, LipschitzWarning
-from sm_filters_ros.estimators.differentiator_live import COUNTS, LiveDifferentiator
-from sm_filters_ros.model.source import NANOSECONDS, Source, Wanted
+from sm_filters_ros.core.errors import InputError, suggest
+from sm_filters_ros.estimators.differentiator.live import COUNTS, LiveDifferentiator
+from sm_filters_ros.estimators.differentiator.stream import DifferentiatorSettings, LipschitzWarning
 from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.diagnostics import Diagnostics, Findings, Lately
 from sm_filters_ros.nodes.runtime import SmfNode, spin
-from sm_filters_ros.nodes.sources import SourceSubscription
+from sm_filters_ros.nodes.source_subscription import SourceSubscription
+from sm_filters_ros.sources.source import NANOSECONDS, Source, Wanted
 
 _STALE_SEC = 1.0  # and at least three of the topic's mean intervals
 _TOO_OFTEN = 0.1  # of a second's samples

@@ -13,10 +13,10 @@ import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.errors import InputError
-from sm_filters_ros.model.gains import NodeGains
-from sm_filters_ros.model.status import UNTRUSTED, Status
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.status import UNTRUSTED, Status
+from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_time
 

@@ -20,10 +20,10 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
-from sm_filters_ros.errors import InputError, SmfError
-from sm_filters_ros.hangup import stop_signals
-from sm_filters_ros.model.faults import Faults
-from sm_filters_ros.model.parameters import Parameters
+from sm_filters_ros.core.errors import InputError, SmfError
+from sm_filters_ros.core.hangup import stop_signals
+from sm_filters_ros.gains.parameters import Parameters
+from sm_filters_ros.scenario.faults import Faults
 
 try:
     from rclpy.experimental import EventsExecutor as Executor

@@ -10,8 +10,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.qos_overriding_options import QoSOverridingOptions
 from sensor_msgs.msg import JointState
 
-from sm_filters_ros.model.timing import SECOND
-from sm_filters_ros.nodes.lockstep import WINDOW
+from sm_filters_ros.core.timing import SECOND
+from sm_filters_ros.network.lockstep import WINDOW
 from sm_filters_ros.nodes.runtime import SmfNode
 
 OVERRIDABLE = QoSOverridingOptions.with_default_policies()

@@ -9,10 +9,10 @@ from typing import Any, Protocol
 
 import yaml
 
-from sm_filters_ros.arrays import Array, Integers
-from sm_filters_ros.errors import InputError
-from sm_filters_ros.model.source import NANOSECONDS, Wanted
-from sm_filters_ros.recordings.bag_files import is_bag
+from sm_filters_ros.core.arrays import Array, Integers
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.recordings.bags.files import is_bag
+from sm_filters_ros.sources.source import NANOSECONDS, Wanted
 
 CHUNK_ROWS = 4096
 
@@ -72,10 +72,10 @@ def open_log(path: Path | str, options: LogOptions = LogOptions()) -> Log:
     """Open a rosbag2 folder or file, a ROS 1 bag or a CSV file, told apart by content."""
     path = Path(path)
     if is_bag(path):
-        from sm_filters_ros.recordings.bag_log import BagLog
+        from sm_filters_ros.recordings.bags.log import BagLog
 
         return BagLog(path)
-    from sm_filters_ros.recordings.csv_log import CsvLog
+    from sm_filters_ros.recordings.tables.log import CsvLog
 
     return CsvLog(path, options)
 

@@ -3,11 +3,11 @@
 import sys
 from pathlib import Path
 
-from sm_filters_ros.errors import SmfError
-from sm_filters_ros.hangup import outlive_reader
-from sm_filters_ros.recordings.truth_file import TruthFile
+from sm_filters_ros.core.errors import SmfError
+from sm_filters_ros.core.hangup import outlive_reader
+from sm_filters_ros.recordings.runs.folder import RunFolder
+from sm_filters_ros.recordings.runs.truth_file import TruthFile
 from sm_filters_ros.report.page import report_run
-from sm_filters_ros.report.run_folder import RunFolder
 from sm_filters_ros.report.verdict import verdict_of
 
 outlive_reader("stdout", "stderr")

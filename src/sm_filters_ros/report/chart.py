@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont, PngImagePlugin
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.files import whole_file
-from sm_filters_ros.ownership import SOFTWARE
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.files import whole_file
+from sm_filters_ros.core.ownership import SOFTWARE
 
 INK, MUTED, RULE = "#1b2430", "#5d6b7c", "#e3e8ee"
 _FINER = 2  # lines are drawn this much finer and then averaged, since Pillow does not smooth them

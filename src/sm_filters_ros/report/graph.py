@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.core.arrays import Array
 
 _SIZE = np.array([520.0, 380.0])  # within the margin
 _MARGIN = np.array([60.0, 36.0])
@@ -92,7 +92,7 @@ def _arranged(names: list[str], hears: Mapping[str, Sequence[str]]) -> Array:
     circle = np.column_stack([np.sin(angles), np.cos(angles)])
     if len(names) <= _CIRCLE_NODES:
         return circle
-    from sm_filters_ros.design.graph import hops  # SciPy is slow to import
+    from sm_filters_ros.design.sampled.graph import hops  # SciPy is slow to import
 
     number = {name: i for i, name in enumerate(names)}
     apart = hops([[number[each] for each in (name, *hears.get(name, ()))] for name in names], directed=False)

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.report import tables
-from sm_filters_ros.report.run_folder import RunFolder
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.recordings.runs import tables
+from sm_filters_ros.recordings.runs.folder import RunFolder
+from sm_filters_ros.recordings.runs.truth import Truth, open_truth
 from sm_filters_ros.report.score import Tally, scored_columns, summarise
 from sm_filters_ros.report.trace import Trace
-from sm_filters_ros.report.truth import Truth, open_truth
 
 _MOST_PANELS = 9
 _BINS = 600  # about one for each pixel across a panel

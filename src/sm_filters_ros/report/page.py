@@ -11,10 +11,10 @@ import jinja2
 import numpy as np
 
 from sm_filters_ros import __version__
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.files import whole_file
-from sm_filters_ros.ownership import check_ours, is_page
-from sm_filters_ros.recordings.run_files import REPORT, check_report
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.files import whole_file
+from sm_filters_ros.core.ownership import check_ours, is_page
+from sm_filters_ros.recordings.runs.files import REPORT, check_report
 from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
 from sm_filters_ros.report.plot import save_plot

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.recordings.run_files import PLOT
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.recordings.runs.files import PLOT
 from sm_filters_ros.report.chart import INK, Box, Limits, Pen, Sheet
 from sm_filters_ros.report.history import History
 

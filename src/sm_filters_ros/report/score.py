@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array, Mask
-from sm_filters_ros.report import tables
-from sm_filters_ros.report.run_folder import RunFolder
-from sm_filters_ros.report.truth import Truth, open_truth
+from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.recordings.runs import tables
+from sm_filters_ros.recordings.runs.folder import RunFolder
+from sm_filters_ros.recordings.runs.truth import Truth, open_truth
 
 _STAMP_ROUNDING_SEC = 1e-6  # of seconds since 1970, as doubles
 

@@ -11,13 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array, Mask
-from sm_filters_ros.errors import InputError
-from sm_filters_ros.model.faults import FOREVER, Faults
-from sm_filters_ros.model.text import open_text
-from sm_filters_ros.recordings.run_files import STATUS
+from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.text import open_text
+from sm_filters_ros.recordings.runs.files import STATUS
 from sm_filters_ros.report.chart import ticks
 from sm_filters_ros.report.history import History
+from sm_filters_ros.scenario.faults import FOREVER, Faults
 
 CELLS = 500  # across the time line; the shortest event fills one
 MEANINGS = {  # each is drawn over those before it

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.core.arrays import Array
 
 _ROW, _STRETCH, _TIME, _VALUES = range(4)
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from sm_filters_ros.errors import listed
-from sm_filters_ros.report.blunders import range_blunder
+from sm_filters_ros.calibration.blunders import range_blunder
+from sm_filters_ros.core.errors import listed
 
 _NOTABLE = 0.1  # of a run
 _OFTEN = 0.25  # of a sensor's readings

@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array, Integers, Mask
-from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.model.faults import Downtime, Faults, Outage, Outliers
-from sm_filters_ros.model.timing import nanoseconds, rounds_in
+from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.timing import nanoseconds, rounds_in
+from sm_filters_ros.scenario.faults import Downtime, Faults, Outage, Outliers
+from sm_filters_ros.sources.binning import Block
 
 _PAGE = 256  # rounds
 

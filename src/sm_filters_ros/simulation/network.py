@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array, Integers, Mask
-from sm_filters_ros.estimators.bank import FilterBank
-from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.estimators.share_layout import padded
-from sm_filters_ros.estimators.stretching import lateness_of
-from sm_filters_ros.model.faults import Faults
-from sm_filters_ros.model.gains import NodeGains
-from sm_filters_ros.model.status import Status
+from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.status import Status
+from sm_filters_ros.estimators.fixed_gain.delay_compensation import lateness_of
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.network.node_filters import FilterBank
+from sm_filters_ros.network.share_layout import padded
+from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.faults import FaultPlan
+from sm_filters_ros.sources.binning import Block
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.errors import InputError, suggest
-from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.estimators.checked_arrays import vector
-from sm_filters_ros.model.faults import Faults
-from sm_filters_ros.model.gain_file import load_gains
-from sm_filters_ros.model.status import in_words
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.checked_arrays import vector
+from sm_filters_ros.core.errors import InputError, suggest
+from sm_filters_ros.core.status import in_words
+from sm_filters_ros.gains.file import load_gains
+from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.network import Network
+from sm_filters_ros.sources.binning import Block
 
 
 class NetworkFilter:

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array, Integers
-from sm_filters_ros.errors import RunError
-from sm_filters_ros.estimators.binning import Block
-from sm_filters_ros.estimators.sampling import MOST_SUBSTEPS, fastest_rate, hold_integral, runge_kutta
-from sm_filters_ros.model import limits
-from sm_filters_ros.model.polynomial import Polynomial
-from sm_filters_ros.model.polynomial_map import PolynomialMap
-from sm_filters_ros.model.timing import nanoseconds, rounds_in
-from sm_filters_ros.model.world import World
+from sm_filters_ros.algebra.integration import MOST_SUBSTEPS, fastest_rate, hold_integral, runge_kutta
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap
+from sm_filters_ros.core import limits
+from sm_filters_ros.core.arrays import Array, Integers
+from sm_filters_ros.core.errors import RunError
+from sm_filters_ros.core.timing import nanoseconds, rounds_in
+from sm_filters_ros.scenario.plant_parameters import World
+from sm_filters_ros.sources.binning import Block
 
 _STEP = 0.2  # the longest substep, times the plant's fastest rate
 _STABLE_STEP = 2.0  # the same, for a plant that needs more than the most substeps

@@ -7,17 +7,17 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.estimators.binning import Block, floors, usable
-from sm_filters_ros.estimators.fallback import extension_names
-from sm_filters_ros.estimators.share_layout import ShareLayout
-from sm_filters_ros.model.deployment import Deployment
-from sm_filters_ros.model.faults import Faults
-from sm_filters_ros.model.timing import SECOND, settling_sec
-from sm_filters_ros.recordings.run_writer import RunWriter
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.timing import SECOND, settling_sec
+from sm_filters_ros.estimators.fixed_gain.fallback import extension_names
+from sm_filters_ros.network.share_layout import ShareLayout
+from sm_filters_ros.recordings.runs.writer import RunWriter
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.faults import FaultPlan
 from sm_filters_ros.simulation.network import Estimates, Network
 from sm_filters_ros.simulation.plant import PlantSimulator
+from sm_filters_ros.sources.binning import Block, floors, usable
 
 
 def run_plant(

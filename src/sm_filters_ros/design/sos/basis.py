@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from itertools import combinations, combinations_with_replacement
 
-from sm_filters_ros.design.sos.gram import Basis, Key
+from sm_filters_ros.design.proof.gram import Basis, Key
 from sm_filters_ros.design.sos.matrix import Powers, times
 
 

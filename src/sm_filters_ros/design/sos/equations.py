@@ -8,9 +8,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
-from sm_filters_ros.model.polynomial import Polynomial
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.scenario.scenario import Scenario
 
 Table = list[list[Polynomial]]
 """A matrix of polynomials, by rows."""

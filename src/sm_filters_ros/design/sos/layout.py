@@ -8,10 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.design.solution import NetworkGains
 from sm_filters_ros.design.sos.witness import Units
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.scenario.scenario import Scenario
 
 
 @dataclass(frozen=True)

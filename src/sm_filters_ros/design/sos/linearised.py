@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.design.sos.system import System
 from sm_filters_ros.design.sos.witness import Units
 

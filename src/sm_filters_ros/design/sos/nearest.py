@@ -7,13 +7,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from sm_filters_ros.algebra.polynomial import exact
+from sm_filters_ros.design.proof.sos_claims import region_text
 from sm_filters_ros.design.solution import NetworkGains, Progress, Solution
-from sm_filters_ros.design.sos.claims import region_text
 from sm_filters_ros.design.sos.equations import Equations
 from sm_filters_ros.design.sos.search import altered, search
 from sm_filters_ros.design.sos.units import choose_units
-from sm_filters_ros.model.polynomial import exact
-from sm_filters_ros.model.scenario import Region, Scenario
+from sm_filters_ros.scenario.scenario import Region, Scenario
 
 Found = tuple[Scenario, Solution]
 _BISECTIONS = 4  # which narrow a factor of 4 to 9 %

@@ -8,20 +8,20 @@ from math import comb
 import numpy as np
 from scipy.optimize import root
 
-from sm_filters_ros.design.detectability import Detectability
-from sm_filters_ros.design.linear_model import linear_model
+from sm_filters_ros.algebra.polynomial import exact
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap
+from sm_filters_ros.core.errors import InputError, VerificationError
+from sm_filters_ros.design.proof.sos_check import linearisation
+from sm_filters_ros.design.sampled.detectability import Detectability
+from sm_filters_ros.design.sampled.linear_model import linear_model
 from sm_filters_ros.design.solution import NetworkGains
-from sm_filters_ros.design.sos.check import linearisation
 from sm_filters_ros.design.sos.equations import Equations, residual_at_origin
 from sm_filters_ros.design.sos.layout import Layout
 from sm_filters_ros.design.sos.linearised import is_stable
 from sm_filters_ros.design.sos.matrix import rationals
 from sm_filters_ros.design.sos.system import System
 from sm_filters_ros.design.sos.units import choose_units
-from sm_filters_ros.errors import InputError, VerificationError
-from sm_filters_ros.model.polynomial import exact
-from sm_filters_ros.model.polynomial_map import PolynomialMap
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.scenario.scenario import Scenario
 
 # A solver's time grows as the sixth power of a dense Gram matrix's rows, and its memory as the fourth.
 GRAM_ROWS = 110

@@ -10,10 +10,10 @@ import cvxpy
 import numpy as np
 from scipy import sparse
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.design.proof.gram import Basis, Key, places
 from sm_filters_ros.design.solver import solve
 from sm_filters_ros.design.sos.basis import global_basis, regional_bases
-from sm_filters_ros.design.sos.gram import Basis, Key, places
 from sm_filters_ros.design.sos.matrix import Condition, times
 from sm_filters_ros.design.sos.witness import Certificate, Square
 

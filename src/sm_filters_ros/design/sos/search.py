@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from sm_filters_ros.core.errors import VerificationError
+from sm_filters_ros.design.proof.gram import basis_of, exact_gram, is_positive_definite
+from sm_filters_ros.design.proof.sos_check import check, rebuild
+from sm_filters_ros.design.proof.sos_claims import rounded
 from sm_filters_ros.design.solution import NetworkGains, Progress, Solution
-from sm_filters_ros.design.sos.check import check, rebuild
-from sm_filters_ros.design.sos.claims import rounded
 from sm_filters_ros.design.sos.equations import Equations
-from sm_filters_ros.design.sos.gram import basis_of, exact_gram, is_positive_definite
 from sm_filters_ros.design.sos.inequalities import GAIN_BOUND, boundary_conditions, gamma_rows
 from sm_filters_ros.design.sos.layout import Layout
 from sm_filters_ros.design.sos.matrix import Numbers, PolyMatrix, rational
@@ -19,8 +20,7 @@ from sm_filters_ros.design.sos.system import System
 from sm_filters_ros.design.sos.units import choose_units
 from sm_filters_ros.design.sos.unknowns import Unknowns
 from sm_filters_ros.design.sos.witness import Certificate, Term, Units, Witness
-from sm_filters_ros.errors import VerificationError
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.scenario.scenario import Scenario
 
 _MARGINS = {"clarabel": (1e-6, 1e-5, 1e-4, 1e-3), "scs": (1e-4, 1e-3, 1e-2)}
 """Theorem 3's epsilon, in the design's units. It must exceed the solver's error."""

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from sm_filters_ros.core.errors import DesignError
 from sm_filters_ros.design.solution import NetworkGains, Progress, Solution
 from sm_filters_ros.design.sos.nearest import nearest
 from sm_filters_ros.design.sos.obstacles import obstacle
 from sm_filters_ros.design.sos.search import altered, search
-from sm_filters_ros.errors import DesignError
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.scenario.scenario import Scenario
 
 
 def design(scenario: Scenario, progress: Progress, given: NetworkGains | None = None) -> Solution:

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.design.sos.equations import Equations, Table, estimate_of, linear_like, mean_jacobian
 from sm_filters_ros.design.sos.matrix import Numbers, PolyMatrix, Powers, rational, rationals, zeros
 from sm_filters_ros.design.sos.witness import Units
-from sm_filters_ros.model.polynomial import Polynomial
-from sm_filters_ros.model.scenario import Region, Scenario
+from sm_filters_ros.scenario.scenario import Region, Scenario
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array
+from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.design.sos.equations import Equations, constants
 from sm_filters_ros.design.sos.witness import Units
-from sm_filters_ros.model.scenario import Region, Scenario
+from sm_filters_ros.scenario.scenario import Region, Scenario
 
 
 def choose_units(scenario: Scenario, equations: Equations) -> Units:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sm_filters_ros.arrays import Array, Integers
+from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.design.sos.basis import monomials
 from sm_filters_ros.design.sos.inequalities import (
     Candidate,
@@ -17,7 +17,7 @@ from sm_filters_ros.design.sos.layout import Filter, Layout
 from sm_filters_ros.design.sos.matrix import Condition, Numbers, PolyMatrix, symmetric
 from sm_filters_ros.design.sos.system import System
 from sm_filters_ros.design.sos.witness import Units
-from sm_filters_ros.model.scenario import Scenario
+from sm_filters_ros.scenario.scenario import Scenario
 
 _TIE_BREAK = 1e-3  # the weight of a figure that is not the objective, but should not be left loose
 

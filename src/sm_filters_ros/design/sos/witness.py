@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from sm_filters_ros.errors import VerificationError
+from sm_filters_ros.core.errors import VerificationError
 
 Rows = list[list[float]]
 Exponent = Annotated[int, Field(ge=-300, le=300)]

@@ -1,0 +1,162 @@
+"""Each sensor's bias and noise, measured against the truth."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.yaml_file import read_yaml
+from sm_filters_ros.recordings.log import Samples
+from sm_filters_ros.recordings.runs.truth import Truth, open_truth
+from sm_filters_ros.scenario.parsing.checks import validate
+from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
+from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario
+
+_KEPT = 20_000  # residuals of a channel: their median is then within about 1 % of the noise
+_FEWEST = 20
+_HALF_STEP_SEC = 0.05  # of a central difference; a shorter one would measure the truth's own noise
+_DEVIATIONS_PER_MAD = 1.4826  # for Gaussian noise
+
+Signal = Callable[[Array], Array]  # of the time
+
+
+def calibrate(scenario: Scenario, chunks: Iterable[Mapping[str, Samples]], truth_csv: Path) -> dict[str, Any]:
+    """{sensor: {channel: {"bias", "noise", "readings"}}}, for the channels that the truth determines.
+
+    The bias is the median of reading - truth, and the noise is its scaled median absolute deviation.
+    """
+    plant = scenario.plant
+    with open_truth(Path(truth_csv), list(dict.fromkeys([*plant.states, *plant.outputs]))) as truth:
+        known = _known(plant, truth)
+        plans = [
+            (sensor.name, column, channel, ideal, _Reservoir())
+            for sensor in scenario.sensors
+            for column, channel in enumerate(sensor.channels)
+            if (ideal := _ideal_reading(plant, channel, known))
+        ]
+        for chunk in chunks:
+            for name, column, channel, ideal, residuals in plans:
+                readings, expected = chunk[name].values[:, column], ideal(chunk[name].stamps / 1e9)
+                if channel.anchor:
+                    readings, expected = np.where(readings > 0, readings, np.nan), np.sqrt(np.abs(expected))
+                residuals.add(readings - expected)
+
+    result: dict[str, Any] = {}
+    for name, _, channel, _, residuals in plans:
+        if residuals.seen >= _FEWEST:
+            bias = float(np.median(residuals.kept))
+            noise = _DEVIATIONS_PER_MAD * float(np.median(np.abs(residuals.kept - bias)))
+            figures = {"bias": bias, "noise": noise, "readings": residuals.seen}
+            result.setdefault(name, {})[channel.name] = figures
+    return result
+
+
+class _Reservoir:
+    """A uniform sample of a stream: the values that drew the smallest lots."""
+
+    def __init__(self) -> None:
+        self.seen, self.kept, self._lots = 0, np.empty(0), np.empty(0)
+        self._random = np.random.default_rng(0)
+
+    def add(self, values: Array) -> None:
+        values = values[np.isfinite(values)]
+        self.seen += len(values)
+        self.kept = np.append(self.kept, values)
+        self._lots = np.append(self._lots, self._random.random(len(values)))
+        if len(self.kept) > _KEPT:
+            chosen = self._lots.argpartition(_KEPT)[:_KEPT]
+            self.kept, self._lots = self.kept[chosen], self._lots[chosen]
+
+
+def _known(plant: Plant, truth: Truth) -> dict[str, Signal]:
+    """The truth's columns, and the states that are the rate of one."""
+
+    def value(name: str) -> Signal:
+        return lambda t: truth.at(t, name)
+
+    def rate(name: str) -> Signal:
+        step = _HALF_STEP_SEC
+        return lambda t: (truth.at(t + step, name) - truth.at(t - step, name)) / (2 * step)
+
+    known = {name: value(name) for name in truth.names}
+    for state, drift in zip(plant.states, plant.drift, strict=True):
+        for other in drift.variables & set(plant.states):
+            if state in truth.names and drift == Polynomial.variable(other):
+                known.setdefault(other, rate(state))
+    return known
+
+
+def _ideal_reading(plant: Plant, channel: Channel, known: Mapping[str, Signal]) -> Signal | None:
+    """What the channel's expression is with no disturbance, if the known signals determine that."""
+    calm = channel.expression.substitute(dict.fromkeys(plant.disturbances, 0))
+    names = sorted(calm.variables)
+    if names and set(names) <= set(known):
+        # About the origin, or a range's square would cancel badly at UTM coordinates.
+        origin = np.array([float(plant.origin[name]) for name in names])
+        moved = calm.about(plant.origin)
+        evaluate = PolynomialMap.of([moved], names)
+        return lambda t: evaluate(np.column_stack([known[name](t) for name in names]) - origin)[:, 0]
+
+    # Otherwise it may still be a weighted sum of known outputs and states.
+    parts = [plant.outputs.get(name, Polynomial.variable(name)) for name in known]
+    wanted, *rows = PolynomialMap.of([calm, Polynomial.of(1), *parts], plant.states).coefficients
+    constant, *weights = solution = np.linalg.lstsq(np.transpose(rows), wanted, rcond=None)[0]
+    if not known or np.abs(solution @ rows - wanted).max() > 1e-9 * np.abs(wanted).max():
+        return None
+    used = [(weight, known[name]) for weight, name in zip(weights, known, strict=True) if abs(weight) > 1e-12]
+    return lambda t: sum((weight * signal(t) for weight, signal in used), np.full(len(t), constant))
+
+
+def paste_text(scenario: Scenario, result: Mapping[str, Any]) -> str:
+    """The scenario's whole `sensors:` section, with the measured figures in it. Empty if there are none."""
+    if not result:
+        return ""
+    written = validate(read_yaml(scenario.path), ScenarioKeys).sensors
+    every_axis = scenario.plant.vehicle.axes if scenario.plant.vehicle else ()
+    lines = ["sensors:"]
+    for sensor in scenario.sensors:
+        keys = written[sensor.name].model_dump(exclude_unset=True)
+        measured, channels = result.get(sensor.name, {}), list(sensor.channels)
+        for kind in ("measures", "range", "position", "velocity"):  # the order of a sensor's channels
+            if keys.get(kind):
+                axes = keys[kind].get("axes") or every_axis
+                count = len(keys[kind]) if kind == "measures" else 1 if kind == "range" else len(axes)
+                own, channels = channels[:count], channels[count:]
+                if measured.keys() & {channel.name for channel in own}:
+                    (keys if kind == "measures" else keys[kind]).update(_settings(scenario, own, measured))
+        if set(sensor.hears.values()) == {1.0}:
+            keys["hears"] = list(sensor.hears)
+        unmeasured = ", ".join(channel.name for channel in sensor.channels if channel.name not in measured)
+        lines.append(f"  {_inline(sensor.name)}:" + (f"  # not measured: {unmeasured}" if unmeasured else ""))
+        lines += [f"    {key}: {_inline(value)}" for key, value in keys.items()]
+    return "\n".join(lines) + "\n"
+
+
+def _settings(scenario: Scenario, channels: Sequence[Channel], measured: Mapping[str, Any]) -> dict[str, Any]:
+    biases, noises = [], []
+    for channel in channels:
+        bias, noise = float(channel.bias), float(channel.noise)
+        if figures := measured.get(channel.name):
+            scale = figures["noise"] or noise or abs(figures["bias"]) or 1.0
+            digits = 2 - math.floor(math.log10(scale))
+            bias = round(figures["bias"], digits) + 0.0
+            # A disturbance in the expression already accounts for the scatter.
+            if not channel.expression.variables & set(scenario.plant.disturbances):
+                noise = round(figures["noise"], digits) or noise
+        biases.append(bias)
+        noises.append(noise)
+    settings = {"bias": biases, "noise": noises} if all(noises) else {"bias": biases}
+    return {key: values if len(values) > 1 else values[0] for key, values in settings.items()}
+
+
+def _inline(value: Any) -> str:
+    text = yaml.safe_dump([value], default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6)
+    return text.strip()[1:-1]

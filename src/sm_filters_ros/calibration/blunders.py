@@ -1,0 +1,95 @@
+"""Which one mistake would explain ranges that fit no position: a unit, a swap, or a bad anchor."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.errors import listed
+
+_UNITS = {0.001: "mm", 0.01: "cm", 0.1: "dm", 0.0254: "inches", 0.3048: "feet", 1000.0: "km"}
+_EXPLAINED = 0.3  # of the misfit, which a mistake must leave at most
+_SIMPLER = 2.0  # times the least misfit, within which the simpler explanation is preferred
+_MOST_SUSPECTS = 12  # anchors that are tried one by one, and in pairs
+
+
+def range_blunder(facts: Mapping[str, Any]) -> str:
+    """A sentence with the cause and the fix, from a run's facts. Empty if no one mistake explains it."""
+    ranges = _Ranges(facts)
+    misfit = ranges.misfit(ranges.raw)
+    if not np.isfinite(misfit):
+        return ""
+    trials = [(ranges.misfit(readings, spare), text) for readings, spare, text in ranges.corrections()]
+    least = min(left for left, _ in trials)
+    return next((text for left, text in trials if left <= min(_EXPLAINED * misfit, _SIMPLER * least)), "")
+
+
+class _Ranges:
+    def __init__(self, facts: Mapping[str, Any]) -> None:
+        self._sensors = sensors = facts.get("ranges", {})
+        self._names = list(sensors)
+        self._anchors = np.array([facts["anchors"][name] for name in sensors] or np.empty((0, 1)))
+        self._anchors -= self._anchors.sum(axis=0) / max(len(sensors), 1)
+        self._bias, self._height = (
+            np.array([s[key] for s in sensors.values()]) for key in ("bias", "height")
+        )
+        rows = [
+            [row[name][each["channel"]] if name in row else None for name, each in sensors.items()]
+            for row in facts.get("readings", ())
+        ]
+        self.raw = np.array(rows, dtype=float).reshape(len(rows), len(sensors))
+        self.raw[~(self.raw > 0)] = np.nan
+        sizes = np.sqrt(np.nansum(self._residuals(self.raw, 0) ** 2, axis=1))
+        self.raw = self.raw[sizes >= np.mean(sizes) / 2] if len(sizes) else self.raw  # where it went wrong
+
+    def misfit(self, raw: Array, spare: int = 0) -> float:
+        """The usual RMS residual in metres, over the snapshots that have `spare` more ranges than needed."""
+        squares = self._residuals(raw, spare) ** 2
+        squares = squares[~np.isnan(squares).all(axis=1)]
+        return (
+            float(np.median(np.sqrt(np.nanmean(squares, axis=1)))) if 2 * len(squares) > len(raw) else np.inf
+        )
+
+    def corrections(self) -> Iterator[tuple[Array, int, str]]:
+        """The readings with one mistake undone, the spare ranges that it takes to tell, and the sentence."""
+        names, indices = self._names, np.arange(len(self._names))
+        blame = np.nansum(np.abs(self._residuals(self.raw, 0)), axis=0)
+        suspects = np.sort(np.argsort(-blame)[:_MOST_SUSPECTS])
+        groups = [(list(indices), "the ranges"), *(([i], f"the ranges of {names[i]}") for i in suspects)]
+        for which, who in groups:
+            for factor, unit in _UNITS.items():
+                scale = factor * self._sensors[names[which[0]]]["scale"]
+                fix = f"Give {'each' if len(which) > 1 else 'that'} sensor `source: {{scale: {scale:g}}}`."
+                yield (
+                    self.raw * np.where(np.isin(indices, which), factor, 1),
+                    0,
+                    f"{who} seem to be in {unit}. {fix}",
+                )
+        for pair in itertools.combinations(suspects, 2):
+            order, (one, other) = indices.copy(), (names[i] for i in pair)
+            order[list(pair)] = pair[::-1]
+            yield (
+                self.raw[:, order],
+                0,
+                f"{one} and {other} seem to be swapped. Exchange their anchors or sources.",
+            )
+        for group in (*itertools.combinations(suspects, 1), *itertools.combinations(suspects, 2)):
+            text = f"the ranges fit without {listed(names[i] for i in group)}."
+            fix = f"Check the position, bias and line of sight of {'each' if group[1:] else 'it'}."
+            yield np.where(np.isin(indices, group), np.nan, self.raw), 1, f"{text} {fix}"
+
+    def _residuals(self, raw: Array, spare: int) -> Array:
+        """Against each snapshot's least-squares position, which is linear with |p|^2 as one more unknown."""
+        anchors, ranges = self._anchors, raw - self._bias
+        read = ~np.isnan(ranges)
+        rows = np.column_stack([-2 * anchors, np.ones(len(anchors))]) * read[..., None]
+        known = np.nan_to_num(ranges**2 - self._height**2 - (anchors**2).sum(axis=1))
+        positions = (np.linalg.pinv(rows) @ known[..., None])[:, :-1, 0]
+        distances = np.hypot(np.linalg.norm(positions[:, None] - anchors, axis=-1), self._height)
+        return np.where(
+            read.sum(axis=1, keepdims=True) > anchors.shape[1] + spare, ranges - distances, np.nan
+        )

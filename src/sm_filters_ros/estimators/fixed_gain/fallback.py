@@ -1,0 +1,252 @@
+"""What a node runs in place of its fixed gains, wherever their proof does not hold.
+
+It is consensus on information (Battistelli and Chisci, Automatica 2014). Each node adds its own reading
+to what it knows, takes the mean of its own and its neighbours' information, and predicts. Measured in
+the information that a node claims, neither the mean nor the prediction can enlarge the worst error in
+the network. So with no readings it coasts, and with some it estimates whatever they determine.
+
+States are in units of the design's errors, so that the design's own accuracy is a variance of 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.estimators.equations import Law
+from sm_filters_ros.estimators.fixed_gain.design_errors import error_covariance, process_noise
+from sm_filters_ros.estimators.fixed_gain.range_geometry import has_ranges, position_states, with_hidden
+from sm_filters_ros.gains.node import NodeGains
+
+_UNKNOWN = 1e9  # the largest variance; more would cost the known directions their precision
+_UNKNOWN_RATE = 1e3  # of a vehicle's other states at first, so that two noisy fixes make no wild speed
+_DETERMINED = 25.0  # the most variance of a position that is known
+_PROGRESS = 0.9  # of that variance
+_PATIENCE_SEC = 3.0  # for progress, while the position is not yet known
+_DRIFT = 0.25  # m
+_LOST = 1e4  # the variance up to which a position is forgotten
+_RHO_FIRST = 1e3  # times the position's variance, for rho to take the surprise of a lone range
+_FORGETTING_SEC = 1.0
+_FAR = 15.0  # deviations of a reading, beyond which the next one must confirm it
+
+
+def extension_names(states: Sequence[str]) -> list[str]:
+    """What a share also carries while its sender falls back."""
+    pairs = (f"information.{i}.{j}" for i, j in zip(*np.triu_indices(len(states)), strict=True))
+    return [*(f"evidence.{name}" for name in states), *pairs]
+
+
+class Fallback:
+    """`covariance` is that of each node's estimate, and means nothing where the node is not `active`."""
+
+    def __init__(self, nodes: Sequence[NodeGains], runs: int, law: Law) -> None:
+        self._model = model = nodes[0].model
+        self._law = law
+        n, count = model.size, len(nodes)
+        designed = np.array([error_covariance(node) for node in nodes])
+        self.deviations = np.sqrt(np.diagonal(designed, axis1=1, axis2=2))[:, None]
+        self._squares = self.deviations[..., None] * self.deviations[..., None, :]
+        self._designed = designed[:, None] / self._squares
+        self._designed_information = np.linalg.inv(self._designed)
+        self._spreads = np.full((count, 1, law.width - n), np.inf)
+        for i, node in enumerate(nodes):
+            if law.estimates_state:
+                self._spreads[i, 0, : len(node.intake.spread)] = np.maximum(node.intake.spread, 1e-30)
+        # The mean over a neighbourhood divides a reading's information by as many.
+        self._weights = np.array([[[len(node.peers)]] for node in nodes]) / self._spreads**2
+        self._gated = np.array([[node.intake.gate > 0] for node in nodes])
+
+        self._linear = not len(model.exponents)
+        origin, still = np.zeros((count, 1, n)), np.zeros((1, model.input_gain.shape[1]))
+        self._C = self._slopes(self._expect, origin)
+        self._A = self._slopes(lambda x: law.coast(x, still), origin) / self.deviations[..., None]
+        transitions = self._A[:, 0] * self.deviations[:, 0, :, None] / self.deviations
+        noise = [process_noise(*each) for each in zip(nodes, transitions, designed, strict=True)]
+        self._Q = np.array(noise)[:, None, :, None] * np.eye(n)
+
+        self._positions = position_states(model)
+        self._rho = slice(len(model.states), n if has_ranges(model) else 0)
+        self._placing = np.isin(np.arange(n), [*self._positions, len(model.states)]) * bool(self._positions)
+        vague = np.tile(
+            np.where(self._placing | (not self._positions), _UNKNOWN, _UNKNOWN_RATE), (count, 1, 1)
+        )
+        if has_ranges(model):  # it is somewhere in the area, whose widths are the box's half-widths
+            widths = model.box[self._positions, 1] / self.deviations[..., self._positions]
+            vague[..., self._positions] = np.clip(widths**2 / 12, _LOST, _UNKNOWN / _RHO_FIRST)
+        self._vague = vague[..., None] * np.eye(n)
+        self._upper = np.triu_indices(n)
+        self.active = np.zeros((count, runs), dtype=bool)
+        self.covariance = np.tile(self._designed, (1, runs, 1, 1))
+        self._previous = np.full((2, count, runs, law.width - n), np.nan)  # reading and innovation
+        self._best, self._best_at = np.zeros(
+            (2, count, runs)
+        )  # the position's variance, at its last progress
+
+    @property
+    def determined(self) -> Mask:
+        """Whether the node knows the position, if there is one, nearly as well as by design."""
+        return ~self.active | (self._position_variance() <= _DETERMINED)
+
+    @property
+    def drifting(self) -> Mask:
+        """Whether the position's error is far above the design's, and enough to matter to a vehicle."""
+        variances = self.covariance[..., self._positions, self._positions]
+        bounds = np.maximum((_DRIFT / self.deviations[..., self._positions]) ** 2, 4.0)
+        return self.active & (variances > bounds).any(axis=-1)
+
+    def is_learning(self, now: int) -> Mask:
+        """Whether the position is unknown, or less well known than by design and still getting better."""
+        variance = self._position_variance()
+        better = (variance < _PROGRESS * self._best) | (variance > _UNKNOWN_RATE)
+        self._best[better], self._best_at[better] = variance[better], now
+        patience = (variance > _DETERMINED) * _PATIENCE_SEC / self._model.period
+        return self.active & (variance > 1) & (now - self._best_at <= patience)
+
+    def begin(self, which: Mask, variance: Array | None) -> None:
+        """From so many times the design's covariance, or else from no knowledge."""
+        start = self._vague if variance is None else self._designed * variance[..., None, None]
+        self.covariance = np.where(which[..., None, None], start, self.covariance)
+        self._previous[:, which], self._best[which] = np.nan, _UNKNOWN
+        self.active |= which
+
+    def adopt(self, which: Mask, extension: Array) -> None:
+        """With another node's estimate goes its covariance: the design's, if it sent none."""
+        information, _ = self._unpack(extension[:, :, None])
+        self.covariance[which] = _inverse(information[which][:, 0])
+
+    def is_determined_by(self, extension: Array) -> Mask:
+        """Whether the sender of one share for each node knew the position."""
+        variances = np.diagonal(_inverse(self._unpack(extension[:, :, None])[0][:, :, 0]), axis1=-2, axis2=-1)
+        return variances[..., self._positions].max(axis=-1, initial=0.0) <= _DETERMINED
+
+    def excess_error(self, estimate: Array) -> Array:
+        """The deviation that the estimate adds to each innovation, over the innovation's by design."""
+        if not self._linear:
+            self._C = self._slopes(self._expect, estimate)
+        seen = ((self._C @ self.covariance) * self._C).sum(axis=-1) / self._spreads**2
+        return np.sqrt(np.abs(seen) * self.active[..., None])
+
+    def unconfirmed(self, reading: Array, innovation: Array) -> Mask:
+        """A node that is lost would go straight to a far reading, so it waits for a second that agrees.
+
+        The two agree if they are close, or if they are equally far from an estimate that has moved meanwhile.
+        """
+        far = (np.abs(innovation) > _FAR * self._spreads).any(axis=-1)
+        latest = np.array([reading, innovation])
+        moved = np.fmax.reduce(np.abs(latest - self._previous), axis=-1).min(axis=0)
+        np.copyto(self._previous, latest, where=latest == latest)
+        agrees = 2 * moved < np.fmax.reduce(np.abs(innovation), axis=-1)
+        return far & ~agrees & self._gated & ~self.determined
+
+    def extension(self, innovation: Array) -> Array:
+        """What the node knows with its own reading, in the user's units; NaN where it is not active.
+
+        The evidence is the information times the correction that the reading asks for.
+        """
+        weighted = np.swapaxes(self._C * (self._weights * (innovation == innovation))[..., None], -1, -2)
+        information = (_inverse(self.covariance) + weighted @ self._C) / self._squares
+        evidence = (weighted @ np.nan_to_num(innovation)[..., None])[..., 0] / self.deviations
+        entries = np.concatenate([evidence, information[(..., *self._upper)]], axis=-1)
+        return np.where(self.active[..., None], entries, np.nan)
+
+    def step(
+        self, estimate: Array, heard: Array, extensions: Array, age: int, inputs: Array, uncovered: Mask
+    ) -> Array:
+        """From each slot's estimate and extension, of which the neighbours' are `age` rounds old."""
+        if not self._linear:
+            self._A = (
+                self._slopes(lambda x: self._law.coast(x, inputs), estimate) / self.deviations[..., None]
+            )
+        present = ~np.isnan(heard[..., 0])
+        present[..., 1:] &= self._law.estimates_state
+        information, evidence = self._unpack(extensions)
+        heard = np.where(present[..., None], heard, 0.0)
+        heard[:, :, 0] = estimate
+        if age and heard.shape[2] > 1:
+            others = (slice(None), slice(None), slice(1, None))
+            heard[others], information[others] = self._brought_forward(
+                heard[others], information[others], evidence[others], age, inputs
+            )
+            evidence[others] = 0.0
+        offsets = (heard - estimate[:, :, None]) / self.deviations[:, :, None]
+        weights = (present / present.sum(axis=-1, keepdims=True))[..., None]
+        pull = (weights * ((information @ offsets[..., None])[..., 0] + evidence)).sum(axis=2)
+        fused = (weights[..., None] * information).sum(axis=2)
+        covariance = _inverse(fused)
+        ahead = self._law.coast(estimate + (covariance @ pull[..., None])[..., 0] * self.deviations, inputs)
+        self.covariance = self._A @ covariance @ np.swapaxes(self._A, -1, -2) + self._Q
+        self._forget(uncovered)
+        return self._without_ranges(ahead, fused) if has_ranges(self._model) else ahead
+
+    def _brought_forward(
+        self, estimates: Array, information: Array, evidence: Array, rounds: int, inputs: Array
+    ) -> tuple[Array, Array]:
+        covariance, A = _inverse(information), self._A[:, :, None]
+        corrected = estimates + (covariance @ evidence[..., None])[..., 0] * self.deviations[:, :, None]
+        by_slot = np.moveaxis(corrected, 2, 0)
+        for _ in range(rounds):
+            by_slot = self._law.coast(by_slot, inputs)
+            covariance = A @ covariance @ np.swapaxes(A, -1, -2) + self._Q[:, :, None]
+        return np.moveaxis(by_slot, 0, 2), _inverse(covariance)
+
+    def _forget(self, uncovered: Mask) -> None:
+        """Dead reckoning drifts by more than white noise would, so a later fix must count for more."""
+        fading = uncovered & (self._position_variance() < _LOST)
+        factor = np.sqrt(1 + self._model.period / _FORGETTING_SEC * (fading[..., None] & self._placing))
+        self.covariance *= factor[..., None] * factor[..., None, :]
+
+    def _without_ranges(self, estimate: Array, information: Array) -> Array:
+        """Coasting takes rho far from |p|^2, and the first range to return would throw the position off.
+
+        So while nothing is known of rho, it follows the position, and takes all of that range's surprise.
+        """
+        rho = self._rho
+        idle = self.active & (information[..., rho.start, rho.start] < 1 / _LOST)
+        if idle.any():
+            covariance = self.covariance[idle]
+            variance = np.minimum(_RHO_FIRST * self._position_variance()[idle], _UNKNOWN)
+            covariance[:, rho], covariance[:, :, rho] = 0.0, 0.0
+            covariance[:, rho, rho] = _UNKNOWN_RATE * np.eye(rho.stop - rho.start)
+            covariance[:, rho.start, rho.start] = np.maximum(variance, 10 * _LOST)
+            self.covariance[idle] = covariance
+        return np.where(idle[..., None], with_hidden(self._model, estimate), estimate)
+
+    def _unpack(self, extensions: Array) -> tuple[Array, Array]:
+        """The information and the evidence of each slot. A node on its fixed gains has the design's."""
+        n, (rows, columns) = self._model.size, self._upper
+        information = np.empty((*extensions.shape[:-1], n, n))
+        information[..., rows, columns] = information[..., columns, rows] = extensions[..., n:]
+        information *= self._squares[:, :, None]
+        information = np.where(
+            information == information, information, self._designed_information[:, :, None]
+        )
+        return information, np.nan_to_num(extensions[..., :n]) * self.deviations[:, :, None]
+
+    def _position_variance(self) -> Array:
+        return self.covariance[..., self._positions, self._positions].max(axis=-1, initial=0.0)
+
+    def _expect(self, estimate: Array) -> Array:
+        return self._law.expect(estimate)[..., self._model.size : self._law.width]
+
+    def _slopes(self, function: Callable[[Array], Array], estimate: Array) -> Array:
+        """The function's change for one deviation of each state, by central differences."""
+        moves = np.eye(self._model.size)[:, None, None] * self.deviations / 2
+        return np.moveaxis(function(estimate + moves) - function(estimate - moves), 0, -1)
+
+
+def _inverse(matrices: Array) -> Array:
+    """Of symmetric matrices. One that is nearly singular, or not positive, is first made positive."""
+    result = np.full(matrices.shape, np.nan)
+    with suppress(np.linalg.LinAlgError):
+        result = np.linalg.inv(matrices)
+    diagonal = np.diagonal(result, axis1=-2, axis2=-1)
+    poor = ~((diagonal > 0.1 / _UNKNOWN) & (diagonal < 10 * _UNKNOWN)).all(axis=-1)
+    if poor.any():
+        values, vectors = np.linalg.eigh(np.nan_to_num(matrices[poor], nan=0.0, posinf=0.0, neginf=0.0))
+        result[poor] = (
+            vectors / np.clip(values, 1 / _UNKNOWN, _UNKNOWN)[:, None] @ np.swapaxes(vectors, -1, -2)
+        )
+    return (result + np.swapaxes(result, -1, -2)) / 2

@@ -1,0 +1,130 @@
+"""All that one node needs in order to run. States are measured from `origin` throughout."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.timing import nanoseconds
+from sm_filters_ros.sources.source import Wanted
+
+LONE_METHODS = ("ellipsoid", "mean_module", "mean_square", "differentiator")
+"""These run on one node. Their hidden states are memory, on which no matrix acts."""
+DISCRETE_METHODS = ("tracking", "ellipsoid", "differentiator")
+
+
+@dataclass(frozen=True)
+class Model:
+    """The part that every node of a network has in common.
+
+    A x + B u + c is the next state for the DISCRETE_METHODS, and the drift for the others.
+    """
+
+    network: str
+    design: str  # a digest of all the network's gains
+    method: str
+    period: float
+    delay_rounds: int
+    frame: str
+    child_frame: str
+    states: tuple[str, ...]
+    hidden: tuple[str, ...]  # further states of the filter, which users never see
+    origin: Array
+    outputs: tuple[str, ...]
+    output_origin: Array
+    inputs: tuple[Wanted, ...]
+    input_origin: Array
+    A: Array
+    B: Array
+    c: Array
+    ramped: tuple[str, ...]  # the inputs that move in a line between samples; the others are held
+    B_ramp: Array  # as B, for each input's change over the round; of no columns if none is ramped
+    exponents: Integers  # not for `tracking` or `sos`: the monomials of (x, u) above the first degree,
+    higher_drift: Array  # their coefficients in the drift,
+    higher_outputs: Array  # and in the outputs
+    radius: float  # of the region where the design holds; 0 if that is not a ball
+    box: Array  # (states, 2); empty if it is not a box
+    odometry: tuple[str, ...]  # the states that are x, y, z, vx, vy, vz, with "" for none; or empty
+
+    @property
+    def size(self) -> int:
+        return len(self.states) + len(self.hidden)
+
+    @property
+    def order(self) -> int:
+        """How many states the matrices act on."""
+        return len(self.states) if self.method in LONE_METHODS else self.size
+
+    @cached_property
+    def input_gain(self) -> Array:
+        return np.hstack([self.B, self.B_ramp])
+
+    @property
+    def period_ns(self) -> int:
+        return nanoseconds(self.period)
+
+    @property
+    def report_rounds(self) -> int:
+        """A node reports its status in every round that is a multiple of this: about once a second."""
+        return max(round(1 / self.period), 1)
+
+    @property
+    def fresh_rounds(self) -> int:
+        """The age up to which a reading goes into that report."""
+        return int(0.25 / self.period)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """What an estimate reports: the states, then the outputs that are not states."""
+        return self.states + tuple(name for name in self.outputs if name not in self.states)
+
+
+@dataclass(frozen=True)
+class Intake:
+    """How a sensor's raw numbers become y: (raw - bias), squared for a range, less `shift`."""
+
+    wanted: Wanted
+    bias: Array
+    squared: Mask
+    shift: Array
+    rate: float
+    latency: float  # the longest in the network, since every node waits for the slowest
+    gate: float  # standard deviations; 0 is no gate
+    spread: Array  # the standard deviation of each innovation, by design
+
+
+@dataclass(frozen=True)
+class Peer:
+    """What a node holds about one node that it hears, or about itself."""
+
+    name: str
+    number: int  # its place in the scenario
+    channels: tuple[str, ...]
+    K: Array
+    H: Array
+    C: Array  # y = C x + higher_C @ monomials
+    higher_C: Array
+    expendable: bool  # the network is stable without it
+    witness: bool  # it would notice an error that this node's own sensor sees
+
+
+@dataclass(frozen=True)
+class NodeGains:
+    model: Model
+    intake: Intake
+    peers: tuple[Peer, ...]  # the node itself first
+    M: Array
+    covariance: Array  # of the error in model.states, by design
+    extra: Mapping[str, Array] = field(default_factory=dict)  # settings that only one method has
+
+    @property
+    def name(self) -> str:
+        return self.peers[0].name
+
+    @property
+    def hears(self) -> tuple[str, ...]:
+        return tuple(peer.name for peer in self.peers[1:])

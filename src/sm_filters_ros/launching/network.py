@@ -1,0 +1,145 @@
+"""The network's launch files: their arguments, and the run that those describe."""
+
+from __future__ import annotations
+
+import atexit
+import importlib.util
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import SetEnvironmentVariable
+from launch.logging import get_logger
+from launch_ros.utilities import prefix_namespace
+
+from sm_filters_ros.core import bundled
+from sm_filters_ros.core.errors import InputError, RunError, suggest
+from sm_filters_ros.launching.arguments import Argument, description
+from sm_filters_ros.launching.discovery import room_for
+from sm_filters_ros.launching.processes import RunSettings, network_processes
+from sm_filters_ros.launching.run import PACKAGE, LaunchedRun, Report
+from sm_filters_ros.recordings.bags.files import is_bag
+from sm_filters_ros.recordings.runs.files import FACTS, check_output
+from sm_filters_ros.recordings.runs.truth_file import TruthFile
+from sm_filters_ros.replay.log_rounds import Window
+from sm_filters_ros.replay.log_source import LogSource
+from sm_filters_ros.scenario.deployment import Deployment
+
+ARGUMENTS = {
+    "scenario": Argument(str, "", "A scenario file, or a bundled one's name. Without gains, it is designed."),
+    "gains": Argument(Path, "", "A folder that `smf design` wrote. It is all that launching needs."),
+    "output": Argument(
+        Path, "", "The folder for the estimates and the report. If empty, nothing is written."
+    ),
+    "duration": Argument(
+        float, "", "Seconds. By default the scenario's with a simulated plant, else no limit."
+    ),
+    "use_sim_time": Argument(
+        bool, "false", "Follow /clock, which a simulated plant or the player publishes."
+    ),
+    "only": Argument(str, "", "This host's share of the nodes, apart by commas. It may include `plant`."),
+    "plant": Argument(bool, "", "Simulate the plant. By default yes, unless a sensor's source is a topic."),
+    "lockstep": Argument(bool, "false", "Run the simulated plant with no deadlines, for an exact result."),
+    "seed": Argument(int, "0", "The seed of the simulated noise and faults."),
+    "namespace": Argument(str, "", "A namespace to put before the network's name."),
+    "tf": Argument(str, "", "The node that publishes frame -> child_frame."),
+    "record": Argument(bool, "false", "Also write measurements, shares and estimates as a bag."),
+    "log": Argument(Path, "", "The CSV file or bag to replay."),
+    "truth": Argument(Path, "", "A CSV file of the true states, to score against."),
+    "start": Argument(float, "0", "Seconds from the log's start at which to begin."),
+    "end": Argument(float, "0", "Seconds from the log's start at which to stop. 0 plays it all."),
+    "rate": Argument(float, "1", "The most times real time. 0 is as fast as the nodes go."),
+}
+_EITHER = ("scenario", "gains", "output", "use_sim_time", "namespace", "tf", "record")
+LIVE = (*_EITHER, "duration", "only", "plant", "lockstep", "seed")
+REPLAY = (*_EITHER, "log", "truth", "start", "end", "rate")
+_AS_THEY_ARE = ("output", "duration", "plant", "seed", "lockstep", "use_sim_time", "tf", "record")
+_REPORT_NEEDS = ("jinja2", "PIL")
+
+
+def describe(names: Sequence[str], local: bool = False, **defaults: str) -> LaunchDescription:
+    """A launch of the network with these arguments. `local` keeps discovery on this machine."""
+    arguments = {
+        name: replace(ARGUMENTS[name], default=defaults.get(name, ARGUMENTS[name].default)) for name in names
+    }
+    return description(arguments, _start, local)
+
+
+def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
+    output, replays = given["output"], "log" in given
+    if replays and not given["log"]:
+        raise InputError("there is nothing to replay. Add log:=FILE.")
+    if output:  # before a design, which can take minutes
+        check_output(output, record=given["record"], report=True, truth=given.get("truth"))
+    if given["record"]:
+        if not output:
+            raise InputError("record:=true has nowhere to write. Add output:=FOLDER.")
+        _require_rosbags("record:=true")
+    deployment, gains = _gains(given["scenario"], given["gains"])
+    if output:
+        check_output(output, deployment.hears)
+    pushed = context.launch_configurations.get("ros_namespace")  # by a launch file that includes this one
+    settings = RunSettings(
+        only=given.get("only", "").replace(",", " ").split(),
+        namespace=prefix_namespace(pushed, given["namespace"] or None) or "",
+        player=_player(given, deployment) if replays else {},
+        facts={"command": "replay" if replays else "run"},
+        **{name: given[name] for name in _AS_THEY_ARE if name in given},
+    )
+    truth = [str(given["truth"])] if given.get("truth") else []
+    report = output and Report(output / FACTS, [f"{PACKAGE}.report", str(output), *truth], _REPORT_NEEDS)
+    processes = network_processes(deployment, gains, settings)
+    wider = [SetEnvironmentVariable(*item) for item in room_for(len(processes), context.environment).items()]
+    return [*wider, *LaunchedRun(processes, report).actions]
+
+
+def _player(given: Mapping[str, Any], deployment: Deployment) -> dict[str, Any]:
+    """The player's parameters. A log or a truth that does not fit is refused before any node starts."""
+    log = given["log"].resolve()
+    if is_bag(log):
+        _require_rosbags("reading a bag")
+    next(LogSource(log, deployment, window=Window(given["start"], given["end"] or float("inf"))).blocks())
+    if given["truth"]:
+        TruthFile(given["truth"], deployment.model.columns)
+    return {"log": str(log), **{name: given[name] for name in ("start", "end", "rate")}}
+
+
+def _require_rosbags(purpose: str) -> None:
+    if not all(map(importlib.util.find_spec, ("rosbags", "mcap"))):
+        raise RunError(f"{purpose} needs two more packages: pip install rosbags mcap")
+
+
+def _gains(scenario: str, gains: Path | None) -> tuple[Deployment, Path]:
+    """With a gains folder alone, or a bundled scenario that has ready gains, no design tool is imported."""
+    path, names = Path(scenario).expanduser(), bundled.scenario_names()
+    if path.is_file():
+        return _designed(path, gains)
+    if scenario and scenario not in names:
+        raise InputError(f'"{scenario}" is neither a file nor a bundled scenario. {suggest(scenario, names)}')
+    if not (scenario or gains):
+        raise InputError("there is no network to launch. Add gains:=FOLDER or scenario:=FILE.")
+    folder = gains or bundled.config_folder() / "gains" / scenario
+    if gains or folder.is_dir():
+        return Deployment.read(folder), folder
+    return _designed(bundled.scenario_path(scenario), None)
+
+
+def _designed(scenario: Path, gains: Path | None) -> tuple[Deployment, Path]:
+    log = get_logger("design")
+    try:
+        from sm_filters_ros.design.cache import deployment_for
+        from sm_filters_ros.scenario.file import load_scenario
+
+        deployment = deployment_for(load_scenario(scenario), gains, log.info, log.warning)
+    except ImportError as error:
+        raise RunError(
+            f"a scenario needs the design tools, and this Python lacks them ({error}). "
+            "Run `smf design SCENARIO -o FOLDER` where they are installed, and give only gains:=FOLDER."
+        ) from None
+    scratch = tempfile.TemporaryDirectory(prefix="smf-gains-")
+    atexit.register(scratch.cleanup)
+    deployment.write(Path(scratch.name))
+    return deployment, Path(scratch.name)

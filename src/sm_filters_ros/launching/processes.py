@@ -1,0 +1,130 @@
+"""The processes of a run. Both `smf run` and the launch files start exactly these."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sm_filters_ros.core.errors import InputError, suggest
+from sm_filters_ros.core.timing import check_duration
+from sm_filters_ros.gains.file import PLANT_FILE
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.scenario.faults import Faults
+
+RECORDER = "recorder"
+DISCOVERY_SEC = 30.0
+"""After this, and a second more for each node, a run goes ahead without those that are missing."""
+
+
+@dataclass(frozen=True)
+class Process:
+    executable: str
+    name: str
+    namespace: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    file: Path | None = None
+    essential: bool = True  # the run cannot go on without it
+
+    def ros_arguments(self) -> list[str]:
+        """Values are written as JSON, which ROS reads as YAML, so that text stays text."""
+        arguments = ["--params-file", str(self.file)] if self.file else []
+        for name, value in self.parameters.items():
+            arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        return arguments
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    output: Path | None = None
+    duration: float | None = None  # by default the scenario's with a simulated plant, and else no limit
+    only: Sequence[str] = ()  # this host's share of the nodes, and "plant"
+    plant: bool | None = None  # by default, unless a sensor has a topic as its source
+    faults: Faults | None = None  # by default the scenario's with a simulated plant, and else none
+    seed: int = 0
+    lockstep: bool = False
+    use_sim_time: bool = False
+    namespace: str = ""  # put before the network's name
+    tf: str = ""  # the node that publishes it
+    record: bool = False
+    tum: bool = False
+    health: bool = False
+    player: Mapping[str, Any] = field(default_factory=dict)  # its parameters, to replay a log
+    facts: Mapping[str, Any] = field(default_factory=dict)  # for run.json
+
+    def simulates(self, deployment: Deployment) -> bool:
+        if self.plant is None:
+            return not self.player and not any(each.source.topic for each in deployment.wanted)
+        return self.plant
+
+
+def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> list[Process]:
+    """`gains` is the folder that holds the deployment."""
+    _check(deployment, run)
+    nodes = [name for name in deployment.hears if name in run.only or not run.only]
+    simulated, lockstep = run.simulates(deployment), run.lockstep or bool(run.player)
+    own_plant = simulated and ("plant" in run.only or not run.only)
+    faults = run.faults or (deployment.world.settings.faults if simulated else Faults())
+    duration = run.duration or (deployment.world.settings.duration if own_plant else 0.0)
+    namespace = "/" + "/".join(filter(None, (run.namespace.strip("/"), deployment.model.network)))
+    gains = gains.resolve()
+
+    def process(executable: str, name: str, file: str = "", **parameters: Any) -> Process:
+        parameters["use_sim_time"] = run.use_sim_time
+        essential = lockstep or name not in nodes
+        return Process(executable, name, namespace, parameters, gains / file if file else None, essential)
+
+    shared = {"lockstep": lockstep, "seed": run.seed, "faults": faults.to_json()}
+    processes = [
+        process(
+            "sensor_node", name, f"{name}.yaml", use_source=not simulated, publish_tf=name == run.tf, **shared
+        )
+        for name in nodes
+    ]
+    if own_plant:
+        wait = 0.0 if run.only else DISCOVERY_SEC + len(nodes)
+        processes.append(
+            process(
+                "plant_node", "plant", PLANT_FILE, duration=float(duration * lockstep), wait=wait, **shared
+            )
+        )
+    if run.player:
+        processes.append(process("player_node", "player", gains=str(gains), **run.player))
+    recorder = process(
+        "recorder_node",
+        "_".join([RECORDER, *run.only[:1]]),  # each host's has a name of its own
+        gains=str(gains),
+        nodes=" ".join(nodes),
+        output=str(run.output.resolve()) if run.output else "",
+        duration=float(duration),
+        lockstep=lockstep,
+        simulated=simulated,
+        own_plant=own_plant,
+        record=run.record,
+        tum=run.tum,
+        health=run.health,
+        faults=faults.to_json(),
+        facts=json.dumps(run.facts),
+    )
+    return [*processes, recorder]
+
+
+def _check(deployment: Deployment, run: RunSettings) -> None:
+    choices = [*deployment.hears, *["plant"] * run.simulates(deployment)]
+    for option, name in [*(("only", name) for name in run.only), ("tf", run.tf or choices[0])]:
+        if name not in choices:
+            raise InputError(
+                f'"{name}", given as {option}, is not a node of this run. {suggest(name, choices)}'
+            )
+    check_duration(run.duration)
+    if run.lockstep and (run.only or not run.simulates(deployment)):
+        raise InputError(
+            "lockstep needs every node and the simulated plant. Run the whole network, or run live."
+        )
+    if not re.fullmatch(r"/?([A-Za-z_]\w*(/|$))*", run.namespace, re.ASCII):
+        raise InputError(f'"{run.namespace}" is not a ROS namespace. Use letters, digits, _ and /.')
+    if run.tf and not deployment.model.odometry:
+        raise InputError("tf carries a position, and this plant has none. Give it `axes`, or leave tf out.")

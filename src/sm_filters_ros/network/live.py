@@ -1,0 +1,256 @@
+"""Rounds against deadlines. docs/nodes.md states the treatment of whatever comes late or never.
+
+Time is that of the node's own sensor. Neighbours never move it, so one with a wrong clock drags
+nobody along. Each call is given the node's clock, `clock_ns`, which carries time between samples.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from sm_filters_ros.core import limits
+from sm_filters_ros.core.timing import SECOND, nanoseconds, round_of, rounds_in
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.network.inbox import Inbox
+from sm_filters_ros.network.rounds import Link, Outlet, Rounds
+from sm_filters_ros.scenario.faults import Faults
+from sm_filters_ros.sources.binning import average
+from sm_filters_ros.sources.stamps import StampClock, StampJudge, Verdict
+
+_GRACE_SEC = 0.05  # the least wait for what is late
+_SILENT_SEC = 0.25  # after this, a sensor or a neighbour is not waited for
+_SKEW_SEC = 0.5  # a share from further ahead than this has a wrong clock
+_MOST_ROUNDS = 500  # in one call, and the most that a node may fall behind at any period
+_MOST_INPUTS = 4096
+
+Sample = tuple[int, Sequence[float]]
+
+
+class LiveRounds(Rounds):
+    def __init__(self, gains: NodeGains, outlet: Outlet, faults: Faults = Faults(), seed: int = 0) -> None:
+        super().__init__(gains, outlet, faults, seed)
+        period, intake = self._period_ns, gains.intake
+        latency, self._interval_ns = nanoseconds(intake.latency), nanoseconds(1 / intake.rate)
+        steps = 3 * max(period, self._interval_ns)
+        self._grace_ns = max(period, nanoseconds(_GRACE_SEC)) + latency
+        self._carry_ns = max(3 * period, nanoseconds(_GRACE_SEC)) + latency
+        self._sensor_silent_ns = max(nanoseconds(_SILENT_SEC), steps)
+        self._patience = max(rounds_in(_SILENT_SEC + intake.latency, period), 3)
+        self._latency_ns = latency
+        self.skew_limit_ns = nanoseconds(_SKEW_SEC) + 3 * period + latency
+        self._judge = StampJudge(max(SECOND, 3 * period) + latency, max(2 * SECOND, steps) + latency)
+        self._most_samples = 64 + 4 * period // max(self._interval_ns, 1)
+
+        self.time: StampClock | None = None
+        self._clock_ns = self._previous_ns = 0
+        self._adrift = True  # there is no time yet, or the node's clock has jumped since the last sample
+        self._initial: dict[str, float] = {}  # states that were set before there was a time
+        self._samples: dict[int, list[Sample]] = {}
+        self._inputs: list[deque[tuple[int, float]]] = [deque(maxlen=_MOST_INPUTS) for _ in self.model.inputs]
+        self._given: list[tuple[int, float] | None] = [None] * len(self._inputs)
+        queues = zip(self.model.inputs, self._inputs, strict=True)
+        self._ramped = [queue for each, queue in queues if each.name in self.model.ramped]
+        self.inbox = Inbox(len(self.links), self.bank.ages, self._late or 0, 0)
+
+    @property
+    def waiting(self) -> int:
+        """How many messages are held for later rounds."""
+        return len(self.inbox) + sum(map(len, self._samples.values())) + sum(map(len, self._inputs))
+
+    def take_sample(self, stamp_ns: int, values: Sequence[float], clock_ns: int) -> None:
+        self._tick(clock_ns)
+        self.counts["samples"] += 1
+        if self._believe(stamp_ns):
+            self._file(stamp_ns, values)
+        else:
+            self.counts["bad stamps"] += 1
+        self._poll()
+
+    def take_input(self, index: int, stamp_ns: int, value: float) -> None:
+        """An input is held from its stamp on. With a stamp far from the time, it is held from now on."""
+        if abs(value) <= limits.MAGNITUDE:
+            near = self.time is not None and self._judge.is_near(stamp_ns, self.time.now_ns)
+            self._inputs[index].append(
+                (round_of(stamp_ns, self._period_ns) if near else self.bank.round, value)
+            )
+            if self._ramped:
+                self._poll()
+        else:
+            self.counts["unusable samples"] += 1
+
+    def take_share(
+        self,
+        link: Link,
+        stamp_ns: int,
+        design: str,
+        values: Sequence[float],
+        mask: Sequence[float],
+        clock_ns: int,
+    ) -> None:
+        self._tick(clock_ns)
+        share = self._decode(link, design, values, mask)
+        if share is not None and (self._clock_confirms(stamp_ns) or self._left_behind(stamp_ns)):
+            self._restart(min(stamp_ns, clock_ns))
+        if share is not None and self.time is not None:
+            sent = round_of(stamp_ns, self._period_ns)
+            if self._faults.arrives(self.elapsed + sent - self.bank.round, link.slot):
+                link.arrived_ns, link.skew_ns = self.time.now_ns, stamp_ns - self.time.now_ns
+                if link.skew_ns > self.skew_limit_ns or self._late is None:
+                    link.counts["late" if self._late is None else "early"] += 1
+                else:
+                    transit = -(link.skew_ns + self._latency_ns) / self._period_ns
+                    if dropped := self.inbox.put(link.slot - 1, share, sent, self.bank.round, transit):
+                        link.counts[dropped] += 1
+        self._poll()
+
+    def set_estimate(self, states: Mapping[str, float]) -> None:
+        super().set_estimate(states)
+        if self.time is None:
+            self._initial.update(states)
+
+    def tick(self, clock_ns: int) -> bool:
+        """Let deadlines pass while nothing arrives. Returns whether one did."""
+        before = self.elapsed, self._shared
+        self._tick(clock_ns)
+        self._poll()
+        return before != (self.elapsed, self._shared)
+
+    def _tick(self, clock_ns: int) -> None:
+        interval, self._clock_ns = clock_ns - self._clock_ns, clock_ns
+        if not 0 <= interval <= self._judge.ahead_ns:
+            self._adrift = True
+        elif self.time is not None:
+            self.time.wait(interval)
+
+    def _clock_confirms(self, stamp_ns: int) -> bool:
+        """One stamp is enough to set the time, if the node's clock has just gone there too."""
+        near = self._judge.is_near
+        return (
+            self._adrift
+            and near(stamp_ns, self._clock_ns)
+            and (self.time is None or not near(self._clock_ns, self.time.now_ns))
+        )
+
+    def _left_behind(self, stamp_ns: int) -> bool:
+        """With its sensor silent, a node has only its clock to tell it of a small step back in time."""
+        time, clock_ns = self.time, self._clock_ns
+        if time is None or not self._adrift or time.now_ns - time.latest_ns < self._sensor_silent_ns:
+            return False
+        return time.now_ns - clock_ns > self._grace_ns and self._judge.is_near(stamp_ns, clock_ns)
+
+    def _believe(self, stamp_ns: int) -> bool:
+        previous, self._previous_ns = self._previous_ns, stamp_ns
+        if self.time is None or self._clock_confirms(stamp_ns):
+            verdict = Verdict.JUMPED
+        else:
+            verdict = self._judge.judge(stamp_ns, self.time.now_ns)
+            now = self.time.now_ns
+            leap = stamp_ns - max(now, previous) > self._sensor_silent_ns + self._grace_ns
+            if verdict is Verdict.DOUBTED or (verdict is Verdict.NEAR and (leap or stamp_ns == previous)):
+                return False
+            self.time.see(stamp_ns)
+        if verdict is Verdict.JUMPED:
+            self._restart(stamp_ns)
+        self._adrift = False
+        return True
+
+    def _restart(self, stamp_ns: int) -> None:
+        self.counts["time jumps"] += self.time is not None
+        self.time, self._adrift, self._shared = StampClock(stamp_ns), False, False
+        self.bank.jump(round_of(stamp_ns, self._period_ns))
+        self._samples, self.inbox = (
+            {},
+            Inbox(len(self.links), self.bank.ages, self._late or 0, self.bank.round),
+        )
+        if self._initial:
+            self.set_estimate(self._initial)
+            self._initial = {}
+        for link in self.links:
+            link.arrived_ns, link.skew_ns = None, 0
+        for queue in self._inputs:
+            if queue:
+                latest = (self.bank.round, queue[-1][1])
+                queue.clear()
+                queue.append(latest)
+
+    def _file(self, stamp_ns: int, values: Sequence[float]) -> None:
+        """A sample that has just missed its round joins the next, and is brought to that round's time."""
+        values = self._usable(values)
+        open_round = self.bank.round + self._shared
+        if not any(value == value for value in values):
+            self.counts["unusable samples"] += 1
+        elif open_round * self._period_ns - stamp_ns > self._carry_ns:
+            self.counts["late samples"] += 1
+        else:
+            samples = self._samples.setdefault(max(round_of(stamp_ns, self._period_ns), open_round), [])
+            if len(samples) < self._most_samples:
+                samples.append((stamp_ns, values))
+
+    def _poll(self) -> None:
+        if self.time is None:
+            return
+        for _ in range(2 * _MOST_ROUNDS):
+            end_ns = self.bank.round * self._period_ns + self._period_ns // 2
+            if not (self._try_advance if self._shared else self._try_share)(self.time, end_ns):
+                return
+        if self.time.now_ns - end_ns > max(_MOST_ROUNDS * self._period_ns, 2 * self._grace_ns):
+            self._restart(self.time.now_ns)  # the machine cannot keep up, and catching up would never end
+
+    def _try_share(self, time: StampClock, end_ns: int) -> bool:
+        overdue = time.now_ns - end_ns
+        if time.latest_ns + self._interval_ns >= end_ns:  # no further sample is due in this round
+            ready = overdue >= 0 or self.bank.round in self._samples
+        else:
+            silent = time.now_ns - time.latest_ns > self._sensor_silent_ns
+            ready = overdue >= (0 if silent else self._grace_ns // 2)
+        if ready and self._ramped:
+            # The sample that ends the last round's line amends the estimate, so it comes before the share.
+            now = self.bank.round
+            if overdue < 0 and any(queue and queue[-1][0] == now - 1 for queue in self._ramped):
+                return False
+            self._hold_inputs()
+        if ready:
+            self._share(*_mean(self._samples.pop(self.bank.round, []), self.bank.round * self._period_ns))
+        return ready
+
+    def _try_advance(self, time: StampClock, end_ns: int) -> bool:
+        if self.inbox.awaits(self.bank.round, self._patience):
+            if time.now_ns < end_ns + self._grace_ns:
+                return False
+            self.counts["late rounds"] += 1
+        if self._inputs and not self._ramped:
+            self._hold_inputs()
+        self._advance(*self.inbox.take(self.bank.round))
+        return True
+
+    def _hold_inputs(self) -> None:
+        now = self.bank.round
+        values = [_held(queue, now) for queue in self._inputs]
+        # An old value is given only once, or it would pass for a sample that ends a line.
+        fresh = [
+            bool(queue) and queue[0] is not last
+            for queue, last in zip(self._inputs, self._given, strict=True)
+        ]
+        self._given = [
+            queue[0] if value == value else None for queue, value in zip(self._inputs, values, strict=True)
+        ]
+        self.bank.hold_inputs(np.where([fresh], [values], np.nan))
+
+
+def _mean(samples: Sequence[Sample], time_ns: int) -> tuple[Sequence[float], int]:
+    if len(samples) < 2:
+        return (samples[0][1], samples[0][0] - time_ns) if samples else ((), 0)
+    leads = np.array([stamp - time_ns for stamp, _ in samples])
+    means, lead = average(np.zeros_like(leads), leads, np.array([values for _, values in samples]), 1)
+    return means[0].tolist(), int(lead[0])
+
+
+def _held(queue: deque[tuple[int, float]], now: int) -> float:
+    """The last value up to this round. It stays in the queue, to outlast a restart."""
+    while len(queue) > 1 and queue[1][0] <= now:
+        queue.popleft()
+    return queue[0][1] if queue and queue[0][0] <= now else math.nan

@@ -1,0 +1,74 @@
+"""Rounds with no deadlines, whose results are the one-process network's whatever the load.
+
+Every topic carries exactly one message for each round, reliably and in order. The source stays
+within WINDOW rounds of the recorder, which bounds every queue.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.timing import round_of
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.network.rounds import Link, Outlet, Rounds
+from sm_filters_ros.scenario.faults import Faults
+
+WINDOW = 64
+LAST = "last"
+"""The frame_id of the last measurement."""
+
+
+class LockstepRounds(Rounds):
+    def __init__(self, gains: NodeGains, outlet: Outlet, faults: Faults = Faults(), seed: int = 0) -> None:
+        super().__init__(gains, outlet, faults, seed)
+        self._samples: deque[tuple[int, Sequence[float]]] = deque()
+        self._inputs: list[deque[float]] = [deque() for _ in self.model.inputs]
+        self._shares: list[deque[Array | None]] = [deque() for _ in self.links]
+        self._lag = self.bank.ages[self._late or 0]
+        self._in_flight: deque[list[Array | None]] = deque(maxlen=self._lag + 1)
+
+    def take_sample(self, stamp_ns: int, values: Sequence[float], last: bool = False) -> None:
+        self._samples.append((stamp_ns, values))
+        self.counts["samples"] += 1
+        self._total = self.counts["samples"] if last else None
+        self._poll()
+
+    def take_input(self, index: int, values: Sequence[float]) -> None:
+        self._inputs[index].append(values[0] if len(values) else np.nan)
+        self._poll()
+
+    def take_share(self, link: Link, design: str, values: Sequence[float], mask: Sequence[float]) -> None:
+        self._shares[link.slot - 1].append(self._decode(link, design, values, mask) if len(values) else None)
+        self._poll()
+
+    def _poll(self) -> None:
+        while True:
+            if self._shared and all(self._shares):
+                self._finish_round()
+            elif not self._shared and self._samples and all(self._inputs):
+                self._begin_round()
+            else:
+                return
+
+    def _begin_round(self) -> None:
+        stamp_ns, values = self._samples.popleft()
+        now = round_of(stamp_ns, self._period_ns)
+        if now != self.bank.round:
+            self.bank.jump(now)
+            self._in_flight.clear()
+        if self._inputs:
+            self.bank.hold_inputs(np.array([[queue.popleft() for queue in self._inputs]]))
+        self._share(self._usable(values), stamp_ns - now * self._period_ns)
+
+    def _finish_round(self) -> None:
+        self._in_flight.append([queue.popleft() for queue in self._shares])
+        due = len(self._in_flight) > self._lag and self._late is not None
+        shares = [
+            share if due and self._faults.arrives(self.elapsed - self._lag, link.slot) else None
+            for link, share in zip(self.links, self._in_flight[0], strict=True)
+        ]
+        self._advance(shares, self._late or 0)

@@ -1,0 +1,60 @@
+"""A share as a named vector, the form in which it travels and is recorded."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.estimators.fixed_gain.fallback import extension_names
+from sm_filters_ros.gains.node import Model, Peer
+from sm_filters_ros.network.health import NEWS
+from sm_filters_ros.network.node_filters import RUNAWAY
+
+
+class ShareLayout:
+    """Between one node's named vector and a bank's row of `size` entries, which pads the reading.
+
+    No NaN is ever sent. A reading that is missing travels as 0, with a mask that says so. The share of a
+    node that falls back is longer, by that filter's extension.
+    """
+
+    def __init__(self, model: Model, peer: Peer, size: int) -> None:
+        self.names = [*model.states, *model.hidden, *(f"reading.{name}" for name in peer.channels), *NEWS]
+        self._long_names = [*self.names, *extension_names(model.states + model.hidden)]
+        self._reading = slice(model.size, model.size + len(peer.channels))
+        self._size, self._padding = size, [math.nan] * (size - len(self.names))
+
+    def names_of(self, values: Sequence[float]) -> list[str]:
+        return self._long_names if len(values) > len(self.names) else self.names
+
+    def pack(self, share: Array) -> tuple[list[float], list[float]]:
+        """The values, and a mask of 1 for each that is present. The mask is empty if all are."""
+        values = share.tolist()
+        if values[-1] != values[-1]:
+            del values[self._size :]
+        del values[self._reading.stop : self._reading.stop + len(self._padding)]
+        if all(value == value for value in values[self._reading]):
+            return values, []
+        return [value if value == value else 0.0 for value in values], [float(v == v) for v in values]
+
+    def unpack(self, values: Sequence[float], mask: Sequence[float]) -> Array | None:
+        """None for a vector that no sound node would send."""
+        if len(values) not in (len(self.names), len(self._long_names)) or len(mask) not in (0, len(values)):
+            return None
+        if not sum(map(abs, values)) < RUNAWAY:
+            return None
+        end = self._reading.stop
+        share = np.array([*values[:end], *self._padding, *values[end:]] if self._padding else values)
+        if len(mask):
+            share[self._reading][np.array(mask[self._reading]) != 1] = np.nan
+        return share
+
+
+def padded(shares: Array, size: int) -> Array:
+    """With NaN for the extension that these shares lack."""
+    if shares.shape[-1] == size:
+        return shares
+    return np.concatenate([shares, np.full((*shares.shape[:-1], size - shares.shape[-1]), np.nan)], axis=-1)

@@ -1,0 +1,98 @@
+"""What a sensor node says about itself in /diagnostics."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from sm_filters_ros.core.status import Status, in_words
+from sm_filters_ros.core.timing import SECOND
+from sm_filters_ros.network.live import LiveRounds
+from sm_filters_ros.network.rounds import Link, Rounds
+from sm_filters_ros.nodes.diagnostics import Findings, Lately
+from sm_filters_ros.nodes.source_subscription import SourceSubscription
+
+_TOTALS = ("rejected readings", "unusable samples", "late samples", "bad stamps", "late rounds", "time jumps")
+_DROPPED = ("late", "early", "repeated", "malformed", "foreign")
+_WARNINGS = {
+    Status.STALE: "stale: its own sensor is silent",
+    Status.DEGRADED: "degraded: a node, link or sensor is down",
+    Status.OUTSIDE: "the estimate is outside the region that the design is for",
+}
+_ERRORS = {
+    Status.UNCOVERED: "more is down than the design covers",
+    Status.INCONSISTENT: "the readings contradict the estimate: check the sensors' units and places",
+    Status.DIVERGED: "the filter diverged, and was started again",
+}
+_TOO_OFTEN = 0.1  # of a second's samples or rounds
+
+
+class Examination:
+    def __init__(self, rounds: Rounds, sources: Sequence[SourceSubscription]) -> None:
+        self._rounds, self._sources = rounds, sources
+        self._lately = Lately()
+        self._links = [Lately() for _ in rounds.links]
+
+    def __call__(self) -> Findings:
+        rounds, found = self._rounds, Findings()
+        counts = rounds.counts.copy()
+        counts["rejected readings"] = rounds.bank.rejections.item()
+        counts["unusable samples"] += sum(source.malformed for source in self._sources)
+        recent = self._lately.look(counts)
+        found.values = {
+            "status": in_words(rounds.status),
+            "design": rounds.model.design,
+            "round rate (Hz)": recent["rounds"] / self._lately.seconds,
+            "measurement rate (Hz)": recent["samples"] / self._lately.seconds,
+            **{name: counts[name] for name in _TOTALS},
+        }
+        if isinstance(rounds, LiveRounds):
+            found.values["messages held"] = rounds.waiting
+            found.values["share delay (s)"] = delay = (
+                rounds.bank.ages[rounds.inbox.late] * rounds.model.period
+            )
+            if rounds.inbox.late:
+                found.warnings["slow links"] = (
+                    f"the filter is slowed, since shares take {delay:g} s: declare that in `links`"
+                )
+        if not counts["samples"]:
+            where = f" on {self._sources[0].topic}" if self._sources else ""
+            found.warnings["waiting for a sample"] = f"waiting for the first measurement{where}"
+        for source in self._sources:
+            if not recent["samples"] and (mismatch := source.mismatch()):
+                found.errors[source.topic] = mismatch
+        found.warnings |= {text: text for flag, text in _WARNINGS.items() if rounds.status & flag}
+        found.errors |= {text: text for flag, text in _ERRORS.items() if rounds.status & flag}
+        if rounds.bank.watch.frozen.item():
+            found.warnings["frozen"] = "its sensor repeats one value while the vehicle moves, and is left out"
+        elif rounds.bank.watch.misfit.item():
+            found.warnings["misfit"] = "its sensor's readings keep differing from the estimate"
+        for name in _TOTALS:
+            usual = {"late rounds": recent["rounds"], "time jumps": 0}.get(name, recent["samples"])
+            if recent[name] > _TOO_OFTEN * usual:
+                found.warnings[name] = f"{name} in the last second: {recent[name]}"
+        for link, lately in zip(rounds.links, self._links, strict=True):
+            self._examine_link(link, lately.look(link.counts), recent["rounds"], found)
+        return found
+
+    def _examine_link(self, link: Link, recent: Counter[str], rounds_run: int, found: Findings) -> None:
+        rounds, name = self._rounds, link.name
+        found.values[f"{name}: loss"] = 1 - recent["used"] / rounds_run if rounds_run else "unknown"
+        if isinstance(rounds, LiveRounds) and rounds.time and link.arrived_ns is not None:
+            found.values[f"{name}: age (s)"] = (rounds.time.now_ns - link.arrived_ns) / SECOND
+            found.values[f"{name}: clock skew (s)"] = skew = link.skew_ns / SECOND
+        else:
+            found.values[f"{name}: age (s)"] = found.values[f"{name}: clock skew (s)"] = "unknown"
+            skew = 0.0
+        found.values |= {f"{name}: {kind} shares": link.counts[kind] for kind in _DROPPED}
+        if recent["foreign"]:
+            found.errors[name] = f"{name} has gains from another design, so its shares are not used"
+        elif recent["early"] or recent["late"] > recent["used"]:
+            side = "ahead" if skew > 0 else "behind, or its link is that slow"
+            found.warnings[name] = (
+                f"the clock of {name} is {abs(skew):.2f} s {side}, so its shares are not used"
+            )
+        elif recent["malformed"]:
+            found.warnings[name] = f"{name} sends malformed shares"
+        elif rounds_run and not recent["used"]:
+            found.warnings[name if link.counts["used"] else f"waiting for {name}"] = f"{name} is silent"

@@ -1,0 +1,77 @@
+"""A live topic of any type, read as a `source:` says."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from sm_filters_ros.core.errors import InputError, RunError
+from sm_filters_ros.nodes.runtime import SmfNode
+from sm_filters_ros.nodes.vectors import OVERRIDABLE, best_effort
+from sm_filters_ros.sources.extractor import Extractor
+from sm_filters_ros.sources.source import JOINT_STATE, Source, Wanted
+
+_LOOK_SEC = 0.2
+
+
+class SourceSubscription:
+    """Calls `take(stamp_ns, values)` for each message. A type that is not given is taken from the graph."""
+
+    def __init__(
+        self, node: SmfNode, wanted: Wanted, take: Callable[[int, list[float]], None], use_source: bool = True
+    ) -> None:
+        wanted = wanted if use_source else replace(wanted, source=Source())
+        self._node, self._take = node, take
+        self._extractor = Extractor(wanted, node.warn)
+        self._name = wanted.source.topic or node.topic(wanted.name, "measurement")
+        self.topic: str = node.resolve_topic_name(self._name)
+        self.type = wanted.source.type or ("" if wanted.source.topic else JOINT_STATE)
+        self.malformed = 0
+        if self.type:
+            self._subscribe()
+        else:
+            self._looking = node.every(_LOOK_SEC, self._look)
+
+    def mismatch(self) -> str:
+        """Empty, unless the topic's publishers send another type, which would never arrive."""
+        types = {each.topic_type for each in self._node.get_publishers_info_by_topic(self._name)}
+        if self.type and types and self.type not in types:
+            return f"{self.topic} carries {min(types)}, not {self.type}: give the source a `type:` that fits"
+        return ""
+
+    def _look(self) -> None:
+        types = dict(self._node.get_topic_names_and_types()).get(self.topic)
+        if types and not self.type:
+            self._looking.cancel()
+            self.type = types[0]
+            self._subscribe()
+
+    def _subscribe(self) -> None:
+        package, _, name = self.type.rpartition("/")
+        try:
+            kind = getattr(importlib.import_module(package.replace("/", ".")), name)
+        except (ImportError, AttributeError, ValueError):
+            advice = "Source the workspace that has it, or correct the source's `type:`."
+            raise InputError(
+                f"{self.topic}: the message type {self.type} is not installed. {advice}"
+            ) from None
+        if name == "NavSatFix":
+            try:
+                importlib.import_module("pymap3d")  # now, and not in the midst of a round
+            except ImportError:
+                raise RunError(
+                    f"{self.topic}: a GNSS source needs pymap3d. Run: pip install pymap3d"
+                ) from None
+        receive = self._node.guarded(self._receive)
+        self._node.create_subscription(
+            kind, self._name, receive, best_effort(), qos_overriding_options=OVERRIDABLE
+        )
+
+    def _receive(self, message: Any) -> None:
+        sample = self._extractor.read(message, self.type, self._node.clock_ns())
+        if sample is None:
+            self.malformed += 1
+        else:
+            self._take(*sample)

@@ -1,0 +1,75 @@
+"""Cuts the body of a CSV file into blocks of columns."""
+
+from __future__ import annotations
+
+import csv
+import functools
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TextIO
+
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.recordings.log import CHUNK_ROWS
+from sm_filters_ros.recordings.tables.layout import Layout, split
+from sm_filters_ros.recordings.tables.numbers import is_missing
+
+_MAX_LINE = 1_000_000
+
+Columns = Sequence[Sequence[str]]
+
+
+def bounded_lines(path: Path, stream: TextIO) -> Iterator[str]:
+    for line in iter(functools.partial(stream.readline, _MAX_LINE), ""):
+        if len(line) == _MAX_LINE:
+            raise InputError(f"{path} has a line of over {_MAX_LINE:,} characters. Is it a table?")
+        yield line
+
+
+def blocks(
+    path: Path, stream: TextIO, layout: Layout, warn: Callable[[str], None]
+) -> Iterator[tuple[Sequence[int], Columns]]:
+    """Each block's line numbers, and its cells by column. Blank rows and comments are left out."""
+    width, done = len(layout.names), layout.lines_above
+    lines = itertools.islice(bounded_lines(path, stream), done, None)
+    short, first_short = 0, 0
+    while block := list(itertools.islice(lines, CHUNK_ROWS)):
+        if columns := _plain_columns(block, layout.delimiter, width):
+            yield range(done + 1, done + 1 + len(block)), columns
+            done += len(block)
+            continue
+        # A quoted cell may hold line ends, and so run on past the block.
+        reader = split(itertools.chain(block, lines), layout.delimiter, strict=True)
+        rows: dict[int, list[str]] = {}
+        while reader.line_num < len(block):
+            line = done + reader.line_num + 1
+            try:
+                row = next(reader)
+            except csv.Error as error:
+                raise InputError(f"{path}:{line}: {error}. Check that row's quotes.") from None
+            if not "".join(row).strip() or (row[0].startswith(("#", "```")) and not is_missing(row[0])):
+                continue
+            if len(row) > width and "".join(row[width:]).strip():
+                raise InputError(
+                    f"{path}:{line}: {len(row)} cells in a table of {width} columns. Correct the row; "
+                    "decimal commas need quotes, or another --delimiter."
+                )
+            if len(row) < width:
+                short, first_short = short + 1, first_short or line
+            rows[line] = row[:width] + [""] * (width - len(row))
+        done += reader.line_num
+        if rows:
+            yield list(rows), list(zip(*rows.values(), strict=True))
+    if short:
+        warn(f"rows that end early: {short}, the first on line {first_short}. Was the file cut short?")
+
+
+def _plain_columns(block: list[str], delimiter: str, width: int) -> Columns | None:
+    """The usual case in one split, with no list for each row: full rows, and no quotes or comments."""
+    text = "".join(block)
+    if delimiter == " " or '"' in text or "#" in text or delimiter * (width - 1) + "\n" in block:
+        return None
+    if set(map(str.count, block, itertools.repeat(delimiter))) != {width - 1}:
+        return None
+    cells = text.removesuffix("\n").replace("\n", delimiter).split(delimiter)
+    return [cells[column::width] for column in range(width)]

@@ -1,0 +1,83 @@
+"""One signal of a recording through the differentiator, chunk by chunk."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array, Integers
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.estimators.differentiator.stream import Differentiator, Outcome
+from sm_filters_ros.recordings.bags.files import is_bag
+from sm_filters_ros.recordings.log import Log, LogOptions, open_log
+from sm_filters_ros.recordings.tables.writer import CsvWriter
+from sm_filters_ros.sources.source import Source, Wanted
+
+
+@dataclass(frozen=True)
+class RecordedSignal:
+    path: Path
+    log: Log
+    wanted: Wanted
+
+    @staticmethod
+    def open(path: Path, name: str, options: LogOptions) -> RecordedSignal:
+        """`name` is a CSV column, or TOPIC:field.path in a bag."""
+        log = open_log(path, options)
+        if is_bag(path):
+            topic, _, field = name.partition(":")
+            if not (topic and field):
+                raise InputError(
+                    f'{path} is a bag, so "{name}" must be TOPIC:field.path, '
+                    "as in /odom:pose.pose.position.x. `smf inspect` lists the topics."
+                )
+            source = Source(topic=topic, fields=(field,))
+        elif name.isdecimal() and name not in log.topics():
+            source = Source(columns=(int(name),))
+        else:
+            source = Source(columns=(name,))
+        return RecordedSignal(path, log, Wanted(name, "measures", (name,), source))
+
+    def chunks(self) -> Iterator[tuple[Integers, Array, Array]]:
+        """Stamps, times and values. Times count from the first stamp, where floats are finest."""
+        origin = None
+        try:
+            chunks = self.log.read([self.wanted])
+        except InputError as error:  # its advice is for a scenario, and there is none here
+            raise InputError(re.sub(r"`source: [^`]*`", "--signal", str(error))) from None
+        for chunk in chunks:
+            samples = chunk[self.wanted.name]
+            if len(samples.stamps):
+                origin = samples.stamps[0] if origin is None else origin
+                yield samples.stamps, (samples.stamps - origin) / 1e9, samples.values[:, 0]
+
+    def beginning(self, most: int = 2_000_000) -> tuple[Array, Array]:
+        """Times and values to choose settings from, in bounded memory."""
+        times, values, count = [np.empty(0)], [np.empty(0)], 0
+        for _, chunk_times, chunk_values in self.chunks():
+            times.append(chunk_times)
+            values.append(chunk_values)
+            if (count := count + len(chunk_times)) >= most:
+                break
+        return np.concatenate(times), np.concatenate(values)
+
+    def write_derivatives(self, differentiator: Differentiator, output: Path) -> int:
+        """Write the columns t, d0, d1, ... and return the number of rows."""
+        if output.exists() and output.samefile(self.path):
+            raise InputError(f"{output} is the recording itself. Choose another path for the output.")
+        rows = 0
+        with CsvWriter(output, [f"d{i}" for i in range(differentiator.settings.order + 1)]) as writer:
+            for stamps, times, values in self.chunks():
+                estimates = differentiator.process(times, values)
+                kept = (estimates.outcomes != Outcome.OUT_OF_ORDER) & ~np.isnan(estimates.derivatives[:, 0])
+                writer.write(stamps[kept], estimates.derivatives[kept])
+                rows += int(kept.sum())
+            if not rows:
+                raise InputError(
+                    f'{self.path}: "{self.wanted.name}" holds no numbers. Choose another signal.'
+                )
+        return rows

@@ -1,0 +1,129 @@
+"""A gains folder as a whole: all that running a network needs, with no scenario parser."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.gains.file import CERTIFICATE_FILE, PLANT_FILE, gain_text, load_gains
+from sm_filters_ros.gains.node import Model, NodeGains
+from sm_filters_ros.gains.parameters import Parameters
+from sm_filters_ros.scenario.plant_parameters import World
+from sm_filters_ros.scenario.scenario import Scenario
+from sm_filters_ros.sources.source import Source, Wanted
+
+
+@dataclass(frozen=True)
+class Deployment:
+    nodes: tuple[NodeGains, ...]
+    world: World
+    certificate: dict[str, Any]  # its `scenario` and `summary`, unchecked; empty if there is none
+
+    @staticmethod
+    def read(folder: Path) -> Deployment:
+        nodes = tuple(load_gains(folder))
+        try:
+            entries = json.loads((folder / CERTIFICATE_FILE).read_bytes())
+            certificate = {"scenario": entries["scenario"], "summary": dict(entries["summary"])}
+        except (OSError, ValueError, KeyError, TypeError):
+            certificate = {}
+        return Deployment(nodes, World.parse(Parameters.read(folder / PLANT_FILE)), certificate)
+
+    def write(self, folder: Path) -> None:
+        texts = {f"{node.name}.yaml": gain_text(node) for node in self.nodes}
+        texts |= {PLANT_FILE: self.world.text(), CERTIFICATE_FILE: json.dumps(self.certificate)}
+        for name, text in texts.items():
+            (folder / name).write_text(text, encoding="utf-8")
+
+    def fitted_to(self, scenario: Scenario) -> Deployment:
+        """The same gains, with the scenario's simulated plant and whatever sources it names."""
+        world = World.of(scenario)
+        for what, ours, theirs in (
+            ("nodes", [node.name for node in self.nodes], list(scenario.nodes)),
+            (
+                "readings",
+                [each.channels for each in self.sensors],
+                [s.wanted.channels for s in scenario.sensors],
+            ),
+            ("states and outputs", self.model.columns, world.columns),
+            ("inputs", self.world.plant.inputs, world.plant.inputs),
+            ("period", self.model.period, scenario.period),
+        ):
+            if ours != theirs:
+                raise InputError(
+                    f"{scenario.path} and the gains differ in their {what}. Run `smf design` again."
+                )
+
+        def preferred(ours: Wanted, theirs: Wanted) -> Wanted:
+            return ours if theirs.source == Source() else theirs
+
+        inputs = tuple(map(preferred, self.model.inputs, scenario.inputs))
+        model = replace(self.model, network=scenario.name, inputs=inputs)
+        nodes = (
+            replace(
+                node,
+                model=model,
+                intake=replace(node.intake, wanted=preferred(node.intake.wanted, each.wanted)),
+            )
+            for node, each in zip(self.nodes, scenario.sensors, strict=True)
+        )
+        return Deployment(tuple(nodes), world, self.certificate)
+
+    @property
+    def model(self) -> Model:
+        return self.nodes[0].model
+
+    @property
+    def hears(self) -> dict[str, tuple[str, ...]]:
+        return {node.name: node.hears for node in self.nodes}
+
+    @property
+    def sensors(self) -> list[Wanted]:
+        return [node.intake.wanted for node in self.nodes]
+
+    @property
+    def wanted(self) -> list[Wanted]:
+        """Every sensor, then every known input."""
+        return [*self.sensors, *self.model.inputs]
+
+    def facts(self) -> dict[str, Any]:
+        """What a report says of the network itself."""
+        model = self.model
+        axes = [axis for axis in model.odometry[:3] if axis]
+        places = [sorted(axes, key=model.states.index).index(axis) for axis in axes]
+        anchors = {
+            name: [float(channel.anchor[place]) for place in places]
+            for name, channels in self.world.channels.items()
+            for channel in channels
+            if channel.anchor
+        }
+        return {
+            "network": model.network,
+            "period": model.period,
+            "columns": list(model.columns),
+            "outputs": list(model.outputs),
+            "axes": axes,
+            "anchors": anchors,
+            "ranges": {node.name: facts for node in self.nodes if (facts := self._range_facts(node))},
+            "rates": {node.name: node.intake.rate for node in self.nodes},
+            "hears": {name: list(senders) for name, senders in self.hears.items()},
+            "design": self.certificate.get("summary", {}),
+        }
+
+    def _range_facts(self, node: NodeGains) -> dict[str, Any]:
+        """What it takes to set the node's raw range against a position. Empty if it has none."""
+        axes = sorted(filter(None, self.model.odometry[:3]), key=self.model.states.index)
+        for index, channel in enumerate(self.world.channels[node.name]):
+            if channel.anchor:
+                above = channel.expression.substitute(dict(zip(axes, channel.anchor, strict=True))).constant
+                scale = node.intake.wanted.source.scale or (1.0,) * (index + 1)
+                return {
+                    "channel": index,
+                    "bias": float(channel.bias),
+                    "height": abs(above) ** 0.5,
+                    "scale": scale[index],
+                }
+        return {}

@@ -1,0 +1,51 @@
+"""Load a scenario file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from sm_filters_ros.core import limits
+from sm_filters_ros.core.yaml_file import read_yaml
+from sm_filters_ros.gains.node import LONE_METHODS
+from sm_filters_ros.scenario.parsing.checks import Checker, validate
+from sm_filters_ros.scenario.parsing.design_section import build_design
+from sm_filters_ros.scenario.parsing.plant_section import build_plant
+from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
+from sm_filters_ros.scenario.parsing.sensor_section import build_sensor, build_source
+from sm_filters_ros.scenario.parsing.simulation_section import build_simulation
+from sm_filters_ros.scenario.parsing.single_node_checks import check_lone
+from sm_filters_ros.scenario.scenario import Links, Scenario
+from sm_filters_ros.sources.source import Wanted
+
+
+def load_scenario(path: str | Path) -> Scenario:
+    """Read and check a scenario, or raise an InputError that names the file, the line and the fix."""
+    document = read_yaml(Path(path))
+    keys, check = validate(document, ScenarioKeys), Checker(document)
+    check.ros_name(("name",), keys.name)
+    for section, delay in (("links", keys.links.delay), ("simulation", keys.simulation.delay or 0.0)):
+        message = f"the delay is over {limits.DELAY_ROUNDS} periods. Give it in seconds, or raise the period."
+        check.require(delay <= limits.DELAY_ROUNDS * keys.period, (section, "delay"), message)
+
+    anchors = [each.range.anchor for each in keys.sensors.values() if each.range]
+    plant = build_plant(check, keys.plant, anchors, keys.period)
+    inputs = []
+    for name, each in keys.plant.inputs.items():
+        source = build_source(check, ("plant", "inputs", name), keys, each.source if each else None, (name,))
+        inputs.append(Wanted(name, "measures", (name,), source))
+    scenario = Scenario(
+        path=document.path,
+        name=keys.name,
+        period=keys.period,
+        frame=keys.frame,
+        child_frame=keys.child_frame,
+        plant=plant,
+        inputs=tuple(inputs),
+        sensors=tuple(build_sensor(check, keys, plant, name) for name in keys.sensors),
+        links=Links(keys.links.loss, keys.links.delay),
+        design=build_design(check, keys, plant),
+        simulation=build_simulation(check, keys, plant),
+    )
+    if scenario.design.method in LONE_METHODS:
+        check_lone(check, scenario)
+    return scenario

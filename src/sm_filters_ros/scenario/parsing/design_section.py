@@ -1,0 +1,94 @@
+"""Turn a scenario's `design` keys into settings."""
+
+from __future__ import annotations
+
+from sm_filters_ros.algebra.polynomial import exact
+from sm_filters_ros.core.errors import suggest
+from sm_filters_ros.scenario.parsing.checks import Checker
+from sm_filters_ros.scenario.parsing.schema import DesignKeys, RegionKeys, ScenarioKeys
+from sm_filters_ros.scenario.scenario import DesignSettings, Plant, Region, Remainder
+
+_SETTINGS_OF = {
+    "sos": {"gamma", "objective", "solver", "region", "max_pole", "lyapunov_degree", "form"},
+    "polynomial": {"gamma", "objective", "solver", "region", "max_pole", "lyapunov_degree"},
+    "tracking": {"gamma", "objective", "solver", "survive"},
+    "ellipsoid": {"solver", "form", "alpha", "sliding", "remainder"},
+    "mean_module": {"initial_spread"},
+    "mean_square": {"initial_spread"},
+    "differentiator": {"lipschitz", "filter_order", "implicit"},
+}
+_FORMS_OF = {"ellipsoid": ("ellipsoid", "mean_square")}  # the first is the default
+_NETWORK_FORMS = ("state", "free")
+
+
+def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> DesignSettings:
+    keys = scenario.design
+    method = _method(check, scenario)
+    forms = _FORMS_OF.get(method, _NETWORK_FORMS)
+    form = keys.form or forms[0]
+    check.require(form in forms, ("design", "form"), f'{method} has no form "{form}". {suggest(form, forms)}')
+    message = "only the form `ellipsoid` has an alpha. Remove one of the two."
+    check.require(form == "ellipsoid" or not keys.alpha, ("design", "alpha"), message)
+    spread = check.spread(("design", "initial_spread"), keys.initial_spread, len(plant.states))
+    return DesignSettings(
+        method=method,
+        objective=keys.objective or ("hinf" if method == "sos" else "rms"),
+        gamma=keys.gamma,
+        region=_region(check, keys.region, plant) if keys.region else None,
+        lyapunov_degree=keys.lyapunov_degree,
+        max_pole=keys.max_pole or 1 / scenario.period,
+        form=form,
+        form_is_stated=keys.form is not None,
+        solver=keys.solver,
+        survive=frozenset(keys.survive),
+        alpha=keys.alpha,
+        sliding=_sliding(check, keys, plant),
+        remainder=_remainder(check, keys),
+        initial_spread=tuple(spread),
+        lipschitz=keys.lipschitz,
+        filter_order=keys.filter_order,
+        implicit=keys.implicit,
+    )
+
+
+def _method(check: Checker, scenario: ScenarioKeys) -> str:
+    keys, place = scenario.design, ("design", "method")
+    has_ranges = any(sensor.range for sensor in scenario.sensors.values())
+    usual = "tracking" if scenario.plant.motion or has_ranges else "sos"
+    method = keys.method or ("ellipsoid" if scenario.plant.next else usual)
+    for key in sorted(keys.model_fields_set - _SETTINGS_OF[method] - {"method"}):
+        raise check.error(("design", key), f'"{key}" does not apply to method {method}. Remove it.')
+    message = f"method {method} does not take range sensors. Use method: tracking."
+    check.require(method == "tracking" or not has_ranges, place, message)
+    message = f"method {method} needs the plant in continuous time. Give `drift`, or use method: ellipsoid."
+    check.require(method == "ellipsoid" or not scenario.plant.next, ("plant", "next"), message)
+    message = "method sos minimises gamma only. Remove `objective`, or use method: polynomial."
+    check.require((method, keys.objective) != ("sos", "rms"), ("design", "objective"), message)
+    return method
+
+
+def _region(check: Checker, keys: RegionKeys, plant: Plant) -> Region:
+    place = ("design", "region")
+    check.require(bool(keys.radius) != bool(keys.box), place, "give the region either a `radius` or a `box`.")
+    if keys.radius:
+        return Region(radius=exact(keys.radius))
+    box = {}
+    for name, (low, high) in check.box((*place, "box"), keys.box, plant.states).items():
+        origin = plant.origin[name]
+        message = f"the box leaves out the operating point, {name} = {float(origin):g}. Widen or move it."
+        check.require(low < origin < high, (*place, "box", name), message)
+        box[name] = (low - origin, high - origin)
+    return Region(box=box)
+
+
+def _sliding(check: Checker, keys: DesignKeys, plant: Plant) -> dict[str, tuple[float, ...]]:
+    check.among(("design", "sliding"), keys.sliding, plant.states, "a state")
+    return {state: tuple(row) for state, row in keys.sliding.items()}
+
+
+def _remainder(check: Checker, keys: DesignKeys) -> Remainder | None:
+    if keys.remainder is None:
+        return None
+    message = "f1 is not zero, so the bound depends on the state's size. Add `state_mean_square`."
+    check.require(keys.remainder.state_mean_square or not keys.remainder.f1, ("design", "remainder"), message)
+    return Remainder(**keys.remainder.model_dump())

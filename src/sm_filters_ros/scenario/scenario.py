@@ -1,0 +1,167 @@
+"""A scenario, checked and ready to use: the plant, its sensors and who hears whom."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.core.timing import nanoseconds, rounds_in
+from sm_filters_ros.scenario.faults import Faults
+from sm_filters_ros.scenario.signal import Signal
+from sm_filters_ros.sources.source import Wanted
+
+Interval = tuple[Fraction, Fraction]
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """Which states are a position, and where it is expected to be."""
+
+    axes: tuple[str, ...]
+    area: Mapping[str, Interval]  # empty if not stated
+    order: int  # of the built-in motion: 2 is constant velocity, 3 constant acceleration; 0 if none
+    intensity: Fraction  # rms of the acceleration, or for order 3 the jerk
+
+
+@dataclass(frozen=True)
+class Plant:
+    """dx = drift(x, v, u) dt + sum_k diffusion_k(x) dw_k, z = outputs(x): equation (1).
+
+    The drift is affine in the disturbances v and the known inputs u.
+    """
+
+    states: tuple[str, ...]
+    disturbances: tuple[str, ...]
+    inputs: tuple[str, ...]
+    drift: tuple[Polynomial, ...]
+    diffusion: tuple[tuple[Polynomial, ...], ...]
+    outputs: Mapping[str, Polynomial]
+    origin: Mapping[str, Fraction]  # of each state and input: the operating point, or the area's centre
+    vehicle: Vehicle | None = None
+    discrete: bool = False  # the plant is exactly x+ = x + period * drift
+    ramped: tuple[str, ...] = ()  # the inputs that move in a line between samples
+
+    def derivatives(self, row: Polynomial) -> tuple[str, ...]:
+        """The state that `row` is, then the state that is its rate, and so on. Added signals are ignored."""
+        terms = row.substitute(dict.fromkeys(self.disturbances, 0))
+        chain: list[str] = []
+        while state := next((name for name in self.states if terms == Polynomial.variable(name)), None):
+            if state in chain:
+                break
+            chain.append(state)
+            rate = self.drift[self.states.index(state)]
+            terms = rate - sum(rate.slope(name) * Polynomial.variable(name) for name in self.inputs)
+        return tuple(chain)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One number that a sensor reads: expression(x, v) + bias + noise * (a disturbance of its own).
+
+    For a range, the square root of the expression is read.
+    """
+
+    name: str
+    expression: Polynomial
+    noise: Fraction = Fraction(0)
+    bias: Fraction = Fraction(0)
+    anchor: tuple[Fraction, ...] = ()  # empty unless this is a range
+
+
+@dataclass(frozen=True)
+class Sensor:
+    name: str
+    channels: tuple[Channel, ...]
+    hears: Mapping[str, float]  # the weights a_ij, without the node itself
+    rate: float  # Hz
+    latency: float  # s from a sample's stamp to its arrival
+    gate: float  # standard deviations; 0 is no gate
+    wanted: Wanted  # where its readings come from
+
+
+@dataclass(frozen=True)
+class Region:
+    """A ball or a box of states, measured from the plant's origin."""
+
+    radius: Fraction | None = None
+    box: Mapping[str, Interval] = field(default_factory=dict)  # every state, unless it is a ball
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """|f(x) - A x|^2 <= f0 + f1 |x|^2, where the mean of |x|^2 is at most `state_mean_square`."""
+
+    f0: float = 0.0
+    f1: float = 0.0
+    state_mean_square: float = 0.0
+
+
+@dataclass(frozen=True)
+class DesignSettings:
+    method: str
+    objective: str  # "rms" or "hinf"
+    gamma: float | None
+    region: Region | None
+    lyapunov_degree: int
+    max_pole: float  # rad/s
+    form: str  # "state" or "free"; for the ellipsoid observer, "ellipsoid" or "mean_square"
+    form_is_stated: bool  # by the user, so that given gains must have it too
+    solver: str  # "clarabel" or "scs"
+    survive: frozenset[str]  # of "node" and "link"
+    alpha: float | None
+    sliding: Mapping[str, tuple[float, ...]]  # the rows of Ls that were given
+    remainder: Remainder | None
+    initial_spread: tuple[float, ...]  # for each state
+    lipschitz: float | None
+    filter_order: int
+    implicit: bool
+    stable_in_silence: bool = False  # for sos and polynomial: a further constraint, which the design may add
+
+
+@dataclass(frozen=True)
+class Links:
+    """What the design must expect of every link."""
+
+    loss: float = 0.0
+    delay: float = 0.0
+
+
+@dataclass(frozen=True)
+class SimulationSettings:
+    duration: float
+    initial_state: Mapping[str, float]
+    signals: Mapping[str, Signal]  # for every disturbance and input
+    faults: Faults
+    remainder: tuple[Polynomial, ...] = ()  # a numerator for each state, then a denominator; or nothing
+
+
+@dataclass(frozen=True)
+class Scenario:
+    path: Path
+    name: str
+    period: float
+    frame: str
+    child_frame: str
+    plant: Plant
+    inputs: tuple[Wanted, ...]  # where each of plant.inputs comes from
+    sensors: tuple[Sensor, ...]
+    links: Links
+    design: DesignSettings
+    simulation: SimulationSettings
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return tuple(sensor.name for sensor in self.sensors)
+
+    @property
+    def heard(self) -> list[list[int]]:
+        """N_i for each node i, as indices, with i itself first."""
+        index = {name: i for i, name in enumerate(self.nodes)}
+        return [[i, *(index[name] for name in sensor.hears)] for i, sensor in enumerate(self.sensors)]
+
+    @property
+    def delay_rounds(self) -> int:
+        return rounds_in(self.links.delay, nanoseconds(self.period))

@@ -1,0 +1,157 @@
+"""A first scenario for a site, from where its anchors stand."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.limits import RESERVED_NAMES
+
+SCHEMA_FILE = "scenario.schema.json"
+_FLAT = 0.02  # anchors thinner than this share of their extent lie in a line, or a plane
+_NOT_NAMES = ("t", "null", "true", "false")  # the time column, and what YAML would not read as text
+
+_TEXT = """\
+# {count} anchors track a vehicle. Each measures its range, and hears the anchors within {reach:g} m.
+# Set the period, acceleration and noise to suit your vehicle and radios.
+format: 1
+name: {name:<22} # the namespace of the topics
+period: 0.02                 # s between exchanges; if the radios range less often, give each sensor a `rate`
+
+plant:
+  motion: constant_velocity
+  axes: {axes:<20} # gives these states and their velocities
+  acceleration: 2.0          # m/s^2 rms, held over each period; more follows faster, less smooths more
+  area: {area}   # where the vehicle goes
+
+# Metres. `noise` is a reading's standard deviation, and `bias` is how much too long it reads:
+# `smf replay --truth` measures both. To read a topic or column, paste a `source:` from `smf inspect`.
+sensors:
+{sensors}
+links:                       # what the design must expect of the radio
+  loss: 0.0                  # the share of messages that is lost
+  delay: 0.0                 # s
+
+design:
+  method: tracking
+
+simulation:
+  duration: 20               # s
+"""
+
+
+def with_schema(scenario_text: str, folder: Path) -> str:
+    """The scenario, under the line that points editors to the JSON Schema in this folder."""
+    rest = re.sub(r"\A# yaml-language-server:.*\n", "", scenario_text)
+    return f"# yaml-language-server: $schema={(folder / SCHEMA_FILE).resolve().as_uri()}\n{rest}"
+
+
+class Site:
+    """Anchors, of which those within radio range hear each other. Warns of what will not track well."""
+
+    def __init__(
+        self,
+        anchors: Mapping[str, Array],
+        radio_range: float | None,
+        tag_height: float | None,
+        warn: Callable[[str], None],
+    ) -> None:
+        self._names = _node_names(anchors, warn)
+        self._points = points = np.array(list(anchors.values()))
+        self._apart = np.linalg.norm(points[:, None] - points, axis=-1)
+        self._reach = self._checked_range(radio_range, warn)
+        if tag_height is not None and not (points.shape[1] == 3 and math.isfinite(tag_height)):
+            raise InputError(
+                "--tag-height needs a number, and anchors with a z. Add a z column, or leave it out."
+            )
+        spreads = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+        dimensions = int((spreads > _FLAT * spreads[0]).sum())
+        if dimensions < 2:
+            warn(
+                "the anchors stand in one line, so ranges cannot tell its sides apart. Add an anchor off it."
+            )
+        elif dimensions < points.shape[1] and tag_height is None:
+            warn(
+                "the anchors stand in one plane, so ranges cannot give the height. The vehicle is tracked "
+                "in 2-D at z = 0; give its true height with --tag-height."
+            )
+        self._axes = "xyz" if dimensions == 3 and tag_height is None else "xy"
+        self._tag_height = tag_height or 0.0
+
+    def scenario_text(self, name: str) -> str:
+        flat = self._points[:, : len(self._axes)]
+        low, high = flat.min(axis=0), flat.max(axis=0)
+        margin = np.where(high > low, 0.0, 1.0)  # an area may not be empty
+        sides = zip(self._axes, low - margin, high + margin, strict=True)
+        return _TEXT.format(
+            count=len(self._names),
+            reach=self._reach,
+            name=_ros_name(name, "site"),
+            axes=f"[{', '.join(self._axes)}]",
+            area="{" + ", ".join(f"{axis}: {_numbers(ends)}" for axis, *ends in sides) + "}",
+            sensors="".join(map(self._sensor, range(len(self._names)))),
+        )
+
+    def _sensor(self, index: int) -> str:
+        anchor, above = np.split(self._points[index], [len(self._axes)])
+        height = f", height: {above[0] - self._tag_height:.12g}" if len(above) else ""
+        heard = [self._names[j] for j in np.flatnonzero(self._apart[index] <= self._reach) if j != index]
+        return (
+            f"  {self._names[index]}:\n"
+            f"    range: {{anchor: {_numbers(anchor)}{height}, bias: 0.0, noise: 0.1}}\n"
+            f"    hears: [{', '.join(heard)}]\n"
+        )
+
+    def _checked_range(self, radio_range: float | None, warn: Callable[[str], None]) -> float:
+        from scipy.sparse.csgraph import connected_components, minimum_spanning_tree  # slow to import
+
+        enough = math.ceil(10 * minimum_spanning_tree(self._apart).max()) / 10
+        if radio_range is None or not radio_range > 0:
+            raise InputError(
+                f"say how far the anchors hear each other: --radio-range {enough:g} (metres) joins them all."
+            )
+        count, groups = connected_components(self._apart <= radio_range)
+        if count > 1:
+            apart = [self._names[i] for i in np.flatnonzero(groups != np.bincount(groups).argmax())]
+            warn(
+                f"the network is in {count} parts; cut off from the largest: {', '.join(apart[:8])}"
+                f"{', ...' if len(apart) > 8 else ''}. A --radio-range of {enough:g} joins them all."
+            )
+        return radio_range
+
+
+def _node_names(labels: Iterable[str], warn: Callable[[str], None]) -> list[str]:
+    """Names that ROS takes, and that differ in any letter case, since each names a file."""
+    names, changed = [], []
+    taken = {*RESERVED_NAMES, *_NOT_NAMES}
+    for label in labels:
+        name = stem = _ros_name(label, "anchor")
+        for number in range(2, len(taken) + 3):
+            if name.lower() not in taken:
+                break
+            name = f"{stem}_{number}"
+        taken.add(name.lower())
+        names.append(name)
+        if name not in (label, f"anchor{label}"):
+            changed.append(f"{label!r} is {name}")
+    if changed:
+        more = ", ..." if len(changed) > 4 else ""
+        warn(f"names were changed to suit ROS: {', '.join(changed[:4])}{more}.")
+    return names
+
+
+def _ros_name(label: str, prefix: str) -> str:
+    unaccented = "".join(c for c in unicodedata.normalize("NFKD", label) if not unicodedata.combining(c))
+    name = re.sub(r"[^A-Za-z0-9]+", "_", unaccented)[:48].strip("_")
+    return name if name[:1].isalpha() and name.lower() not in _NOT_NAMES else prefix + name
+
+
+def _numbers(values: Iterable[float]) -> str:
+    return "[" + ", ".join(f"{value:.12g}" for value in values) + "]"

@@ -1,0 +1,49 @@
+"""Which round a sample belongs to, and what a round makes of several."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sm_filters_ros.core import limits
+from sm_filters_ros.core.arrays import Array, Integers, Mask
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive rounds of input to a network. NaN stands for anything missing."""
+
+    first_round: int
+    readings: Array  # (rounds, nodes, runs, channels), raw
+    lead_ns: Integers  # (rounds, nodes): when each was taken, after its round's time
+    inputs: Array  # (rounds, runs, inputs)
+    truth: Array | None = None  # (rounds, runs, columns), if simulated
+
+    @property
+    def rounds(self) -> Integers:
+        return self.first_round + np.arange(len(self.readings))
+
+
+def floors(is_range: Mask) -> Array:
+    """What each reading must be above."""
+    return np.where(is_range, 0.0, -limits.MAGNITUDE)
+
+
+def usable(values: Array, floor: Array) -> Array:
+    """NaN for what is no measurement: infinities, absurd sizes, and ranges that are not positive."""
+    return np.where((values > floor) & (values <= limits.MAGNITUDE), values, np.nan)
+
+
+def average(slots: Integers, lead_ns: Integers, values: Array, count: int) -> tuple[Array, Integers]:
+    """The mean value and mean lead of the samples in each of `count` slots: each counts once."""
+    present = values == values
+    means = np.full((count, values.shape[1]), np.nan)
+    for channel, (column, there) in enumerate(zip(values.T, present.T, strict=True)):
+        samples = np.bincount(slots[there], minlength=count)
+        np.divide(
+            np.bincount(slots[there], column[there], count), samples, means[:, channel], where=samples > 0
+        )
+    there = present.any(axis=1)
+    total = np.bincount(slots[there], lead_ns[there], count).astype(np.int64)
+    return means, total // np.maximum(np.bincount(slots[there], minlength=count), 1)

@@ -1,0 +1,96 @@
+"""From a source's numbers to the scenario's: scale and offset, then NED to ENU, then unwrapping."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.sources.field_path import ANGLES
+from sm_filters_ros.sources.source import Wanted
+
+_LARGEST_ANGLE = 1e6  # rad; one wilder sample would cost every later one its precision
+_SYNONYMS = {
+    **{"east": "x", "north": "y", "up": "z", "px": "x", "py": "y", "pz": "z"},
+    **{"veast": "vx", "vnorth": "vy", "vup": "vz", "heading": "yaw"},
+    **{"rollrate": "wx", "pitchrate": "wy", "yawrate": "wz"},
+}
+_SWAPPED = {"x": "y", "y": "x", "vx": "vy", "vy": "vx"}
+_NEGATED = {
+    "ned": {"z", "vz", "pitch", "yaw", "wy", "wz", "ay", "az"},
+    "frd": {"y", "vy", "z", "vz", "pitch", "yaw", "wy", "wz", "ay", "az"},
+}
+_DIRECTED = _NEGATED["frd"] | {"x", "vx", "roll", "wx", "ax"}
+
+
+def quantities(wanted: Wanted) -> list[str]:
+    """What each channel is: x, vx, ax, wx (and so for y and z), roll, pitch, yaw, or its own name."""
+    names = [channel.lower().replace("_", "") for channel in wanted.channels]
+    names = [_SYNONYMS.get(name, name) for name in names]
+    if wanted.kind in ("position", "velocity"):
+        axes = ["x", "y", "z"] if wanted.kind == "position" else ["vx", "vy", "vz"]
+        if len(names) <= len(axes) and not set(names) <= _DIRECTED:  # axes with names of the user's own
+            return axes[: len(names)]
+    for index, path in enumerate(wanted.source.fields):
+        if path.rpartition(".")[2] in ANGLES:
+            names[index] = path.rpartition(".")[2]
+    return names
+
+
+def _change_of_axes(wanted: Wanted) -> tuple[list[int], Array, Array]:
+    """The order, signs and shifts that take the declared convention to ENU and FLU."""
+    convention, names = wanted.source.convention, quantities(wanted)
+    swapped = _SWAPPED if convention == "ned" else {}
+    for channel, name in zip(wanted.channels, names, strict=True):
+        if name not in _DIRECTED:
+            raise InputError(
+                f'convention: {convention} cannot tell which way "{channel}" points. '
+                "Name it like x, vx, ax, wx or yaw, or use scale: -1 instead."
+            )
+        if swapped.get(name, name) not in names:
+            raise InputError(
+                f'convention: ned swaps north and east, but "{channel}" has no partner. '
+                "Drop the convention, and name the field or column that you mean."
+            )
+    order = [names.index(swapped[name]) if name in swapped else index for index, name in enumerate(names)]
+    signs = [-1.0 if name in _NEGATED[convention] else 1.0 for name in names]
+    shifts = [math.pi / 2 if name == "yaw" and convention == "ned" else 0.0 for name in names]
+    return order, np.array(signs), np.array(shifts)
+
+
+class Conversion:
+    """Converts one source's rows, in order: unwrapping remembers the last angle."""
+
+    def __init__(self, wanted: Wanted) -> None:
+        source = wanted.source
+        self._is_range = wanted.kind == "range"
+        self._scale = np.array(source.scale or 1.0)
+        self._offset = np.array(source.offset or 0.0)
+        self._axes = _change_of_axes(wanted) if source.convention else None
+        self._last_angle = {wanted.channels.index(name): math.nan for name in source.unwrap}
+        self.changes_values = bool(source.scale or source.offset or source.convention or source.unwrap)
+
+    def __call__(self, rows: Array) -> Array:
+        """Rows of shape (k, channels), with NaN for all that is no measurement."""
+        if self._is_range:
+            rows = np.where(rows == 0, np.nan, rows)  # how drivers say "no echo"
+        with np.errstate(over="ignore", invalid="ignore"):
+            rows = rows * self._scale + self._offset
+        if self._axes:
+            order, signs, shifts = self._axes
+            rows = rows[:, order] * signs + shifts
+        rows[np.isinf(rows)] = np.nan
+        for column in self._last_angle:
+            self._unwrap(rows[:, column], column)
+        return rows
+
+    def _unwrap(self, angles: Array, column: int) -> None:
+        valid = np.abs(angles) < _LARGEST_ANGLE
+        angles[~valid] = np.nan
+        if valid.any():
+            seen, last = angles[valid], self._last_angle[column]
+            steps = np.diff(seen, prepend=seen[0] if math.isnan(last) else last)
+            angles[valid] = seen = seen - math.tau * np.cumsum(np.round(steps / math.tau))
+            self._last_angle[column] = float(seen[-1])

@@ -1,0 +1,55 @@
+"""Accuracy on the real recording, scored from 2 s on at the worst node."""
+
+import numpy as np
+import pytest
+import yaml
+from networks import CONFIG, changed, deploy
+
+from sm_filters_ros.replay.log_source import LogSource
+from sm_filters_ros.scenario.faults import Downtime, Faults, Outliers
+from sm_filters_ros.simulation.network import Network
+
+pytestmark = pytest.mark.data
+TROLLEY = yaml.safe_load((CONFIG / "trolley.yaml").read_text())
+
+
+@pytest.fixture(scope="module")
+def worst_rmse(data):
+    truth = np.loadtxt(data / "trolley/truth.csv", delimiter=",", skiprows=1)
+    blocks = list(LogSource(data / "trolley/ranges.csv", deploy(TROLLEY)).blocks())
+
+    def score(faults, keys=TROLLEY):
+        first = blocks[0].first_round
+        network = Network(deploy(keys).nodes, first, faults)
+        results = [network.run(network.plan.spoil(block, first)) for block in blocks]
+        times = np.concatenate([each.stamps_ns for each in results]) / 1e9
+        true = np.column_stack([np.interp(times, truth[:, 0], truth[:, axis]) for axis in (1, 2)])
+        errors = np.concatenate([each.values for each in results])[:, :, 0, :2] - true[:, None]
+        return np.sqrt(np.nanmean((errors[times >= times[0] + 2] ** 2).sum(axis=-1), axis=0)).max()
+
+    return score
+
+
+def test_with_all_well(worst_rmse):
+    assert worst_rmse(Faults()) <= 0.078
+
+
+def test_at_thirty_percent_loss(worst_rmse):
+    assert worst_rmse(Faults(loss=0.3)) <= 0.085
+
+
+@pytest.mark.parametrize("node", TROLLEY["sensors"])
+def test_with_any_one_node_dead(worst_rmse, node):
+    assert worst_rmse(Faults(dead=(Downtime(node, 30),))) <= 0.090
+
+
+@pytest.mark.parametrize("links", [{"loss": 0.2, "delay": 0.03}, None], ids=["declared", "undeclared"])
+def test_with_delay_and_loss(worst_rmse, links):
+    keys = changed(TROLLEY, links=links) if links else TROLLEY
+    assert worst_rmse(Faults(loss=0.2, delay=0.03), keys) <= 0.10
+
+
+@pytest.mark.parametrize("start", [0, 40])
+def test_with_wild_readings_and_an_anchor_that_reads_forty_metres_too_long(worst_rmse, start):
+    outliers = (Outliers("", 0.02, 20, 0, 0), Outliers("anchor2", 1, 0, 40, start, start + 20))
+    assert worst_rmse(Faults(outliers=outliers)) <= 1.3 * worst_rmse(Faults())
