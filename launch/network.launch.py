@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
-from sm_filters_ros.launching import network as launching
+from sm_filters_ros.launching import network
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launching.describe(launching.LIVE)
+    return network.describe(network.LIVE)

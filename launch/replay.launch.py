@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
-from sm_filters_ros.launching import network as launching
+from sm_filters_ros.launching import network
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launching.describe(launching.REPLAY, local=True, output="out")
+    return network.describe(network.REPLAY, local=True, output="out")

@@ -6,7 +6,7 @@ import yaml
 from typer.testing import CliRunner
 
 from sm_filters_ros.cli.inspect import inspect
-from sm_filters_ros.recordings.log import open_log
+from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 from sm_filters_ros.sources.source import Wanted
 

@@ -11,7 +11,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.bags.writer import BagWriter
-from sm_filters_ros.recordings.log import open_log
+from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.sources.source import Source, Wanted
 
 CUSTOM = "px4_msgs/msg/Beacon"

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.recordings.log import LogOptions, open_log
+from sm_filters_ros.recordings.log import LogOptions
+from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.recordings.tables.tum import TumWriter
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.sources.source import Source, Wanted

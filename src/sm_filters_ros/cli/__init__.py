@@ -1,1 +1,1 @@
-"""The `smf` command: argument parsing and printing."""
+"""The `smf` command: arguments and printing. Start with `main`. Each command has its own file."""

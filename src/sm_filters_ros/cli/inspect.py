@@ -22,7 +22,8 @@ def inspect(
 
     Example: smf inspect flight.mcap
     """
-    from sm_filters_ros.recordings.log import LogOptions, open_log
+    from sm_filters_ros.recordings.log import LogOptions
+    from sm_filters_ros.recordings.opening import open_log
 
     recording = open_log(log, LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order))
     topics = recording.topics()

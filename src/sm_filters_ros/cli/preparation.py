@@ -10,12 +10,12 @@ from pathlib import Path
 from sm_filters_ros.cli import terminal
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import InputError, suggest
-from sm_filters_ros.core.timing import rounds_in
+from sm_filters_ros.core.timing import FOREVER, rounds_in
 from sm_filters_ros.design.cache import deployment_for
 from sm_filters_ros.estimators.fixed_gain.delay_compensation import lateness_of
 from sm_filters_ros.recordings.runs.files import check_output
 from sm_filters_ros.scenario.deployment import Deployment
-from sm_filters_ros.scenario.faults import FOREVER, Downtime, Faults
+from sm_filters_ros.scenario.faults import Downtime, Faults
 from sm_filters_ros.scenario.file import load_scenario
 from sm_filters_ros.scenario.scenario import Scenario
 

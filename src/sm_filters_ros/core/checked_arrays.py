@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.estimators.differentiator.kernel import LARGEST
+from sm_filters_ros.core.limits import LARGEST
 
 
 def matrix(name: str, value: ArrayLike, rows: int | None = None, columns: int | None = None) -> Array:

@@ -6,9 +6,10 @@ from typing import TypeVar
 
 from sm_filters_ros.core.arrays import Integers
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.scenario.faults import FOREVER
 
 SECOND = 1_000_000_000
+FOREVER = 1e9  # s
+DISCOVERY_SEC = 30.0  # for which a run waits until its nodes have found each other
 LAST_STAMP_NS = 2**31 * SECOND  # a header's seconds are an int32
 Stamp = TypeVar("Stamp", int, Integers)
 

@@ -10,13 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from sm_filters_ros.core.errors import InputError, suggest
-from sm_filters_ros.core.timing import check_duration
+from sm_filters_ros.core.timing import DISCOVERY_SEC, check_duration
 from sm_filters_ros.gains.file import PLANT_FILE
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Faults
 
 RECORDER = "recorder"
-DISCOVERY_SEC = 30.0
 """After this, and a second more for each node, a run goes ahead without those that are missing."""
 
 

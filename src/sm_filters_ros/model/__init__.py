@@ -1,1 +1,1 @@
-"""What is estimated and by whom: polynomials, plant, sensors, graph, and the file formats."""
+"""Only keeps `python -m sm_filters_ros.model.editor_schema` working. See `scenario/`."""

@@ -16,8 +16,7 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.timing import SECOND, nanoseconds, round_of, rounds_in
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.inbox import Inbox
-from sm_filters_ros.network.rounds import Link, Outlet, Rounds
-from sm_filters_ros.scenario.faults import Faults
+from sm_filters_ros.network.rounds import InflictedFaults, Link, Outlet, Rounds
 from sm_filters_ros.sources.binning import average
 from sm_filters_ros.sources.stamps import StampClock, StampJudge, Verdict
 
@@ -31,8 +30,8 @@ Sample = tuple[int, Sequence[float]]
 
 
 class LiveRounds(Rounds):
-    def __init__(self, gains: NodeGains, outlet: Outlet, faults: Faults = Faults(), seed: int = 0) -> None:
-        super().__init__(gains, outlet, faults, seed)
+    def __init__(self, gains: NodeGains, outlet: Outlet, faults: InflictedFaults | None = None) -> None:
+        super().__init__(gains, outlet, faults)
         period, intake = self._period_ns, gains.intake
         latency, self._interval_ns = nanoseconds(intake.latency), nanoseconds(1 / intake.rate)
         steps = 3 * max(period, self._interval_ns)

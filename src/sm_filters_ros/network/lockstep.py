@@ -14,8 +14,7 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.timing import round_of
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.rounds import Link, Outlet, Rounds
-from sm_filters_ros.scenario.faults import Faults
+from sm_filters_ros.network.rounds import InflictedFaults, Link, Outlet, Rounds
 
 WINDOW = 64
 LAST = "last"
@@ -23,8 +22,8 @@ LAST = "last"
 
 
 class LockstepRounds(Rounds):
-    def __init__(self, gains: NodeGains, outlet: Outlet, faults: Faults = Faults(), seed: int = 0) -> None:
-        super().__init__(gains, outlet, faults, seed)
+    def __init__(self, gains: NodeGains, outlet: Outlet, faults: InflictedFaults | None = None) -> None:
+        super().__init__(gains, outlet, faults)
         self._samples: deque[tuple[int, Sequence[float]]] = deque()
         self._inputs: list[deque[float]] = [deque() for _ in self.model.inputs]
         self._shares: list[deque[Array | None]] = [deque() for _ in self.links]

@@ -18,8 +18,6 @@ from sm_filters_ros.estimators.fixed_gain.delay_compensation import lateness_of
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.node_filters import FilterBank
 from sm_filters_ros.network.share_layout import ShareLayout, padded
-from sm_filters_ros.scenario.faults import Faults
-from sm_filters_ros.simulation.faults import NodeFaults
 from sm_filters_ros.sources.binning import floors
 
 
@@ -28,6 +26,18 @@ class Outlet(Protocol):
 
     def share(self, stamp_ns: int, values: list[float], mask: list[float]) -> None: ...
     def estimate(self, stamp_ns: int, values: list[float]) -> None: ...
+
+
+class InflictedFaults:
+    """What a simulation does to one node, by the rounds that it has run. This base does nothing."""
+
+    delay_rounds = 0
+
+    def alive(self, elapsed: int) -> bool:
+        return True
+
+    def arrives(self, elapsed: int, slot: int) -> bool:
+        return True
 
 
 @dataclass
@@ -43,7 +53,7 @@ class Link:
 
 
 class Rounds:
-    def __init__(self, gains: NodeGains, outlet: Outlet, faults: Faults = Faults(), seed: int = 0) -> None:
+    def __init__(self, gains: NodeGains, outlet: Outlet, faults: InflictedFaults | None = None) -> None:
         self.gains, self.model, self._outlet = gains, gains.model, outlet
         self.bank = bank = FilterBank([gains], 0)
         self.layout = ShareLayout(self.model, gains.peers[0], bank.share_size)
@@ -55,7 +65,7 @@ class Rounds:
         self.elapsed = 0  # rounds that have been run
         self._total: int | None = None  # how many there will be, once that is known
         self._period_ns = self.model.period_ns
-        self._faults = NodeFaults(faults, gains.name, gains.hears, self.model.period, seed)
+        self._faults = faults or InflictedFaults()
         self._late = lateness_of(self._faults.delay_rounds, self.model.delay_rounds)  # as simulated
         self._alive, self._shared = True, False
         self._nothing = self._own_share = np.full(bank.share_size, np.nan)

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Protocol
 
 import yaml
 
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.recordings.bags.files import is_bag
 from sm_filters_ros.sources.source import NANOSECONDS, Wanted
 
 CHUNK_ROWS = 4096
@@ -66,18 +64,6 @@ class Log(Protocol):
 
     def read(self, wanted: Sequence[Wanted]) -> Iterator[dict[str, Samples]]:
         """Chunks in file order. Each has an entry, perhaps of no rows, for every wanted name."""
-
-
-def open_log(path: Path | str, options: LogOptions = LogOptions()) -> Log:
-    """Open a rosbag2 folder or file, a ROS 1 bag or a CSV file, told apart by content."""
-    path = Path(path)
-    if is_bag(path):
-        from sm_filters_ros.recordings.bags.log import BagLog
-
-        return BagLog(path)
-    from sm_filters_ros.recordings.tables.log import CsvLog
-
-    return CsvLog(path, options)
 
 
 def mean_rate_hz(count: int, first_ns: int, last_ns: int) -> float | None:

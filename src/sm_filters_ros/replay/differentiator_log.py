@@ -13,7 +13,8 @@ from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.estimators.differentiator.stream import Differentiator, Outcome
 from sm_filters_ros.recordings.bags.files import is_bag
-from sm_filters_ros.recordings.log import Log, LogOptions, open_log
+from sm_filters_ros.recordings.log import Log, LogOptions
+from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.sources.source import Source, Wanted
 

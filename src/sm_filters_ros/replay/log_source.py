@@ -8,7 +8,8 @@ from pathlib import Path
 
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.bags.files import is_bag
-from sm_filters_ros.recordings.log import LogOptions, Samples, open_log
+from sm_filters_ros.recordings.log import LogOptions, Samples
+from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.replay.log_rounds import LogRounds, Window
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.sources.binning import Block

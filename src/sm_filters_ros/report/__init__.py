@@ -1,1 +1,1 @@
-"""Scores, plots and the HTML report."""
+"""Scores, plots and pages, made from a run's folder. Start with `page`. `verdict` is the closing sentence."""

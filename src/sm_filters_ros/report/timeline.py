@@ -14,10 +14,11 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.text import open_text
+from sm_filters_ros.core.timing import FOREVER
 from sm_filters_ros.recordings.runs.files import STATUS
 from sm_filters_ros.report.chart import ticks
 from sm_filters_ros.report.history import History
-from sm_filters_ros.scenario.faults import FOREVER, Faults
+from sm_filters_ros.scenario.faults import Faults
 
 CELLS = 500  # across the time line; the shortest event fills one
 MEANINGS = {  # each is drawn over those before it

@@ -1,9 +1,8 @@
-"""The JSON Schema of a scenario, for editors. Run this module to print config/scenario.schema.json."""
+"""The JSON Schema of a scenario, for editors. config/scenario.schema.json is a copy."""
 
 from __future__ import annotations
 
 import json
-import sys
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
@@ -57,7 +56,3 @@ def schema_text() -> str:
     schema = ScenarioKeys.model_json_schema(schema_generator=_WithShorthand)
     schema |= {"$schema": _WithShorthand.schema_dialect, "title": "sm_filters_ros scenario"}
     return json.dumps(json.loads(json.dumps(schema), object_hook=_tidy), indent=1, sort_keys=True) + "\n"
-
-
-if __name__ == "__main__":
-    sys.stdout.write(schema_text())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from dataclasses import asdict, dataclass
 
-FOREVER = 1e9
+from sm_filters_ros.core.timing import FOREVER
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.network.rounds import InflictedFaults
 from sm_filters_ros.scenario.faults import Downtime, Faults, Outage, Outliers
 from sm_filters_ros.sources.binning import Block
 
@@ -86,11 +88,11 @@ class FaultPlan:
         return ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-class NodeFaults:
+class NodeFaults(InflictedFaults):
     """One node's part of a plan, asked round by round."""
 
-    def __init__(self, faults: Faults, name: str, hears: Sequence[str], period: float, seed: int) -> None:
-        self._plan = plan = FaultPlan(faults, {name: hears}, period, seed)
+    def __init__(self, faults: Faults, node: NodeGains, seed: int = 0) -> None:
+        self._plan = plan = FaultPlan(faults, {node.name: node.hears}, node.model.period, seed)
         self.delay_rounds = plan.delay_rounds
         self._page = functools.lru_cache(maxsize=4)(self._plan_page)
 

@@ -10,11 +10,10 @@ import numpy as np
 from sensor_msgs.msg import JointState
 
 from sm_filters_ros.core.errors import InputError, RunError
-from sm_filters_ros.core.timing import SECOND, nanoseconds, rounds_in
+from sm_filters_ros.core.timing import FOREVER, SECOND, nanoseconds, rounds_in
 from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.recordings.tables.writer import CsvWriter
-from sm_filters_ros.scenario.faults import FOREVER
 from sm_filters_ros.steered_car.car import STATE_NAMES, Car, drive, measure, offset
 
 _COLUMNS = (*STATE_NAMES, "offset", "measurement", "control")

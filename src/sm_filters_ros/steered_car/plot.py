@@ -60,7 +60,7 @@ def _limits(values: Array, margin: float) -> Limits:
     return float(values.min()) - room, float(values.max()) + room
 
 
-if __name__ == "__main__":
+def main() -> None:
     outlive_reader("stdout", "stderr")
     try:
         print(f"Wrote {report_steering(Path(sys.argv[1]))['plot']}")
@@ -68,3 +68,7 @@ if __name__ == "__main__":
         print(f"warning: {error}", file=sys.stderr)
     except InputError as error:
         sys.exit(f"error: {error}")
+
+
+if __name__ == "__main__":
+    main()

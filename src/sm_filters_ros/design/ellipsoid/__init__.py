@@ -1,0 +1,1 @@
+"""Method `ellipsoid`: the observer's gains, by an SDP. Start with `problem`, then `synthesis`."""

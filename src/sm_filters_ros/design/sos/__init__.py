@@ -1,1 +1,4 @@
-"""Sum-of-squares designs (methods `sos` and `polynomial`), and their solver-free checker."""
+"""Methods `sos` and `polynomial`: the sum-of-squares designs of Shen et al.
+
+Start with `inequalities`, which is the mathematics, and `synthesis`, which solves it.
+"""

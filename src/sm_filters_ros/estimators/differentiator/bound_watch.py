@@ -7,7 +7,7 @@ from collections import deque
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers
-from sm_filters_ros.estimators.differentiator.kernel import LARGEST
+from sm_filters_ros.core.limits import LARGEST
 from sm_filters_ros.estimators.differentiator.step import DifferentiatorSettings
 
 _HISTORY = 2048  # samples

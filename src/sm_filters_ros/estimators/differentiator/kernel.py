@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.limits import LARGEST
 
 MAX_ORDER = 7  # of order + filter_order: the paper gives no gains beyond it
-LARGEST = 1e30  # drivers write FLT_MAX or DBL_MAX for "no value"
 SHORTEST = 1e-15  # s: stamps that are closer count as equal, since the interval's powers would underflow
 GAP = 4.0  # in usual intervals: the longest time for which a sample is held
 SPIKE = 20.0  # in mean absolute residuals

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.limits import LARGEST
 from sm_filters_ros.estimators.differentiator import kernel
 
 State = NDArray[Any]  # one record of kernel.CHANNEL for each channel, in any shape
@@ -99,7 +100,7 @@ def start(
     state = np.zeros(shape, kernel.CHANNEL)
     if initial is not None:
         guess = np.asarray(initial, dtype=float)
-        if guess.shape[-1:] != (settings.order + 1,) or not np.all(np.abs(guess) < kernel.LARGEST):
+        if guess.shape[-1:] != (settings.order + 1,) or not np.all(np.abs(guess) < LARGEST):
             raise InputError(f"initial must be {settings.order + 1} finite numbers: value, then derivatives.")
         state["z"][..., : settings.order + 1] = guess
         state["primed"] = True

@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.limits import LARGEST
 from sm_filters_ros.estimators.differentiator.bound_watch import tick_size
-from sm_filters_ros.estimators.differentiator.kernel import LARGEST, MAX_ORDER
+from sm_filters_ros.estimators.differentiator.kernel import MAX_ORDER
 from sm_filters_ros.estimators.differentiator.step import DifferentiatorSettings, start, step
 
 _FEWEST_SAMPLES = 20

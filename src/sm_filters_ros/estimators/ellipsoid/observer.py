@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.core.checked_arrays import LARGEST, matrix, vector
+from sm_filters_ros.core.checked_arrays import matrix, vector
+from sm_filters_ros.core.limits import LARGEST
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,9 @@ from sm_filters_ros.algebra.expression import parse
 from sm_filters_ros.algebra.integration import substeps
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.arrays import Array, Integers, Mask
-from sm_filters_ros.core.checked_arrays import LARGEST, covariance, matrix
+from sm_filters_ros.core.checked_arrays import covariance, matrix
 from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.limits import LARGEST
 
 _EULER_STEP = 0.1  # the longest substep, times the drift's fastest rate
 _MOST_EULER_STEPS = 200

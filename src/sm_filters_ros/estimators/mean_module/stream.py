@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.core.checked_arrays import LARGEST, vector
+from sm_filters_ros.core.checked_arrays import vector
 from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.limits import LARGEST
 from sm_filters_ros.estimators.mean_module.belief import Belief, PolynomialPlant, start
 
 _LONGEST_STEP = 2.0  # in periods; a longer interval is a gap, bridged by prediction

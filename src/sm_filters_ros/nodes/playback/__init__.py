@@ -1,0 +1,1 @@
+"""The nodes that stand in for real sensors: `plant` simulates them, and `player` plays a recording."""

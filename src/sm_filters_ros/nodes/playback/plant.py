@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.core.timing import nanoseconds
+from sm_filters_ros.core.timing import FOREVER, nanoseconds
 from sm_filters_ros.nodes.descriptions import PLANT
 from sm_filters_ros.nodes.playback.measurement_publisher import Feeder
 from sm_filters_ros.nodes.runtime import SmfNode, spin
-from sm_filters_ros.scenario.faults import FOREVER
 from sm_filters_ros.scenario.plant_parameters import World
 from sm_filters_ros.simulation.faults import FaultPlan
 from sm_filters_ros.simulation.plant import PlantSimulator

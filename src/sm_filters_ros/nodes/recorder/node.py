@@ -16,8 +16,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Int64
 
 from sm_filters_ros.core.errors import InputError, RunError
-from sm_filters_ros.core.timing import nanoseconds
-from sm_filters_ros.launching.processes import DISCOVERY_SEC
+from sm_filters_ros.core.timing import DISCOVERY_SEC, nanoseconds
 from sm_filters_ros.network.lockstep import WINDOW
 from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.recorder.health_lines import HealthLines

@@ -25,6 +25,7 @@ from sm_filters_ros.nodes.sensor.controls import Controls
 from sm_filters_ros.nodes.sensor.sensor_diagnostics import Examination
 from sm_filters_ros.nodes.source_subscription import SourceSubscription
 from sm_filters_ros.nodes.vectors import VectorPublisher, stamp_of
+from sm_filters_ros.simulation.faults import NodeFaults
 
 _TICK_SEC = (0.005, 0.05)  # the least and the most between looks at the deadlines
 
@@ -44,9 +45,9 @@ class SensorNode(SmfNode):
         publish_tf = self.setting(
             "publish_tf", False, "Publish frame -> child_frame. Set it on one node only."
         )
-        faults, seed = self.faults(), self.setting("seed", 0, "The seed of simulated faults.")
+        faults = NodeFaults(self.faults(), gains, self.setting("seed", 0, "The seed of simulated faults."))
 
-        self._rounds: Rounds = (LockstepRounds if self._lockstep else LiveRounds)(gains, self, faults, seed)
+        self._rounds: Rounds = (LockstepRounds if self._lockstep else LiveRounds)(gains, self, faults)
         rounds = self._rounds
         share_qos, estimate_qos = (
             (vectors.latched,) * 2 if self._lockstep else (vectors.best_effort, vectors.reliable)

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.core.timing import SECOND
-from sm_filters_ros.scenario.faults import FOREVER, Faults
+from sm_filters_ros.core.timing import FOREVER, SECOND
+from sm_filters_ros.scenario.faults import Faults
 
 _RECOVERY_SEC = 5.0  # after a fault that the user asked for
 _HEAVY_LOSS = 0.5

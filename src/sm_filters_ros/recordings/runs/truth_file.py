@@ -10,7 +10,8 @@ import numpy as np
 
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.bags.files import is_bag
-from sm_filters_ros.recordings.log import LogOptions, open_log
+from sm_filters_ros.recordings.log import LogOptions
+from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.recordings.runs.files import FACTS, SIZES, TRUTH, check_tables, write_facts
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.sources.source import Wanted

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from sm_filters_ros.core import limits
-from sm_filters_ros.scenario.faults import FOREVER
+from sm_filters_ros.core.timing import FOREVER
 from sm_filters_ros.scenario.parsing.keys import AnyCase, Keys
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 
