@@ -13,8 +13,7 @@ from ranging import Flight
 from rosbags.typesys import Stores, get_typestore
 
 from sm_filters_ros.core.arrays import Mask
-from sm_filters_ros.network.node_filters import FilterBank
-from sm_filters_ros.network.share_layout import ShareLayout
+from sm_filters_ros.network.node_filters import NodeFilters
 from sm_filters_ros.scenario.faults import Downtime, Faults
 from sm_filters_ros.simulation.faults import FaultPlan
 from sm_filters_ros.simulation.network import Network
@@ -98,27 +97,29 @@ def network_seconds(flight: Flight) -> float:
     nodes, block = flight.deployment.nodes, flight.block
     shares = Network(nodes, block.first_round, Faults()).run(block, keep_shares=True).shares
     slots = [list(flight.deployment.hears).index(peer.name) for peer in nodes[0].peers]
-    bank, leads = (
-        FilterBank(nodes[:1], block.first_round),
+    filters, leads = (
+        NodeFilters(nodes[:1], block.first_round),
         flight.lead_sec[:, :1, None, None] / flight.model.period,
     )
     # As on a link, a share has an extension only while its sender falls back.
     heard = [
-        each[..., : bank.share_size] if np.isnan(each[..., bank.share_size :]).all() else each
+        each[..., : filters.share_size] if np.isnan(each[..., filters.share_size :]).all() else each
         for each in shares[:, None, None, slots]
     ]
 
     def run() -> None:
         for raw, lead, arrived in zip(block.readings[:, :1], leads, heard, strict=True):
-            arrived[:, :, 0, : bank.share_size] = bank.share(bank.convert(raw), lead)[..., : bank.share_size]
-            bank.advance(arrived)
+            arrived[:, :, 0, : filters.share_size] = filters.share(filters.calibrations.apply(raw), lead)[
+                ..., : filters.share_size
+            ]
+            filters.advance(arrived)
 
     return cpu_seconds(run) / len(heard)
 
 
 def network_bytes(flight: Flight) -> int:
     node = flight.deployment.nodes[0]
-    names = ShareLayout(node.model, node.peers[0], FilterBank([node], 0).share_size).names
+    names = NodeFilters([node], 0).layout(node.peers[0]).names
     return message_bytes(len(names), names, node.model.design)
 
 

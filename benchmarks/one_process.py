@@ -70,7 +70,7 @@ def steps(flight: Flight) -> None:
 
     def simulated() -> Iterator[Block]:
         """In the blocks that `smf simulate --runs` uses."""
-        return PlantSimulator(flight.deployment.world, 0, RUNS).blocks(3.0)
+        return PlantSimulator(flight.deployment.plant_parameters, 0, RUNS).blocks(3.0)
 
     costs = in_turns(
         {
@@ -110,7 +110,7 @@ def wound(ring: Sequence[NodeGains], laps: int) -> list[NodeGains]:
 
 def rings() -> None:
     _, lap = designed("trolley")
-    blocks = list(PlantSimulator(lap.world, 0).blocks(3.0, size=50))
+    blocks = list(PlantSimulator(lap.plant_parameters, 0).blocks(3.0, size=50))
 
     def cost(nodes: list[NodeGains]) -> float:
         same = np.arange(len(nodes)) % len(lap.nodes)

@@ -71,7 +71,7 @@ class Flight:
     @staticmethod
     def simulated(name: str, rounds: int) -> Flight:
         scenario, deployment = designed(name)
-        model, block = RangeModel(scenario), PlantSimulator(deployment.world, 0).block(rounds)
+        model, block = RangeModel(scenario), PlantSimulator(deployment.plant_parameters, 0).block(rounds)
         assert block.truth is not None
         truth = np.column_stack([block.rounds * model.period, block.truth[:, 0, : model.axes]])
         return Flight(deployment, model, block, truth)

@@ -31,7 +31,7 @@ from sm_filters_ros.design.cache import deployment_for
 from sm_filters_ros.launching.discovery import free_domain, room_for
 from sm_filters_ros.launching.processes import RunSettings, network_processes
 from sm_filters_ros.launching.supervisor import command
-from sm_filters_ros.network.share_layout import ShareLayout
+from sm_filters_ros.network.node_filters import NodeFilters
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.file import load_scenario
 
@@ -45,13 +45,13 @@ def ring(nodes: int, rate_hz: float) -> Deployment:
         (path := Path(folder) / "trolley.yaml").write_text(yaml.safe_dump(keys, sort_keys=False))
         lap = deployment_for(load_scenario(path), None, lambda _: None, print)
     gains = wound(lap.nodes, nodes // len(lap.nodes))
-    like = {node.name: node.intake.wanted.name for node in gains}
-    world = replace(
-        lap.world,
-        channels={name: lap.world.channels[anchor] for name, anchor in like.items()},
+    like = {node.name: node.calibration.request.name for node in gains}
+    parameters = replace(
+        lap.plant_parameters,
+        channels={name: lap.plant_parameters.channels[anchor] for name, anchor in like.items()},
         rates=dict.fromkeys(like, rate_hz),
     )
-    return Deployment(tuple(gains), world, {})
+    return Deployment(tuple(gains), parameters, {})
 
 
 class LiveRing:
@@ -124,7 +124,9 @@ class LiveRing:
 
     def _bare_command(self, index: int) -> list[str]:
         node, model = self.deployment.nodes[index], self.deployment.model
-        names = (" ".join(each) for each in (ShareLayout(model, node.peers[0], 64).names, model.columns))
+        names = (
+            " ".join(each) for each in (NodeFilters([node], 0).layout(node.peers[0]).names, model.columns)
+        )
         return [
             sys.executable,
             str(Path(__file__).with_name("bare_node.py")),

@@ -8,13 +8,12 @@ from dataclasses import replace
 import numpy as np
 from paper_output import figure, output_folder, print_table
 
-from sm_filters_ros.algebra.polynomial import Polynomial
-from sm_filters_ros.algebra.polynomial_map import PolynomialMap
+from sm_filters_ros import PolynomialPlant, polynomial_drift
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.estimators.mean_module import mean_module, mean_square
-from sm_filters_ros.estimators.mean_module.belief import Belief, PolynomialPlant, start
+from sm_filters_ros.estimators.mean_module.belief import Belief, start
 
-PLANT = PolynomialPlant(PolynomialMap.of([0.1 * Polynomial.variable("x") ** 2], ["x"]), [[1]], 1, 1)
+PLANT = PolynomialPlant(polynomial_drift({"x": "0.1*x^2"}), [[1]], 1, 1)
 HORIZON_SEC = 0.4
 CASES = {  # the standard deviation of each step's noises, and the step
     "none": (0.0, 1e-4),

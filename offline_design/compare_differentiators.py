@@ -16,13 +16,8 @@ from paper_output import arguments, figure, print_table
 from scipy.linalg import expm, solve_discrete_are
 from scipy.signal import lfilter, savgol_coeffs
 
+from sm_filters_ros import Differentiator, DifferentiatorSettings, LipschitzWarning, suggest_settings
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.estimators.differentiator.stream import (
-    Differentiator,
-    DifferentiatorSettings,
-    LipschitzWarning,
-)
-from sm_filters_ros.estimators.differentiator.tuning import suggest_settings
 
 FIXED = DifferentiatorSettings(order=2, filter_order=1, lipschitz=2.0, implicit=True)
 

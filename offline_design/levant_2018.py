@@ -9,8 +9,8 @@ import numpy as np
 from paper_output import arguments, figure, print_table
 from scipy.signal import lfilter
 
+from sm_filters_ros import Differentiator, DifferentiatorSettings
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.estimators.differentiator.stream import Differentiator, DifferentiatorSettings
 from sm_filters_ros.steered_car.car import Car, simulate_car
 
 PAPER = DifferentiatorSettings(order=3, filter_order=2, lipschitz=2.0)

@@ -2,36 +2,19 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from paper_output import arguments, figure, print_table
 
-from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.core.errors import DesignError
-from sm_filters_ros.design import pipeline
-from sm_filters_ros.design.proof.sos_check import check
-from sm_filters_ros.design.solution import NetworkGains
-from sm_filters_ros.design.sos import synthesis
-from sm_filters_ros.design.sos.equations import Equations
-from sm_filters_ros.design.sos.layout import Layout
-from sm_filters_ros.design.sos.program import Program
-from sm_filters_ros.design.sos.search import altered
-from sm_filters_ros.design.sos.system import System
-from sm_filters_ros.design.sos.units import choose_units
-from sm_filters_ros.design.sos.unknowns import Unknowns
-from sm_filters_ros.design.sos.witness import Units
-from sm_filters_ros.gains.file import load_gains
-from sm_filters_ros.gains.parameters import parameter_text
-from sm_filters_ros.scenario.file import load_scenario
-from sm_filters_ros.scenario.plant_parameters import World
-from sm_filters_ros.scenario.scenario import Region, Scenario
-from sm_filters_ros.simulation.network import Network
-from sm_filters_ros.simulation.plant import PlantSimulator
+from sm_filters_ros import DesignError, load_scenario
+from sm_filters_ros.design import studies
+from sm_filters_ros.design.studies import NetworkGains, certified_gamma, in_form, on_ball
+from sm_filters_ros.simulation.monte_carlo import Trajectories, monte_carlo
 
 UAV = load_scenario(Path(__file__).resolve().parents[1] / "config" / "uav.yaml")
 EPSILON = 1e-5
@@ -54,92 +37,52 @@ PAPER_GAINS = NetworkGains(
     M=[np.reshape(row, (1, 2)) for row in _M],
 )
 
-Gamma = Callable[[Scenario, NetworkGains | None], float]
+Z = 2  # the output's column, after the states s and alpha
+
+gamma_with_epsilon = partial(studies.gamma_with_margin, epsilon=EPSILON)
 
 
-def certified_gamma(scenario: Scenario, given: NetworkGains | None) -> float:
-    return synthesis.design(scenario, lambda _: None, given).gamma
-
-
-def gamma_with_epsilon(scenario: Scenario, given: NetworkGains | None) -> float:
-    """The solver's optimum with the paper's epsilon in the paper's units, which keeps gamma^2 above it."""
-    equations = Equations.of(scenario)
-    region = choose_units(scenario, equations).variables  # scales the monomials only, not Upsilon
-    units = Units(root_rate=0, states=[0, 0], variables=region, readings=[0, 0, 0], output=0, disturbance=0)
-    system = System.of(scenario, equations, units).in_floats()
-    unknowns = Unknowns(scenario, system, units, Layout(scenario, units).stack(given) if given else None)
-    result = Program(unknowns.count, unknowns.conditions).solve(unknowns.cost(), EPSILON, "clarabel")
-    if result is None:
-        raise DesignError("the program with the paper's epsilon is infeasible.")
-    return float(unknowns.cost() @ result[0]) ** 0.5
-
-
-def with_independent_noises(scenario: Scenario) -> Scenario:
-    sensors = []
-    for sensor in scenario.sensors:
-        (channel,) = sensor.channels
-        own = replace(channel, expression=channel.expression.substitute({"v": 0}), noise=Fraction(1, 10))
-        sensors.append(replace(sensor, channels=(own,)))
-    return replace(scenario, sensors=tuple(sensors))
-
-
-def table(gamma: Gamma) -> Iterator[list[object]]:
-    cases = [(UAV, 1), (UAV, 2), (UAV, 3), (with_independent_noises(UAV), 1)]
-    columns = [altered(scenario, region=Region(Fraction(radius))) for scenario, radius in cases]
+def table(gamma: Callable[..., float]) -> Iterator[list[object]]:
+    independent = studies.with_own_noises(UAV, Fraction(1, 10))
+    columns = [on_ball(UAV, 1), on_ball(UAV, 2), on_ball(UAV, 3), on_ball(independent, 1)]
     yield ["the paper's gains", *(gamma(each, PAPER_GAINS) for each in columns)]
     for form in ("free", "state"):
-        yield [f"designed, form: {form}", *(gamma(altered(each, form=form), None) for each in columns)]
+        yield [f"designed, form: {form}", *(gamma(in_form(each, form), None) for each in columns)]
 
 
 def print_gammas() -> None:
     header = ["radius 1", "radius 2", "radius 3", "radius 1, independent noises"]
     print_table([f"gamma with epsilon = {EPSILON:g}", *header], table(gamma_with_epsilon))
     print_table(["certified gamma", *header], table(certified_gamma))
-    solution = synthesis.design(UAV, lambda _: None)
-    idle = check(UAV, solution.gains, solution.gamma, solution.witness).figures["zero_filter_gain"]
-    print(f"A filter that always outputs 0 has gain {idle:.3g} at the linearisation.")
+    print(
+        f"A filter that always outputs 0 has gain {studies.zero_filter_gain(UAV):.3g} at the linearisation."
+    )
     try:
-        print(f"Globally, gamma = {certified_gamma(altered(UAV, region=None), None)}\n")
+        print(f"Globally, gamma = {certified_gamma(on_ball(UAV, None))}\n")
     except DesignError as error:
         print(f"Without a region: {str(error).removeprefix(f'{UAV.path}: ')}\n")
 
 
-def write_paper_gains(folder: Path) -> None:
-    """As the files that `smf design --analyse` reads."""
-    for i, heard in enumerate(UAV.heard):
-        K, H = ({UAV.nodes[j]: block for j, block in zip(heard, gains[i], strict=True)} for gains in (_K, _H))
-        text = parameter_text({UAV.nodes[i]: {"K": K, "H": H, "M": _M[i]}}, "The gains of Shen et al.")
-        (folder / f"{UAV.nodes[i]}.yaml").write_text(text, encoding="utf-8")
+def simulate(gains: NetworkGains | None, duration: float, runs: int) -> Trajectories:
+    """From x(0) = 0, as (12) asks."""
+    at_rest = replace(UAV, simulation=replace(UAV.simulation, initial_state={"s": 0.0, "alpha": 0.0}))
+    return monte_carlo(studies.deploy(at_rest, gains), duration, runs)
 
 
-def simulate(paper: bool, duration: float, runs: int) -> tuple[Array, Array, Array]:
-    """From x(0) = 0: the times, the truth (time, run, column) and the estimates (time, node, run, column)."""
-    scenario = replace(UAV, simulation=replace(UAV.simulation, initial_state={"s": 0.0, "alpha": 0.0}))
-    with tempfile.TemporaryDirectory() as name:
-        if paper:
-            write_paper_gains(Path(name))
-        pipeline.design(scenario, Path(name) / "gains", analyse=name if paper else None)
-        network = Network(load_gains(Path(name) / "gains"), 0, scenario.simulation.faults, runs=runs)
-    blocks = list(PlantSimulator(World.of(scenario), seed=0, runs=runs).blocks(duration))
-    truth = np.concatenate([block.truth for block in blocks])[1:]
-    estimates = np.concatenate([network.run(block).values for block in blocks])[:-1]
-    return np.linspace(scenario.period, scenario.period * len(truth), len(truth)), truth, estimates
-
-
-def error_ratio(times: Array, errors: Array) -> float:
+def error_ratio(run: Trajectories) -> float:
     """||z error|| / ||v||, of (12), over all nodes, with both norms as expectations."""
-    v = UAV.simulation.signals["v"]
-    energy = np.sum(v.half_width**2 / 3 * np.exp(-2 * times / v.decay))
+    v, errors = UAV.simulation.signals["v"], run.truth[:, None, :, Z] - run.estimates[..., Z]
+    energy = np.sum(v.half_width**2 / 3 * np.exp(-2 * run.times / v.decay))
     return float(np.sqrt(np.sum(np.mean(errors**2, axis=-1)) / energy))
 
 
-def draw(path: Path, results: dict[str, tuple[Array, Array, Array]]) -> None:
+def draw(path: Path, results: dict[str, Trajectories]) -> None:
     """Figures 1 to 4 of the paper, for the first ten seconds of the first run."""
     titles = ["Fig. 1: output z", "Fig. 2: error in z", "Fig. 3: state s", "Fig. 4: state alpha"]
     with figure(path, len(results), 4) as axes:
         for row, (name, (times, truth, estimates)) in zip(axes, results.items(), strict=True):
             shown = times <= 10
-            for ax, title, column in zip(row, titles, (2, 2, 0, 1), strict=True):
+            for ax, title, column in zip(row, titles, (Z, Z, 0, 1), strict=True):
                 actual, is_error = truth[shown, 0, column], "error" in title
                 for i, node in enumerate(UAV.nodes):
                     estimate = estimates[shown, i, 0, column]
@@ -156,15 +99,11 @@ def main() -> None:
     options = parser.parse_args()
     print_gammas()
     results = {
-        name: simulate(paper, options.duration, options.runs)
-        for name, paper in (("the paper's gains", True), ("designed", False))
+        name: simulate(gains, options.duration, options.runs)
+        for name, gains in (("the paper's gains", PAPER_GAINS), ("designed", None))
     }
-    rows = [
-        [name, error_ratio(times, truth[:, None, :, 2] - estimates[..., 2])]
-        for name, (times, truth, estimates) in results.items()
-    ]
-    times, truth, estimates = results["designed"]
-    rows.append(["always 0", error_ratio(times, truth[:, None, :, 2] - np.zeros_like(estimates[..., 2]))])
+    idle = results["designed"]._replace(estimates=np.zeros_like(results["designed"].estimates))
+    rows = [[name, error_ratio(run)] for name, run in {**results, "always 0": idle}.items()]
     print_table(["filter", "simulated error norm / disturbance norm"], rows, digits=2)
     draw(options.output / "shen_2011.png", results)
 

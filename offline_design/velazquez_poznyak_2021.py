@@ -9,10 +9,10 @@ import numpy as np
 from paper_output import figure, output_folder, print_table
 from scipy.linalg import solve_discrete_are
 
+from sm_filters_ros import ObserverGains, QuasiLinearPlant, design_observer
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.design.ellipsoid.problem import QuasiLinearPlant
-from sm_filters_ros.design.ellipsoid.synthesis import ObserverDesign, design_observer
-from sm_filters_ros.estimators.ellipsoid.observer import ObserverGains, step
+from sm_filters_ros.design.ellipsoid.synthesis import ObserverDesign
+from sm_filters_ros.estimators.ellipsoid.observer import step
 
 EXAMPLE_1 = QuasiLinearPlant(
     transition=[[0.1, 0.5], [-0.5, 0.1]],

@@ -20,7 +20,7 @@ class Host:
         self.stamp = lambda t: TODAY + nanoseconds(t)
         self.clock = lambda t: TODAY + nanoseconds(t)
         self.sample = lambda t, values: values  # None: nothing is published
-        self.interval = lambda t: 1 / gains.intake.rate
+        self.interval = lambda t: 1 / gains.calibration.rate
         self.latency = lambda t: 0.001  # of its sensor
         self.rows = []  # the time, the stamp, the status and the estimate
         self.sent = []
@@ -57,7 +57,7 @@ class Host:
         t = self.field.time
         values = np.add(
             reading(self.name, self.field.path(t)),
-            self.field.random.normal(0, self.field.noise, len(self.gains.intake.bias)),
+            self.field.random.normal(0, self.field.noise, len(self.gains.calibration.bias)),
         )
         if (values := self.sample(t, values.tolist())) is not None:
             self.field.at(t + self.latency(t), self.receive, self.stamp(t), values)

@@ -59,7 +59,7 @@ def test_the_pasted_text_changes_the_measured_figures_and_nothing_else(calibrate
     scenario.path.write_text(HEAD + text)
     pasted = load_scenario(scenario.path)
     for before, after in zip(scenario.sensors[:2], pasted.sensors, strict=False):
-        assert (after.hears, after.wanted) == (before.hears, before.wanted)
+        assert (after.hears, after.request) == (before.hears, before.request)
         for old, new in zip(before.channels, after.channels, strict=True):
             measured = result[before.name][old.name]
             assert new.expression == old.expression

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 from sm_filters_ros.cli.inspect import inspect
 from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
-from sm_filters_ros.sources.source import Wanted
+from sm_filters_ros.sources.source import SourceRequest
 
 
 def run(*arguments):
@@ -20,8 +20,8 @@ def run(*arguments):
 def pasted(log, line):
     """The numbers that a sensor gets with the source in this line."""
     keys = yaml.safe_load(line[line.index("source:") :])["source"]
-    wanted = Wanted("node", "measures", ("value",), SourceKeys(**keys).build(("value",), None))
-    return [value for chunk in open_log(log).read([wanted]) for value in chunk["node"].values[:, 0]]
+    request = SourceRequest("node", "measures", ("value",), SourceKeys(**keys).build(("value",), None))
+    return [value for chunk in open_log(log).read([request]) for value in chunk["node"].values[:, 0]]
 
 
 def test_a_table_lists_each_column_with_its_count_and_rate(tmp_path):

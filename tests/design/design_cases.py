@@ -11,7 +11,7 @@ from sm_filters_ros.design.sampled.linear_model import linear_model
 from sm_filters_ros.design.sampled.network import sample
 from sm_filters_ros.design.solution import NetworkGains
 from sm_filters_ros.gains.file import load_gains
-from sm_filters_ros.scenario.plant_parameters import World
+from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.scenario.scenario import Scenario
 from sm_filters_ros.simulation.network import Network
 from sm_filters_ros.simulation.plant import PlantSimulator
@@ -39,11 +39,11 @@ class Design:
 
     def simulated_rms(self, duration, runs=20, faults=None, plant=None):
         """Of each node's outputs, after the first quarter. `plant` is a scenario to take the truth from."""
-        world = World.of(plant or self.scenario)
-        network = Network(load_gains(self.folder), 0, faults or world.settings.faults, 1, runs)
-        outputs = [world.columns.index(name) for name in self.scenario.plant.outputs]
+        parameters = PlantParameters.of(plant or self.scenario)
+        network = Network(load_gains(self.folder), 0, faults or parameters.settings.faults, 1, runs)
+        outputs = [parameters.columns.index(name) for name in self.scenario.plant.outputs]
         estimates, truth = [], []
-        for block in PlantSimulator(world, 1, runs).blocks(duration):
+        for block in PlantSimulator(parameters, 1, runs).blocks(duration):
             estimates.append(network.run(block).values[..., outputs])
             truth.append(block.truth[..., outputs])
         errors = np.concatenate(estimates)[:-1] - np.concatenate(truth)[1:, None]

@@ -1,4 +1,4 @@
-"""The estimators as a node runs them: from a gain file, inside the filter bank."""
+"""The estimators as a node runs them: from a gain file, inside the network."""
 
 import subprocess
 import sys
@@ -15,7 +15,7 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.estimators.differentiator.stream import Differentiator, DifferentiatorSettings
 from sm_filters_ros.estimators.ellipsoid.observer import EllipsoidObserver, ObserverGains
-from sm_filters_ros.estimators.equations import law_for
+from sm_filters_ros.estimators.interface import estimator_for
 from sm_filters_ros.estimators.mean_module.mean_module import MeanModuleFilter
 from sm_filters_ros.estimators.mean_module.mean_square import MeanSquareFilter
 from sm_filters_ros.gains.file import load_gains
@@ -50,7 +50,11 @@ def gauge(designed_variant, design):
 def simulated(folder, runs=1):
     """Row k of `values` is the estimate of round k + 1, and so is row k of `truth`."""
     deployment = Deployment.read(folder)
-    blocks = list(PlantSimulator(deployment.world, 0, runs).blocks(deployment.world.settings.duration))
+    blocks = list(
+        PlantSimulator(deployment.plant_parameters, 0, runs).blocks(
+            deployment.plant_parameters.settings.duration
+        )
+    )
     network = Network(deployment.nodes, 0, Faults(), runs=runs)
     return SimpleNamespace(
         values=np.concatenate([network.run(block).values[:, 0] for block in blocks])[:-1],
@@ -68,7 +72,7 @@ def fed(folder, readings, lead_sec=0.0):
     return estimates.values[:, 0, 0], estimates.status[:, 0]
 
 
-def test_the_ellipsoid_law_is_the_streaming_observer_with_its_sliding_term(designed_variant):
+def test_the_ellipsoid_method_is_the_streaming_observer_with_its_sliding_term(designed_variant):
     _, folder, _ = designed_variant("tape_drive", design__sliding={"x1": [0.1, 0], "x2": [0, 0.1]})
     run, paper = simulated(folder), velazquez_poznyak_2021.TAPE_DRIVE
     linear = load_gains(folder)[0].peers[0].H
@@ -93,7 +97,7 @@ def test_the_mean_module_scenario_has_the_errors_of_the_papers_example(designed_
     assert np.abs(run.values - run.truth).mean() == pytest.approx(error, rel=0.05)
 
 
-def test_the_mean_module_law_is_the_streaming_filter(designed_variant):
+def test_the_mean_module_method_is_the_streaming_filter(designed_variant):
     run = simulated(designed_variant("mean_module")[1])
     plant = replace(
         basin_mean_module.PLANT, process_intensity=31.6228**2 / 1e3, measurement_intensity=31.6228**2 / 1e3
@@ -104,7 +108,7 @@ def test_the_mean_module_law_is_the_streaming_filter(designed_variant):
     )
 
 
-def test_the_mean_square_law_predicts_from_the_streaming_filter(designed_variant):
+def test_the_mean_square_method_predicts_from_the_streaming_filter(designed_variant):
     run = simulated(designed_variant("mean_module", design__method="mean_square")[1])
     stream = MeanSquareFilter(basin_mean_module.PLANT, [4], 100, 1e-3)
     for k, reading in enumerate(run.readings):
@@ -112,7 +116,7 @@ def test_the_mean_square_law_predicts_from_the_streaming_filter(designed_variant
     assert_allclose(run.values[-1, 0], stream.update(0.4, np.nan), atol=1e-3)  # the two start a step apart
 
 
-def test_the_mean_square_law_follows_a_forced_cubic_plant_and_reports_its_outputs(designed_variant):
+def test_the_mean_square_method_follows_a_forced_cubic_plant_and_reports_its_outputs(designed_variant):
     changes = {"sensors": {"laser": {"measures": {"x": "position"}, "noise": 0.1}}, "period": 0.002}
     changes |= {"design": {"method": "mean_square"}, "plant__outputs": {"energy": "speed^2/2 + 1"}}
     run = simulated(designed_variant("duffing", **changes, simulation__duration=4)[1])
@@ -131,7 +135,7 @@ def test_readings_that_never_come_together_both_correct_the_mean_square_filter(d
 
 
 @pytest.mark.parametrize("implicit", [True, False])
-def test_the_differentiator_law_is_the_streaming_one_at_the_real_stamps(designed_variant, implicit):
+def test_the_differentiator_method_is_the_streaming_one_at_the_real_stamps(designed_variant, implicit):
     _, folder, _ = designed_variant("differentiator", design__implicit=implicit)
     lead = np.round(np.random.default_rng(0).uniform(-0.003, 0.003, 300), 9)
     times = np.arange(300) * 0.01 + lead
@@ -211,20 +215,22 @@ def test_a_gain_file_that_lacks_a_setting_is_refused_by_name(designed_variant, n
     (node,) = load_gains(designed_variant(name)[1])
     for key in (key for key, value in node.extra.items() if value.size):
         with pytest.raises(InputError, match=f"extra.{key}"):
-            law_for([replace(node, extra={name: value for name, value in node.extra.items() if name != key})])
+            estimator_for(
+                [replace(node, extra={name: value for name, value in node.extra.items() if name != key})]
+            )
 
 
-def test_running_a_law_imports_nothing_that_a_robot_lacks(designed_variant):
+def test_running_a_method_imports_nothing_that_a_robot_lacks(designed_variant):
     folders = [str(designed_variant(name)[1]) for name in ("tape_drive", "mean_module", "differentiator")]
     program = """
 import sys
 sys.modules.update(dict.fromkeys(["numba", "scipy", "pydantic", "cvxpy", "flint"]))
 import numpy as np
-from sm_filters_ros.network.node_filters import FilterBank
+from sm_filters_ros.network.node_filters import NodeFilters
 from sm_filters_ros.gains.file import load_gains
 for folder in sys.argv[1:]:
-    bank = FilterBank(load_gains(folder), 0)
-    bank.advance(bank.share(np.ones((1, 1, bank.channels)))[:, :, None])
-    assert bank.estimate[0, 0, 0] != 0
+    filters = NodeFilters(load_gains(folder), 0)
+    filters.advance(filters.share(np.ones((1, 1, filters.estimator.channels)))[:, :, None])
+    assert filters.published[0, 0, 0] != 0
 """
     subprocess.run([sys.executable, "-c", program, *folders], check=True, timeout=60)

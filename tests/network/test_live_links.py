@@ -225,7 +225,7 @@ def test_whatever_arrives_the_state_is_finite_stamps_increase_and_memory_is_boun
             node.take_share(
                 node.links[gains.hears.index(kind)], stamp, gains.model.design, numbers, [], clock
             )
-        assert np.isfinite(node.bank.estimate).all()
+        assert np.isfinite(node.filters.estimator.estimate).all()
         assert node.waiting < 200
     assert outputs.stamps == sorted(set(outputs.stamps))
 

@@ -12,10 +12,10 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.bags.writer import BagWriter
 from sm_filters_ros.recordings.opening import open_log
-from sm_filters_ros.sources.source import Source, Wanted
+from sm_filters_ros.sources.source import Source, SourceRequest
 
 CUSTOM = "px4_msgs/msg/Beacon"
-BEACON = Wanted("beacon", "range", ("range",), Source(fields=("ranges[1]",)))
+BEACON = SourceRequest("beacon", "range", ("range",), Source(fields=("ranges[1]",)))
 COUNTS = {
     "husky/test1.bag": 16806,
     "rosbag2/sqlite3_talker": 20,
@@ -29,8 +29,8 @@ COUNTS = {
 }
 
 
-def read(log, wanted):
-    chunks = [chunk[wanted.name] for chunk in log.read([wanted])]
+def read(log, request):
+    chunks = [chunk[request.name] for chunk in log.read([request])]
     return np.concatenate([c.stamps for c in chunks]), np.vstack([c.values for c in chunks])
 
 
@@ -71,11 +71,11 @@ def test_the_huskys_stock_topics_need_no_field(data):
         connection, _, raw = next(bag.messages(bag.topics["/fix"].connections))
         fix = bag.deserialize(raw, connection.msgtype)
     datum = (fix.latitude, fix.longitude, fix.altitude)
-    _, positions = read(log, Wanted("fix", "position", ("x", "y"), Source(datum=datum)))
+    _, positions = read(log, SourceRequest("fix", "position", ("x", "y"), Source(datum=datum)))
     assert positions.shape == (989, 2)
     assert positions[0] == pytest.approx([0, 0], abs=1e-6)
-    assert np.isfinite(read(log, Wanted("odom", "velocity", ("vx", "vy")))[1]).sum() == 2 * 3952
-    _, yaw = read(log, Wanted("imu", "measures", ("yaw",), Source(unwrap=("yaw",))))
+    assert np.isfinite(read(log, SourceRequest("odom", "velocity", ("vx", "vy")))[1]).sum() == 2 * 3952
+    _, yaw = read(log, SourceRequest("imu", "measures", ("yaw",), Source(unwrap=("yaw",))))
     assert len(yaw) == 11865
     assert np.abs(np.diff(yaw[:, 0])).max() < np.pi
 
@@ -98,7 +98,7 @@ def test_a_lost_split_and_lost_metadata_are_reported(data, tmp_path):
 def test_an_undecodable_topic_is_refused_only_to_who_wants_it(data):
     log = open_log(data / "bags/rosbag2/foxy_cdr_test")
     with pytest.raises(InputError, match="no definition of test_msgs/msg/Arrays"):
-        log.read([Wanted("array_topic", "range", ("range",))])
+        log.read([SourceRequest("array_topic", "range", ("range",))])
 
 
 @pytest.mark.parametrize(
@@ -146,12 +146,12 @@ def test_a_written_bag_opens_here_and_in_other_readers(tmp_path):
             writer.write_vector("/demo/gps/measurement", k * 10**8, ["x", "y"], [k, -k])
             writer.write_vector("/demo/gps/estimate", k * 10**8, ["x"], [0], "map", effort=[1])
     log = open_log(tmp_path / "run")
-    assert read(log, Wanted("gps", "position", ("y", "x")))[1].tolist() == [[-1, 1], [-2, 2], [-3, 3]]
+    assert read(log, SourceRequest("gps", "position", ("y", "x")))[1].tolist() == [[-1, 1], [-2, 2], [-3, 3]]
     assert (log.topics()["/demo/gps/estimate"].rate_hz, log.warnings) == (10, [])
     with AnyReader([tmp_path / "run"]) as bag, (tmp_path / "run/run.mcap").open("rb") as stream:
         assert len(list(bag.messages())) == len(list(make_reader(stream).iter_messages())) == 6
     with pytest.raises(InputError, match='Did you mean "/demo/gps/estimate"'):
-        log.read([Wanted("gps", "position", ("x",), Source(topic="/demo/gps/estimat"))])
+        log.read([SourceRequest("gps", "position", ("x",), Source(topic="/demo/gps/estimat"))])
 
 
 @pytest.mark.parametrize(("distribution", "added"), [("ROS2_HUMBLE", []), ("ROS2_JAZZY", [0.0])])
@@ -161,7 +161,7 @@ def test_ranges_of_old_and_new_distributions_are_written_and_read(tmp_path, dist
     message = store.types[name](header, 0, 0.0, 0.1, 9.0, 2.5, *added)
     with BagWriter(tmp_path / "run") as writer:
         writer.write_serialized("/anchor0", name, 7, store.serialize_cdr(message, name))
-    stamps, values = read(open_log(tmp_path / "run"), Wanted("anchor0", "range", ("range",)))
+    stamps, values = read(open_log(tmp_path / "run"), SourceRequest("anchor0", "range", ("range",)))
     assert (stamps.tolist(), values.tolist()) == ([4 * 10**9], [[2.5]])
 
 

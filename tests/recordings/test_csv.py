@@ -8,7 +8,7 @@ from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.recordings.tables.tum import TumWriter
 from sm_filters_ros.recordings.tables.writer import CsvWriter
-from sm_filters_ros.sources.source import Source, Wanted
+from sm_filters_ros.sources.source import Source, SourceRequest
 
 TIMES = ["1660556544.766", "1660556544.775", "1660556545"]
 STAMPS = [1660556544766000000, 1660556544775000000, 1660556545000000000]
@@ -28,7 +28,8 @@ def read(path, text=None, columns=(), **options):
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
     log = open_log(path, LogOptions(**options))
     chunks = [
-        chunk["gps"] for chunk in log.read([Wanted("gps", "position", ("x", "y"), Source(columns=columns))])
+        chunk["gps"]
+        for chunk in log.read([SourceRequest("gps", "position", ("x", "y"), Source(columns=columns))])
     ]
     return np.concatenate([c.stamps for c in chunks]).tolist(), np.vstack([c.values for c in chunks]), log
 

@@ -150,4 +150,4 @@ def test_an_empty_file_points_to_smf_init(tank):
 def test_the_advice_for_a_missing_datum_loads(hall):
     gnss = ("hears: [west]", "source: {topic: /fix, type: sensor_msgs/NavSatFix}")
     advice = hall.refusal(*gnss).split("`")[1].replace("DEGREES", "45")
-    assert hall.load(*gnss, "", advice).sensors[1].wanted.source.datum == (45, 45, 0)
+    assert hall.load(*gnss, "", advice).sensors[1].request.source.datum == (45, 45, 0)

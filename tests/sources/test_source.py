@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 from sm_filters_ros.sources.extractor import Extractor
-from sm_filters_ros.sources.source import Source, Wanted
+from sm_filters_ros.sources.source import Source, SourceRequest
 
 DATUM = (48.0, 11.0, 500.0)
 
@@ -23,8 +23,8 @@ def vector(x, y, z, **more):
 
 def reader(type_name, kind, channels, datum=DATUM, **keys):
     warnings = []
-    wanted = Wanted("node", kind, channels, SourceKeys(**keys).build(channels, datum))
-    extractor = Extractor(wanted, warnings.append)
+    request = SourceRequest("node", kind, channels, SourceKeys(**keys).build(channels, datum))
+    extractor = Extractor(request, warnings.append)
     return lambda message: extractor.read(message, type_name, 99), warnings
 
 

@@ -11,6 +11,7 @@ import typer
 
 from sm_filters_ros.cli import options, terminal
 from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.report.score_table import figure, table
 
 
 def design(
@@ -82,10 +83,10 @@ def in_words(summary: Mapping[str, Any]) -> str:
                 textwrap.fill(each, 100, initial_indent="- ", subsequent_indent="  ") for each in summary[key]
             ]
     if nodes := summary.get("nodes"):
-        central = terminal.figure(summary["central_rms"])
+        central = figure(summary["central_rms"])
         rows = [
-            [name, terminal.figure(node["predicted_rms"]), terminal.figure(node["limit_rms"]), central]
+            [name, figure(node["predicted_rms"]), figure(node["limit_rms"]), central]
             for name, node in nodes.items()
         ]
-        lines += ["", terminal.table(("node", "predicted RMS", "hop-delay limit", "central Kalman"), rows)]
+        lines += ["", table(("node", "predicted RMS", "hop-delay limit", "central Kalman"), rows)]
     return "\n".join(lines)

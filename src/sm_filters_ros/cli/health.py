@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from sm_filters_ros.cli.terminal import table
+from sm_filters_ros.report.score_table import table
 
 Health = Mapping[str, Mapping[str, Any]]
 _HEADINGS = ("node", "rounds", "Hz", "heard", "rejected", "late", "status")

@@ -12,7 +12,6 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.core.timing import FOREVER, rounds_in
 from sm_filters_ros.design.cache import deployment_for
-from sm_filters_ros.estimators.fixed_gain.delay_compensation import lateness_of
 from sm_filters_ros.recordings.runs.files import check_output
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Downtime, Faults
@@ -53,7 +52,7 @@ def faults_from(
         raise InputError(
             f"--delay is {delay:g}. Give seconds, from 0 to {limits.DELAY_ROUNDS * model.period:g}."
         )
-    late = lateness_of(rounds_in(delay, model.period_ns), model.delay_rounds)
+    late = model.lateness_of(rounds_in(delay, model.period_ns))
     if late != 0 and any(deployment.hears.values()):
         effect = "are too late to use" if late is None else "slow the filter"
         terminal.warn(f"`links` does not declare this delay, so shares {effect}.")

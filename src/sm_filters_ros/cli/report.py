@@ -40,6 +40,7 @@ def conclude(
 ) -> None:
     """Print each node's error and how the run went, and write the report. A run that failed exits with 1."""
     from sm_filters_ros.recordings.runs.files import FACTS
+    from sm_filters_ros.report.score_table import add_facts, score_table
     from sm_filters_ros.report.verdict import verdict_of
 
     if no_report:
@@ -55,11 +56,7 @@ def conclude(
         and any(each["estimates"] for each in result["nodes"].values())
     ):
         terminal.warn("there is no score, since the truth has none of the estimates' times. Check its clock.")
-    carlo, predicted = facts.get("monte_carlo"), facts["design"].get("nodes", {})
-    for name, node in result["nodes"].items():
-        node["rejected"] = facts.get("rejected", {}).get(name, 0)
-        node |= {"monte_carlo_rms": carlo["rms"].get(name)} if carlo else {}
-        node |= {"predicted_rms": predicted[name]["predicted_rms"]} if name in predicted else {}
+    add_facts(result, facts)
     verdict = verdict_of(facts)
     failure = verdict.failure if fails else ""
     remarks = [*verdict.warnings, *filter(None, [verdict.failure * (not fails)])]
@@ -67,37 +64,11 @@ def conclude(
         summary = {"output": str(folder), **result, "warnings": [*facts.get("warnings", []), *remarks]}
         typer.echo(json.dumps({**summary, **(more or {}), **({"error": failure} if failure else {})}))
     else:
-        _print_scores(folder, result, carlo, no_report)
+        pages = "" if no_report else f", {folder / 'plot.png'} and {folder / 'report.html'}"
+        typer.echo(f"{score_table(result, facts)}\nWrote {folder / 'estimates'}{pages}")
         typer.echo(more_text, nl=False)
     for remark in remarks:
         terminal.warn(remark)
     if failure:
         typer.echo(f"error: {failure}", err=True)
         raise typer.Exit(RunError.exit_code)
-
-
-def _print_scores(
-    folder: Path, result: Mapping[str, Any], carlo: Mapping[str, Any] | None, no_report: bool
-) -> None:
-    titles = {"rmse": "RMSE", "max_error": "max error", "predicted_rms": "predicted RMS"}
-    titles["monte_carlo_rms"] = f"RMS of {carlo['runs']} runs" if carlo else ""
-    shown = [key for key in titles if any(node.get(key) is not None for node in result["nodes"].values())]
-    rows = [
-        [
-            name,
-            str(node["estimates"]),
-            str(node["rejected"]),
-            *(terminal.figure(node.get(key)) for key in shown),
-        ]
-        for name, node in result["nodes"].items()
-    ]
-    typer.echo(terminal.table(["node", "estimates", "rejected", *(titles[key] for key in shown)], rows))
-    if result["worst_node"]:
-        scored = ", ".join(result["scored"])
-        typer.echo(
-            f"Worst node: {result['worst_node']}, with an RMSE of {result['worst_rmse']:.4g} in {scored}."
-        )
-    typer.echo(
-        f"Wrote {folder / 'estimates'}"
-        + ("" if no_report else f", {folder / 'plot.png'} and {folder / 'report.html'}")
-    )

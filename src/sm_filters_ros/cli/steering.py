@@ -5,8 +5,8 @@ from pathlib import Path
 
 import typer
 
-from sm_filters_ros.cli import terminal
 from sm_filters_ros.cli.processes import run_processes
+from sm_filters_ros.report.score_table import figure
 from sm_filters_ros.steered_car.plot import report_steering
 from sm_filters_ros.steered_car.processes import DURATION_SEC, TABLE, car_processes
 
@@ -19,6 +19,6 @@ def run(duration: float | None, output: Path, as_json: bool) -> None:
     if as_json:
         typer.echo(json.dumps(result))
         return
-    offset, noise = (terminal.figure(result[key]) for key in ("rms_offset", "rms_noise"))
+    offset, noise = (figure(result[key]) for key in ("rms_offset", "rms_noise"))
     typer.echo(f"RMS offset in the second half of {result['seconds']:g} s: {offset} m. RMS noise: {noise} m.")
     typer.echo(f"Wrote {table} and {result['plot']}")

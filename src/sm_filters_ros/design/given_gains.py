@@ -1,4 +1,4 @@
-"""Read a user's own gains, for analysis. Only K, H and M need be in the files."""
+"""A user's own gains, for analysis. Only K, H and M need be in the files."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.design.sampled.linear_model import LinearModel
 from sm_filters_ros.design.sampled.network import with_own_blocks
 from sm_filters_ros.design.solution import NetworkGains
-from sm_filters_ros.gains.parameters import Parameters
+from sm_filters_ros.gains.parameters import Parameters, parameter_text
 from sm_filters_ros.scenario.scenario import Scenario
 
 
@@ -34,3 +34,13 @@ def read_given(scenario: Scenario, model: LinearModel, folder: Path) -> NetworkG
         H.append([values.array(f"H.{names[j]}", n, len(model.sensors[j].C)) for j in senders])
         M.append(values.array("M", *model.M.shape) if "M" in values else model.M)
     return NetworkGains(K, H, M) if free else with_own_blocks(scenario, model, K, H)
+
+
+def write_given(scenario: Scenario, gains: NetworkGains, folder: Path) -> None:
+    for i, (name, heard) in enumerate(zip(scenario.nodes, scenario.heard, strict=True)):
+        K, H = (
+            {scenario.nodes[j]: block.ravel().tolist() for j, block in zip(heard, blocks[i], strict=True)}
+            for blocks in (gains.K, gains.H)
+        )
+        text = parameter_text({name: {"K": K, "H": H, "M": gains.M[i].ravel().tolist()}}, "Gains to analyse.")
+        (folder / f"{name}.yaml").write_text(text, encoding="utf-8")

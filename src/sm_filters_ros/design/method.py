@@ -1,4 +1,4 @@
-"""What the design pipeline asks of a method, and which module holds each."""
+"""What the design pipeline asks of a method."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import Any, Protocol, cast
 
 from sm_filters_ros.design.proof.certificate import Certificate
 from sm_filters_ros.design.solution import Progress, Proof
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.scenario.scenario import Scenario
 
@@ -34,7 +35,7 @@ class Draft:
         return replace(self, nodes=nodes, covered=covered)
 
 
-class Method(Protocol):
+class DesignMethod(Protocol):
     def draft(self, scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
         """Design gains, or find a witness for those in the folder `given`."""
 
@@ -44,16 +45,5 @@ class Method(Protocol):
         """What the certificate shows of these gains, with no solver; or a VerificationError."""
 
 
-_MODULES = {  # by name, since some are slow to import
-    "tracking": "network_method",
-    "sos": "network_method",
-    "polynomial": "network_method",
-    "ellipsoid": "ellipsoid.method",
-    "mean_module": "unproved_method",
-    "mean_square": "unproved_method",
-    "differentiator": "unproved_method",
-}
-
-
-def method_of(scenario: Scenario) -> Method:
-    return cast(Method, import_module(f"{__package__}.{_MODULES[scenario.design.method]}"))
+def method_of(scenario: Scenario) -> DesignMethod:
+    return cast(DesignMethod, import_module(f"{__package__}.{METHODS[scenario.design.method].design}"))

@@ -20,7 +20,7 @@ from sm_filters_ros.design.sampled.graph import claimable_faults
 from sm_filters_ros.design.sampled.linear_model import linear_model
 from sm_filters_ros.design.sampled.network import is_state_form, require_tractable, sample
 from sm_filters_ros.design.solution import NetworkGains, Progress, Proof
-from sm_filters_ros.design.sos import for_rounds as continuous
+from sm_filters_ros.design.sos import for_rounds
 from sm_filters_ros.design.tracking import synthesis as tracking
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.scenario.scenario import Scenario
@@ -35,7 +35,7 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
             f"{scenario.path}: the gains in {given} do not have `form: state`, in which M is the plant's own "
             "and sum K + sum H C is its drift. Set form: free, to certify the outputs alone."
         )
-    solution = (tracking.design if linear else continuous.design)(scenario, model, progress, gains)
+    solution = (tracking.design if linear else for_rounds.design)(scenario, model, progress, gains)
     sampled = sample(scenario, model, solution.gains)
     try:
         covariance = ClosedLoop(sampled.errors.intact, sampled.gains).covariance()

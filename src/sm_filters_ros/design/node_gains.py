@@ -16,7 +16,8 @@ from sm_filters_ros.core.errors import VerificationError
 from sm_filters_ros.design.sampled.linear_model import LinearModel, LinearSensor
 from sm_filters_ros.design.solution import NetworkGains
 from sm_filters_ros.gains.file import gain_entries
-from sm_filters_ros.gains.node import DISCRETE_METHODS, Intake, Model, NodeGains, Peer
+from sm_filters_ros.gains.methods import METHODS
+from sm_filters_ros.gains.node import Model, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.gains.parameters import flatten
 from sm_filters_ros.scenario.scenario import Plant, Scenario
 
@@ -46,18 +47,18 @@ def node_gains(
             Peer(
                 name=scenario.nodes[j],
                 number=j,
-                channels=scenario.sensors[j].wanted.channels,
+                channels=scenario.sensors[j].request.channels,
                 K=gains.K[i][slot],
                 H=gains.H[i][slot],
                 C=linear.sensors[j].C,
                 higher_C=higher_C[j],
                 expendable=scenario.nodes[j] in covered,
-                witness=_is_witness(linear.sensors[j], own, X),
+                cross_check=_can_cross_check(linear.sensors[j], own, X),
             )
             for slot, j in enumerate(senders)
         )
-        intake = Intake(
-            wanted=sensor.wanted,
+        calibration = SensorCalibration(
+            request=sensor.request,
             bias=np.array([float(channel.bias) for channel in sensor.channels]),
             squared=np.array([bool(channel.anchor) for channel in sensor.channels]),
             shift=own.at_origin,
@@ -66,7 +67,7 @@ def node_gains(
             gate=0.0 if scenario.design.form == "free" else sensor.gate,  # its innovations mean nothing
             spread=_spread(own, X) + _model_error(scenario, own),
         )
-        nodes.append(NodeGains(model, intake, peers, gains.M[i], X[: linear.shown, : linear.shown]))
+        nodes.append(NodeGains(model, calibration, peers, gains.M[i], X[: linear.shown, : linear.shown]))
     return signed(nodes)
 
 
@@ -130,7 +131,7 @@ def _model_error(scenario: Scenario, sensor: LinearSensor) -> Array | float:
     return (np.abs(sensor.C) * reach).sum(axis=1) / 5
 
 
-def _is_witness(other: LinearSensor, own: LinearSensor, X: Array) -> bool:
+def _can_cross_check(other: LinearSensor, own: LinearSensor, X: Array) -> bool:
     """It sees some of the same states, and its gate is at most twice as coarse."""
 
     def sharpness(sensor: LinearSensor) -> float:
@@ -142,7 +143,7 @@ def _is_witness(other: LinearSensor, own: LinearSensor, X: Array) -> bool:
 def node_model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Array]]:
     """What all nodes have in common, and each sensor's coefficients above the first degree."""
     plant, method, n = scenario.plant, scenario.design.method, linear.size
-    dynamics = linear.sampled if method in DISCRETE_METHODS else linear.continuous
+    dynamics = linear.sampled if METHODS[method].discrete else linear.continuous
     readings = [[channel.expression for channel in sensor.channels] for sensor in scenario.sensors]
     groups = [
         list(plant.drift) + [Polynomial()] * (n - linear.shown),
@@ -180,9 +181,9 @@ def node_model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Arr
         B=dynamics[:, n:-1],
         c=dynamics[:, -1] * (method != "sos"),  # for sos the origin is an equilibrium
         ramped=plant.ramped,
-        B_ramp=linear.B_ramp if method in DISCRETE_METHODS or not plant.ramped else dynamics[:, n:-1] / 2,
+        B_ramp=linear.B_ramp if METHODS[method].discrete or not plant.ramped else dynamics[:, n:-1] / 2,
         exponents=every.exponents[higher],
-        higher_drift=drift * (method not in DISCRETE_METHODS),
+        higher_drift=drift * (not METHODS[method].discrete),
         higher_outputs=outputs,
         radius=float(region.radius or 0) if region else 0.0,
         box=_box(scenario, linear),

@@ -15,7 +15,7 @@ from sm_filters_ros.design.proof.fault_cover import UnprovedFaults
 from sm_filters_ros.design.proof.verification import prove
 from sm_filters_ros.design.solution import Progress
 from sm_filters_ros.gains.file import CERTIFICATE_FILE, PLANT_FILE, gain_text, load_gains
-from sm_filters_ros.scenario.plant_parameters import World
+from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.scenario.scenario import Scenario
 
 
@@ -30,7 +30,7 @@ def design(
     _check_folder(scenario, folder)
     with whole_folder(folder) as scratch:
         draft = method_of(scenario).draft(scenario, Path(analyse) if analyse else None, progress)
-        (scratch / PLANT_FILE).write_text(World.of(scenario).text(), encoding="utf-8")
+        (scratch / PLANT_FILE).write_text(PlantParameters.of(scenario).text(), encoding="utf-8")
         while True:
             try:
                 summary = _write_and_prove(scenario, draft, scratch, progress)

@@ -15,7 +15,7 @@ from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.scenario.scenario import Scenario
 
 
-def lone_gains(
+def single_node_gains(
     scenario: Scenario,
     model: LinearModel,
     covariance: Array,
@@ -23,7 +23,7 @@ def lone_gains(
     memory: tuple[str, ...] = (),
     linear: Array | None = None,
 ) -> list[NodeGains]:
-    """`linear` is the fixed gain L of a law that has one. As in equation (4), H = L and K = A - L C."""
+    """`linear` is the fixed gain L of a method that has one. As in equation (4), H = L and K = A - L C."""
     C = model.sensors[0].C
     K, H = (np.zeros_like(model.A), np.zeros_like(C.T)) if linear is None else (model.A - linear @ C, linear)
     (node,) = node_gains(scenario, model, NetworkGains([[K]], [[H]], [model.M]), [covariance], ())

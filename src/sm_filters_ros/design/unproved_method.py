@@ -15,11 +15,11 @@ from sm_filters_ros.design.node_gains import require_same_covariance, require_sa
 from sm_filters_ros.design.proof.certificate import Certificate
 from sm_filters_ros.design.sampled.kalman_limits import KalmanBounds
 from sm_filters_ros.design.sampled.linear_model import linear_model
-from sm_filters_ros.design.single_node_gains import lone_gains, outer, reading_covariance
+from sm_filters_ros.design.single_node_gains import outer, reading_covariance, single_node_gains
 from sm_filters_ros.design.solution import Progress, Proof
-from sm_filters_ros.estimators.differentiator import equations as differentiator_law
+from sm_filters_ros.estimators.differentiator.equations import differentiator_memory
 from sm_filters_ros.estimators.differentiator.step import DifferentiatorSettings
-from sm_filters_ros.estimators.mean_module import equations as polynomial_law
+from sm_filters_ros.estimators.mean_module.equations import belief_memory
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.scenario.scenario import Scenario
 
@@ -81,8 +81,8 @@ def _polynomial_filter(scenario: Scenario) -> list[NodeGains]:
     if scenario.design.method == "mean_module":  # it chatters by one step of its sliding term
         C = model.sensors[0].C
         covariance = covariance + np.diag(np.abs(spread @ C.T @ np.linalg.solve(noise, C)).sum(axis=1) ** 2)
-    memory = polynomial_law.memory_names(plant.states, sensor.wanted.channels)
-    return lone_gains(scenario, model, covariance, extra, memory)
+    memory = belief_memory(plant.states, sensor.request.channels)
+    return single_node_gains(scenario, model, covariance, extra, memory)
 
 
 def _differentiator(scenario: Scenario) -> list[NodeGains]:
@@ -109,5 +109,5 @@ def _differentiator(scenario: Scenario) -> list[NodeGains]:
     deviations[chains] = noise * (settings.lipschitz / noise) ** (np.arange(order + 1) / (order + 1))
     extra = {key: np.array(getattr(settings, key)) for key in ("filter_order", "lipschitz", "implicit")}
     extra |= {"chains": chains, "control": model.continuous[chains[:, max(order - 1, 0)], model.size : -1]}
-    memory = differentiator_law.memory_names(settings, sensor.wanted.channels)
-    return lone_gains(scenario, model, np.diag(deviations**2), extra, memory)
+    memory = differentiator_memory(settings, sensor.request.channels)
+    return single_node_gains(scenario, model, np.diag(deviations**2), extra, memory)

@@ -21,8 +21,12 @@ class KnownInputs:
     def __init__(self, model: Model, runs: int) -> None:
         self._origin = model.input_origin
         self._ramped = np.array([each.name in model.ramped for each in model.inputs], dtype=bool)
-        self._change, self._products, self._squares = np.zeros((3, runs, len(model.inputs)))
         self.now = np.zeros((runs, model.input_gain.shape[1]))
+        self.forget()
+
+    def forget(self) -> None:
+        self.now = np.zeros(self.now.shape)
+        self._change, self._products, self._squares = np.zeros((3, len(self.now), len(self._origin)))
 
     def take(self, raw: Array) -> Array | None:
         """One that is missing keeps its value. Returns the last round's `now` as it should have been."""

@@ -1,4 +1,4 @@
-"""What the laws that run on one node share. An estimate is the states, and then the law's memory."""
+"""What the methods that run on one node share. An estimate is the states, and then the method's memory."""
 
 from __future__ import annotations
 
@@ -8,15 +8,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.algebra.polynomial_map import monomials
-from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.estimators.equations import EquationEstimator
+from sm_filters_ros.estimators.interface import NetworkCondition, Shares
 from sm_filters_ros.gains.node import NodeGains
 
 
-class LoneLaw(ABC):
-    """`LinearFilter` explains the members of a law. A subclass gives `advance`, and its initial memory."""
+class SingleNodeEquations(ABC):
+    """These are `Equations`. A subclass gives `advance`, and its initial memory."""
 
-    slots, estimates_state = 1, True
+    estimates_state = True
 
     def __init__(self, nodes: Sequence[NodeGains]) -> None:
         self.node = node = nodes[0]
@@ -51,6 +53,7 @@ class LoneLaw(ABC):
         return self.predict(estimate, inputs)
 
     def resume(self, estimate: Array, innovation: Array) -> Array:
+        """The estimate from which to take the first reading after a silence."""
         return estimate
 
     def step(self, estimate: Array, innovation: Array, inputs: Array, lead: Array | None = None) -> Array:
@@ -76,3 +79,18 @@ class LoneLaw(ABC):
 
     def unfit(self, problem: str) -> InputError:
         return InputError(f"the gain file of {self.node.name} {problem}. Run `smf design` again.")
+
+
+class SingleNodeEstimator(EquationEstimator):
+    """It hears nobody, and has no fixed gains that could fail it."""
+
+    def __init__(self, equations: SingleNodeEquations, runs: int) -> None:
+        super().__init__(equations, [equations.node], runs)
+        self._resumed = equations.resume
+
+    def update(self, shares: Shares, now: int, condition: NetworkCondition) -> None:
+        self._move_to(self._step(self.estimate, shares.contents - self._expected))
+
+    def resume(self, which: Mask, reading: Array) -> None:
+        innovation = reading - self._expect(self.estimate)[:, :, 0, self.model.size :]
+        self.estimate = np.where(which[..., None], self._resumed(self.estimate, innovation), self.estimate)

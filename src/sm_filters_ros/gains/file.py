@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from sm_filters_ros.core import limits
-from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.gains.node import LONE_METHODS, Intake, Model, NodeGains, Peer
-from sm_filters_ros.gains.parameters import Parameters, parameter_text, wanted_entries
+from sm_filters_ros.core.errors import InputError, listed
+from sm_filters_ros.gains.methods import METHODS
+from sm_filters_ros.gains.node import Model, NodeGains, Peer, SensorCalibration
+from sm_filters_ros.gains.parameters import Parameters, parameter_text, request_entries
 
 FORMAT = 1
 PLANT_FILE = "plant.yaml"
@@ -18,7 +19,7 @@ CERTIFICATE_FILE = "certificate.json"
 
 
 def gain_entries(gains: NodeGains) -> dict[str, Any]:
-    model, intake, peers = gains.model, gains.intake, gains.peers
+    model, calibration, peers = gains.model, gains.calibration, gains.peers
     return {
         "format": FORMAT,
         "network": model.network,
@@ -38,7 +39,7 @@ def gain_entries(gains: NodeGains) -> dict[str, Any]:
         "output_origin": model.output_origin,
         "inputs": [each.name for each in model.inputs],
         "input_origin": model.input_origin,
-        "input": {each.name: wanted_entries(each) for each in model.inputs},
+        "input": {each.name: request_entries(each) for each in model.inputs},
         "A": model.A,
         "B": model.B,
         "c": model.c,
@@ -54,21 +55,21 @@ def gain_entries(gains: NodeGains) -> dict[str, Any]:
         "extra": gains.extra,
         "region": {"radius": model.radius, "box": model.box},
         "sensor": {
-            **wanted_entries(intake.wanted),
-            "bias": intake.bias,
-            "squared": intake.squared,
-            "shift": intake.shift,
-            "rate": intake.rate,
-            "latency": intake.latency,
-            "gate": intake.gate,
-            "spread": intake.spread,
+            **request_entries(calibration.request),
+            "bias": calibration.bias,
+            "squared": calibration.squared,
+            "shift": calibration.shift,
+            "rate": calibration.rate,
+            "latency": calibration.latency,
+            "gate": calibration.gate,
+            "spread": calibration.spread,
         },
         "peer": {
             peer.name: {
                 "number": peer.number,
                 "channels": peer.channels,
                 "expendable": peer.expendable,
-                "witness": peer.witness,
+                "witness": peer.cross_check,
             }
             for peer in peers
         },
@@ -89,8 +90,8 @@ def parse_gains(values: Parameters) -> NodeGains:
     model, name = _model(values), values.get("node", str)
     peers = tuple(_peer(values, model, each) for each in (name, *values.names("hears")))
     count, shown = len(peers[0].channels), len(model.states)
-    intake = Intake(
-        wanted=values.wanted("sensor", name),
+    calibration = SensorCalibration(
+        request=values.request("sensor", name),
         bias=values.array("sensor.bias", count),
         squared=values.array("sensor.squared", count) != 0,
         shift=values.array("sensor.shift", count),
@@ -99,11 +100,11 @@ def parse_gains(values: Parameters) -> NodeGains:
         gate=values.get("sensor.gate", float),
         spread=values.array("sensor.spread", count),
     )
-    if intake.wanted.channels != peers[0].channels:
+    if calibration.request.channels != peers[0].channels:
         raise values.error("sensor.channels", f"differs from peer.{name}.channels")
     M = values.array("M", len(model.outputs), model.order)
     extra = {key: values.array(f"extra.{key}", -1) for key in values.under("extra")}
-    return NodeGains(model, intake, peers, M, values.array("covariance", shown, shown), extra)
+    return NodeGains(model, calibration, peers, M, values.array("covariance", shown, shown), extra)
 
 
 def _model(values: Parameters) -> Model:
@@ -113,7 +114,9 @@ def _model(values: Parameters) -> Model:
     if not 0 <= values.get("delay_rounds", int) <= limits.DELAY_ROUNDS:
         raise values.error("delay_rounds", f"should be from 0 to {limits.DELAY_ROUNDS}")
     method = values.get("method", str)
-    size = len(states) + len(hidden) * (method not in LONE_METHODS)
+    if method not in METHODS:
+        raise values.error("method", f'is "{method}", which is none of {listed(METHODS)}')
+    size = len(states) + len(hidden) * (not METHODS[method].single_node)
     exponents = values.array("higher.exponents", -1, size + len(inputs)).astype(np.int64)
     return Model(
         network=values.get("network", str),
@@ -128,7 +131,7 @@ def _model(values: Parameters) -> Model:
         origin=values.array("origin", len(states)),
         outputs=outputs,
         output_origin=values.array("output_origin", len(outputs)),
-        inputs=tuple(values.wanted(f"input.{name}", name) for name in inputs),
+        inputs=tuple(values.request(f"input.{name}", name) for name in inputs),
         input_origin=values.array("input_origin", len(inputs)),
         A=values.array("A", size, size),
         B=values.array("B", size, len(inputs)),
@@ -157,7 +160,7 @@ def _peer(values: Parameters, model: Model, name: str) -> Peer:
         C=values.array(f"C.{name}", len(channels), model.order),
         higher_C=values.array(f"higher.C.{name}", len(channels), len(model.exponents)),
         expendable=values.get(f"peer.{name}.expendable", bool),
-        witness=values.get(f"peer.{name}.witness", bool),
+        cross_check=values.get(f"peer.{name}.witness", bool),
     )
 
 

@@ -9,19 +9,19 @@ from functools import cached_property
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
-from sm_filters_ros.core.timing import nanoseconds
-from sm_filters_ros.sources.source import Wanted
+from sm_filters_ros.core.timing import nanoseconds, rounds_in
+from sm_filters_ros.gains.methods import METHODS
+from sm_filters_ros.sources.source import SourceRequest
 
-LONE_METHODS = ("ellipsoid", "mean_module", "mean_square", "differentiator")
-"""These run on one node. Their hidden states are memory, on which no matrix acts."""
-DISCRETE_METHODS = ("tracking", "ellipsoid", "differentiator")
+_SILENCE_SEC = 0.5
+_MOST_LATE = 10  # rounds
 
 
 @dataclass(frozen=True)
 class Model:
     """The part that every node of a network has in common.
 
-    A x + B u + c is the next state for the DISCRETE_METHODS, and the drift for the others.
+    A x + B u + c is the next state if the method `is_discrete`, and else the drift.
     """
 
     network: str
@@ -36,7 +36,7 @@ class Model:
     origin: Array
     outputs: tuple[str, ...]
     output_origin: Array
-    inputs: tuple[Wanted, ...]
+    inputs: tuple[SourceRequest, ...]
     input_origin: Array
     A: Array
     B: Array
@@ -57,7 +57,11 @@ class Model:
     @property
     def order(self) -> int:
         """How many states the matrices act on."""
-        return len(self.states) if self.method in LONE_METHODS else self.size
+        return len(self.states) if METHODS[self.method].single_node else self.size
+
+    @property
+    def is_discrete(self) -> bool:
+        return METHODS[self.method].discrete
 
     @cached_property
     def input_gain(self) -> Array:
@@ -66,6 +70,26 @@ class Model:
     @property
     def period_ns(self) -> int:
         return nanoseconds(self.period)
+
+    @cached_property
+    def silence_rounds(self) -> int:
+        """After so many rounds without a word, a neighbour or a sensor counts as down."""
+        return max(rounds_in(_SILENCE_SEC, self.period_ns), 10)
+
+    @cached_property
+    def memory_rounds(self) -> int:
+        """For so long a node counts as new, and a fault as recent."""
+        return 2 * self.silence_rounds
+
+    @cached_property
+    def share_ages(self) -> range:
+        """The ages, in rounds, at which a share can be used. An age's index is called its lateness."""
+        step = self.delay_rounds + 1
+        return range(self.delay_rounds, self.delay_rounds + step * max(_MOST_LATE // step, 1) + 1, step)
+
+    def lateness_of(self, age: int) -> int | None:
+        """For shares that always take so many rounds. None if that is too late to be of use."""
+        return next((late for late, usable in enumerate(self.share_ages) if usable >= age), None)
 
     @property
     def report_rounds(self) -> int:
@@ -84,10 +108,10 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Intake:
+class SensorCalibration:
     """How a sensor's raw numbers become y: (raw - bias), squared for a range, less `shift`."""
 
-    wanted: Wanted
+    request: SourceRequest
     bias: Array
     squared: Mask
     shift: Array
@@ -109,13 +133,13 @@ class Peer:
     C: Array  # y = C x + higher_C @ monomials
     higher_C: Array
     expendable: bool  # the network is stable without it
-    witness: bool  # it would notice an error that this node's own sensor sees
+    cross_check: bool  # it would notice an error that this node's own sensor sees
 
 
 @dataclass(frozen=True)
 class NodeGains:
     model: Model
-    intake: Intake
+    calibration: SensorCalibration
     peers: tuple[Peer, ...]  # the node itself first
     M: Array
     covariance: Array  # of the error in model.states, by design

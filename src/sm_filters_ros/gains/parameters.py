@@ -12,7 +12,7 @@ import yaml
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.yaml_file import read_yaml
-from sm_filters_ros.sources.source import Source, Wanted
+from sm_filters_ros.sources.source import Source, SourceRequest
 
 _LARGEST_FILE = 64_000_000
 
@@ -58,8 +58,8 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield prefix + key, value
 
 
-def wanted_entries(wanted: Wanted) -> dict[str, Any]:
-    return {"kind": wanted.kind, "channels": wanted.channels, "source": wanted.source.to_parameters()}
+def request_entries(request: SourceRequest) -> dict[str, Any]:
+    return {"kind": request.kind, "channels": request.channels, "source": request.source.to_parameters()}
 
 
 class Parameters:
@@ -127,6 +127,6 @@ class Parameters:
         start = f"{prefix}."
         return {key.removeprefix(start): each for key, each in self.values.items() if key.startswith(start)}
 
-    def wanted(self, prefix: str, name: str) -> Wanted:
+    def request(self, prefix: str, name: str) -> SourceRequest:
         source = Source.from_parameters(self.under(f"{prefix}.source"))
-        return Wanted(name, self.get(f"{prefix}.kind", str), self.names(f"{prefix}.channels"), source)
+        return SourceRequest(name, self.get(f"{prefix}.kind", str), self.names(f"{prefix}.channels"), source)

@@ -56,7 +56,7 @@ class RunSettings:
 
     def simulates(self, deployment: Deployment) -> bool:
         if self.plant is None:
-            return not self.player and not any(each.source.topic for each in deployment.wanted)
+            return not self.player and not any(each.source.topic for each in deployment.requests)
         return self.plant
 
 
@@ -66,8 +66,8 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
     nodes = [name for name in deployment.hears if name in run.only or not run.only]
     simulated, lockstep = run.simulates(deployment), run.lockstep or bool(run.player)
     own_plant = simulated and ("plant" in run.only or not run.only)
-    faults = run.faults or (deployment.world.settings.faults if simulated else Faults())
-    duration = run.duration or (deployment.world.settings.duration if own_plant else 0.0)
+    faults = run.faults or (deployment.plant_parameters.settings.faults if simulated else Faults())
+    duration = run.duration or (deployment.plant_parameters.settings.duration if own_plant else 0.0)
     namespace = "/" + "/".join(filter(None, (run.namespace.strip("/"), deployment.model.network)))
     gains = gains.resolve()
 

@@ -15,14 +15,13 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.estimators.fixed_gain.range_geometry import has_ranges, mean_square_radius, with_hidden
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import NodeGains
 
-_MEMORY = 0.1  # s, of `width` and `doubt`
+_MEMORY = 0.1  # s, of `width` and `rejection_level`
 _DOUBLING = 0.05  # s of rejections that double the gate
-_AT_REST = 0.01  # the doubt below which the gate is the design's again
+_AT_REST = 0.01  # the rejection level below which the gate is the design's again
 _WARY = 3.0  # s for which a new gate refuses what cannot be read anywhere in the region
-# These notice that they diverge from a run of bad readings, so the gate holds back only the first.
-_SELF_CHECKING = ("mean_module", "mean_square")
 _UNSET = 1e300  # a new gate lets the first reading through
 
 
@@ -34,32 +33,34 @@ class Gate:
 
     def __init__(self, nodes: Sequence[NodeGains], runs: int, channels: int) -> None:
         self._limits = np.full((len(nodes), 1, channels), np.inf)
-        for i, intake in enumerate(node.intake for node in nodes):
-            if intake.gate > 0:
-                self._limits[i, 0, : len(intake.spread)] = np.maximum(intake.gate * intake.spread, 1e-30)
+        for i, calibration in enumerate(node.calibration for node in nodes):
+            if calibration.gate > 0:
+                self._limits[i, 0, : len(calibration.spread)] = np.maximum(
+                    calibration.gate * calibration.spread, 1e-30
+                )
         self._shifts, self._typical = np.zeros(self._limits.shape), np.full(self._limits.shape, np.inf)
         for i, node in enumerate(nodes):
-            for channel in np.flatnonzero(node.intake.squared):
-                self._shifts[i, 0, channel] = shift = node.intake.shift[channel]
+            for channel in np.flatnonzero(node.calibration.squared):
+                self._shifts[i, 0, channel] = shift = node.calibration.shift[channel]
                 self._typical[i, 0, channel] = shift + mean_square_radius(node.model)
-        interval = np.array([[max(1 / node.intake.rate, node.model.period)] for node in nodes])
+        interval = np.array([[max(1 / node.calibration.rate, node.model.period)] for node in nodes])
         self._forgetting = np.minimum(interval / _MEMORY, 0.5)
         self._growth = 4 ** np.minimum(interval / _DOUBLING, 5)
-        self._persists = nodes[0].model.method not in _SELF_CHECKING
-        self._margin = np.array([[node.intake.gate**2] for node in nodes])
+        self._persists = not METHODS[nodes[0].model.method].notices_divergence
+        self._margin = np.array([[node.calibration.gate**2] for node in nodes])
         self._width = np.full((len(nodes), runs), _UNSET)
         self._plausible = _plausible_scores(nodes, self._limits)
         self._wary_readings = np.ceil(_WARY / interval)
         self._wary = np.zeros((len(nodes), runs))  # for how many more readings
         self.at_rest = False
-        self.doubt = np.zeros((len(nodes), runs))  # the recent share of scores above 1
+        self.rejection_level = np.zeros((len(nodes), runs))  # the recent share of scores above 1
 
     def reopen(self, which: Mask) -> None:
-        self._width[which], self.doubt[which], self.at_rest = _UNSET, 0.0, False
+        self._width[which], self.rejection_level[which], self.at_rest = _UNSET, 0.0, False
         self._wary = np.where(which, self._wary_readings, self._wary)
 
     def narrow(self, which: Mask) -> None:
-        self._width[which], self.doubt[which] = 1.0, 0.0
+        self._width[which], self.rejection_level[which] = 1.0, 0.0
 
     def settle(self, status: Integers) -> None:
         """Once the estimate is no longer new, even a first reading is tested against it."""
@@ -74,7 +75,9 @@ class Gate:
         """A squared range's noise grows with the range, and the design's figure is for a typical one."""
         return np.sqrt(np.fmax((expected + self._shifts) / self._typical, 1.0))
 
-    def reject(self, innovation: Array, tolerance: Array, vouched: Callable[[], Mask]) -> Mask:
+    def reject(
+        self, innovation: Array, tolerance: Array, confirmed_by_neighbours: Callable[[], Mask]
+    ) -> Mask:
         """Which readings to leave out. Innovations are expected to be `tolerance` times their usual size."""
         sizes = np.abs(innovation) / self._limits
         absurd = (self._wary > 0) & (np.fmax.reduce(sizes, axis=-1) ** 2 > self._plausible)
@@ -83,18 +86,18 @@ class Gate:
         wanted = np.fmax(score * self._margin, score)  # the width that would put this reading at one sigma
         width = np.where(read & (self._width == _UNSET), wanted, self._width)
         width = np.where(self._wary > 0, np.minimum(width, self._plausible), width)
-        self._wary = (self._wary - read) * (outside | ~read | (self.doubt > 0))
-        rejected = ((score > width) | absurd) & (self._persists | (self.doubt == 0))
+        self._wary = (self._wary - read) * (outside | ~read | (self.rejection_level > 0))
+        rejected = ((score > width) | absurd) & (self._persists | (self.rejection_level == 0))
 
-        forgetting = self._forgetting * (outside | (read & (self.doubt > 0)))
-        self.doubt += forgetting * (outside - self.doubt)
+        forgetting = self._forgetting * (outside | (read & (self.rejection_level > 0)))
+        self.rejection_level += forgetting * (outside - self.rejection_level)
         self._width = width + forgetting * (np.fmax(wanted, 0.0) - width)
         if np.count_nonzero(outside):
             self._width = np.where(rejected, np.minimum(wanted, self._growth * width), self._width)
-            self._width = np.where(outside & vouched(), (1 - forgetting) * width, self._width)
-        self.narrow(read & ~outside & (self.doubt < _AT_REST))
+            self._width = np.where(outside & confirmed_by_neighbours(), (1 - forgetting) * width, self._width)
+        self.narrow(read & ~outside & (self.rejection_level < _AT_REST))
         np.maximum(self._width, 1.0, out=self._width)
-        self.at_rest = not self.doubt.any() and self._width.max() == 1
+        self.at_rest = not self.rejection_level.any() and self._width.max() == 1
         return rejected
 
 
@@ -107,6 +110,6 @@ def _plausible_scores(nodes: Sequence[NodeGains], limits: Array) -> Array:
     if has_ranges(model):
         corner = with_hidden(model, np.append(model.box[:, 1], np.zeros(len(model.hidden))))
         for i, node in enumerate(nodes):
-            if node.intake.squared.all():
+            if node.calibration.squared.all():
                 scores[i] = max((np.abs(node.peers[0].C[0]) @ corner / limits[i, 0, 0]) ** 2, 1.0)
     return scores

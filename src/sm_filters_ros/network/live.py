@@ -13,12 +13,18 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from sm_filters_ros.core import limits
-from sm_filters_ros.core.timing import SECOND, nanoseconds, round_of, rounds_in
+from sm_filters_ros.core.timing import nanoseconds, round_of, rounds_in
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.inbox import Inbox
 from sm_filters_ros.network.rounds import InflictedFaults, Link, Outlet, Rounds
 from sm_filters_ros.sources.binning import average
-from sm_filters_ros.sources.stamps import StampClock, StampJudge, Verdict
+from sm_filters_ros.sources.stamps import (
+    StampClock,
+    StampJudge,
+    Verdict,
+    farthest_ahead_ns,
+    farthest_behind_ns,
+)
 
 _GRACE_SEC = 0.05  # the least wait for what is late
 _SILENT_SEC = 0.25  # after this, a sensor or a neighbour is not waited for
@@ -32,16 +38,16 @@ Sample = tuple[int, Sequence[float]]
 class LiveRounds(Rounds):
     def __init__(self, gains: NodeGains, outlet: Outlet, faults: InflictedFaults | None = None) -> None:
         super().__init__(gains, outlet, faults)
-        period, intake = self._period_ns, gains.intake
-        latency, self._interval_ns = nanoseconds(intake.latency), nanoseconds(1 / intake.rate)
-        steps = 3 * max(period, self._interval_ns)
+        period, calibration = self._period_ns, gains.calibration
+        latency, self._interval_ns = nanoseconds(calibration.latency), nanoseconds(1 / calibration.rate)
+        step = max(period, self._interval_ns)
         self._grace_ns = max(period, nanoseconds(_GRACE_SEC)) + latency
         self._carry_ns = max(3 * period, nanoseconds(_GRACE_SEC)) + latency
-        self._sensor_silent_ns = max(nanoseconds(_SILENT_SEC), steps)
-        self._patience = max(rounds_in(_SILENT_SEC + intake.latency, period), 3)
+        self._sensor_silent_ns = max(nanoseconds(_SILENT_SEC), 3 * step)
+        self._patience = max(rounds_in(_SILENT_SEC + calibration.latency, period), 3)
         self._latency_ns = latency
         self.skew_limit_ns = nanoseconds(_SKEW_SEC) + 3 * period + latency
-        self._judge = StampJudge(max(SECOND, 3 * period) + latency, max(2 * SECOND, steps) + latency)
+        self._judge = StampJudge(farthest_behind_ns(period, latency), farthest_ahead_ns(step, latency))
         self._most_samples = 64 + 4 * period // max(self._interval_ns, 1)
 
         self.time: StampClock | None = None
@@ -53,7 +59,7 @@ class LiveRounds(Rounds):
         self._given: list[tuple[int, float] | None] = [None] * len(self._inputs)
         queues = zip(self.model.inputs, self._inputs, strict=True)
         self._ramped = [queue for each, queue in queues if each.name in self.model.ramped]
-        self.inbox = Inbox(len(self.links), self.bank.ages, self._late or 0, 0)
+        self.inbox = Inbox(len(self.links), self.model.share_ages, self._late or 0, 0)
 
     @property
     def waiting(self) -> int:
@@ -74,7 +80,7 @@ class LiveRounds(Rounds):
         if abs(value) <= limits.MAGNITUDE:
             near = self.time is not None and self._judge.is_near(stamp_ns, self.time.now_ns)
             self._inputs[index].append(
-                (round_of(stamp_ns, self._period_ns) if near else self.bank.round, value)
+                (round_of(stamp_ns, self._period_ns) if near else self.filters.round, value)
             )
             if self._ramped:
                 self._poll()
@@ -96,13 +102,13 @@ class LiveRounds(Rounds):
             self._restart(min(stamp_ns, clock_ns))
         if share is not None and self.time is not None:
             sent = round_of(stamp_ns, self._period_ns)
-            if self._faults.arrives(self.elapsed + sent - self.bank.round, link.slot):
+            if self._faults.arrives(self.elapsed + sent - self.filters.round, link.slot):
                 link.arrived_ns, link.skew_ns = self.time.now_ns, stamp_ns - self.time.now_ns
                 if link.skew_ns > self.skew_limit_ns or self._late is None:
                     link.counts["late" if self._late is None else "early"] += 1
                 else:
                     transit = -(link.skew_ns + self._latency_ns) / self._period_ns
-                    if dropped := self.inbox.put(link.slot - 1, share, sent, self.bank.round, transit):
+                    if dropped := self.inbox.put(link.slot - 1, share, sent, self.filters.round, transit):
                         link.counts[dropped] += 1
         self._poll()
 
@@ -160,10 +166,10 @@ class LiveRounds(Rounds):
     def _restart(self, stamp_ns: int) -> None:
         self.counts["time jumps"] += self.time is not None
         self.time, self._adrift, self._shared = StampClock(stamp_ns), False, False
-        self.bank.jump(round_of(stamp_ns, self._period_ns))
+        self.filters.jump(round_of(stamp_ns, self._period_ns))
         self._samples, self.inbox = (
             {},
-            Inbox(len(self.links), self.bank.ages, self._late or 0, self.bank.round),
+            Inbox(len(self.links), self.model.share_ages, self._late or 0, self.filters.round),
         )
         if self._initial:
             self.set_estimate(self._initial)
@@ -172,14 +178,14 @@ class LiveRounds(Rounds):
             link.arrived_ns, link.skew_ns = None, 0
         for queue in self._inputs:
             if queue:
-                latest = (self.bank.round, queue[-1][1])
+                latest = (self.filters.round, queue[-1][1])
                 queue.clear()
                 queue.append(latest)
 
     def _file(self, stamp_ns: int, values: Sequence[float]) -> None:
         """A sample that has just missed its round joins the next, and is brought to that round's time."""
         values = self._usable(values)
-        open_round = self.bank.round + self._shared
+        open_round = self.filters.round + self._shared
         if not any(value == value for value in values):
             self.counts["unusable samples"] += 1
         elif open_round * self._period_ns - stamp_ns > self._carry_ns:
@@ -193,7 +199,7 @@ class LiveRounds(Rounds):
         if self.time is None:
             return
         for _ in range(2 * _MOST_ROUNDS):
-            end_ns = self.bank.round * self._period_ns + self._period_ns // 2
+            end_ns = self.filters.round * self._period_ns + self._period_ns // 2
             if not (self._try_advance if self._shared else self._try_share)(self.time, end_ns):
                 return
         if self.time.now_ns - end_ns > max(_MOST_ROUNDS * self._period_ns, 2 * self._grace_ns):
@@ -202,32 +208,34 @@ class LiveRounds(Rounds):
     def _try_share(self, time: StampClock, end_ns: int) -> bool:
         overdue = time.now_ns - end_ns
         if time.latest_ns + self._interval_ns >= end_ns:  # no further sample is due in this round
-            ready = overdue >= 0 or self.bank.round in self._samples
+            ready = overdue >= 0 or self.filters.round in self._samples
         else:
             silent = time.now_ns - time.latest_ns > self._sensor_silent_ns
             ready = overdue >= (0 if silent else self._grace_ns // 2)
         if ready and self._ramped:
             # The sample that ends the last round's line amends the estimate, so it comes before the share.
-            now = self.bank.round
+            now = self.filters.round
             if overdue < 0 and any(queue and queue[-1][0] == now - 1 for queue in self._ramped):
                 return False
             self._hold_inputs()
         if ready:
-            self._share(*_mean(self._samples.pop(self.bank.round, []), self.bank.round * self._period_ns))
+            self._share(
+                *_mean(self._samples.pop(self.filters.round, []), self.filters.round * self._period_ns)
+            )
         return ready
 
     def _try_advance(self, time: StampClock, end_ns: int) -> bool:
-        if self.inbox.awaits(self.bank.round, self._patience):
+        if self.inbox.awaits(self.filters.round, self._patience):
             if time.now_ns < end_ns + self._grace_ns:
                 return False
             self.counts["late rounds"] += 1
         if self._inputs and not self._ramped:
             self._hold_inputs()
-        self._advance(*self.inbox.take(self.bank.round))
+        self._advance(*self.inbox.take(self.filters.round))
         return True
 
     def _hold_inputs(self) -> None:
-        now = self.bank.round
+        now = self.filters.round
         values = [_held(queue, now) for queue in self._inputs]
         # An old value is given only once, or it would pass for a sample that ends a line.
         fresh = [
@@ -237,7 +245,7 @@ class LiveRounds(Rounds):
         self._given = [
             queue[0] if value == value else None for queue, value in zip(self._inputs, values, strict=True)
         ]
-        self.bank.hold_inputs(np.where([fresh], [values], np.nan))
+        self.filters.estimator.take_inputs(np.where([fresh], [values], np.nan))
 
 
 def _mean(samples: Sequence[Sample], time_ns: int) -> tuple[Sequence[float], int]:

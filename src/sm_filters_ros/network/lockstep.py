@@ -27,7 +27,7 @@ class LockstepRounds(Rounds):
         self._samples: deque[tuple[int, Sequence[float]]] = deque()
         self._inputs: list[deque[float]] = [deque() for _ in self.model.inputs]
         self._shares: list[deque[Array | None]] = [deque() for _ in self.links]
-        self._lag = self.bank.ages[self._late or 0]
+        self._lag = self.model.share_ages[self._late or 0]
         self._in_flight: deque[list[Array | None]] = deque(maxlen=self._lag + 1)
 
     def take_sample(self, stamp_ns: int, values: Sequence[float], last: bool = False) -> None:
@@ -56,11 +56,11 @@ class LockstepRounds(Rounds):
     def _begin_round(self) -> None:
         stamp_ns, values = self._samples.popleft()
         now = round_of(stamp_ns, self._period_ns)
-        if now != self.bank.round:
-            self.bank.jump(now)
+        if now != self.filters.round:
+            self.filters.jump(now)
             self._in_flight.clear()
         if self._inputs:
-            self.bank.hold_inputs(np.array([[queue.popleft() for queue in self._inputs]]))
+            self.filters.estimator.take_inputs(np.array([[queue.popleft() for queue in self._inputs]]))
         self._share(self._usable(values), stamp_ns - now * self._period_ns)
 
     def _finish_round(self) -> None:

@@ -14,9 +14,8 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.estimators.fixed_gain.delay_compensation import lateness_of
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.node_filters import FilterBank
+from sm_filters_ros.network.node_filters import NodeFilters
 from sm_filters_ros.network.share_layout import ShareLayout, padded
 from sm_filters_ros.sources.binning import floors
 
@@ -55,27 +54,26 @@ class Link:
 class Rounds:
     def __init__(self, gains: NodeGains, outlet: Outlet, faults: InflictedFaults | None = None) -> None:
         self.gains, self.model, self._outlet = gains, gains.model, outlet
-        self.bank = bank = FilterBank([gains], 0)
-        self.layout = ShareLayout(self.model, gains.peers[0], bank.share_size)
+        self.filters = filters = NodeFilters([gains], 0)
+        self.layout = filters.layout(gains.peers[0])
         self.links = [
-            Link(peer.name, slot, ShareLayout(self.model, peer, bank.share_size))
-            for slot, peer in enumerate(gains.peers[1:], start=1)
+            Link(peer.name, slot, filters.layout(peer)) for slot, peer in enumerate(gains.peers[1:], start=1)
         ]
         self.counts: Counter[str] = Counter()
         self.elapsed = 0  # rounds that have been run
         self._total: int | None = None  # how many there will be, once that is known
         self._period_ns = self.model.period_ns
         self._faults = faults or InflictedFaults()
-        self._late = lateness_of(self._faults.delay_rounds, self.model.delay_rounds)  # as simulated
+        self._late = self.model.lateness_of(self._faults.delay_rounds)  # as simulated
         self._alive, self._shared = True, False
-        self._nothing = self._own_share = np.full(bank.share_size, np.nan)
+        self._nothing = self._own_share = np.full(filters.share_size, np.nan)
         self._raw: Sequence[float] = [math.nan] * len(gains.peers[0].channels)  # the latest reading
         self._raw_at = 0
-        self._floors = floors(gains.intake.squared).tolist()
+        self._floors = floors(gains.calibration.squared).tolist()
 
     @property
     def status(self) -> int:
-        return self.bank.status.item() if self._alive else Status.DEAD
+        return self.filters.status.item() if self._alive else Status.DEAD
 
     @property
     def finished(self) -> bool:
@@ -90,8 +88,8 @@ class Rounds:
         return {
             "status": self.status,
             "rounds": self.counts["rounds"],
-            "rejected": self.bank.rejections.item(),
-            "frozen": self.bank.repeats.item(),
+            "rejected": self.filters.rejections.item(),
+            "frozen": self.filters.repeats.item(),
             "late_rounds": self.counts["late rounds"],
             "finished": self.elapsed * self.finished,
             **{f"received.{link.name}": link.counts["used"] for link in self.links},
@@ -103,8 +101,8 @@ class Rounds:
 
     def set_estimate(self, states: Mapping[str, float]) -> None:
         """States that are not named stay as they are. The other nodes then take up this estimate."""
-        model, estimate = self.model, self.bank.law.start().copy()
-        estimate[: len(model.states)] = self.bank.estimate[0, 0, : len(model.states)]
+        model = self.model
+        estimate = self.filters.estimator.estimate[0, 0, : len(model.states)].copy()
         for name, value in states.items():
             if name not in model.states:
                 raise InputError(f'"{name}" is not a state. {suggest(name, model.states)}')
@@ -112,11 +110,11 @@ class Rounds:
                 raise InputError(f"{name} = {value} is not a usable number.")
             index = model.states.index(name)
             estimate[index] = value - model.origin[index]
-        self.bank.impose(estimate)
+        self.filters.impose(estimate)
 
     def reset(self) -> None:
         """Forget the estimate. The node then takes up its neighbours', if they have one."""
-        self.bank.reset(np.ones((1, 1), dtype=bool))
+        self.filters.reset(np.ones((1, 1), dtype=bool))
 
     def _decode(
         self, link: Link, design: str, values: Sequence[float], mask: Sequence[float]
@@ -136,32 +134,34 @@ class Rounds:
 
     def _share(self, raw: Sequence[float], lead_ns: int) -> None:
         """The first half of a round. `raw` is usable, or empty if the sensor has given nothing."""
-        bank, was_alive = self.bank, self._alive
+        filters, was_alive = self.filters, self._alive
         self._alive, self._shared = self._faults.alive(self.elapsed), True
         if self._alive and not was_alive:
             self.reset()
         raw = raw if self._alive else ()
         if len(raw) == len(self._raw) and any(value == value for value in raw):
             self._raw, self._raw_at = raw, self.elapsed
-        reading = bank.calibrate(np.array([*raw, *[math.nan] * (bank.channels - len(raw))], ndmin=3))
+        padding = [math.nan] * (filters.estimator.channels - len(raw))
+        reading = filters.calibrations.apply_to_usable(np.array([*raw, *padding], ndmin=3))
         lead = np.array(lead_ns / self._period_ns, ndmin=3) if lead_ns else None
-        self._own_share = bank.share(reading, lead)[0, 0]
+        self._own_share = filters.share(reading, lead)[0, 0]
         values, mask = self.layout.pack(self._own_share) if self._alive else ([], [])
-        self._outlet.share(bank.round * self._period_ns, values, mask)
+        self._outlet.share(filters.round * self._period_ns, values, mask)
 
     def _advance(self, shares: Sequence[Array | None], late: int) -> None:
         """The second half: a share or None from each link, all equally late."""
-        bank = self.bank
+        filters = self.filters
         heard = [self._own_share]
         for link, share in zip(self.links, shares, strict=True):
             heard.append(self._nothing if share is None else share)
             link.counts["used"] += self._alive and share is not None
         size = max(map(len, heard))
-        heard = heard if size == bank.share_size else [padded(share, size) for share in heard]
-        bank.advance(np.array(heard, ndmin=4), late)
+        heard = heard if size == filters.share_size else [padded(share, size) for share in heard]
+        filters.advance(np.array(heard, ndmin=4), late)
         self.elapsed, self._shared = self.elapsed + 1, False
         self.counts["rounds"] += self._alive
-        sound = self._alive and bank.diverged is None
+        sound = self._alive and filters.diverged is None
         self._outlet.estimate(
-            bank.round * self._period_ns, bank.law.report(bank.published)[0, 0].tolist() if sound else []
+            filters.round * self._period_ns,
+            filters.estimator.report(filters.published)[0, 0].tolist() if sound else [],
         )

@@ -40,17 +40,17 @@ class SensorWatch:
         self._is_range = np.zeros((len(nodes), 1, channels), dtype=bool)
         self._shifts, self._range_deviations = np.ones((2, len(nodes), 1, channels))
         for i, node in enumerate(nodes):
-            own = (i, 0, slice(len(node.intake.spread)))
-            self._spreads[own] = np.maximum(node.intake.spread, 1e-30)
+            own = (i, 0, slice(len(node.calibration.spread)))
+            self._spreads[own] = np.maximum(node.calibration.spread, 1e-30)
             self._is_range[own], self._shifts[own] = (
-                node.intake.squared,
-                np.where(node.intake.squared, node.intake.shift, 1.0),
+                node.calibration.squared,
+                np.where(node.calibration.squared, node.calibration.shift, 1.0),
             )
             if has_ranges(model):
                 self._range_deviations[own] = _range_deviations(node)
         self._mean_square = mean_square_radius(model) if has_ranges(model) else 0.0
         self._ranges = self._is_range.any(axis=-1)
-        self.gated = np.array([[node.intake.gate > 0] for node in nodes])
+        self.gated = np.array([[node.calibration.gate > 0] for node in nodes])
         self._positions = position_states(model)
         variances = np.abs([node.covariance[self._positions, self._positions] for node in nodes])
         self._position_deviations = np.maximum(np.sqrt(variances), _LEAST_MISFIT / _MISFIT)[:, None, None]
@@ -58,15 +58,16 @@ class SensorWatch:
         self._velocities = velocity_states(model)
         variances = np.abs([node.covariance[self._velocities, self._velocities] for node in nodes])
         self._crawl = _UNDER_WAY * np.sqrt(variances)[:, None]
-        self._fixes = np.array([[node.intake.wanted.kind == "position"] for node in nodes])
+        self._fixes = np.array([[node.calibration.request.kind == "position"] for node in nodes])
+        self._has_fixes, self._has_ranges = bool(self._fixes.any()), has_ranges(model)
         # One fix moves its own node, for a moment, by about its noise.
         jumps = np.where(self._fixes, self._spreads.min(axis=-1), 0.0)
         self._position_deviations = np.maximum(self._position_deviations, jumps[..., None, None])
         self._under_way = np.zeros(shape, dtype=bool)  # when the reading last changed
         # Wheels at rest read exactly 0 for as long as they like.
-        rests = [[node.intake.wanted.kind not in ("position", "range")] for node in nodes]
+        rests = [[node.calibration.request.kind not in ("position", "range")] for node in nodes]
         self._rest = np.where(rests, 1.0, np.nan)[..., None] * np.array(
-            [[np.resize(-node.intake.bias - node.intake.shift, channels)] for node in nodes]
+            [[np.resize(-node.calibration.bias - node.calibration.shift, channels)] for node in nodes]
         )
 
         self._unread: list[tuple[Array, Array]] = []
@@ -79,29 +80,31 @@ class SensorWatch:
     def see(self, reading: Array, innovation: Array) -> None:
         self._unread.append((reading, innovation))
 
-    def compare(self, innovation: Array) -> None:
+    def compare(self, offsets: Array) -> None:
         """A node that leans on a lying sensor fits it well, but then differs from its neighbours."""
-        offsets = np.abs(innovation[..., self._positions]) / self._position_deviations
-        self._apart = np.fmax.reduce(offsets, axis=(-2, -1), initial=0.0)
+        sizes = np.abs(offsets[..., self._positions]) / self._position_deviations
+        self._apart = np.fmax.reduce(sizes, axis=(-2, -1), initial=0.0)
 
     def forget_misfit(self, which: Mask) -> None:
         self._level[which], self.misfit[which] = 0.0, False
 
-    def review(self, estimate: Array, judged: Mask, settled: Mask, vouched: Callable[[], Mask]) -> None:
+    def review(
+        self, estimate: Array, judged: Mask, settled: Mask, confirmed_by_neighbours: Callable[[], Mask]
+    ) -> None:
         """`judged` is the nodes whose estimate ought to fit the latest reading, which they have used.
 
         Those that are not `settled` are still closing the gap from where they started.
         """
         reading, innovation = self._latest()
         spreads = self._spreads
-        if has_ranges(self._model):  # the spread of a squared range is that of a typical one
+        if self._has_ranges:  # the spread of a squared range is that of a typical one
             growth = np.sqrt(np.abs(reading + self._shifts) / (self._shifts + self._mean_square))
             spreads = spreads * np.where(self._is_range, growth.clip(0.1), 1.0)
         sizes = np.abs(innovation) / spreads
         size = np.fmax.reduce(sizes, axis=-1)
         read = size == size
-        self._look_for_repeats(estimate, reading, size, spreads, vouched)
-        if has_ranges(self._model):
+        self._look_for_repeats(estimate, reading, size, spreads, confirmed_by_neighbours)
+        if self._has_ranges:
             sizes = np.where(self._is_range, self._range_misfit(estimate, reading, innovation), sizes)
             size = np.fmax.reduce(sizes, axis=-1)
         counted = read & judged & ~self.frozen
@@ -123,7 +126,12 @@ class SensorWatch:
         return reading, innovation
 
     def _look_for_repeats(
-        self, estimate: Array, reading: Array, size: Array, spreads: Array, vouched: Callable[[], Mask]
+        self,
+        estimate: Array,
+        reading: Array,
+        size: Array,
+        spreads: Array,
+        confirmed_by_neighbours: Callable[[], Mask],
     ) -> None:
         """A value that stays the same is right for a vehicle at rest, so more evidence is needed.
 
@@ -135,7 +143,7 @@ class SensorWatch:
         read, changed = size == size, change > 1e-9
         self._tick = np.where(changed, np.minimum(self._tick, change), self._tick)
         same = read & ~changed
-        if self._fixes.any():
+        if self._has_fixes:
             fast = (np.abs(estimate[..., self._velocities]) > self._crawl).any(axis=-1)
             self._under_way = np.where(changed, fast & self._fixes, self._under_way)
         np.copyto(self._last, reading, where=reading == reading)
@@ -153,7 +161,9 @@ class SensorWatch:
         departed, noisy = size > _DEPARTED, (self._scatter > _NOISY) & (self._changes >= _RECORD / 5)
         should_change = (self._ranges & (self._scatter > self._tick)) | self._under_way
         self._stuck = unlikely & (self._stuck | (noisy & (should_change | departed)))
-        self.frozen = self._stuck | (unlikely & np.where(read, departed & vouched(), self.frozen))
+        self.frozen = self._stuck | (
+            unlikely & np.where(read, departed & confirmed_by_neighbours(), self.frozen)
+        )
 
     def _range_misfit(self, estimate: Array, reading: Array, innovation: Array) -> Array:
         """Against the true distance to the estimate, since rho takes up much of a misfit."""
@@ -166,7 +176,7 @@ class SensorWatch:
 
 def _range_deviations(node: NodeGains) -> Array:
     """In metres, from the estimate's error and the noise. A spread is twice the typical range times that."""
-    positions, intake = position_states(node.model), node.intake
-    noise = intake.spread / (2 * np.sqrt(np.abs(intake.shift) + mean_square_radius(node.model)))
+    positions, calibration = position_states(node.model), node.calibration
+    noise = calibration.spread / (2 * np.sqrt(np.abs(calibration.shift) + mean_square_radius(node.model)))
     variance = noise**2 + np.abs(node.covariance[positions, positions]).max()
     return np.maximum(np.sqrt(variance), _LEAST_MISFIT / _MISFIT)

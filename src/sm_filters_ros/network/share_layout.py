@@ -8,22 +8,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.estimators.fixed_gain.fallback import extension_names
+from sm_filters_ros.core.limits import RUNAWAY
 from sm_filters_ros.gains.node import Model, Peer
-from sm_filters_ros.network.health import NEWS
-from sm_filters_ros.network.node_filters import RUNAWAY
+from sm_filters_ros.network.health_report import ENTRIES
 
 
 class ShareLayout:
-    """Between one node's named vector and a bank's row of `size` entries, which pads the reading.
+    """Between one node's named vector and a row of `size` entries, in which the reading is padded.
 
-    No NaN is ever sent. A reading that is missing travels as 0, with a mask that says so. The share of a
-    node that falls back is longer, by that filter's extension.
+    No NaN is ever sent. A reading that is missing travels as 0, with a mask that says so. A share is
+    longer while its estimator adds an extension.
     """
 
-    def __init__(self, model: Model, peer: Peer, size: int) -> None:
-        self.names = [*model.states, *model.hidden, *(f"reading.{name}" for name in peer.channels), *NEWS]
-        self._long_names = [*self.names, *extension_names(model.states + model.hidden)]
+    def __init__(self, model: Model, peer: Peer, size: int, extension_names: Sequence[str]) -> None:
+        self.names = [*model.states, *model.hidden, *(f"reading.{name}" for name in peer.channels), *ENTRIES]
+        self._long_names = [*self.names, *extension_names]
         self._reading = slice(model.size, model.size + len(peer.channels))
         self._size, self._padding = size, [math.nan] * (size - len(self.names))
 

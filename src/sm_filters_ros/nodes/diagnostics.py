@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import set_time
 
+_TOO_OFTEN = 0.1
 _QUIET_START_SEC = 5.0  # waiting for other nodes to start is not worth a line in the log
 
 
@@ -23,6 +24,12 @@ class Findings:
     values: dict[str, Any] = field(default_factory=dict)
     warnings: dict[str, str] = field(default_factory=dict)
     errors: dict[str, str] = field(default_factory=dict)
+
+    def warn_if_frequent(self, recent: Counter[str], names: Iterable[str], among: int) -> None:
+        """Of each kind of mishap that was notable among so many samples, or rounds, in the last second."""
+        for name in names:
+            if recent[name] > _TOO_OFTEN * among:
+                self.warnings[name] = f"{name} in the last second: {recent[name]}"
 
 
 class Lately:

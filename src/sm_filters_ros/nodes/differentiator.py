@@ -15,28 +15,27 @@ from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.diagnostics import Diagnostics, Findings, Lately
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.nodes.source_subscription import SourceSubscription
-from sm_filters_ros.sources.source import NANOSECONDS, Source, Wanted
+from sm_filters_ros.sources.source import NANOSECONDS, Source, SourceRequest
 
 _STALE_SEC = 1.0  # and at least three of the topic's mean intervals
-_TOO_OFTEN = 0.1  # of a second's samples
 _NOT_OURS = ("qos_overrides.", "use_sim_time", "start_type_description_service")
 
 
 class DifferentiatorNode(SmfNode):
     def __init__(self) -> None:
         super().__init__("differentiator")
-        wanted, settings = self._read_parameters()
+        request, settings = self._read_parameters()
         warnings.simplefilter("ignore", LipschitzWarning)  # /diagnostics says it
         self._live, self._lately = LiveDifferentiator(settings), Lately()
         self._used_at, self._interval_sec = 0.0, 0.0
         names = [f"d{order}" for order in range(settings.order + 1)]
         output = self.topic(self.get_name(), "derivatives")
-        self._output = vectors.VectorPublisher(self, output, names, vectors.latched(), wanted.source.frame)
-        self._source = SourceSubscription(self, wanted, self._take)
+        self._output = vectors.VectorPublisher(self, output, names, vectors.latched(), request.source.frame)
+        self._source = SourceSubscription(self, request, self._take)
         self.create_service(Trigger, self.topic(self.get_name(), "reset"), self._reset)
         Diagnostics(self, self._examine)
 
-    def _read_parameters(self) -> tuple[Wanted, DifferentiatorSettings]:
+    def _read_parameters(self) -> tuple[SourceRequest, DifferentiatorSettings]:
         setting = self.setting
         topic = setting("source.topic", "", "The topic that carries the signal. Required.")
         kind = setting("source.type", "", "Its message type. By default, what its publisher sends.")
@@ -80,7 +79,7 @@ class DifferentiatorNode(SmfNode):
         settings = DifferentiatorSettings(
             order, filter_order, lipschitz, implicit, angle, spikes, gap or None
         )
-        return Wanted(self.get_name(), "measures", ("signal",), source), settings
+        return SourceRequest(self.get_name(), "measures", ("signal",), source), settings
 
     def _take(self, stamp_ns: int, values: list[float]) -> None:
         counts = self._live.counts
@@ -109,9 +108,8 @@ class DifferentiatorNode(SmfNode):
             found.warnings["stale"] = f"stale: no usable sample comes on {topic}"
         if not rate and (mismatch := self._source.mismatch()):
             found.errors["type"] = mismatch
-        for name in ("unusable samples", "spikes", "bad stamps", "time jumps"):
-            if recent[name] > _TOO_OFTEN * recent["used samples"] * (name != "time jumps"):
-                found.warnings[name] = f"{name} in the last second: {recent[name]}"
+        found.warn_if_frequent(recent, ("unusable samples", "spikes", "bad stamps"), recent["used samples"])
+        found.warn_if_frequent(recent, ["time jumps"], 0)
         if needed := self._live.differentiator.needed_lipschitz:
             found.warnings["lipschitz"] = (
                 f"lipschitz is too small, and the estimates lag: raise it above {needed:.3g}"

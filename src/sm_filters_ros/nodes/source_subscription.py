@@ -11,7 +11,7 @@ from sm_filters_ros.core.errors import InputError, RunError
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import OVERRIDABLE, best_effort
 from sm_filters_ros.sources.extractor import Extractor
-from sm_filters_ros.sources.source import JOINT_STATE, Source, Wanted
+from sm_filters_ros.sources.source import JOINT_STATE, Source, SourceRequest
 
 _LOOK_SEC = 0.2
 
@@ -20,14 +20,18 @@ class SourceSubscription:
     """Calls `take(stamp_ns, values)` for each message. A type that is not given is taken from the graph."""
 
     def __init__(
-        self, node: SmfNode, wanted: Wanted, take: Callable[[int, list[float]], None], use_source: bool = True
+        self,
+        node: SmfNode,
+        request: SourceRequest,
+        take: Callable[[int, list[float]], None],
+        use_source: bool = True,
     ) -> None:
-        wanted = wanted if use_source else replace(wanted, source=Source())
+        request = request if use_source else replace(request, source=Source())
         self._node, self._take = node, take
-        self._extractor = Extractor(wanted, node.warn)
-        self._name = wanted.source.topic or node.topic(wanted.name, "measurement")
+        self._extractor = Extractor(request, node.warn)
+        self._name = request.source.topic or node.topic(request.name, "measurement")
         self.topic: str = node.resolve_topic_name(self._name)
-        self.type = wanted.source.type or ("" if wanted.source.topic else JOINT_STATE)
+        self.type = request.source.type or ("" if request.source.topic else JOINT_STATE)
         self.malformed = 0
         if self.type:
             self._subscribe()

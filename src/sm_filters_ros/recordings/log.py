@@ -10,7 +10,7 @@ import yaml
 
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.sources.source import NANOSECONDS, Wanted
+from sm_filters_ros.sources.source import NANOSECONDS, SourceRequest
 
 CHUNK_ROWS = 4096
 
@@ -62,8 +62,8 @@ class Log(Protocol):
     def topics(self) -> dict[str, TopicInfo]:
         """The topics, or the columns, by name."""
 
-    def read(self, wanted: Sequence[Wanted]) -> Iterator[dict[str, Samples]]:
-        """Chunks in file order. Each has an entry, perhaps of no rows, for every wanted name."""
+    def read(self, requests: Sequence[SourceRequest]) -> Iterator[dict[str, Samples]]:
+        """Chunks in file order. Each has an entry, perhaps of no rows, for every request."""
 
 
 def mean_rate_hz(count: int, first_ns: int, last_ns: int) -> float | None:

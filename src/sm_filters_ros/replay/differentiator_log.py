@@ -16,14 +16,14 @@ from sm_filters_ros.recordings.bags.files import is_bag
 from sm_filters_ros.recordings.log import Log, LogOptions
 from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.recordings.tables.writer import CsvWriter
-from sm_filters_ros.sources.source import Source, Wanted
+from sm_filters_ros.sources.source import Source, SourceRequest
 
 
 @dataclass(frozen=True)
 class RecordedSignal:
     path: Path
     log: Log
-    wanted: Wanted
+    request: SourceRequest
 
     @staticmethod
     def open(path: Path, name: str, options: LogOptions) -> RecordedSignal:
@@ -41,17 +41,17 @@ class RecordedSignal:
             source = Source(columns=(int(name),))
         else:
             source = Source(columns=(name,))
-        return RecordedSignal(path, log, Wanted(name, "measures", (name,), source))
+        return RecordedSignal(path, log, SourceRequest(name, "measures", (name,), source))
 
     def chunks(self) -> Iterator[tuple[Integers, Array, Array]]:
         """Stamps, times and values. Times count from the first stamp, where floats are finest."""
         origin = None
         try:
-            chunks = self.log.read([self.wanted])
+            chunks = self.log.read([self.request])
         except InputError as error:  # its advice is for a scenario, and there is none here
             raise InputError(re.sub(r"`source: [^`]*`", "--signal", str(error))) from None
         for chunk in chunks:
-            samples = chunk[self.wanted.name]
+            samples = chunk[self.request.name]
             if len(samples.stamps):
                 origin = samples.stamps[0] if origin is None else origin
                 yield samples.stamps, (samples.stamps - origin) / 1e9, samples.values[:, 0]
@@ -79,6 +79,6 @@ class RecordedSignal:
                 rows += int(kept.sum())
             if not rows:
                 raise InputError(
-                    f'{self.path}: "{self.wanted.name}" holds no numbers. Choose another signal.'
+                    f'{self.path}: "{self.request.name}" holds no numbers. Choose another signal.'
                 )
         return rows

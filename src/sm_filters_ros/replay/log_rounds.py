@@ -20,6 +20,7 @@ from sm_filters_ros.recordings.log import Samples
 from sm_filters_ros.replay.log_stamps import without_glitches
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.sources.binning import Block, average, floors, usable
+from sm_filters_ros.sources.stamps import farthest_behind_ns
 
 _BLOCK_VALUES = 40_000
 _LONGEST_GAP_SEC = 60.0  # of every sensor at once, that prediction bridges; and at most 10,000 rounds
@@ -45,10 +46,10 @@ class Window:
 class LogRounds:
     def __init__(self, deployment: Deployment, window: Window = Window()) -> None:
         self._nodes, self._window = deployment.nodes, window
-        self._names = [each.name for each in deployment.wanted]
+        self._names = [each.name for each in deployment.requests]
         self._period_ns = period_ns = deployment.model.period_ns
-        slowest = nanoseconds(1 / min(node.intake.rate for node in self._nodes))
-        self._behind_ns = max(SECOND, 3 * period_ns) + nanoseconds(self._nodes[0].intake.latency)
+        slowest = nanoseconds(1 / min(node.calibration.rate for node in self._nodes))
+        self._behind_ns = farthest_behind_ns(period_ns, nanoseconds(self._nodes[0].calibration.latency))
         self._gap_ns = max(
             min(nanoseconds(_LONGEST_GAP_SEC), 10_000 * period_ns), 10 * slowest, 10 * period_ns
         )
@@ -90,7 +91,8 @@ class LogRounds:
             node.name: rate
             for node in self._nodes
             if len(steps := self._steps.get(node.name, np.empty(0))) >= 5
-            and 3 * (rate := SECOND / max(np.median(steps), 1)) < min(node.intake.rate, 1 / node.model.period)
+            and 3 * (rate := SECOND / max(np.median(steps), 1))
+            < min(node.calibration.rate, 1 / node.model.period)
         }
         if rates:
             found = ", ".join(f"{name} at {rate:.3g} Hz" for name, rate in rates.items())
@@ -185,7 +187,7 @@ class LogRounds:
                 yield self._block(start, min(size, self._next - start), ready)
 
     def _block(self, first: int, count: int, ready: Mapping[str, tuple[Integers, Integers, Array]]) -> Block:
-        sensors, widest = len(self._nodes), max(len(node.intake.bias) for node in self._nodes)
+        sensors, widest = len(self._nodes), max(len(node.calibration.bias) for node in self._nodes)
         means = np.full((count, len(self._names), 1, widest), np.nan)
         leads = np.zeros((count, len(self._names)), dtype=np.int64)
         for i, name in enumerate(self._names):
@@ -194,7 +196,7 @@ class LogRounds:
                 inside = slice(*np.searchsorted(rounds, [first, first + count]))
                 rounds, stamps, values = rounds[inside], stamps[inside], values[inside]
                 values = usable(
-                    values, floors(self._nodes[i].intake.squared if i < sensors else np.array(False))
+                    values, floors(self._nodes[i].calibration.squared if i < sensors else np.array(False))
                 )
                 self.used |= set() if np.isnan(values).all() else {name}
                 means[:, i, 0, : values.shape[1]], leads[:, i] = average(

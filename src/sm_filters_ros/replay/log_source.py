@@ -13,7 +13,7 @@ from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.replay.log_rounds import LogRounds, Window
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.sources.binning import Block
-from sm_filters_ros.sources.source import JOINT_STATE, Source, Wanted
+from sm_filters_ros.sources.source import JOINT_STATE, Source, SourceRequest
 
 
 class LogSource:
@@ -25,17 +25,17 @@ class LogSource:
         window: Window = Window(),
     ) -> None:
         self._path, self._log = path, open_log(path, options)
-        self._wanted = self._wanted_by(deployment)
+        self._requests = self._requests_of(deployment)
         self._rounds = LogRounds(deployment, window)
 
     def chunks(self) -> Iterator[dict[str, Samples]]:
         """The samples inside the window, once the blocks have been read."""
-        for chunk in self._log.read(self._wanted):
+        for chunk in self._log.read(self._requests):
             yield {name: self._rounds.inside(samples) for name, samples in chunk.items()}
 
     def blocks(self) -> Iterator[Block]:
         """Good for one pass."""
-        yield from self._rounds.blocks(self._log.read(self._wanted))
+        yield from self._rounds.blocks(self._log.read(self._requests))
         if not self._rounds.used:
             advice = "See what it holds with `smf inspect`, and check --start and --end."
             raise InputError(f"{self._path}: there is no usable sample for any sensor. {advice}")
@@ -46,14 +46,14 @@ class LogSource:
         notes = (f"{self._path}: {note}" for note in self._rounds.warnings)
         return [*dict.fromkeys(self._log.warnings), *notes]
 
-    def _wanted_by(self, deployment: Deployment) -> list[Wanted]:
+    def _requests_of(self, deployment: Deployment) -> list[SourceRequest]:
         """A bag that --record wrote holds the readings themselves, whatever their source was."""
-        wanted, network = deployment.wanted, deployment.model.network
+        requests, network = deployment.requests, deployment.model.network
         if not is_bag(self._path):
-            return wanted
+            return requests
         topics = {name for name, topic in self._log.topics().items() if topic.type == JOINT_STATE}
         if all(f"/{network}/{node}/share" in topics for node in deployment.hears) and all(
-            f"/{network}/{each.name}/measurement" in topics for each in wanted
+            f"/{network}/{each.name}/measurement" in topics for each in requests
         ):
-            return [replace(each, source=Source()) for each in wanted]
-        return wanted
+            return [replace(each, source=Source()) for each in requests]
+        return requests

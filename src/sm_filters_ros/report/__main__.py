@@ -8,6 +8,7 @@ from sm_filters_ros.core.hangup import outlive_reader
 from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.runs.truth_file import TruthFile
 from sm_filters_ros.report.page import report_run
+from sm_filters_ros.report.score_table import add_facts, score_table
 from sm_filters_ros.report.verdict import verdict_of
 
 outlive_reader("stdout", "stderr")
@@ -18,12 +19,10 @@ try:
     score = report_run(folder)
 except SmfError as error:
     sys.exit(f"error: {error}")
-width = max(map(len, ["node", *score["nodes"]]))
-print(f"{'node':{width}}  estimates  RMSE")
-for node, figures in score["nodes"].items():
-    rmse = "-" if figures["rmse"] is None else f"{figures['rmse']:.4g}"
-    print(f"{node:{width}}  {figures['estimates']:<9}  {rmse}")
+facts = RunFolder.open(folder).facts
+add_facts(score, facts)
+print(score_table(score, facts))
 print(f"Wrote estimates/, plot.png and report.html in {folder}")
-verdict = verdict_of(RunFolder.open(folder).facts)
+verdict = verdict_of(facts)
 for remark in filter(None, [*verdict.warnings, verdict.failure]):
     print(f"warning: {remark}")

@@ -14,6 +14,7 @@ from sm_filters_ros import __version__
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.files import whole_file
 from sm_filters_ros.core.ownership import check_ours, is_page
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.recordings.runs.files import REPORT, check_report
 from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
@@ -123,7 +124,7 @@ def _write(folder: Path, template: str, facts: Mapping[str, Any], **context: Any
     )
     pages.filters |= {"figure": _figure, "whole": "{:,}".format}
     context |= {"facts": facts, "design": facts.get("design") or {}, "graph": lay_out(facts)}
-    text = pages.get_template(template).render(context, version=__version__)
+    text = pages.get_template(template).render(context, version=__version__, methods=METHODS)
     target = folder / REPORT
     with whole_file(target) as partial:
         partial.write_text(text, encoding="utf-8", errors="replace")  # a warning may quote an odd file name

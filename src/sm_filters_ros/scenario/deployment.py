@@ -11,15 +11,15 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.gains.file import CERTIFICATE_FILE, PLANT_FILE, gain_text, load_gains
 from sm_filters_ros.gains.node import Model, NodeGains
 from sm_filters_ros.gains.parameters import Parameters
-from sm_filters_ros.scenario.plant_parameters import World
+from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.scenario.scenario import Scenario
-from sm_filters_ros.sources.source import Source, Wanted
+from sm_filters_ros.sources.source import Source, SourceRequest
 
 
 @dataclass(frozen=True)
 class Deployment:
     nodes: tuple[NodeGains, ...]
-    world: World
+    plant_parameters: PlantParameters
     certificate: dict[str, Any]  # its `scenario` and `summary`, unchecked; empty if there is none
 
     @staticmethod
@@ -30,26 +30,26 @@ class Deployment:
             certificate = {"scenario": entries["scenario"], "summary": dict(entries["summary"])}
         except (OSError, ValueError, KeyError, TypeError):
             certificate = {}
-        return Deployment(nodes, World.parse(Parameters.read(folder / PLANT_FILE)), certificate)
+        return Deployment(nodes, PlantParameters.parse(Parameters.read(folder / PLANT_FILE)), certificate)
 
     def write(self, folder: Path) -> None:
         texts = {f"{node.name}.yaml": gain_text(node) for node in self.nodes}
-        texts |= {PLANT_FILE: self.world.text(), CERTIFICATE_FILE: json.dumps(self.certificate)}
+        texts |= {PLANT_FILE: self.plant_parameters.text(), CERTIFICATE_FILE: json.dumps(self.certificate)}
         for name, text in texts.items():
             (folder / name).write_text(text, encoding="utf-8")
 
     def fitted_to(self, scenario: Scenario) -> Deployment:
         """The same gains, with the scenario's simulated plant and whatever sources it names."""
-        world = World.of(scenario)
+        plant_parameters = PlantParameters.of(scenario)
         for what, ours, theirs in (
             ("nodes", [node.name for node in self.nodes], list(scenario.nodes)),
             (
                 "readings",
                 [each.channels for each in self.sensors],
-                [s.wanted.channels for s in scenario.sensors],
+                [s.request.channels for s in scenario.sensors],
             ),
-            ("states and outputs", self.model.columns, world.columns),
-            ("inputs", self.world.plant.inputs, world.plant.inputs),
+            ("states and outputs", self.model.columns, plant_parameters.columns),
+            ("inputs", self.plant_parameters.plant.inputs, plant_parameters.plant.inputs),
             ("period", self.model.period, scenario.period),
         ):
             if ours != theirs:
@@ -57,7 +57,7 @@ class Deployment:
                     f"{scenario.path} and the gains differ in their {what}. Run `smf design` again."
                 )
 
-        def preferred(ours: Wanted, theirs: Wanted) -> Wanted:
+        def preferred(ours: SourceRequest, theirs: SourceRequest) -> SourceRequest:
             return ours if theirs.source == Source() else theirs
 
         inputs = tuple(map(preferred, self.model.inputs, scenario.inputs))
@@ -66,11 +66,13 @@ class Deployment:
             replace(
                 node,
                 model=model,
-                intake=replace(node.intake, wanted=preferred(node.intake.wanted, each.wanted)),
+                calibration=replace(
+                    node.calibration, request=preferred(node.calibration.request, each.request)
+                ),
             )
             for node, each in zip(self.nodes, scenario.sensors, strict=True)
         )
-        return Deployment(tuple(nodes), world, self.certificate)
+        return Deployment(tuple(nodes), plant_parameters, self.certificate)
 
     @property
     def model(self) -> Model:
@@ -81,11 +83,11 @@ class Deployment:
         return {node.name: node.hears for node in self.nodes}
 
     @property
-    def sensors(self) -> list[Wanted]:
-        return [node.intake.wanted for node in self.nodes]
+    def sensors(self) -> list[SourceRequest]:
+        return [node.calibration.request for node in self.nodes]
 
     @property
-    def wanted(self) -> list[Wanted]:
+    def requests(self) -> list[SourceRequest]:
         """Every sensor, then every known input."""
         return [*self.sensors, *self.model.inputs]
 
@@ -96,7 +98,7 @@ class Deployment:
         places = [sorted(axes, key=model.states.index).index(axis) for axis in axes]
         anchors = {
             name: [float(channel.anchor[place]) for place in places]
-            for name, channels in self.world.channels.items()
+            for name, channels in self.plant_parameters.channels.items()
             for channel in channels
             if channel.anchor
         }
@@ -108,7 +110,7 @@ class Deployment:
             "axes": axes,
             "anchors": anchors,
             "ranges": {node.name: facts for node in self.nodes if (facts := self._range_facts(node))},
-            "rates": {node.name: node.intake.rate for node in self.nodes},
+            "rates": {node.name: node.calibration.rate for node in self.nodes},
             "hears": {name: list(senders) for name, senders in self.hears.items()},
             "design": self.certificate.get("summary", {}),
         }
@@ -116,10 +118,10 @@ class Deployment:
     def _range_facts(self, node: NodeGains) -> dict[str, Any]:
         """What it takes to set the node's raw range against a position. Empty if it has none."""
         axes = sorted(filter(None, self.model.odometry[:3]), key=self.model.states.index)
-        for index, channel in enumerate(self.world.channels[node.name]):
+        for index, channel in enumerate(self.plant_parameters.channels[node.name]):
             if channel.anchor:
                 above = channel.expression.substitute(dict(zip(axes, channel.anchor, strict=True))).constant
-                scale = node.intake.wanted.source.scale or (1.0,) * (index + 1)
+                scale = node.calibration.request.source.scale or (1.0,) * (index + 1)
                 return {
                     "channel": index,
                     "bias": float(channel.bias),

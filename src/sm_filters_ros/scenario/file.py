@@ -6,16 +6,16 @@ from pathlib import Path
 
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.yaml_file import read_yaml
-from sm_filters_ros.gains.node import LONE_METHODS
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.scenario.parsing.checks import Checker, validate
 from sm_filters_ros.scenario.parsing.design_section import build_design
 from sm_filters_ros.scenario.parsing.plant_section import build_plant
 from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
 from sm_filters_ros.scenario.parsing.sensor_section import build_sensor, build_source
 from sm_filters_ros.scenario.parsing.simulation_section import build_simulation
-from sm_filters_ros.scenario.parsing.single_node_checks import check_lone
+from sm_filters_ros.scenario.parsing.single_node_checks import check_single_node
 from sm_filters_ros.scenario.scenario import Links, Scenario
-from sm_filters_ros.sources.source import Wanted
+from sm_filters_ros.sources.source import SourceRequest
 
 
 def load_scenario(path: str | Path) -> Scenario:
@@ -32,7 +32,7 @@ def load_scenario(path: str | Path) -> Scenario:
     inputs = []
     for name, each in keys.plant.inputs.items():
         source = build_source(check, ("plant", "inputs", name), keys, each.source if each else None, (name,))
-        inputs.append(Wanted(name, "measures", (name,), source))
+        inputs.append(SourceRequest(name, "measures", (name,), source))
     scenario = Scenario(
         path=document.path,
         name=keys.name,
@@ -46,6 +46,6 @@ def load_scenario(path: str | Path) -> Scenario:
         design=build_design(check, keys, plant),
         simulation=build_simulation(check, keys, plant),
     )
-    if scenario.design.method in LONE_METHODS:
-        check_lone(check, scenario)
+    if METHODS[scenario.design.method].single_node:
+        check_single_node(check, scenario)
     return scenario

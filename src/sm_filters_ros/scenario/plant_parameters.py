@@ -18,7 +18,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class World:
+class PlantParameters:
     network: str
     period: float
     plant: Plant
@@ -27,9 +27,9 @@ class World:
     settings: SimulationSettings
 
     @staticmethod
-    def of(scenario: Scenario) -> World:
+    def of(scenario: Scenario) -> PlantParameters:
         plant = scenario.plant
-        return World(
+        return PlantParameters(
             scenario.name,
             scenario.period,
             replace(plant, drift=_tethered(plant, scenario.period), vehicle=None),
@@ -83,7 +83,7 @@ class World:
         }
 
     @staticmethod
-    def parse(values: Parameters) -> World:
+    def parse(values: Parameters) -> PlantParameters:
         values.require_format(FORMAT)
         states, disturbances, inputs = (values.names(key) for key in ("states", "disturbances", "inputs"))
 
@@ -120,7 +120,7 @@ class World:
             polynomials("simulation.remainder"),
         )
         nodes = values.names("nodes")
-        return World(
+        return PlantParameters(
             values.get("network", str),
             values.positive("period"),
             plant,

@@ -11,7 +11,7 @@ from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.scenario.signal import Signal
-from sm_filters_ros.sources.source import Wanted
+from sm_filters_ros.sources.source import SourceRequest
 
 Interval = tuple[Fraction, Fraction]
 
@@ -79,7 +79,7 @@ class Sensor:
     rate: float  # Hz
     latency: float  # s from a sample's stamp to its arrival
     gate: float  # standard deviations; 0 is no gate
-    wanted: Wanted  # where its readings come from
+    request: SourceRequest  # where its readings come from
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ class Scenario:
     frame: str
     child_frame: str
     plant: Plant
-    inputs: tuple[Wanted, ...]  # where each of plant.inputs comes from
+    inputs: tuple[SourceRequest, ...]  # where each of plant.inputs comes from
     sensors: tuple[Sensor, ...]
     links: Links
     design: DesignSettings

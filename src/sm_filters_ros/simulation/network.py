@@ -1,4 +1,4 @@
-"""The whole network in one process: the same bank as a ROS node runs, with arrays for links."""
+"""The whole network in one process: the same filters as a ROS node runs, with arrays for links."""
 
 from __future__ import annotations
 
@@ -10,9 +10,8 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.estimators.fixed_gain.delay_compensation import lateness_of
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.node_filters import FilterBank
+from sm_filters_ros.network.node_filters import NodeFilters
 from sm_filters_ros.network.share_layout import padded
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.faults import FaultPlan
@@ -37,29 +36,30 @@ class Network:
         self, nodes: Sequence[NodeGains], first_round: int, faults: Faults, seed: int = 0, runs: int = 1
     ) -> None:
         model = nodes[0].model
-        self.bank = bank = FilterBank(nodes, first_round, runs)
+        self.filters = filters = NodeFilters(nodes, first_round, runs)
+        width = filters.estimator.slots
         self.plan = FaultPlan(faults, {node.name: node.hears for node in nodes}, model.period, seed, runs)
         self.elapsed = self._since_jump = 0
         self._was_alive = np.ones(len(nodes), dtype=bool)
-        self.received = np.zeros((len(nodes), bank.law.slots), dtype=np.int64)  # in the first run
+        self.received = np.zeros((len(nodes), width), dtype=np.int64)  # in the first run
         self.expected = np.zeros(len(nodes), dtype=np.int64)
 
         # Shares lie in a table with a row for each node and run. Spare slots point at the node itself.
         index = {node.name: i for i, node in enumerate(nodes)}
         senders = [[i, *(index[name] for name in node.hears)] for i, node in enumerate(nodes)]
-        slots = np.array([row + row[:1] * (bank.law.slots - len(row)) for row in senders])
+        slots = np.array([row + row[:1] * (width - len(row)) for row in senders])
         self._rows = slots[:, None, :] * runs + np.arange(runs)[:, None]
-        self._spare = np.array([[[slot >= len(row) for slot in range(bank.law.slots)]] for row in senders])
+        self._spare = np.array([[[slot >= len(row) for slot in range(width)]] for row in senders])
 
-        self._late = lateness_of(self.plan.delay_rounds, model.delay_rounds)
-        self._lag = bank.ages[self._late or 0]
-        nothing = np.full((len(nodes), runs, bank.share_size), np.nan)
+        self._late = model.lateness_of(self.plan.delay_rounds)
+        self._lag = model.share_ages[self._late or 0]
+        nothing = np.full((len(nodes), runs, filters.share_size), np.nan)
         self._in_flight = deque([nothing] * (self._lag + 1), maxlen=self._lag + 1)
 
     def run(self, block: Block, keep_shares: bool = False) -> Estimates:
-        bank, count = self.bank, len(block.readings)
-        if block.first_round != bank.round:
-            bank.jump(block.first_round)
+        filters, count = self.filters, len(block.readings)
+        if block.first_round != filters.round:
+            filters.jump(block.first_round)
             self._since_jump = 0
         rounds = self.elapsed + np.arange(count)
         alive = self.plan.alive(rounds)
@@ -67,22 +67,24 @@ class Network:
         lost = self._lost(rounds, alive)
         self._was_alive = alive[-1]
         self.elapsed, self._since_jump = self.elapsed + count, self._since_jump + count
-        readings = bank.convert(block.readings)
+        readings = filters.calibrations.apply(block.readings)
         readings[~alive] = np.nan
-        lead = block.lead_ns[..., None, None] / bank.model.period_ns if block.lead_ns.any() else None
+        lead = block.lead_ns[..., None, None] / filters.model.period_ns if block.lead_ns.any() else None
 
-        estimates = np.empty((count, *bank.estimate.shape))
+        estimates = np.empty((count, *filters.published.shape))
         status = np.empty(alive.shape, dtype=np.int64)
-        kept = np.empty((count * keep_shares, len(alive[0]), bank.share_size + bank.extension_size))
+        kept = np.empty(
+            (count * keep_shares, len(alive[0]), filters.share_size + len(filters.estimator.extension_names))
+        )
         restarts, losses = (
             set(np.nonzero(each.reshape(count, -1).any(axis=1))[0].tolist()) for each in (revived, lost)
         )
         for k in range(count):
             if k in restarts:
-                bank.reset(np.broadcast_to(revived[k, :, None], bank.status.shape))
-            if bank.model.inputs:
-                bank.hold_inputs(block.inputs[k])
-            shares = bank.share(readings[k], None if lead is None else lead[k])
+                filters.reset(np.broadcast_to(revived[k, :, None], filters.status.shape))
+            if filters.model.inputs:
+                filters.estimator.take_inputs(block.inputs[k])
+            shares = filters.share(readings[k], None if lead is None else lead[k])
             self._in_flight.append(shares)
             heard = self._in_flight[0].reshape(-1, self._in_flight[0].shape[-1]).take(self._rows, axis=0)
             if self._lag:
@@ -90,15 +92,15 @@ class Network:
                 heard[:, :, 0] = padded(shares, heard.shape[-1])
             if k in losses:
                 heard[lost[k]] = np.nan
-            bank.advance(heard, self._late or 0)
-            estimates[k], status[k] = bank.published, bank.status[:, 0]
-            if bank.diverged is not None:
-                estimates[k][bank.diverged] = np.nan
+            filters.advance(heard, self._late or 0)
+            estimates[k], status[k] = filters.published, filters.status[:, 0]
+            if filters.diverged is not None:
+                estimates[k][filters.diverged] = np.nan
             if keep_shares:
                 kept[k] = padded(shares[:, 0], kept.shape[-1])
         estimates[~alive], status[~alive] = np.nan, Status.DEAD
-        stamps = (block.rounds + 1) * bank.model.period_ns
-        return Estimates(stamps, bank.law.report(estimates), status, alive, kept)
+        stamps = (block.rounds + 1) * filters.model.period_ns
+        return Estimates(stamps, filters.estimator.report(estimates), status, alive, kept)
 
     def _lost(self, rounds: Integers, alive: Mask) -> Mask:
         """Which slots stay empty in each round."""

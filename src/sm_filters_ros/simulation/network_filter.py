@@ -26,8 +26,9 @@ class NetworkFilter:
         self.period, self.columns = nodes[0].model.period, nodes[0].model.columns
         self.status = {node.name: "starting" for node in nodes}
         self._network = Network(nodes, 0, Faults())
-        self._wanted = {
-            each.name: each for each in (*(node.intake.wanted for node in nodes), *nodes[0].model.inputs)
+        self._requests = {
+            each.name: each
+            for each in (*(node.calibration.request for node in nodes), *nodes[0].model.inputs)
         }
 
     def update(self, readings: Mapping[str, ArrayLike]) -> dict[str, Array]:
@@ -35,16 +36,16 @@ class NetworkFilter:
 
         A node that has just diverged gives none.
         """
-        for name in readings.keys() - self._wanted.keys():
-            raise InputError(f'"{name}" is neither a sensor nor an input. {suggest(name, self._wanted)}')
-        bank, count = self._network.bank, len(self.status)
-        values = np.full((1, len(self._wanted), 1, bank.channels), np.nan)
-        for i, (name, wanted) in enumerate(self._wanted.items()):
+        for name in readings.keys() - self._requests.keys():
+            raise InputError(f'"{name}" is neither a sensor nor an input. {suggest(name, self._requests)}')
+        filters, count = self._network.filters, len(self.status)
+        values = np.full((1, len(self._requests), 1, filters.estimator.channels), np.nan)
+        for i, (name, request) in enumerate(self._requests.items()):
             if name in readings:
-                size = len(wanted.channels)
+                size = len(request.channels)
                 values[0, i, 0, :size] = vector(f"the reading of {name}", readings[name], size)
         inputs, leads = values[:, count:, :, 0].swapaxes(1, 2), np.zeros((1, count), dtype=np.int64)
-        result = self._network.run(Block(bank.round, values[:, :count], leads, inputs))
+        result = self._network.run(Block(filters.round, values[:, :count], leads, inputs))
         self.status = dict(zip(self.status, map(in_words, result.status[0].tolist()), strict=True))
         rows = zip(self.status, result.values[0, :, 0], strict=True)
         return {name: row for name, row in rows if not np.isnan(row).any()}

@@ -14,7 +14,7 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.errors import RunError
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
-from sm_filters_ros.scenario.plant_parameters import World
+from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.sources.binning import Block
 
 _STEP = 0.2  # the longest substep, times the plant's fastest rate
@@ -30,9 +30,9 @@ class PlantSimulator:
     The state is kept relative to the origin.
     """
 
-    def __init__(self, world: World, seed: int, runs: int = 1) -> None:
-        plant = world.plant
-        self._world, self._runs, self._round = world, runs, 0
+    def __init__(self, parameters: PlantParameters, seed: int, runs: int = 1) -> None:
+        plant = parameters.plant
+        self._parameters, self._runs, self._round = parameters, runs, 0
         self._signals = plant.disturbances + plant.inputs
         # A stream for each use, so that the numbers do not depend on how rounds are cut into blocks.
         seeds = np.random.SeedSequence(seed).spawn(2 + len(self._signals))
@@ -42,30 +42,30 @@ class PlantSimulator:
             centre = {name: plant.origin[name] for name in plant.states}
             return PolynomialMap.of([row.about(centre) for row in rows], plant.states + self._signals)
 
-        self._channels = [channel for each in world.channels.values() for channel in each]
+        self._channels = [channel for each in parameters.channels.values() for channel in each]
         self._drift = numeric(list(plant.drift))
         self._jacobian = numeric([row.derivative(state) for row in plant.drift for state in plant.states])
         self._diffusion = numeric([row for column in plant.diffusion for row in column])
-        self._remainder = numeric(list(world.settings.remainder))
+        self._remainder = numeric(list(parameters.settings.remainder))
         self._sensors = numeric([channel.expression for channel in self._channels])
         named = {**{name: Polynomial.variable(name) for name in plant.states}, **plant.outputs}
-        self._truth = numeric([named[name] for name in world.columns])
+        self._truth = numeric([named[name] for name in parameters.columns])
         self._linear = all(row.degree() <= 1 for row in plant.drift) and not (plant.diffusion or plant.ramped)
         self._ramped = np.array([name in plant.ramped for name in self._signals], dtype=bool)
-        self._hold = hold_integral(self._drift.coefficients[:, : len(plant.states)], world.period).T
-        start = [world.settings.initial_state[name] - float(plant.origin[name]) for name in plant.states]
+        self._hold = hold_integral(self._drift.coefficients[:, : len(plant.states)], parameters.period).T
+        start = [parameters.settings.initial_state[name] - float(plant.origin[name]) for name in plant.states]
         self._state = np.tile(start, (runs, 1))
         self._next_signals = self._sample_signals(np.zeros(1, dtype=np.int64))
 
     def blocks(self, duration: float, size: int | None = None) -> Iterator[Block]:
         """All rounds from time 0 to `duration`, in blocks of a bounded size."""
-        total = rounds_in(duration, nanoseconds(self._world.period)) + 1
+        total = rounds_in(duration, nanoseconds(self._parameters.period)) + 1
         size = size or min(max(_BLOCK_VALUES // (self._runs * len(self._channels) * 4), 8), 500)
         while self._round < total:
             yield self.block(min(size, total - self._round))
 
     def block(self, count: int) -> Block:
-        world, n = self._world, self._state.shape[1]
+        parameters, n = self._parameters, self._state.shape[1]
         rounds = self._round + np.arange(count)
         signals = np.concatenate([self._next_signals, self._sample_signals(rounds + 1)])
         self._next_signals = signals[-1:]
@@ -76,15 +76,15 @@ class PlantSimulator:
                 self._state = self._integrate(point, change)
                 self._round += 1
                 if not np.abs(self._state).max() < limits.MAGNITUDE:
-                    time = self._round * world.period
+                    time = self._round * parameters.period
                     advice = "Start it nearer its operating point, or shorten the run."
                     raise RunError(f"the simulated plant runs away at t = {time:g} s. {advice}")
-        lead = np.zeros((count, len(world.channels)), dtype=np.int64)
-        inputs = points[..., n + len(world.plant.disturbances) :]
+        lead = np.zeros((count, len(parameters.channels)), dtype=np.int64)
+        inputs = points[..., n + len(parameters.plant.disturbances) :]
         return Block(int(rounds[0]), self._read(points, rounds), lead, inputs, self._truth(points))
 
     def _sample_signals(self, rounds: Integers) -> Array:
-        signals, times = self._world.settings.signals, rounds.astype(float) * self._world.period
+        signals, times = self._parameters.settings.signals, rounds.astype(float) * self._parameters.period
         samples = np.empty((len(rounds), self._runs, len(self._signals)))
         for index, (name, random) in enumerate(zip(self._signals, self._signal_noise, strict=True)):
             samples[..., index] = signals[name].sample(times, self._runs, random)
@@ -92,8 +92,8 @@ class PlantSimulator:
 
     def _integrate(self, point: Array, change: Array) -> Array:
         """`change` is that of each signal over the period."""
-        period, state = self._world.period, self._state
-        if self._world.plant.discrete:
+        period, state = self._parameters.period, self._state
+        if self._parameters.plant.discrete:
             numerators, denominators = np.split(self._remainder(point), 2, axis=1)
             return (
                 state + period * self._drift(point) + (numerators / denominators if numerators.size else 0.0)
@@ -118,11 +118,11 @@ class PlantSimulator:
         n = self._state.shape[1]
         fastest = fastest_rate(np.abs(self._jacobian(point)).max(axis=0).reshape(n, n))
         volatility = np.abs(self._diffusion.coefficients[:, :n]).max(initial=0.0) ** 2
-        return max(math.ceil(self._world.period * (fastest + 20 * volatility) / _STEP), 1)
+        return max(math.ceil(self._parameters.period * (fastest + 20 * volatility) / _STEP), 1)
 
     def _run_substeps(self, point: Array, change: Array, count: int) -> Array:
         """The states and signals one period later."""
-        period, state, n = self._world.period, self._state, self._state.shape[1]
+        period, state, n = self._parameters.period, self._state, self._state.shape[1]
         step = period / count
 
         def at(time: Array | float, x: Array) -> Array:
@@ -137,14 +137,14 @@ class PlantSimulator:
 
     def _read(self, points: Array, rounds: Integers) -> Array:
         """A sensor slower than the period skips rounds. A faster one gives its samples' mean."""
-        world = self._world
+        parameters = self._parameters
         values = self._sensors(points)
         noise = self._noise.standard_normal(values.shape)
-        widest = max(len(channels) for channels in world.channels.values())
-        readings = np.full((len(rounds), len(world.channels), self._runs, widest), np.nan)
+        widest = max(len(channels) for channels in parameters.channels.values())
+        readings = np.full((len(rounds), len(parameters.channels), self._runs, widest), np.nan)
         column = 0
-        for i, (name, channels) in enumerate(world.channels.items()):
-            per_round = world.rates[name] * world.period
+        for i, (name, channels) in enumerate(parameters.channels.items()):
+            per_round = parameters.rates[name] * parameters.period
             samples = np.floor(rounds * per_round + 1e-9) - np.floor((rounds - 1) * per_round + 1e-9)
             shrink = np.where(samples > 0, np.maximum(samples, 1) ** -0.5, np.nan)[:, None]
             for c, channel in enumerate(channels):

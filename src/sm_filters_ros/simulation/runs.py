@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.timing import SECOND, settling_sec
-from sm_filters_ros.estimators.fixed_gain.fallback import extension_names
 from sm_filters_ros.network.share_layout import ShareLayout
 from sm_filters_ros.recordings.runs.writer import RunWriter
 from sm_filters_ros.scenario.deployment import Deployment
@@ -32,7 +31,7 @@ def run_plant(
     """The files hold the first run. With more, run.json also gives each node's RMS error over all."""
     model = deployment.model
     plan = FaultPlan(faults, deployment.hears, model.period, seed, runs)
-    blocks = map(plan.spoil, PlantSimulator(deployment.world, seed, runs).blocks(duration_sec))
+    blocks = map(plan.spoil, PlantSimulator(deployment.plant_parameters, seed, runs).blocks(duration_sec))
     scored = [model.columns.index(name) for name in model.outputs]
     squares, counts = np.zeros((2, len(deployment.nodes)))
     previous: Array | None = None
@@ -76,8 +75,11 @@ def run_blocks(
     blocks = iter(blocks)
     first = next(blocks)
     network = Network(deployment.nodes, first.first_round, faults, seed, runs)
+    layouts = [network.filters.layout(node.peers[0]) for node in deployment.nodes]
     for block in itertools.chain([first], blocks):
         estimates = network.run(block, keep_shares=writer.bag is not None)
+        if writer.bag is not None:
+            _record_traffic(deployment, layouts, block, estimates, writer)
         _write(deployment, block, estimates, writer, network.elapsed - len(block.readings))
         progress(network.elapsed * deployment.model.period)
         if watch:
@@ -86,8 +88,8 @@ def run_blocks(
         {
             node.name: {
                 "rounds": network.expected[i],
-                "rejected": network.bank.rejections[i, 0],
-                "frozen": network.bank.repeats[i, 0],
+                "rejected": network.filters.rejections[i, 0],
+                "frozen": network.filters.repeats[i, 0],
                 **{f"received.{name}": network.received[i, slot] for slot, name in enumerate(node.hears, 1)},
             }
             for i, node in enumerate(deployment.nodes)
@@ -99,8 +101,6 @@ def _write(
     deployment: Deployment, block: Block, estimates: Estimates, writer: RunWriter, elapsed: int
 ) -> None:
     times = block.rounds * deployment.model.period_ns
-    if writer.bag is not None:
-        _record_traffic(deployment, block, estimates, writer)
     if block.truth is not None:
         writer.truth(times, block.truth[:, 0])
     for i, name in enumerate(deployment.hears):
@@ -117,25 +117,31 @@ def _keep_readings(deployment: Deployment, block: Block, writer: RunWriter) -> N
     for k in np.flatnonzero((block.rounds + 1) % model.report_rounds == 0).tolist():
         recent = block.readings[max(k - model.fresh_rounds, 0) : k + 1, :, 0]
         newest = len(recent) - 1 - np.isnan(recent[::-1]).all(axis=-1).argmin(axis=0)
-        for i, wanted in enumerate(deployment.sensors):
-            values = usable(recent[newest[i], i, : len(wanted.channels)], floors(np.array(False)))
+        for i, request in enumerate(deployment.sensors):
+            values = usable(recent[newest[i], i, : len(request.channels)], floors(np.array(False)))
             writer.condition.reading(
-                wanted.name, (block.first_round + k + 1) * model.period_ns, values.tolist()
+                request.name, (block.first_round + k + 1) * model.period_ns, values.tolist()
             )
 
 
-def _record_traffic(deployment: Deployment, block: Block, estimates: Estimates, writer: RunWriter) -> None:
+def _record_traffic(
+    deployment: Deployment,
+    layouts: Sequence[ShareLayout],
+    block: Block,
+    estimates: Estimates,
+    writer: RunWriter,
+) -> None:
     """The measurements and shares that ROS nodes would have exchanged."""
     model = deployment.model
-    size = estimates.shares.shape[-1] - len(extension_names(model.states + model.hidden))
-    layouts = [ShareLayout(model, node.peers[0], size) for node in deployment.nodes]
     for k, time in enumerate((block.rounds * model.period_ns).tolist()):
-        for wanted, value in zip(model.inputs, block.inputs[k, 0], strict=True):
-            writer.measurement(wanted.name, time, wanted.channels, np.array([value]))
-        for i, (wanted, layout) in enumerate(zip(deployment.sensors, layouts, strict=True)):
+        for request, value in zip(model.inputs, block.inputs[k, 0], strict=True):
+            writer.measurement(request.name, time, request.channels, np.array([value]))
+        for i, (request, layout) in enumerate(zip(deployment.sensors, layouts, strict=True)):
             writer.measurement(
-                wanted.name, time + int(block.lead_ns[k, i]), wanted.channels, block.readings[k, i, 0]
+                request.name, time + int(block.lead_ns[k, i]), request.channels, block.readings[k, i, 0]
             )
             if estimates.alive[k, i]:
                 values, mask = layout.pack(estimates.shares[k, i])
-                writer.record(wanted.name, "share", time, layout.names_of(values), values, model.design, mask)
+                writer.record(
+                    request.name, "share", time, layout.names_of(values), values, model.design, mask
+                )

@@ -9,7 +9,7 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.sources.field_path import ANGLES
-from sm_filters_ros.sources.source import Wanted
+from sm_filters_ros.sources.source import SourceRequest
 
 _LARGEST_ANGLE = 1e6  # rad; one wilder sample would cost every later one its precision
 _SYNONYMS = {
@@ -25,25 +25,25 @@ _NEGATED = {
 _DIRECTED = _NEGATED["frd"] | {"x", "vx", "roll", "wx", "ax"}
 
 
-def quantities(wanted: Wanted) -> list[str]:
+def quantities(request: SourceRequest) -> list[str]:
     """What each channel is: x, vx, ax, wx (and so for y and z), roll, pitch, yaw, or its own name."""
-    names = [channel.lower().replace("_", "") for channel in wanted.channels]
+    names = [channel.lower().replace("_", "") for channel in request.channels]
     names = [_SYNONYMS.get(name, name) for name in names]
-    if wanted.kind in ("position", "velocity"):
-        axes = ["x", "y", "z"] if wanted.kind == "position" else ["vx", "vy", "vz"]
+    if request.kind in ("position", "velocity"):
+        axes = ["x", "y", "z"] if request.kind == "position" else ["vx", "vy", "vz"]
         if len(names) <= len(axes) and not set(names) <= _DIRECTED:  # axes with names of the user's own
             return axes[: len(names)]
-    for index, path in enumerate(wanted.source.fields):
+    for index, path in enumerate(request.source.fields):
         if path.rpartition(".")[2] in ANGLES:
             names[index] = path.rpartition(".")[2]
     return names
 
 
-def _change_of_axes(wanted: Wanted) -> tuple[list[int], Array, Array]:
+def _change_of_axes(request: SourceRequest) -> tuple[list[int], Array, Array]:
     """The order, signs and shifts that take the declared convention to ENU and FLU."""
-    convention, names = wanted.source.convention, quantities(wanted)
+    convention, names = request.source.convention, quantities(request)
     swapped = _SWAPPED if convention == "ned" else {}
-    for channel, name in zip(wanted.channels, names, strict=True):
+    for channel, name in zip(request.channels, names, strict=True):
         if name not in _DIRECTED:
             raise InputError(
                 f'convention: {convention} cannot tell which way "{channel}" points. '
@@ -63,13 +63,13 @@ def _change_of_axes(wanted: Wanted) -> tuple[list[int], Array, Array]:
 class Conversion:
     """Converts one source's rows, in order: unwrapping remembers the last angle."""
 
-    def __init__(self, wanted: Wanted) -> None:
-        source = wanted.source
-        self._is_range = wanted.kind == "range"
+    def __init__(self, request: SourceRequest) -> None:
+        source = request.source
+        self._is_range = request.kind == "range"
         self._scale = np.array(source.scale or 1.0)
         self._offset = np.array(source.offset or 0.0)
-        self._axes = _change_of_axes(wanted) if source.convention else None
-        self._last_angle = {wanted.channels.index(name): math.nan for name in source.unwrap}
+        self._axes = _change_of_axes(request) if source.convention else None
+        self._last_angle = {request.channels.index(name): math.nan for name in source.unwrap}
         self.changes_values = bool(source.scale or source.offset or source.convention or source.unwrap)
 
     def __call__(self, rows: Array) -> Array:

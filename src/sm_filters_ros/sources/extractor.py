@@ -12,8 +12,8 @@ import numpy as np
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.sources.conversion import Conversion, quantities
 from sm_filters_ros.sources.field_path import FieldPath
-from sm_filters_ros.sources.source import JOINT_STATE, NANOSECONDS, Wanted, full_type_name
-from sm_filters_ros.sources.stock_messages import READERS, vouches_for
+from sm_filters_ros.sources.source import JOINT_STATE, NANOSECONDS, SourceRequest, full_type_name
+from sm_filters_ros.sources.stock_messages import READERS, holds_a_measurement
 
 _PX4_STAMPS = ("timestamp", "timestamp_sample")
 
@@ -21,18 +21,18 @@ _PX4_STAMPS = ("timestamp", "timestamp_sample")
 class Extractor:
     """Reads one source's messages, in order. Each kind of warning is given once."""
 
-    def __init__(self, wanted: Wanted, warn: Callable[[str], None]) -> None:
-        source = wanted.source
-        self._wanted = wanted
+    def __init__(self, request: SourceRequest, warn: Callable[[str], None]) -> None:
+        source = request.source
+        self._request = request
         self._warn = warn
         self._warned: set[str] = set()
         self._paths = [FieldPath.parse(path) for path in source.fields]
         self._stamp_path = (
             None if source.stamp in ("", "header", "arrival") else FieldPath.parse(source.stamp)
         )
-        self._quantities = quantities(wanted)
-        self._convert = Conversion(wanted)
-        self._no_echo = 0.0 if wanted.kind == "range" else math.nan
+        self._quantities = quantities(request)
+        self._convert = Conversion(request)
+        self._no_echo = 0.0 if request.kind == "range" else math.nan
         self._names: list[str] = []
         self._places: list[int | None] = []
 
@@ -50,8 +50,8 @@ class Extractor:
             self._warn_once("length", "a message's vector has the wrong length; such messages are dropped.")
             return None
         except InputError as error:
-            raise InputError(f"{self._wanted.name}: {error}") from None
-        if self._wanted.source.frame:
+            raise InputError(f"{self._request.name}: {error}") from None
+        if self._request.source.frame:
             self._check_frame(message)
         if self._convert.changes_values:
             return stamp, self._convert(np.array([values], dtype=float))[0].tolist()
@@ -64,9 +64,9 @@ class Extractor:
             return self._by_name(message.name, message.position)
         else:
             found = [("", value) for value in self._stock(message, type_name)]
-        source = self._wanted.source
+        source = self._request.source
         return [
-            value if vouches_for(message, source, type_name, path, value) else math.nan
+            value if holds_a_measurement(message, source, type_name, path, value) else math.nan
             for path, value in found
         ]
 
@@ -80,7 +80,7 @@ class Extractor:
         return [math.nan if place is None else position[place] for place in self._places]
 
     def _find(self, names: list[str]) -> list[int | None]:
-        sensor, channels = self._wanted.name, self._wanted.channels
+        sensor, channels = self._request.name, self._request.channels
         places: list[int | None] = []
         for channel in channels:
             spellings = [f"{sensor}.{channel}", channel] + ([sensor] if len(channels) == 1 else [])
@@ -92,10 +92,10 @@ class Extractor:
     def _stock(self, message: Any, type_name: str) -> list[float]:
         if type_name not in READERS:
             raise InputError(f"{type_name} has no ready handling. Add `field:` to the source.")
-        found = READERS[type_name](message, self._wanted.source)
-        if len(found) == len(self._quantities) == 1 and self._wanted.kind != "velocity":
+        found = READERS[type_name](message, self._request.source)
+        if len(found) == len(self._quantities) == 1 and self._request.kind != "velocity":
             return list(found.values())
-        for channel, quantity in zip(self._wanted.channels, self._quantities, strict=True):
+        for channel, quantity in zip(self._request.channels, self._quantities, strict=True):
             if quantity not in found:
                 raise InputError(
                     f'{type_name} gives {", ".join(found)}, but no "{channel}". Add `field:` to the source.'
@@ -103,7 +103,7 @@ class Extractor:
         return [found[quantity] for quantity in self._quantities]
 
     def _stamp(self, message: Any, type_name: str, arrival_ns: int) -> int:
-        choice = self._wanted.source.stamp
+        choice = self._request.source.stamp
         if choice == "arrival":
             return arrival_ns
         if self._stamp_path:
@@ -122,7 +122,7 @@ class Extractor:
         return stamp
 
     def _stamp_field(self, value: Any) -> int:
-        source = self._wanted.source
+        source = self._request.source
         if hasattr(value, "nanosec"):
             return int(value.sec) * 1_000_000_000 + int(value.nanosec)
         if not isinstance(value, numbers.Real):
@@ -136,7 +136,7 @@ class Extractor:
         return int(whole * NANOSECONDS[unit] + round(float(value - whole) * NANOSECONDS[unit]))
 
     def _check_frame(self, message: Any) -> None:
-        expected = self._wanted.source.frame
+        expected = self._request.source.frame
         frame = getattr(getattr(message, "header", None), "frame_id", expected)
         if frame.lstrip("/") != expected.lstrip("/"):  # ROS 1 frames often start with a slash
             self._warn_once(
@@ -146,4 +146,4 @@ class Extractor:
     def _warn_once(self, kind: str, text: str) -> None:
         if kind not in self._warned:
             self._warned.add(kind)
-            self._warn(f"{self._wanted.name}: {text}")
+            self._warn(f"{self._request.name}: {text}")

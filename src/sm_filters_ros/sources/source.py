@@ -65,7 +65,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class SourceRequest:
     """What one sensor, or one input, asks of a topic or a log."""
 
     name: str

@@ -9,6 +9,16 @@ from sm_filters_ros.core.timing import SECOND
 _CONVINCING = 3  # far stamps in a row, which agree with each other
 
 
+def farthest_behind_ns(period_ns: int = 0, latency_ns: int = 0) -> int:
+    """A stamp that is further behind the time is a glitch, or time has gone back. So live, and in a log."""
+    return max(SECOND, 3 * period_ns) + latency_ns
+
+
+def farthest_ahead_ns(interval_ns: int, latency_ns: int = 0) -> int:
+    """The same forwards, for a sensor that reads at this interval."""
+    return max(2 * SECOND, 3 * interval_ns) + latency_ns
+
+
 class Verdict(enum.Enum):
     NEAR = enum.auto()
     DOUBTED = enum.auto()  # far from the time: a glitch, unless more like it follow

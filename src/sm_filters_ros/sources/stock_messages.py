@@ -99,7 +99,7 @@ def _has_fix(message: Any, datum: Sequence[float]) -> bool:
     return bool(message.status.status >= 0 and (message.latitude or message.longitude or not elsewhere))
 
 
-def vouches_for(message: Any, source: Source, type_name: str, path: str, value: float) -> bool:
+def holds_a_measurement(message: Any, source: Source, type_name: str, path: str, value: float) -> bool:
     """False where the message itself says that the value at `path` ("" if none) is no measurement."""
     if type_name == "sensor_msgs/msg/Range" and path in ("", "range"):
         return _within(value, message.min_range, message.max_range)

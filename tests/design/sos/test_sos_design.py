@@ -3,17 +3,12 @@ import sys
 
 import numpy as np
 import pytest
+import shen_2011
 from design.sos.sos_cases import DUFFING, ROOT, UAV, changed, designed, small, stacked
 from scipy.linalg import solve_continuous_lyapunov
 
 from sm_filters_ros.design.solution import NetworkGains
 from sm_filters_ros.design.sos.synthesis import design
-
-
-@pytest.fixture
-def shen_2011(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "offline_design")
-    return __import__("shen_2011")
 
 
 @pytest.mark.parametrize("solver", ["clarabel", "scs"])
@@ -33,7 +28,7 @@ def test_state_form_estimates_the_state_itself(uav):
     np.testing.assert_array_equal(solution.gains.M, np.ones((3, 1, 2)))
 
 
-def test_papers_gains_give_0_093_on_radius_3(shen_2011):
+def test_papers_gains_give_0_093_on_radius_3():
     arguments = shen_2011.UAV, shen_2011.PAPER_GAINS
     assert shen_2011.gamma_with_epsilon(*arguments) == pytest.approx(0.093, abs=5e-4)
     assert shen_2011.certified_gamma(*arguments) == pytest.approx(0.093, abs=5e-4)

@@ -171,8 +171,8 @@ def test_a_live_network_rides_out_half_a_minute_of_silence():
 )
 def test_every_method_recovers_from_a_silence_of_all_its_sensors(folder, gap, end):
     deployment = Deployment.read(folder)
-    model, world = deployment.model, deployment.world
-    block = PlantSimulator(world, 0).block(round(end / model.period))
+    model, parameters = deployment.model, deployment.plant_parameters
+    block = PlantSimulator(parameters, 0).block(round(end / model.period))
     silence = Faults(silent=tuple(Downtime(name, *gap) for name in deployment.hears))
     spoiled = FaultPlan(silence, deployment.hears, model.period, 0).spoil(block)
     usual, result = (Network(deployment.nodes, 0, Faults()).run(each) for each in (block, spoiled))
@@ -189,7 +189,7 @@ def test_every_method_recovers_from_a_silence_of_all_its_sensors(folder, gap, en
 
 def test_nodes_of_a_nonlinear_plant_estimate_what_one_sensor_of_four_still_determines():
     deployment = Deployment.read(CONFIG / "gains/duffing")
-    block = PlantSimulator(deployment.world, 0).block(1000)
+    block = PlantSimulator(deployment.plant_parameters, 0).block(1000)
     readings = block.readings.copy()
     readings[200:, 1:] = np.nan
     result = Network(deployment.nodes, 0, Faults()).run(Block(0, readings, block.lead_ns, block.inputs))

@@ -12,7 +12,7 @@ from sm_filters_ros import InputError, load_scenario
 from sm_filters_ros.estimators.fixed_gain.polynomial_motion import PolynomialMotion
 from sm_filters_ros.network.live import LiveRounds
 from sm_filters_ros.scenario.faults import Faults
-from sm_filters_ros.scenario.plant_parameters import World
+from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.simulation.network import Network
 from sm_filters_ros.simulation.plant import PlantSimulator
 
@@ -60,7 +60,7 @@ def alone(keys, **design):
 def rmse(keys, seconds, plant=None):
     """The worst node's, over the second half of a run."""
     deployment = deploy(keys)
-    block = PlantSimulator(deploy(plant or keys).world, 0).block(round(seconds / keys["period"]))
+    block = PlantSimulator(deploy(plant or keys).plant_parameters, 0).block(round(seconds / keys["period"]))
     errors = Network(deployment.nodes, 0, Faults()).run(block).values[:-1] - block.truth[1:, None]
     scored = [deployment.model.columns.index(name) for name in deployment.model.outputs]
     return np.sqrt((errors[len(errors) // 2 :, :, 0][..., scored] ** 2).sum(axis=-1).mean(axis=0)).max()
@@ -101,14 +101,16 @@ def test_a_model_too_quick_for_the_most_substeps_is_refused(smf, tmp_path):
 
 def test_the_simulated_plant_is_right_when_it_speeds_up_within_a_period():
     exact = solve_ivp(lambda t, x: -x - x**3 + 130, (0, 0.1), [0.0], rtol=1e-10, atol=1e-10).y[0, -1]
-    world = deploy(changed(CUBIC, simulation__disturbances={"w": {"constant": 0}})).world
-    assert PlantSimulator(world, 0).block(2).truth[1, 0, 0] == pytest.approx(exact, abs=1e-3)
+    parameters = deploy(changed(CUBIC, simulation__disturbances={"w": {"constant": 0}})).plant_parameters
+    assert PlantSimulator(parameters, 0).block(2).truth[1, 0, 0] == pytest.approx(exact, abs=1e-3)
 
 
 def test_the_simulated_input_moves_in_a_line_however_the_rounds_are_cut(tmp_path):
     keys = changed(CUBIC, plant__drift={"x": "u"}, plant__inputs={"u": {"hold": "linear"}})
-    world = World.of(load_scenario(write(tmp_path, changed(keys, simulation__inputs__u={"normal": 1}))))
-    blocks = list(PlantSimulator(world, 0).blocks(2, size=3))
+    parameters = PlantParameters.of(
+        load_scenario(write(tmp_path, changed(keys, simulation__inputs__u={"normal": 1})))
+    )
+    blocks = list(PlantSimulator(parameters, 0).blocks(2, size=3))
     u, x = (np.concatenate([getattr(each, name) for each in blocks]).ravel() for name in ("inputs", "truth"))
     assert np.diff(x) == pytest.approx(0.1 * (u[1:] + u[:-1]) / 2)
 
@@ -146,7 +148,7 @@ def test_every_method_takes_an_input_that_moves_in_a_line(design):
 @pytest.mark.parametrize("input_first", [True, False])
 def test_a_live_node_amends_its_estimate_as_one_process_does(input_first):
     deployment, rows = deploy(alone(LINEAR_CIRCUIT, method="tracking")), []
-    period_ns, block = deployment.model.period_ns, PlantSimulator(deployment.world, 0).block(50)
+    period_ns, block = deployment.model.period_ns, PlantSimulator(deployment.plant_parameters, 0).block(50)
     block.inputs[0] = 0.0  # a live node has no time yet to put the first in
 
     class Outlet:

@@ -19,9 +19,9 @@ from sm_filters_ros.design.node_gains import require_same_covariance, require_sa
 from sm_filters_ros.design.proof.certificate import Certificate
 from sm_filters_ros.design.proof.ellipsoid_check import ErrorBound, verify_observer
 from sm_filters_ros.design.sampled.linear_model import LinearModel, linear_model
-from sm_filters_ros.design.single_node_gains import lone_gains, outer, reading_covariance
+from sm_filters_ros.design.single_node_gains import outer, reading_covariance, single_node_gains
 from sm_filters_ros.design.solution import Progress, Proof
-from sm_filters_ros.estimators.ellipsoid.equations import EllipsoidLaw
+from sm_filters_ros.estimators.ellipsoid.equations import EllipsoidEquations
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.gains.parameters import Parameters
 from sm_filters_ros.scenario.scenario import Remainder, Scenario
@@ -56,7 +56,7 @@ def prove(
         raise VerificationError("the gain file is for other states or readings")
     require_same_model(nodes, _gains(scenario, model, linear, ErrorBound(1.0, None)))
     progress("Checking the certificate")
-    bound = verify_observer(_plant(scenario, model), EllipsoidLaw(nodes).gains, certificate.witness)
+    bound = verify_observer(_plant(scenario, model), EllipsoidEquations(nodes).gains, certificate.witness)
     require_same_covariance(nodes, [node.covariance for node in _gains(scenario, model, linear, bound)])
     alpha = certificate.witness.get("alpha")
     if (alpha is None) != (settings.form == "mean_square") or settings.alpha not in (None, alpha):
@@ -121,4 +121,4 @@ def _gains(scenario: Scenario, model: LinearModel, linear: Array, bound: ErrorBo
     """The covariance is an upper bound, so that the gate passes all that the proof expects."""
     everywhere = bound.mean_square_error * np.eye(model.size)
     covariance = everywhere if bound.ellipsoid is None else np.linalg.inv(bound.ellipsoid).astype(float)
-    return lone_gains(scenario, model, covariance, {"sliding": _sliding(scenario)}, linear=linear)
+    return single_node_gains(scenario, model, covariance, {"sliding": _sliding(scenario)}, linear=linear)

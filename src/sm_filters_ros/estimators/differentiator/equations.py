@@ -1,4 +1,4 @@
-"""The differentiator as a node's law: one channel for each reading, whose derivatives are the states."""
+"""The differentiator as a node's method: a channel for each reading, whose derivatives are the states."""
 
 from __future__ import annotations
 
@@ -8,14 +8,15 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.estimators.differentiator.step import DifferentiatorSettings, State, start, step
-from sm_filters_ros.estimators.single_node import LoneLaw
+from sm_filters_ros.estimators.interface import Estimator
+from sm_filters_ros.estimators.single_node import SingleNodeEquations, SingleNodeEstimator
 from sm_filters_ros.gains.node import NodeGains
 
 _TIMES = ("time", "sample_time")  # kept relative to the round's own time, so that they stay small
 _SCALARS = (*_TIMES, "sample", "usual_interval", "usual_residual", "used", "spikes")
 
 
-def memory_names(settings: DifferentiatorSettings, channels: Sequence[str]) -> tuple[str, ...]:
+def differentiator_memory(settings: DifferentiatorSettings, channels: Sequence[str]) -> tuple[str, ...]:
     w, z = (f"w{j + 1}" for j in range(settings.filter_order)), (f"z{i}" for i in range(settings.order + 1))
     fields = (*w, *z, *_SCALARS, "control")
     return tuple(f"_{field}.{name}" for name in channels for field in fields)
@@ -28,7 +29,7 @@ def _resume(state: State, reading: Array) -> None:
         state["primed"][back], z[back, 0], z[back, 2:] = True, reading[back], 0.0
 
 
-class DifferentiatorLaw(LoneLaw):
+class DifferentiatorEquations(SingleNodeEquations):
     """The memory is each channel as of its last sample. The states are its prediction of the next round."""
 
     def __init__(self, nodes: Sequence[NodeGains]) -> None:
@@ -42,11 +43,11 @@ class DifferentiatorLaw(LoneLaw):
             filter_order=int(self.setting("filter_order")),
             lipschitz=float(self.setting("lipschitz")),
             implicit=bool(self.setting("implicit")),
-            reject_spikes=self.node.intake.gate > 0,
+            reject_spikes=self.node.calibration.gate > 0,
         )
         self._control = self.setting("control", len(chains), len(model.inputs)) if model.inputs else None
         self._origin = model.origin[chains] * (np.arange(chains.shape[1]) > 0)  # readings have lost their own
-        self._memory = np.zeros(len(memory_names(self.settings, self.node.peers[0].channels)))
+        self._memory = np.zeros(len(differentiator_memory(self.settings, self.node.peers[0].channels)))
 
     def advance(self, estimate: Array, reading: Array, inputs: Array, lead: Array | None) -> Array:
         model, time = self.model, 0.0
@@ -94,3 +95,7 @@ class DifferentiatorLaw(LoneLaw):
         for place, name in enumerate(_SCALARS, count):
             state[name] = memory[..., place]
         return state
+
+
+def estimator(nodes: Sequence[NodeGains], runs: int) -> Estimator:
+    return SingleNodeEstimator(DifferentiatorEquations(nodes), runs)

@@ -7,7 +7,7 @@ from collections import Counter
 
 from sm_filters_ros.core.timing import SECOND, nanoseconds
 from sm_filters_ros.estimators.differentiator.stream import Differentiator, DifferentiatorSettings, Outcome
-from sm_filters_ros.sources.stamps import StampJudge, Verdict
+from sm_filters_ros.sources.stamps import StampJudge, Verdict, farthest_behind_ns
 
 _LONGEST_INTERVAL_SEC = 60.0  # a stamp further ahead is a glitch or a jump, unless the longest gap is longer
 _COUNTED_AS = {
@@ -28,7 +28,7 @@ class LiveDifferentiator:
         self.differentiator = Differentiator(settings)
         self.counts: Counter[str] = Counter()
         ahead_sec = max(_LONGEST_INTERVAL_SEC, settings.max_gap_sec or 0.0)
-        self._judge = StampJudge(SECOND, nanoseconds(ahead_sec))
+        self._judge = StampJudge(farthest_behind_ns(), nanoseconds(ahead_sec))
         self._origin_ns = 0  # a float cannot hold today's time to the nanosecond
         self._latest_ns: int | None = None
 

@@ -14,19 +14,6 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.gains.node import Model, NodeGains
 
-_MOST_LATE = 10
-
-
-def share_ages(delay_rounds: int) -> range:
-    """The ages, in rounds, at which a share can be used. The index is its lateness, r - 1."""
-    step = delay_rounds + 1
-    return range(delay_rounds, delay_rounds + step * max(_MOST_LATE // step, 1) + 1, step)
-
-
-def lateness_of(age: int, delay_rounds: int) -> int | None:
-    """For shares that always take so many rounds. None if that is too late to be of use."""
-    return next((late for late, usable in enumerate(share_ages(delay_rounds)) if usable >= age), None)
-
 
 def derivative_orders(nodes: Sequence[NodeGains], slots: int, width: int) -> Array:
     """The power of 1 / r for each entry of each slot: (nodes, 1, slots, width)."""

@@ -39,7 +39,7 @@ def process_noise(node: NodeGains, transition: Array, covariance: Array) -> Arra
     far from a sensor does not see all of that, but it does see how fast one state's error feeds another's.
     """
     variances, gain = np.diag(covariance), sum(peer.H @ peer.C for peer in node.peers)
-    period = 1.0 if node.model.method in ("tracking", "ellipsoid") else node.model.period
+    period = 1.0 if node.model.is_discrete else node.model.period
     learnt = np.minimum(np.abs(np.diag(period * gain @ covariance)) / variances, 1.0)
     balance = learnt + 1 - np.diag(transition @ covariance @ transition.T) / variances
     feeds = np.abs(transition) * np.sqrt(variances / variances[:, None]) * (1 - np.eye(len(variances)))

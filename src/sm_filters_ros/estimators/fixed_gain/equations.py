@@ -33,7 +33,7 @@ def is_same_drift(implied: Array, drift: Array, own_block: Array) -> bool:
     return bool(np.abs(implied - drift).max() <= 1e-9 * max(np.abs(own_block).max(), np.abs(drift).max()))
 
 
-class LinearFilter:
+class LinearEquations:
     """Methods `tracking` and `sos`. Matrices are stored transposed, to act on rows."""
 
     def __init__(self, nodes: Sequence[NodeGains]) -> None:
@@ -74,15 +74,12 @@ class LinearFilter:
         self._origin = np.concatenate([model.origin, model.output_origin[self._named]])
 
     def start(self) -> Array:
-        """The estimate that knows nothing."""
         return np.zeros(self.model.size)
 
     def expect(self, estimate: Array) -> Array:
-        """What each slot would carry if `estimate` were exact: (nodes, runs, slots x width)."""
         return estimate @ self._says
 
     def trend(self, estimate: Array, inputs: Array) -> Array:
-        """By how much the node's own reading is expected to change in one round."""
         return estimate @ self._trend
 
     def predict(self, estimate: Array, inputs: Array) -> Array:
@@ -90,26 +87,20 @@ class LinearFilter:
         return ahead + inputs @ self._B + self._c if self._driven else ahead
 
     def coast(self, estimate: Array, inputs: Array) -> Array:
-        """By the plant's own motion. The prediction of `sos` is not that: it counts on being corrected."""
+        """The prediction of `sos` is not the plant's motion: it counts on being corrected."""
         if self._plant_hold is None:
             return self.predict(estimate, inputs)
         return estimate + (estimate @ self.model.A.T + inputs @ self.model.input_gain.T) @ self._plant_hold
 
-    def resume(self, estimate: Array, innovation: Array) -> Array:
-        """The estimate from which to take the first reading after a silence."""
-        return estimate
-
     def step(self, estimate: Array, innovation: Array, inputs: Array, lead: Array | None) -> Array:
-        """Advance by one period. What has not arrived has an innovation of NaN, and corrects nothing."""
         np.putmask(innovation, np.isnan(innovation), 0.0)
         return self.predict(estimate, inputs) + innovation @ self._gain
 
     def report(self, estimate: Array) -> Array:
-        """The model's `columns`, in the user's coordinates. More leading axes may come first."""
         return estimate @ self._report + self._origin
 
 
-class PolynomialFilter(LinearFilter):
+class PolynomialEquations(LinearEquations):
     """Method `polynomial`, the paper's Remark 2: each node runs the plant's own model."""
 
     def __init__(self, nodes: Sequence[NodeGains]) -> None:

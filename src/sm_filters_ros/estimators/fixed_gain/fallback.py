@@ -16,7 +16,7 @@ from contextlib import suppress
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Mask
-from sm_filters_ros.estimators.equations import Law
+from sm_filters_ros.estimators.equations import Equations
 from sm_filters_ros.estimators.fixed_gain.design_errors import error_covariance, process_noise
 from sm_filters_ros.estimators.fixed_gain.range_geometry import has_ranges, position_states, with_hidden
 from sm_filters_ros.gains.node import NodeGains
@@ -42,27 +42,29 @@ def extension_names(states: Sequence[str]) -> list[str]:
 class Fallback:
     """`covariance` is that of each node's estimate, and means nothing where the node is not `active`."""
 
-    def __init__(self, nodes: Sequence[NodeGains], runs: int, law: Law) -> None:
+    def __init__(self, nodes: Sequence[NodeGains], runs: int, equations: Equations) -> None:
         self._model = model = nodes[0].model
-        self._law = law
+        self._equations = equations
         n, count = model.size, len(nodes)
         designed = np.array([error_covariance(node) for node in nodes])
         self.deviations = np.sqrt(np.diagonal(designed, axis1=1, axis2=2))[:, None]
         self._squares = self.deviations[..., None] * self.deviations[..., None, :]
         self._designed = designed[:, None] / self._squares
         self._designed_information = np.linalg.inv(self._designed)
-        self._spreads = np.full((count, 1, law.width - n), np.inf)
+        self._spreads = np.full((count, 1, equations.width - n), np.inf)
         for i, node in enumerate(nodes):
-            if law.estimates_state:
-                self._spreads[i, 0, : len(node.intake.spread)] = np.maximum(node.intake.spread, 1e-30)
+            if equations.estimates_state:
+                self._spreads[i, 0, : len(node.calibration.spread)] = np.maximum(
+                    node.calibration.spread, 1e-30
+                )
         # The mean over a neighbourhood divides a reading's information by as many.
         self._weights = np.array([[[len(node.peers)]] for node in nodes]) / self._spreads**2
-        self._gated = np.array([[node.intake.gate > 0] for node in nodes])
+        self._gated = np.array([[node.calibration.gate > 0] for node in nodes])
 
         self._linear = not len(model.exponents)
         origin, still = np.zeros((count, 1, n)), np.zeros((1, model.input_gain.shape[1]))
         self._C = self._slopes(self._expect, origin)
-        self._A = self._slopes(lambda x: law.coast(x, still), origin) / self.deviations[..., None]
+        self._A = self._slopes(lambda x: equations.coast(x, still), origin) / self.deviations[..., None]
         transitions = self._A[:, 0] * self.deviations[:, 0, :, None] / self.deviations
         noise = [process_noise(*each) for each in zip(nodes, transitions, designed, strict=True)]
         self._Q = np.array(noise)[:, None, :, None] * np.eye(n)
@@ -80,7 +82,7 @@ class Fallback:
         self._upper = np.triu_indices(n)
         self.active = np.zeros((count, runs), dtype=bool)
         self.covariance = np.tile(self._designed, (1, runs, 1, 1))
-        self._previous = np.full((2, count, runs, law.width - n), np.nan)  # reading and innovation
+        self._previous = np.full((2, count, runs, equations.width - n), np.nan)  # reading and innovation
         self._best, self._best_at = np.zeros(
             (2, count, runs)
         )  # the position's variance, at its last progress
@@ -158,10 +160,11 @@ class Fallback:
         """From each slot's estimate and extension, of which the neighbours' are `age` rounds old."""
         if not self._linear:
             self._A = (
-                self._slopes(lambda x: self._law.coast(x, inputs), estimate) / self.deviations[..., None]
+                self._slopes(lambda x: self._equations.coast(x, inputs), estimate)
+                / self.deviations[..., None]
             )
         present = ~np.isnan(heard[..., 0])
-        present[..., 1:] &= self._law.estimates_state
+        present[..., 1:] &= self._equations.estimates_state
         information, evidence = self._unpack(extensions)
         heard = np.where(present[..., None], heard, 0.0)
         heard[:, :, 0] = estimate
@@ -176,7 +179,9 @@ class Fallback:
         pull = (weights * ((information @ offsets[..., None])[..., 0] + evidence)).sum(axis=2)
         fused = (weights[..., None] * information).sum(axis=2)
         covariance = _inverse(fused)
-        ahead = self._law.coast(estimate + (covariance @ pull[..., None])[..., 0] * self.deviations, inputs)
+        ahead = self._equations.coast(
+            estimate + (covariance @ pull[..., None])[..., 0] * self.deviations, inputs
+        )
         self.covariance = self._A @ covariance @ np.swapaxes(self._A, -1, -2) + self._Q
         self._forget(uncovered)
         return self._without_ranges(ahead, fused) if has_ranges(self._model) else ahead
@@ -188,7 +193,7 @@ class Fallback:
         corrected = estimates + (covariance @ evidence[..., None])[..., 0] * self.deviations[:, :, None]
         by_slot = np.moveaxis(corrected, 2, 0)
         for _ in range(rounds):
-            by_slot = self._law.coast(by_slot, inputs)
+            by_slot = self._equations.coast(by_slot, inputs)
             covariance = A @ covariance @ np.swapaxes(A, -1, -2) + self._Q[:, :, None]
         return np.moveaxis(by_slot, 0, 2), _inverse(covariance)
 
@@ -229,7 +234,7 @@ class Fallback:
         return self.covariance[..., self._positions, self._positions].max(axis=-1, initial=0.0)
 
     def _expect(self, estimate: Array) -> Array:
-        return self._law.expect(estimate)[..., self._model.size : self._law.width]
+        return self._equations.expect(estimate)[..., self._model.size : self._equations.width]
 
     def _slopes(self, function: Callable[[Array], Array], estimate: Array) -> Array:
         """The function's change for one deviation of each state, by central differences."""

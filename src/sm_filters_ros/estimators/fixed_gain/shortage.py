@@ -1,4 +1,4 @@
-"""Signs, quicker than the network's news, that too much is missing for the fixed gains to be stable."""
+"""Signs, quicker than the health reports, that too much is missing for the fixed gains to be stable."""
 
 from __future__ import annotations
 
@@ -18,17 +18,17 @@ _DISAGREEMENT_SEC = 0.15  # for longer than a slow sensor's correction takes to 
 _GROSS_DISAGREEMENT = 40.0  # for any time
 
 
-class CoverWatch:
+class ShortageWatch:
     """While every term arrives the proof holds, and there is nothing to look at."""
 
-    def __init__(self, nodes: Sequence[NodeGains], runs: int, deviations: Array, memory: int) -> None:
+    def __init__(self, nodes: Sequence[NodeGains], runs: int, deviations: Array) -> None:
         model = nodes[0].model
         self._size, self._shown = model.size, len(model.states)
         self._deviations = deviations[:, :, None, : self._shown]
         self._terms = runs * sum(model.size + len(peer.channels) for node in nodes for peer in node.peers)
-        intervals = np.array([[max(1 / (node.intake.rate * model.period), 1.0)] for node in nodes])
+        intervals = np.array([[max(1 / (node.calibration.rate * model.period), 1.0)] for node in nodes])
         self._patience = np.ceil(np.maximum(_QUIET_INTERVALS * intervals, _QUIET_SEC / model.period) - 1e-6)
-        self._keeping = 1 - 1 / np.maximum(memory, _RATE_INTERVALS * intervals)
+        self._keeping = 1 - 1 / np.maximum(model.memory_rounds, _RATE_INTERVALS * intervals)
         self._most_missing = 1 - _LEAST_RATE / intervals
         self._lasting = _DISAGREEMENT_SEC / model.period
         self._quiet_for, self._apart_for, self._missing = np.zeros((3, len(nodes), runs))

@@ -1,4 +1,4 @@
-"""The mean-module and mean-square filters as a node's law."""
+"""The mean-module and mean-square filters as a node's method."""
 
 from __future__ import annotations
 
@@ -9,20 +9,21 @@ import numpy as np
 
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.estimators.interface import Estimator
 from sm_filters_ros.estimators.mean_module import mean_module, mean_square
 from sm_filters_ros.estimators.mean_module.belief import Belief, PolynomialPlant, start
-from sm_filters_ros.estimators.single_node import LoneLaw
+from sm_filters_ros.estimators.single_node import SingleNodeEquations, SingleNodeEstimator
 from sm_filters_ros.gains.node import NodeGains
 
 _UNSET = -1.0  # for a first residual, since NaN in an estimate means divergence
 
 
-def memory_names(states: Sequence[str], channels: Sequence[str]) -> tuple[str, ...]:
+def belief_memory(states: Sequence[str], channels: Sequence[str]) -> tuple[str, ...]:
     spread = (f"_spread.{row}.{column}" for row in states for column in states)
     return (*spread, *(f"_first_residual.{name}" for name in channels), "_outliers")
 
 
-class PolynomialLaw(LoneLaw):
+class BeliefEquations(SingleNodeEquations):
     def __init__(self, nodes: Sequence[NodeGains]) -> None:
         super().__init__(nodes)
         model, (m, n) = self.model, self.output.shape
@@ -55,7 +56,7 @@ class PolynomialLaw(LoneLaw):
         return self.model.period * rate @ self.output.T
 
 
-class MeanModuleLaw(PolynomialLaw):
+class MeanModuleEquations(BeliefEquations):
     def resume(self, estimate: Array, innovation: Array) -> Array:
         """It would close the gap by one small step a round, and take that for divergence."""
         move = np.nan_to_num(innovation) @ self.plant.output_inverse.T
@@ -65,7 +66,7 @@ class MeanModuleLaw(PolynomialLaw):
         return mean_module.step(self.plant, belief, reading, self.model.period, forcing)
 
 
-class MeanSquareLaw(PolynomialLaw):
+class MeanSquareEquations(BeliefEquations):
     """The two halves of `mean_square.step`, the other way round, since a node estimates the next round."""
 
     def revise(self, belief: Belief, reading: Array, forcing: Array) -> Belief:
@@ -79,3 +80,11 @@ def _packed(belief: Belief) -> Array:
     spread = belief.spread.reshape(*belief.outliers.shape, -1)
     first = np.nan_to_num(belief.first_residual, nan=_UNSET)
     return np.concatenate([belief.estimate, spread, first, belief.outliers[..., None]], axis=-1)
+
+
+def mean_module_estimator(nodes: Sequence[NodeGains], runs: int) -> Estimator:
+    return SingleNodeEstimator(MeanModuleEquations(nodes), runs)
+
+
+def mean_square_estimator(nodes: Sequence[NodeGains], runs: int) -> Estimator:
+    return SingleNodeEstimator(MeanSquareEquations(nodes), runs)

@@ -20,7 +20,7 @@ from sm_filters_ros.sources.binning import Block
 _TICK_NS = (SECOND // 1000, SECOND // 20)  # the least and the most
 
 
-class Feeder:
+class MeasurementPublisher:
     """In lockstep it keeps within WINDOW rounds of the recorder. Live, it keeps to the wall clock.
 
     `rate` is the most times real time, or 0 for no limit. With use_sim_time, it publishes /clock.

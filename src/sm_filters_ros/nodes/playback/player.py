@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
 
-from sm_filters_ros.nodes.playback.measurement_publisher import Feeder
+from sm_filters_ros.nodes.playback.measurement_publisher import MeasurementPublisher
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.replay.log_rounds import Window
@@ -42,7 +42,7 @@ class PlayerNode(SmfNode):
             for warning in source.warnings if warn else ():
                 self.warn(warning)
 
-        Feeder(
+        MeasurementPublisher(
             self,
             blocks(),
             deployment.model.period_ns,

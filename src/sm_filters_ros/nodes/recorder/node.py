@@ -27,7 +27,7 @@ from sm_filters_ros.nodes.vectors import stamp_of
 from sm_filters_ros.recordings.runs.files import FACTS
 from sm_filters_ros.recordings.runs.writer import RunWriter, write_run
 from sm_filters_ros.scenario.deployment import Deployment
-from sm_filters_ros.sources.source import Wanted
+from sm_filters_ros.sources.source import SourceRequest
 
 _STRAGGLERS_SEC = 2.0
 _TRUTH = "plant"
@@ -121,22 +121,22 @@ class RecorderNode(SmfNode):
                     name, "share", stamp_of(message), message.name, message.position, design, message.effort
                 )
 
-        def take_sample(wanted: Wanted, stamp_ns: int, values: list[float]) -> None:
-            writer.measurement(wanted.name, stamp_ns, wanted.channels, np.array(values))
+        def take_sample(request: SourceRequest, stamp_ns: int, values: list[float]) -> None:
+            writer.measurement(request.name, stamp_ns, request.channels, np.array(values))
 
-        def take_message(wanted: Wanted, message: JointState) -> None:
-            take_sample(wanted, stamp_of(message), message.position)
+        def take_message(request: SourceRequest, message: JointState) -> None:
+            take_sample(request, stamp_of(message), message.position)
 
         for name in self._nodes:
             qos = vectors.latched() if self._lockstep else vectors.best_effort()
             self._listen(self.topic(name, "share"), partial(take_share, name), qos)
-        for wanted in self._deployment.wanted:
+        for request in self._deployment.requests:
             if self._lockstep:
                 self._listen(
-                    self.topic(wanted.name, "measurement"), partial(take_message, wanted), vectors.latched()
+                    self.topic(request.name, "measurement"), partial(take_message, request), vectors.latched()
                 )
-            elif wanted.name in self._nodes or wanted.name not in self._deployment.hears:
-                SourceSubscription(self, wanted, partial(take_sample, wanted), not self._simulated)
+            elif request.name in self._nodes or request.name not in self._deployment.hears:
+                SourceSubscription(self, request, partial(take_sample, request), not self._simulated)
 
     def _take_row(self, name: str, message: JointState) -> None:
         stamp_ns, values = stamp_of(message), message.position.tolist()

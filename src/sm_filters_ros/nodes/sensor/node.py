@@ -22,7 +22,7 @@ from sm_filters_ros.nodes.descriptions import GAINS
 from sm_filters_ros.nodes.diagnostics import Diagnostics
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.nodes.sensor.controls import Controls
-from sm_filters_ros.nodes.sensor.sensor_diagnostics import Examination
+from sm_filters_ros.nodes.sensor.sensor_diagnostics import SensorDiagnostics
 from sm_filters_ros.nodes.source_subscription import SourceSubscription
 from sm_filters_ros.nodes.vectors import VectorPublisher, stamp_of
 from sm_filters_ros.simulation.faults import NodeFaults
@@ -74,7 +74,7 @@ class SensorNode(SmfNode):
         elif isinstance(rounds, LockstepRounds):
             self._listen_in_lockstep(rounds)
         Controls(self, rounds)
-        Diagnostics(self, Examination(rounds, sources))
+        Diagnostics(self, SensorDiagnostics(rounds, sources))
 
     def share(self, stamp_ns: int, values: list[float], mask: list[float]) -> None:
         if values or self._lockstep:
@@ -88,7 +88,7 @@ class SensorNode(SmfNode):
             self._estimates.publish(stamp_ns, values)
         if values and self._odometry:
             self._odometry.publish(stamp_ns, values, status)
-        if status != self._status or rounds.bank.round % self._report_every == 0 or rounds.finished:
+        if status != self._status or rounds.filters.round % self._report_every == 0 or rounds.finished:
             self._status = status
             self._reports.publish(stamp_ns, list(rounds.report().values()))
 
@@ -114,10 +114,10 @@ class SensorNode(SmfNode):
             take_sample,
             *(partial(take_input, index) for index in range(len(rounds.model.inputs))),
         ]
-        wanted = [rounds.gains.intake.wanted, *rounds.model.inputs]
+        requests = [rounds.gains.calibration.request, *rounds.model.inputs]
         return [
             SourceSubscription(self, each, take, use_source)
-            for each, take in zip(wanted, takers, strict=True)
+            for each, take in zip(requests, takers, strict=True)
         ]
 
     def _listen_in_lockstep(self, rounds: LockstepRounds) -> None:
@@ -131,9 +131,9 @@ class SensorNode(SmfNode):
             rounds.take_share(link, message.header.frame_id, message.position, message.effort)
 
         vectors.subscribe(self, self.topic(rounds.gains.name, "measurement"), take_sample, vectors.latched())
-        for index, wanted in enumerate(rounds.model.inputs):
+        for index, request in enumerate(rounds.model.inputs):
             vectors.subscribe(
-                self, self.topic(wanted.name, "measurement"), partial(take_input, index), vectors.latched()
+                self, self.topic(request.name, "measurement"), partial(take_input, index), vectors.latched()
             )
         for link in rounds.links:
             vectors.subscribe(

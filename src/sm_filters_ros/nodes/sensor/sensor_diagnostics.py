@@ -12,7 +12,8 @@ from sm_filters_ros.network.rounds import Link, Rounds
 from sm_filters_ros.nodes.diagnostics import Findings, Lately
 from sm_filters_ros.nodes.source_subscription import SourceSubscription
 
-_TOTALS = ("rejected readings", "unusable samples", "late samples", "bad stamps", "late rounds", "time jumps")
+_OF_SAMPLES = ("rejected readings", "unusable samples", "late samples", "bad stamps")
+_TOTALS = (*_OF_SAMPLES, "late rounds", "time jumps")
 _DROPPED = ("late", "early", "repeated", "malformed", "foreign")
 _WARNINGS = {
     Status.STALE: "stale: its own sensor is silent",
@@ -24,10 +25,9 @@ _ERRORS = {
     Status.INCONSISTENT: "the readings contradict the estimate: check the sensors' units and places",
     Status.DIVERGED: "the filter diverged, and was started again",
 }
-_TOO_OFTEN = 0.1  # of a second's samples or rounds
 
 
-class Examination:
+class SensorDiagnostics:
     def __init__(self, rounds: Rounds, sources: Sequence[SourceSubscription]) -> None:
         self._rounds, self._sources = rounds, sources
         self._lately = Lately()
@@ -36,7 +36,7 @@ class Examination:
     def __call__(self) -> Findings:
         rounds, found = self._rounds, Findings()
         counts = rounds.counts.copy()
-        counts["rejected readings"] = rounds.bank.rejections.item()
+        counts["rejected readings"] = rounds.filters.rejections.item()
         counts["unusable samples"] += sum(source.malformed for source in self._sources)
         recent = self._lately.look(counts)
         found.values = {
@@ -49,7 +49,7 @@ class Examination:
         if isinstance(rounds, LiveRounds):
             found.values["messages held"] = rounds.waiting
             found.values["share delay (s)"] = delay = (
-                rounds.bank.ages[rounds.inbox.late] * rounds.model.period
+                rounds.model.share_ages[rounds.inbox.late] * rounds.model.period
             )
             if rounds.inbox.late:
                 found.warnings["slow links"] = (
@@ -63,14 +63,13 @@ class Examination:
                 found.errors[source.topic] = mismatch
         found.warnings |= {text: text for flag, text in _WARNINGS.items() if rounds.status & flag}
         found.errors |= {text: text for flag, text in _ERRORS.items() if rounds.status & flag}
-        if rounds.bank.watch.frozen.item():
+        if rounds.filters.watch.frozen.item():
             found.warnings["frozen"] = "its sensor repeats one value while the vehicle moves, and is left out"
-        elif rounds.bank.watch.misfit.item():
+        elif rounds.filters.watch.misfit.item():
             found.warnings["misfit"] = "its sensor's readings keep differing from the estimate"
-        for name in _TOTALS:
-            usual = {"late rounds": recent["rounds"], "time jumps": 0}.get(name, recent["samples"])
-            if recent[name] > _TOO_OFTEN * usual:
-                found.warnings[name] = f"{name} in the last second: {recent[name]}"
+        found.warn_if_frequent(recent, _OF_SAMPLES, recent["samples"])
+        found.warn_if_frequent(recent, ["late rounds"], recent["rounds"])
+        found.warn_if_frequent(recent, ["time jumps"], 0)
         for link, lately in zip(rounds.links, self._links, strict=True):
             self._examine_link(link, lately.look(link.counts), recent["rounds"], found)
         return found

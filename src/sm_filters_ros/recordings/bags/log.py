@@ -18,7 +18,7 @@ from sm_filters_ros.recordings.bags.types import Decoder, UndecodableError
 from sm_filters_ros.recordings.log import CHUNK_ROWS, Samples, TopicInfo, mean_rate_hz, source_line
 from sm_filters_ros.sources.extractor import Extractor
 from sm_filters_ros.sources.field_path import field_names
-from sm_filters_ros.sources.source import JOINT_STATE, Wanted
+from sm_filters_ros.sources.source import JOINT_STATE, SourceRequest
 from sm_filters_ros.sources.stock_messages import READERS
 
 _Rows = dict[str, list[tuple[int, list[float]]]]
@@ -65,19 +65,19 @@ class BagLog:
             for name, topic in sorted(self._topics.items())
         }
 
-    def read(self, wanted: Sequence[Wanted]) -> Iterator[dict[str, Samples]]:
+    def read(self, requests: Sequence[SourceRequest]) -> Iterator[dict[str, Samples]]:
         # Not itself a generator, so that a missing topic is refused before anything is started.
         readers: dict[str, list[tuple[str, Extractor]]] = {}
-        for want in wanted:
-            name = self._find_topic(want)
-            self._check_topic(want, self._topics[name])
-            readers.setdefault(name, []).append((want.name, Extractor(want, self._warn)))
-        return self._samples(wanted, readers)
+        for request in requests:
+            name = self._find_topic(request)
+            self._check_topic(request, self._topics[name])
+            readers.setdefault(name, []).append((request.name, Extractor(request, self._warn)))
+        return self._samples(requests, readers)
 
     def _samples(
-        self, wanted: Sequence[Wanted], readers: dict[str, list[tuple[str, Extractor]]]
+        self, requests: Sequence[SourceRequest], readers: dict[str, list[tuple[str, Extractor]]]
     ) -> Iterator[dict[str, Samples]]:
-        rows: _Rows = {want.name: [] for want in wanted}
+        rows: _Rows = {request.name: [] for request in requests}
         dropped: Counter[tuple[str, str]] = Counter()
         held = 0
         for channel, arrival, data in self._records():
@@ -96,12 +96,12 @@ class BagLog:
             except InputError as error:
                 raise InputError(f"{self._path}: {channel.topic}: {error}") from None
             if held >= CHUNK_ROWS:
-                yield _as_samples(wanted, rows)
+                yield _as_samples(requests, rows)
                 rows, held = {name: [] for name in rows}, 0
         for (topic, cause), count in dropped.items():
             self._warn(f"{count} of the {self._topics[topic].count} messages on {topic} {cause}.")
         if held:
-            yield _as_samples(wanted, rows)
+            yield _as_samples(requests, rows)
 
     def _records(self) -> Iterator[Record]:
         for file in self._files:
@@ -123,46 +123,46 @@ class BagLog:
             topic.first_ns, topic.last_ns = min(topic.first_ns, arrival), max(topic.last_ns, arrival)
         return topics
 
-    def _find_topic(self, want: Wanted) -> str:
+    def _find_topic(self, request: SourceRequest) -> str:
         rooted = {name: "/" + name.lstrip("/") for name in self._topics}
-        if want.source.topic:
-            sought = "/" + want.source.topic.lstrip("~/")
-            relative = not want.source.topic.startswith("/")  # it was recorded in some namespace
+        if request.source.topic:
+            sought = "/" + request.source.topic.lstrip("~/")
+            relative = not request.source.topic.startswith("/")  # it was recorded in some namespace
             choices = [
                 [name for name, path in rooted.items() if path == sought],
                 [name for name, path in rooted.items() if relative and path.endswith(sought)],
             ]
         else:
-            sought = f"/{want.name}"
+            sought = f"/{request.name}"
             choices = [
                 [name for name, path in rooted.items() if path.endswith(f"{sought}/measurement")],
                 [name for name, path in rooted.items() if path.endswith(sought)],
-                [name for name, path in rooted.items() if want.name in path.split("/")],
+                [name for name, path in rooted.items() if request.name in path.split("/")],
             ]
         found = next(filter(None, choices), [])
         if len(found) == 1:
             return found[0]
         if found:
-            cause = f"several topics could feed {want.name}: {', '.join(found[:6])}."
+            cause = f"several topics could feed {request.name}: {', '.join(found[:6])}."
         else:
-            cause = f'there is no topic "{sought}" for {want.name}. {suggest(sought, self._topics)}'
+            cause = f'there is no topic "{sought}" for {request.name}. {suggest(sought, self._topics)}'
         raise InputError(f"{self._path}: {cause} Name one with `source: {{topic: NAME}}`.")
 
-    def _check_topic(self, want: Wanted, topic: _Topic) -> None:
+    def _check_topic(self, request: SourceRequest, topic: _Topic) -> None:
         channel = topic.channel
-        if want.source.type not in ("", channel.type):
+        if request.source.type not in ("", channel.type):
             raise InputError(
-                f"{self._path}: {channel.topic} is {channel.type}, but the source of {want.name} "
-                f"says {want.source.type}. Correct its `type:` or its `topic:`."
+                f"{self._path}: {channel.topic} is {channel.type}, but the source of {request.name} "
+                f"says {request.source.type}. Correct its `type:` or its `topic:`."
             )
         if not topic.count:
-            self._warn(f"{channel.topic} has no messages, so {want.name} measures nothing.")
+            self._warn(f"{channel.topic} has no messages, so {request.name} measures nothing.")
             return
         try:
             self._decoder(channel)
         except UndecodableError as error:
             raise InputError(
-                f"{self._path}: {want.name} cannot read {channel.topic}: {error}. "
+                f"{self._path}: {request.name} cannot read {channel.topic}: {error}. "
                 "Record it as MCAP, which stores definitions, with the type's package sourced."
             ) from None
 
@@ -187,13 +187,15 @@ class BagLog:
             self.warnings.append(f"{self._path}: {text}")
 
 
-def _as_samples(wanted: Sequence[Wanted], rows: _Rows) -> dict[str, Samples]:
+def _as_samples(requests: Sequence[SourceRequest], rows: _Rows) -> dict[str, Samples]:
     return {
-        want.name: Samples(
-            np.array([stamp for stamp, _ in rows[want.name]], dtype=np.int64),
-            np.array([values for _, values in rows[want.name]], dtype=float).reshape(-1, len(want.channels)),
+        request.name: Samples(
+            np.array([stamp for stamp, _ in rows[request.name]], dtype=np.int64),
+            np.array([values for _, values in rows[request.name]], dtype=float).reshape(
+                -1, len(request.channels)
+            ),
         )
-        for want in wanted
+        for request in requests
     }
 
 

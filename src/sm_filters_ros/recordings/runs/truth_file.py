@@ -14,7 +14,7 @@ from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.recordings.runs.files import FACTS, SIZES, TRUTH, check_tables, write_facts
 from sm_filters_ros.recordings.tables.writer import CsvWriter
-from sm_filters_ros.sources.source import Wanted
+from sm_filters_ros.sources.source import SourceRequest
 
 
 class TruthFile:
@@ -29,15 +29,17 @@ class TruthFile:
             self._log = open_log(path)
         except InputError:  # the options are for the log, and apply here only if they are needed
             self._log = open_log(path, options)
-        self._wanted = [each for name in columns if self._has(each := Wanted(name, "measures", (name,)))]
-        if not self._wanted:
+        self._requests = [
+            each for name in columns if self._has(each := SourceRequest(name, "measures", (name,)))
+        ]
+        if not self._requests:
             raise InputError(
                 f"{path}: no column is named for a state or an output. Name some: {', '.join(columns)}."
             )
 
-    def _has(self, wanted: Wanted) -> bool:
+    def _has(self, request: SourceRequest) -> bool:
         try:
-            self._log.read([wanted])
+            self._log.read([request])
         except InputError:
             return False
         return True
@@ -45,9 +47,9 @@ class TruthFile:
     def copy_to(self, folder: Path, warn: Callable[[str], None]) -> None:
         """`folder` holds a finished run."""
         check_tables(folder, [TRUTH])
-        names = [each.name for each in self._wanted]
+        names = [each.name for each in self._requests]
         with CsvWriter(folder / TRUTH, names) as writer:
-            for chunk in self._log.read(self._wanted):
+            for chunk in self._log.read(self._requests):
                 writer.write(chunk[names[0]].stamps, np.hstack([chunk[name].values for name in names]))
         facts = json.loads((folder / FACTS).read_bytes()) | {"truth": True}
         if SIZES in facts:

@@ -25,7 +25,7 @@ from sm_filters_ros.recordings.tables.numbers import CellError, find_decimal, is
 from sm_filters_ros.recordings.tables.rows import Columns, blocks, bounded_lines
 from sm_filters_ros.recordings.tables.times import NO_TIME, TimeReader
 from sm_filters_ros.sources.conversion import Conversion
-from sm_filters_ros.sources.source import Wanted
+from sm_filters_ros.sources.source import SourceRequest
 
 _SAMPLE_LINES = 200
 _NOT_SI = ("mm", "cm", "km", "ft", "in", "km/h", "mph", "deg", "deg/s")
@@ -83,12 +83,14 @@ class CsvLog:
                 topics[label] = TopicInfo("column", counts[column], rate, source_line(column=key))
         return topics
 
-    def read(self, wanted: Sequence[Wanted]) -> Iterator[dict[str, Samples]]:
+    def read(self, requests: Sequence[SourceRequest]) -> Iterator[dict[str, Samples]]:
         # Not itself a generator, so that a missing column is refused before anything is started.
-        taken = {want.name.casefold() for want in wanted if not want.source.columns}
+        taken = {request.name.casefold() for request in requests if not request.source.columns}
         taken |= {self._layout.names[column].casefold() for column in self._time_columns}
         spare = [name for name in self._layout.names if name and name.casefold() not in taken]
-        return self._samples([(want.name, self._columns(want, spare), Conversion(want)) for want in wanted])
+        return self._samples(
+            [(request.name, self._columns(request, spare), Conversion(request)) for request in requests]
+        )
 
     def _samples(self, plans: list[tuple[str, list[int], Conversion]]) -> Iterator[dict[str, Samples]]:
         needed = sorted({column for _, columns, _ in plans for column in columns})
@@ -99,50 +101,52 @@ class CsvLog:
                 for name, columns, convert in plans
             }
 
-    def _columns(self, want: Wanted, spare: list[str]) -> list[int]:
+    def _columns(self, request: SourceRequest, spare: list[str]) -> list[int]:
         """Where its channels are. Only a `spare` column is suggested: no other sensor goes by its name."""
-        if want.source.columns:
-            columns = [self._column(want, [column], spare) for column in want.source.columns]
+        if request.source.columns:
+            columns = [self._column(request, [column], spare) for column in request.source.columns]
         else:
-            alone = [want.name] if len(want.channels) == 1 else []
+            alone = [request.name] if len(request.channels) == 1 else []
             columns = [
                 self._column(
-                    want, [f"{want.name}.{channel}", f"{want.name}_{channel}", *alone, channel], spare
+                    request,
+                    [f"{request.name}.{channel}", f"{request.name}_{channel}", *alone, channel],
+                    spare,
                 )
-                for channel in want.channels
+                for channel in request.channels
             ]
         for column in columns:
             name, unit = self._layout.names[column], self._layout.units[column]
-            if unit in _NOT_SI and not want.source.scale:
+            if unit in _NOT_SI and not request.source.scale:
                 self._warn(f'"{name}" is in {unit}, and is used as it is. Add `scale:` to convert it.')
         return columns
 
-    def _column(self, want: Wanted, spellings: Sequence[str | int], spare: list[str]) -> int:
+    def _column(self, request: SourceRequest, spellings: Sequence[str | int], spare: list[str]) -> int:
         names = self._layout.names
         for spelling in spellings:
             if isinstance(spelling, int):
                 if 1 <= spelling <= len(names) and spelling - 1 not in self._time_columns:
                     return spelling - 1
                 raise InputError(
-                    f"{self._path}: {want.name} asks for column {spelling}, but there are {len(names)}, "
+                    f"{self._path}: {request.name} asks for column {spelling}, but there are {len(names)}, "
                     f"counted from 1, and column {self._time_columns[-1] + 1} is the time."
                 )
             found = self._layout.matches(spelling)
             if len(found) > 1:
                 raise InputError(
                     f'{self._path}: columns {found[0] + 1} and {found[1] + 1} are both named "{spelling}". '
-                    f"Give {want.name} a `source: {{column: NUMBER}}`."
+                    f"Give {request.name} a `source: {{column: NUMBER}}`."
                 )
             if found:
                 return found[0]
-        sought = want.name if len(spellings) == 4 else str(spellings[-1])
+        sought = request.name if len(spellings) == 4 else str(spellings[-1])
         if not any(names):
             fix = "The file has no header, so give it a `source: {column: NUMBER}`, counting from 1."
         else:
             fix = "Name one with `source: {column: NAME}`." + (f" {suggest(sought, spare)}" if spare else "")
-        if not self._encoding and not (sought + want.name).isascii():
+        if not self._encoding and not (sought + request.name).isascii():
             fix += " If the file is in a legacy code page, name it with --encoding."
-        whose = "" if sought == want.name else f" for {want.name}"
+        whose = "" if sought == request.name else f" for {request.name}"
         raise InputError(f'{self._path}: there is no column "{sought}"{whose}. {fix}')
 
     def _numbers(self, chunk: _Chunk, column: int) -> Array:

@@ -4,27 +4,16 @@ from __future__ import annotations
 
 from sm_filters_ros.algebra.polynomial import exact
 from sm_filters_ros.core.errors import suggest
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.scenario.parsing.checks import Checker
 from sm_filters_ros.scenario.parsing.schema import DesignKeys, RegionKeys, ScenarioKeys
 from sm_filters_ros.scenario.scenario import DesignSettings, Plant, Region, Remainder
-
-_SETTINGS_OF = {
-    "sos": {"gamma", "objective", "solver", "region", "max_pole", "lyapunov_degree", "form"},
-    "polynomial": {"gamma", "objective", "solver", "region", "max_pole", "lyapunov_degree"},
-    "tracking": {"gamma", "objective", "solver", "survive"},
-    "ellipsoid": {"solver", "form", "alpha", "sliding", "remainder"},
-    "mean_module": {"initial_spread"},
-    "mean_square": {"initial_spread"},
-    "differentiator": {"lipschitz", "filter_order", "implicit"},
-}
-_FORMS_OF = {"ellipsoid": ("ellipsoid", "mean_square")}  # the first is the default
-_NETWORK_FORMS = ("state", "free")
 
 
 def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> DesignSettings:
     keys = scenario.design
     method = _method(check, scenario)
-    forms = _FORMS_OF.get(method, _NETWORK_FORMS)
+    forms = METHODS[method].forms
     form = keys.form or forms[0]
     check.require(form in forms, ("design", "form"), f'{method} has no form "{form}". {suggest(form, forms)}')
     message = "only the form `ellipsoid` has an alpha. Remove one of the two."
@@ -32,7 +21,7 @@ def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> Design
     spread = check.spread(("design", "initial_spread"), keys.initial_spread, len(plant.states))
     return DesignSettings(
         method=method,
-        objective=keys.objective or ("hinf" if method == "sos" else "rms"),
+        objective=keys.objective or METHODS[method].objective,
         gamma=keys.gamma,
         region=_region(check, keys.region, plant) if keys.region else None,
         lyapunov_degree=keys.lyapunov_degree,
@@ -56,10 +45,10 @@ def _method(check: Checker, scenario: ScenarioKeys) -> str:
     has_ranges = any(sensor.range for sensor in scenario.sensors.values())
     usual = "tracking" if scenario.plant.motion or has_ranges else "sos"
     method = keys.method or ("ellipsoid" if scenario.plant.next else usual)
-    for key in sorted(keys.model_fields_set - _SETTINGS_OF[method] - {"method"}):
+    for key in sorted(keys.model_fields_set - {"method", *METHODS[method].settings}):
         raise check.error(("design", key), f'"{key}" does not apply to method {method}. Remove it.')
     message = f"method {method} does not take range sensors. Use method: tracking."
-    check.require(method == "tracking" or not has_ranges, place, message)
+    check.require(METHODS[method].takes_ranges or not has_ranges, place, message)
     message = f"method {method} needs the plant in continuous time. Give `drift`, or use method: ellipsoid."
     check.require(method == "ellipsoid" or not scenario.plant.next, ("plant", "next"), message)
     message = "method sos minimises gamma only. Remove `objective`, or use method: polynomial."

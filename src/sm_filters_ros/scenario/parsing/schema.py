@@ -4,12 +4,13 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.timing import FOREVER
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.scenario.parsing.keys import AnyCase, Keys
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 
@@ -52,7 +53,10 @@ Expression = Annotated[str, BeforeValidator(_as_text)]
 Names = Annotated[list[str], BeforeValidator(_listed)]
 Numbers = Annotated[list[Number], BeforeValidator(_listed)]
 Positives = Annotated[list[Positive], BeforeValidator(_listed)]
-Method = Literal["sos", "tracking", "polynomial", "ellipsoid", "mean_module", "mean_square", "differentiator"]
+if TYPE_CHECKING:
+    Method = str
+else:
+    Method = Literal[tuple(METHODS)]
 
 
 class InputKeys(Keys):

@@ -10,7 +10,7 @@ from sm_filters_ros.scenario.parsing.checks import Checker
 from sm_filters_ros.scenario.parsing.schema import DirectKeys, RangeKeys, ScenarioKeys, SensorKeys
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 from sm_filters_ros.scenario.scenario import Channel, Plant, Sensor
-from sm_filters_ros.sources.source import Source, Wanted
+from sm_filters_ros.sources.source import Source, SourceRequest
 
 _KINDS = ("measures", "range", "position", "velocity")
 
@@ -49,7 +49,7 @@ def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str
         rate=keys.rate or 1 / scenario.period,
         latency=keys.latency,
         gate=keys.gate,
-        wanted=Wanted(name, kind, names, build_source(check, place, scenario, keys.source, names)),
+        request=SourceRequest(name, kind, names, build_source(check, place, scenario, keys.source, names)),
     )
 
 

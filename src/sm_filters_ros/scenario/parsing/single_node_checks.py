@@ -12,7 +12,7 @@ from sm_filters_ros.scenario.scenario import Scenario
 _METHOD = ("design", "method")
 
 
-def check_lone(check: Checker, scenario: Scenario) -> None:
+def check_single_node(check: Checker, scenario: Scenario) -> None:
     method, (sensor, *others) = scenario.design.method, scenario.sensors
     alone = f"method {method} runs on one node"
     for each in scenario.sensors:
@@ -67,7 +67,7 @@ def _check_ellipsoid(check: Checker, scenario: Scenario) -> None:
     check.require(sensor.rate * scenario.period > 1 - 1e-9, ("sensors", sensor.name, "rate"), message)
     for state, gains in design.sliding.items():
         message = (
-            f"this row has {len(gains)} gains. Give one for each of: {', '.join(sensor.wanted.channels)}."
+            f"this row has {len(gains)} gains. Give one for each of: {', '.join(sensor.request.channels)}."
         )
         check.require(len(gains) == len(sensor.channels), ("design", "sliding", state), message)
 

@@ -11,7 +11,7 @@ from sm_filters_ros.core.errors import suggest
 from sm_filters_ros.scenario.parsing.keys import AnyCase, Keys
 from sm_filters_ros.sources.conversion import Conversion
 from sm_filters_ros.sources.field_path import FieldPath
-from sm_filters_ros.sources.source import Source, Wanted, full_type_name
+from sm_filters_ros.sources.source import Source, SourceRequest, full_type_name
 
 _TOPIC = re.compile(r"(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _TYPE = re.compile(r"[A-Za-z]\w*/msg/[A-Za-z]\w*", re.ASCII)
@@ -73,7 +73,9 @@ class SourceKeys(Keys):
             unwrap=self._angles(channels),
             datum=datum or (),
         )
-        Conversion(Wanted("", "measures", channels, source))  # refuses a convention that it cannot apply
+        Conversion(
+            SourceRequest("", "measures", channels, source)
+        )  # refuses a convention that it cannot apply
         return source
 
     def _check_message_keys(self) -> None:

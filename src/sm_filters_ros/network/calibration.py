@@ -1,0 +1,29 @@
+"""From each sensor's raw numbers to the y that its estimator expects."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.sources.binning import floors, usable
+
+
+class Calibrations:
+    """Every node's SensorCalibration, for readings of shape (..., nodes, runs, channels)."""
+
+    def __init__(self, nodes: Sequence[NodeGains], channels: int) -> None:
+        self._bias, self._shift, squared = np.zeros((3, len(nodes), 1, channels))
+        for i, each in enumerate(node.calibration for node in nodes):
+            own = (i, 0, slice(len(each.bias)))
+            self._bias[own], self._shift[own], squared[own] = each.bias, each.shift, each.squared
+        self._floors, self._powers = floors(squared > 0), 1 + squared
+
+    def apply(self, raw: Array) -> Array:
+        """What is no measurement becomes NaN."""
+        return self.apply_to_usable(usable(raw, self._floors))
+
+    def apply_to_usable(self, raw: Array) -> Array:
+        return (raw - self._bias) ** self._powers - self._shift
