@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -92,6 +93,22 @@ def test_a_replay_gives_the_numbers_of_one_process(launch, smf, tmp_path):
 def test_the_car_drives_and_leaves_a_plot(launch, tmp_path):
     launch("car", "duration:=0.5", "rate:=0").wait()
     assert (tmp_path / "out/car.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "written"),
+    [
+        ("demo", ["duration:=1"], "report.html"),
+        ("network", [f"gains:={GAINS}", "duration:=1", "output:=out"], "report.html"),
+        ("replay", [f"gains:={GAINS}", "log:=log.csv", "rate:=0"], "report.html"),
+        ("car", ["duration:=0.5", "rate:=0"], "car.png"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_a_copy_of_a_released_launch_file_still_runs(ros2, tmp_path, name, given, written):
+    (tmp_path / "log.csv").write_text("t,sensor1,sensor2,sensor3\n0,0,0,0\n0.01,0,0,0\n0.02,0,0,0\n")
+    ros2("launch", Path(__file__).parents[1] / f"stored/1/launch/{name}.launch.py", *given).wait()
+    assert (tmp_path / "out" / written).exists()
 
 
 def test_an_including_file_pushes_its_namespace_and_starts_one_hosts_share(ros, ros2, tmp_path):
