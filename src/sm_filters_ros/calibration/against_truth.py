@@ -18,6 +18,7 @@ from sm_filters_ros.recordings.log import Samples
 from sm_filters_ros.recordings.runs.truth import Truth, open_truth
 from sm_filters_ros.scenario.parsing.checks import validate
 from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
+from sm_filters_ros.scenario.parsing.sensor_section import KINDS
 from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario
 
 _KEPT = 20_000  # residuals of a channel: their median is then within about 1 % of the noise
@@ -125,7 +126,7 @@ def paste_text(scenario: Scenario, result: Mapping[str, Any]) -> str:
     for sensor in scenario.sensors:
         keys = written[sensor.name].model_dump(exclude_unset=True)
         measured, channels = result.get(sensor.name, {}), list(sensor.channels)
-        for kind in ("measures", "range", "position", "velocity"):  # the order of a sensor's channels
+        for kind in KINDS:
             if keys.get(kind):
                 axes = keys[kind].get("axes") or every_axis
                 count = len(keys[kind]) if kind == "measures" else 1 if kind == "range" else len(axes)

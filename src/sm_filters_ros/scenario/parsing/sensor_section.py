@@ -12,7 +12,7 @@ from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 from sm_filters_ros.scenario.scenario import Channel, Plant, Sensor
 from sm_filters_ros.sources.source import Source, SourceRequest
 
-_KINDS = ("measures", "range", "position", "velocity")
+KINDS = ("measures", "range", "position", "velocity")  # in the order of a sensor's channels
 
 
 def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str) -> Sensor:
@@ -29,8 +29,8 @@ def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str
                 (*place, "hears", other), f'{name} hears "{other}", which is not a sensor. {advice}'
             )
 
-    kinds = [kind for kind in _KINDS if getattr(keys, kind)]
-    check.require(kinds, place, f"{name} measures nothing. Give it one of: {', '.join(_KINDS)}.")
+    kinds = [kind for kind in KINDS if getattr(keys, kind)]
+    check.require(kinds, place, f"{name} measures nothing. Give it one of: {', '.join(KINDS)}.")
     channels = _measures(check, place, keys, plant)
     if keys.range:
         channels.append(_range(check, (*place, "range"), keys.range, plant))
