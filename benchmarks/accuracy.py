@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import peer_tuning
-from harness import cpu_seconds, print_table, trolley_folder
-from peers import Fusion, Tuning, fuse_with_numpy, fuse_with_stone_soup, run_filters
+from harness import cpu_seconds, print_table, recording
+from lone_node import LoneNode, message_bytes
+from peers import Fusion, Tuning, fuse_with_numpy, fuse_with_stone_soup, run_filters, run_hop_limited
 from ranging import Flight
-from rosbags.typesys import Stores, get_typestore
 
 from sm_filters_ros.core.arrays import Mask
-from sm_filters_ros.network.node_filters import NodeFilters
+from sm_filters_ros.design.sampled.graph import hops
 from sm_filters_ros.scenario.faults import Downtime, Faults
 from sm_filters_ros.simulation.faults import FaultPlan
 from sm_filters_ros.simulation.network import Network
-from sm_filters_ros.sources.source import JOINT_STATE
 
 DRONE_ROUNDS = 3000
 DEATH_SEC = 10.0
@@ -44,22 +44,25 @@ class Peer:
             ]
         return heard
 
-    def error(self, flight: Flight, faults: Faults) -> str:
-        """With the best of all tunings for this very flight and fault, as judged by the truth."""
+    def errors(self, flight: Flight, faults: Faults) -> tuple[float, float]:
+        """Just after its update, and one round ahead as a node's is. NaN if no filter survives.
+
+        Each is with the best of all tunings for this very flight and fault, as judged by the truth.
+        """
         living = survivors(self.hears, faults)
         if not living.any():
-            return "no estimate"
+            return np.nan, np.nan
         heard = self.heard(flight, faults)
         # One range cannot give a position, however it is tuned.
         choices = peer_tuning.TUNINGS if any(self.hears.values()) else [Tuning()]
-        positions = peer_tuning.run_all(flight, heard, choices, bool(self.fuse))
+        positions, ahead = peer_tuning.run_all(flight, heard, choices, bool(self.fuse))
         errors = flight.worst_rmse(positions, living)
         best = int(np.nanargmin(errors))
         # The libraries must give the same estimates. For one filter there is time to compare them all.
         rounds = len(heard) if len(living) == 1 else TIMED_ROUNDS
         checked = run_filters(flight.first(rounds), heard[:rounds], choices[best], self.fuse)
         np.testing.assert_allclose(checked, positions[:rounds, best], atol=1e-4)
-        return f"{errors[best]:.3f}"
+        return float(errors[best]), float(np.nanmin(flight.worst_rmse(ahead, living, rounds_ahead=1)))
 
     def seconds(self, flight: Flight) -> float:
         """For one node and one round."""
@@ -77,92 +80,121 @@ def survivors(hears: Mapping[str, Sequence[str]], faults: Faults) -> Mask:
     return ~np.isin(list(hears), [each.node for each in faults.dead])
 
 
-def message_bytes(numbers: int, names: Sequence[str] = (), frame: str = "") -> int:
-    """Of a serialised sensor_msgs/JointState, without the headers of RTPS and UDP."""
-    store = get_typestore(Stores.LATEST)
-    header = store.types["std_msgs/msg/Header"](store.types["builtin_interfaces/msg/Time"](0, 0), frame)
-    message = store.types[JOINT_STATE](header, list(names), np.zeros(numbers), np.empty(0), np.empty(0))
-    return len(store.serialize_cdr(message, JOINT_STATE))
+def central(flight: Flight) -> Peer:
+    """Its host is the second node."""
+    names = list(flight.deployment.hears)
+    return Peer(f"Central EKF, on {names[1]}", {names[1]: [names[0], *names[2:]]})
 
 
-def network_error(flight: Flight, faults: Faults) -> str:
+def network_error(flight: Flight, faults: Faults) -> float:
     deployment = flight.deployment
     values = Network(deployment.nodes, flight.block.first_round, faults).run(flight.block).values
     positions = values[:, :, 0, : flight.model.axes]
-    return f"{flight.worst_rmse(positions, survivors(deployment.hears, faults), rounds_ahead=1):.3f}"
+    return float(flight.worst_rmse(positions, survivors(deployment.hears, faults), rounds_ahead=1))
 
 
-def network_seconds(flight: Flight) -> float:
-    """One node by itself, as on a robot, given the shares that its neighbours sent in a whole run."""
-    nodes, block = flight.deployment.nodes, flight.block
-    shares = Network(nodes, block.first_round, Faults()).run(block, keep_shares=True).shares
-    slots = [list(flight.deployment.hears).index(peer.name) for peer in nodes[0].peers]
-    filters, leads = (
-        NodeFilters(nodes[:1], block.first_round),
-        flight.lead_sec[:, :1, None, None] / flight.model.period,
-    )
-    # As on a link, a share has an extension only while its sender falls back.
-    heard = [
-        each[..., : filters.share_size] if np.isnan(each[..., filters.share_size :]).all() else each
-        for each in shares[:, None, None, slots]
-    ]
-
-    def run() -> None:
-        for raw, lead, arrived in zip(block.readings[:, :1], leads, heard, strict=True):
-            arrived[:, :, 0, : filters.share_size] = filters.share(filters.calibrations.apply(raw), lead)[
-                ..., : filters.share_size
-            ]
-            filters.advance(arrived)
-
-    return cpu_seconds(run) / len(heard)
+def hop_limit(flight: Flight) -> float:
+    """That of the worst node."""
+    names = list(flight.deployment.hears)
+    heard = [[i, *map(names.index, senders)] for i, senders in enumerate(flight.deployment.hears.values())]
+    positions = [run_hop_limited(flight, np.maximum(row - 1, 0).astype(int)) for row in hops(heard)]
+    return float(flight.worst_rmse(np.stack(positions, axis=1), np.ones(len(names), dtype=bool), 1))
 
 
-def network_bytes(flight: Flight) -> int:
-    node = flight.deployment.nodes[0]
-    names = NodeFilters([node], 0).layout(node.peers[0]).names
-    return message_bytes(len(names), names, node.model.design)
+def cell(error: float) -> str:
+    return f"{error:.4f}" if error < 1 else f"{error:.1f}" if error == error else "no estimate"
 
 
-def compare(flight: Flight) -> None:
-    graph = flight.deployment.hears
+def compare(fixed: Flight, kalman: Flight) -> None:
+    graph = fixed.deployment.hears
     other, host, *_ = graph
     cases = {
         "all well": Faults(),
         "30 % loss": Faults(loss=0.3),
         **{f"{name} dead": Faults(dead=(Downtime(name, DEATH_SEC),)) for name in (other, host)},
     }
+    intersection = Peer("Covariance intersection, Stone Soup", graph, fuse_with_stone_soup)
     peers = [
-        Peer(f"Central EKF, on {host}", {host: [name for name in graph if name != host]}),
+        central(fixed),
         Peer("EKF on each node, own range", dict.fromkeys(graph, ())),
         Peer("EKF on each node, neighbours' ranges too", graph),
-        Peer("Covariance intersection, Stone Soup", graph, fuse_with_stone_soup),
+        intersection,
     ]
     lean = Peer("The same, fused in plain NumPy", graph, fuse_with_numpy)
+    ours = {f"`{flight.deployment.model.method}`": flight for flight in (kalman, fixed)}
+    alone = [LoneNode(flight.deployment, flight.block) for flight in ours.values()]
 
     # They take turns, so that all see one load.
-    short = flight.first(TIMED_ROUNDS)  # a peer's rounds all cost the same, while our first ones cost more
-    turns = [[network_seconds(flight), *(peer.seconds(short) for peer in [*peers, lean])] for _ in range(3)]
-    seconds = np.median(turns, axis=0)
-    costs = [f"{1e6 * each:.0f} us ({each / seconds[0]:.1f}x)" for each in seconds]
+    short = fixed.first(TIMED_ROUNDS)  # a peer's rounds all cost the same, while our first ones cost more
+    turns = [
+        [*(node.seconds() for node in alone), *(peer.seconds(short) for peer in [*peers, lean])]
+        for _ in range(3)
+    ]
+    costs = [f"{1e6 * each:.0f} us" for each in np.median(turns, axis=0)]
 
-    rows = [
-        ["sm_filters_ros", *(network_error(flight, each) for each in cases.values()), network_bytes(flight)]
-    ]
-    rows += [
-        [peer.title, *(peer.error(flight, each) for each in cases.values()), peer.bytes(flight)]
-        for peer in peers
-    ]
-    rows += [[lean.title, *[""] * len(cases), lean.bytes(flight)]]
+    errors = {
+        title: [network_error(flight, each) for each in cases.values()] for title, flight in ours.items()
+    }
+    theirs = {
+        peer.title: np.transpose([peer.errors(fixed, each) for each in cases.values()]) for peer in peers
+    }
+    rows = [[title, *map(cell, errors[title]), node.bytes()] for title, node in zip(ours, alone, strict=True)]
+    rows += [[peer.title, *map(cell, theirs[peer.title][0]), peer.bytes(fixed)] for peer in peers]
+    rows += [[lean.title, *[""] * len(cases), lean.bytes(fixed)]]
+    name = fixed.deployment.model.network
     print_table(
-        [f"{flight.deployment.model.network}: worst RMSE, m", *cases, "bytes on a link", "CPU of a node"],
+        [f"{name}: worst RMSE, m", *cases, "bytes on a link", "CPU of a node"],
         ([*row, cost] for row, cost in zip(rows, costs, strict=True)),
+    )
+    yardsticks = {
+        "the central EKF": theirs[peers[0].title][0],
+        "the hop limit": [hop_limit(fixed), *[np.nan] * (len(cases) - 1)],
+        "covariance intersection": theirs[intersection.title][0],
+        "the same, predicted one round ahead as we are": theirs[intersection.title][1],
+    }
+    print_table(
+        [f"{name}: `kalman` against", *cases],
+        (
+            [
+                title,
+                *(f"{ratio:.3f}" if ratio == ratio else "" for ratio in np.divide(errors["`kalman`"], each)),
+            ]
+            for title, each in yardsticks.items()
+        ),
     )
 
 
+def with_loss_and_a_death(flight: Flight) -> None:
+    intact = central(flight).errors(flight, Faults())[0]
+    names = list(flight.deployment.hears)
+    errors = [network_error(flight, Faults(loss=0.3, dead=(Downtime(name, DEATH_SEC),))) for name in names]
+    print_table(
+        ["`kalman` at 30 % loss, without", *names],
+        [["against the intact EKF", *(f"{each / intact:.3f}" for each in errors)]],
+    )
+
+
+def outdoors(folder: Path) -> None:
+    rows = []
+    for run in ("obstructed", "blackout"):
+        fixed, kalman = (
+            Flight.recorded(folder / run / "scenario.yaml", folder / run, method) for method in ("", "kalman")
+        )
+        ekf, ours = central(fixed).errors(fixed, Faults())[0], network_error(kalman, Faults())
+        rows.append(
+            [run, *(f"{each:.3f}" for each in (ekf, ours, ours / ekf, network_error(fixed, Faults())))]
+        )
+    print_table(["outdoors: worst RMSE, m", "central EKF", "`kalman`", "their ratio", "`tracking`"], rows)
+
+
 def main() -> None:
-    if folder := trolley_folder():
-        compare(Flight.recorded("trolley", folder))
-    compare(Flight.simulated("drone", DRONE_ROUNDS))
+    if folder := recording("trolley"):
+        kalman = Flight.recorded("trolley", folder, "kalman")
+        compare(Flight.recorded("trolley", folder), kalman)
+        with_loss_and_a_death(kalman)
+    compare(*(Flight.simulated("drone", DRONE_ROUNDS, method) for method in ("", "kalman")))
+    if folder := recording("outdoor"):
+        outdoors(folder)
 
 
 if __name__ == "__main__":

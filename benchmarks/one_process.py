@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from harness import ROOT, cpu_seconds, designed, print_table, trolley_folder
+from harness import ROOT, cpu_seconds, designed, print_table, recording
 from peers import Tuning, run_filters, run_plain_ekf
 from ranging import Flight
 
@@ -201,7 +201,7 @@ def command(flight: Flight, log: Path, scratch: Path) -> None:
 
 def main() -> None:
     rings()
-    if folder := trolley_folder():
+    if folder := recording("trolley"):
         flight = Flight.recorded("trolley", folder)
         steps(flight)
         with tempfile.TemporaryDirectory() as scratch:

@@ -18,15 +18,15 @@ GATES = (3.0, 6.0)
 TUNINGS = [Tuning(*each) for each in itertools.product(ACCELERATIONS, GATES)]
 
 
-def run_all(flight: Flight, heard: Mask, choices: Sequence[Tuning], fused: bool) -> Array:
-    """Positions, as (rounds, tunings, filters, axes): `peers.run_filters` in information form."""
+def run_all(flight: Flight, heard: Mask, choices: Sequence[Tuning], fused: bool) -> tuple[Array, Array]:
+    """`peers.run_filters` in information form: (rounds, tunings, filters, axes), now and one round ahead."""
     model, axes = flight.model, flight.model.axes
     acceleration, gate = np.array([astuple(each) for each in choices]).T[..., None, None]
     Q, variance = model.Q * acceleration[..., None] ** 2, model.noise**2
     shape = (len(choices), heard.shape[1])
     x, P = np.tile(model.start, (*shape, 1)), np.tile(model.P, (*shape, 1, 1))
     received = np.where(heard, flight.ranges[:, None], np.nan)
-    positions = np.empty((len(heard), *shape, axes))
+    positions, ahead = np.empty((2, len(heard), *shape, axes))
     for k, lead_sec in enumerate(flight.lead_sec):
         information = np.linalg.inv(P)
         if fused:
@@ -46,4 +46,5 @@ def run_all(flight: Flight, heard: Mask, choices: Sequence[Tuning], fused: bool)
         x = x + (P[..., :axes] @ (weighted @ np.where(used, innovation, 0.0)[..., None]))[..., 0]
         positions[k] = x[..., :axes]
         x, P = x @ model.F.T, model.F @ P @ model.F.T + Q
-    return positions
+        ahead[k] = x[..., :axes]
+    return positions, ahead

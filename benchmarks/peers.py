@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ import numpy as np
 from filterpy.kalman import ExtendedKalmanFilter
 from ranging import Flight, RangeModel
 
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Integers, Mask
 
 Gaussian = tuple[Array, Array]
 Fusion = Callable[[Sequence[Gaussian], Array], Gaussian]
@@ -99,4 +100,22 @@ def run_plain_ekf(model: RangeModel, ranges: Array, gate: float = 4.0) -> Array:
         x, P = x + K @ innovation, P - K @ HP
         P = (P + P.T) / 2  # without this, rounding makes it diverge within the trolley's log
         positions[k] = x[:axes]
+    return positions
+
+
+def run_hop_limited(flight: Flight, lags: Integers) -> Array:
+    """The best that one exchange in a round allows: an EKF that gets sensor j's range `lags[j]` rounds late.
+
+    It keeps the filter of the rounds that are complete, and runs the later ones again in each round. Like a
+    node, it gives the next round's position.
+    """
+    model, ranges, leads, longest = flight.model, flight.ranges, flight.lead_sec, int(lags.max())
+    settled, positions = RangeEkf(model, Tuning()), np.empty((len(ranges), model.axes))
+    for now in range(len(ranges)):
+        latest = copy.copy(settled)
+        for k in range(max(now - longest, 0), now + 1):
+            latest.take(np.where(lags <= now - k, ranges[k], np.nan), leads[k], k >= model.ungated_rounds)
+            latest.predict()
+            settled = copy.copy(latest) if k == now - longest else settled
+        positions[now] = latest.x[: model.axes]
     return positions

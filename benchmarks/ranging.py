@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from sm_filters_ros.simulation.plant import PlantSimulator
 from sm_filters_ros.sources.binning import Block
 
 UNGATED_SEC = 1.0  # an EKF that starts far off is too sure of itself at first, and would lock its gate
+SILENCE_SEC, RECOVERY_SEC = 5.0, 3.0
 
 
 class RangeModel:
@@ -60,17 +62,17 @@ class Flight:
     truth: Array  # rows of time and position
 
     @staticmethod
-    def recorded(name: str, folder: Path) -> Flight:
-        scenario, deployment = designed(name)
+    def recorded(name: str | Path, folder: Path, method: str = "") -> Flight:
+        scenario, deployment = designed(name, method)
         blocks = list(LogSource(folder / "ranges.csv", deployment).blocks())
         parts = zip(*((each.readings, each.lead_ns, each.inputs) for each in blocks), strict=True)
         block = Block(blocks[0].first_round, *map(np.concatenate, parts))
         truth = np.genfromtxt(folder / "truth.csv", delimiter=",", skip_header=1)
-        return Flight(deployment, RangeModel(scenario), block, truth)
+        return Flight(deployment, RangeModel(scenario), block, truth[~np.isnan(truth[:, 1]), :3])
 
     @staticmethod
-    def simulated(name: str, rounds: int) -> Flight:
-        scenario, deployment = designed(name)
+    def simulated(name: str, rounds: int, method: str = "") -> Flight:
+        scenario, deployment = designed(name, method)
         model, block = RangeModel(scenario), PlantSimulator(deployment.plant_parameters, 0).block(rounds)
         assert block.truth is not None
         truth = np.column_stack([block.rounds * model.period, block.truth[:, 0, : model.axes]])
@@ -91,9 +93,13 @@ class Flight:
         return self.block.readings[:, :, 0, 0] - self.model.bias
 
     def worst_rmse(self, positions: Array, counted: Mask, rounds_ahead: int = 0) -> Array:
-        """Of the `counted` filters. `positions` is (rounds, ..., filters, axes)."""
+        """Of the `counted` filters, outside any silence. `positions` is (rounds, ..., filters, axes)."""
         times = (self.block.rounds + rounds_ahead) * self.model.period
         scored = (times >= times[0] + settling_sec(times[-1] - times[0])) & (times <= self.truth[-1, 0])
+        heard = np.concatenate([times[:1], times[~np.isnan(self.ranges).all(axis=1)]])
+        for before, after in itertools.pairwise(heard):
+            if after - before > SILENCE_SEC:
+                scored &= (times <= before) | (times > after + RECOVERY_SEC)
         true = np.column_stack(
             [np.interp(times[scored], self.truth[:, 0], each) for each in self.truth.T[1:]]
         )

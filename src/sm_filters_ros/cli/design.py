@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from sm_filters_ros.cli import options, terminal
-from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.errors import InputError, listed
 from sm_filters_ros.report.score_table import figure, table
 
 
@@ -47,6 +47,8 @@ def design(
         terminal.warn(f"{output / REPORT} is a run's, and stays. For the design's, choose another folder.")
         no_report = True
     page = None if no_report else write_design_report(output, Deployment.read(output).facts())
+    for warning in summary.get("warnings", ()):
+        terminal.warn(warning)
     typer.echo(
         json.dumps(summary)
         if as_json
@@ -82,6 +84,12 @@ def in_words(summary: Mapping[str, Any]) -> str:
             lines += [
                 textwrap.fill(each, 100, initial_indent="- ", subsequent_indent="  ") for each in summary[key]
             ]
+    if summary["not_proved"] and not summary["proved"] and (faults := summary.get("faults")):
+        critical = listed([*faults["critical_nodes"], *faults["critical_links"]])
+        split = f"Losing any one of these splits the graph: {critical}." if critical else ""
+        lines += ["", textwrap.fill(split or "No single node or link splits the graph.", 100)]
+    if "map" in summary and (errors := [each for row in summary["map"]["rms"] for each in row if each]):
+        lines += [f"Over the area, expect an rms error from {min(errors):g} to {max(errors):g}."]
     if nodes := summary.get("nodes"):
         central = figure(summary["central_rms"])
         rows = [

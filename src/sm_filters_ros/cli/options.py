@@ -43,5 +43,8 @@ Record = Annotated[
     bool, typer.Option("--record", help="Also write measurements, shares and estimates to OUTPUT/bag.")
 ]
 Tum = Annotated[bool, typer.Option("--tum", help="Also write each node's path in the TUM format, for evo.")]
+Covariance = Annotated[
+    bool, typer.Option("--covariance", help="Also write each estimate's covariance to OUTPUT/covariances.")
+]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html and no plot.")]
 Truth = Annotated[Path | None, typer.Option(help="A CSV file of the true states, to score against.")]

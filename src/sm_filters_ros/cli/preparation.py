@@ -12,6 +12,7 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.core.timing import FOREVER, rounds_in
 from sm_filters_ros.design.cache import deployment_for
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.recordings.runs.files import check_output
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Downtime, Faults
@@ -27,10 +28,20 @@ def prepare(
     report: bool,
     record: bool = False,
     tum: bool = False,
+    covariance: bool = False,
     truth: Path | None = None,
 ) -> tuple[Scenario, Deployment]:
     scenario = load_scenario(path)
-    check_output(output, scenario.nodes, record=record, tum=tum, report=report, truth=truth)
+    check_output(
+        output,
+        scenario.nodes,
+        record=record,
+        tum=tum,
+        covariance=covariance,
+        deviations=METHODS[scenario.design.method].computes_gains,
+        report=report,
+        truth=truth,
+    )
     with terminal.progress() as progress:
         return scenario, deployment_for(scenario, gains, progress, terminal.warn)
 
@@ -55,6 +66,7 @@ def faults_from(
     late = model.lateness_of(rounds_in(delay, model.period_ns))
     if late != 0 and any(deployment.hears.values()):
         effect = "are too late to use" if late is None else "slow the filter"
+        effect = "from far sensors may be too late to use" if late and deployment.nodes[0].filter else effect
         terminal.warn(f"`links` does not declare this delay, so shares {effect}.")
     dead = (_downtime(deployment, text, start) for text in fail or ())
     return replace(base, loss=loss, delay=delay, dead=(*base.dead, *dead))

@@ -32,6 +32,7 @@ def replay(
     fail: options.Fail = None,
     record: options.Record = False,
     tum: options.Tum = False,
+    covariance: options.Covariance = False,
     no_report: options.NoReport = False,
     as_json: options.AsJson = False,
     time_column: options.TimeColumn = None,
@@ -60,7 +61,14 @@ def replay(
     window = Window(start, math.inf if end is None else end)
     reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order)
     loaded, deployment = prepare(
-        scenario, gains, output, report=not no_report, record=record, tum=tum, truth=truth
+        scenario,
+        gains,
+        output,
+        report=not no_report,
+        record=record,
+        tum=tum,
+        covariance=covariance,
+        truth=truth,
     )
     faults = faults_from(deployment, Faults(), loss, delay, fail, start)
     source = LogSource(log, deployment, reading, window)
@@ -82,13 +90,20 @@ def replay(
         player |= {name: value for name, value in asdict(reading).items() if value}
         facts = {"command": "replay", "warnings": source.warnings}
         settings = RunSettings(
-            output, faults=faults, seed=seed, record=record, tum=tum, player=player, facts=facts
+            output,
+            faults=faults,
+            seed=seed,
+            record=record,
+            tum=tum,
+            covariance=covariance,
+            player=player,
+            facts=facts,
         )
         run_nodes(deployment, settings, own_domain=True)
     else:
         with (
             terminal.progress() as progress,
-            write_run(output, deployment, deployment.hears, tum, record, faults) as writer,
+            write_run(output, deployment, deployment.hears, tum, record, faults, covariance) as writer,
         ):
             run_blocks(
                 deployment,

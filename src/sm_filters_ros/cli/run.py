@@ -85,6 +85,7 @@ def run(
     fail: options.Fail = None,
     record: options.Record = False,
     tum: options.Tum = False,
+    covariance: options.Covariance = False,
     no_report: options.NoReport = False,
     as_json: options.AsJson = False,
 ) -> None:
@@ -101,10 +102,24 @@ def run(
 
     check_duration(duration)
     require_ros()
-    loaded, deployment = prepare(scenario, gains, output, report=not no_report, record=record, tum=tum)
+    loaded, deployment = prepare(
+        scenario, gains, output, report=not no_report, record=record, tum=tum, covariance=covariance
+    )
     names = [name for each in only or () for name in each.replace(",", " ").split()]
     settings = RunSettings(
-        output, duration, names, plant, None, seed, lockstep, use_sim_time, namespace, tf, record, tum
+        output,
+        duration,
+        names,
+        plant,
+        None,
+        seed,
+        lockstep,
+        use_sim_time,
+        namespace,
+        tf,
+        record,
+        tum,
+        covariance,
     )
     planned = loaded.simulation.faults if settings.simulates(deployment) else Faults()
     run_nodes(deployment, replace(settings, faults=faults_from(deployment, planned, loss, delay, fail)))

@@ -23,6 +23,7 @@ def simulate(
     fail: options.Fail = None,
     record: options.Record = False,
     tum: options.Tum = False,
+    covariance: options.Covariance = False,
     no_report: options.NoReport = False,
     as_json: options.AsJson = False,
 ) -> None:
@@ -36,12 +37,14 @@ def simulate(
     from sm_filters_ros.simulation.runs import run_plant
 
     check_duration(duration)
-    loaded, deployment = prepare(scenario, gains, output, report=not no_report, record=record, tum=tum)
+    loaded, deployment = prepare(
+        scenario, gains, output, report=not no_report, record=record, tum=tum, covariance=covariance
+    )
     faults = faults_from(deployment, loaded.simulation.faults, loss, delay, fail)
     duration = duration or loaded.simulation.duration
     with (
         terminal.progress() as progress,
-        write_run(output, deployment, deployment.hears, tum, record, faults) as writer,
+        write_run(output, deployment, deployment.hears, tum, record, faults, covariance) as writer,
     ):
         writer.facts["command"] = "simulate"
         run_plant(

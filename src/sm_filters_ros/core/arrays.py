@@ -1,8 +1,15 @@
 """Names for the kinds of array that the package passes around."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+
+def covariance_names(columns: Sequence[str]) -> list[str]:
+    """x_x, x_y, y_y and so on: the entries of a covariance, in the order of `np.tril_indices`."""
+    return [f"{first}_{second}" for i, second in enumerate(columns) for first in columns[: i + 1]]

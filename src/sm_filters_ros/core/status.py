@@ -14,10 +14,15 @@ class Status(enum.IntFlag):
     REJECTING = 32  # the gate has lately rejected a reading
     DIVERGED = 64  # the filter ran away, and was started again
     DEAD = 128  # a simulated fault has stopped the node
-    INCONSISTENT = 256  # the readings contradict the estimate, and no one sensor explains it
+    INCONSISTENT = 256  # the readings contradict the estimate, and no minority of sensors explains it
 
 
 UNTRUSTED = ~(Status.STALE | Status.DEGRADED | Status.REJECTING)
+
+
+def inflation(status: int) -> float:
+    """The factor on a fixed design's covariance, which holds only while all is well."""
+    return 1e4 if status & UNTRUSTED else 4.0 if status & (Status.STALE | Status.DEGRADED) else 1.0
 
 
 def in_words(status: int) -> str:

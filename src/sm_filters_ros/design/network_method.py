@@ -14,6 +14,7 @@ from sm_filters_ros.design.node_gains import node_gains, require_same_covariance
 from sm_filters_ros.design.proof import sos_check, tracking_check
 from sm_filters_ros.design.proof.certificate import Certificate
 from sm_filters_ros.design.proof.fault_cover import prove_cover
+from sm_filters_ros.design.reach import reach_objection
 from sm_filters_ros.design.sampled.accuracy import accuracy
 from sm_filters_ros.design.sampled.closed_loop import ClosedLoop, Unstable
 from sm_filters_ros.design.sampled.graph import claimable_faults
@@ -27,6 +28,8 @@ from sm_filters_ros.scenario.scenario import Scenario
 
 
 def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
+    if objection := reach_objection(scenario):
+        raise DesignError(f"{scenario.path}: {objection}")
     model, linear = linear_model(scenario), scenario.design.method == "tracking"
     require_tractable(scenario, model)
     gains = read_given(scenario, model, given) if given else None
@@ -75,6 +78,8 @@ def prove(
         proof = sos_check.check(scenario, gains, gamma, certificate.witness)
         sampled = sample(scenario, model, gains)
     prove_cover(scenario, sampled, certificate.covered, proof, progress)
+    if objection := reach_objection(scenario, certificate.covered):
+        raise VerificationError(objection)
     covariance = ClosedLoop(sampled.errors.intact, sampled.gains).covariance()
     require_same_covariance(nodes, sampled.errors.node_covariances(covariance))
     if free:

@@ -6,6 +6,7 @@ import hashlib
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,13 +20,14 @@ from sm_filters_ros.gains.file import gain_entries
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import Model, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.gains.parameters import flatten
-from sm_filters_ros.scenario.scenario import Plant, Scenario
+from sm_filters_ros.scenario.scenario import Plant, Scenario, Sensor
 
 _UNBOUNDED = 1e100
 # Users may edit the other keys (sources, frames, the gate) without touching what is proved.
 _PROVED_KEYS = re.compile(
     r"method|period|delay_rounds|states|hidden|outputs|inputs|\w*origin|[ABcM]|ramped|B_ramp|odometry"
-    r"|([CKH]|higher|region|extra)\..*|sensor\.(bias|squared|shift)|peer\..*\.(number|channels)"
+    r"|([CKH]|higher|region|extra)\..*|sensor\.(bias|squared|is_range|shift)|peer\..*\.(number|channels)"
+    r"|plant\..*|known\.(?!gate).*|filter\.(whole_site|observed|window)"
 )
 _COVARIANCE_TOLERANCE = 0.01  # of the deviations' products; it comes from floating-point solvers
 
@@ -39,7 +41,6 @@ def node_gains(
 ) -> list[NodeGains]:
     """`covariances` holds each node's predicted error, and `covered` the nodes that may die."""
     model, higher_C = node_model(scenario, linear)
-    latency = max(sensor.latency for sensor in scenario.sensors)
     nodes = []
     for i, (sensor, senders, X) in enumerate(zip(scenario.sensors, scenario.heard, covariances, strict=True)):
         own = linear.sensors[i]
@@ -57,18 +58,24 @@ def node_gains(
             )
             for slot, j in enumerate(senders)
         )
-        calibration = SensorCalibration(
-            request=sensor.request,
-            bias=np.array([float(channel.bias) for channel in sensor.channels]),
-            squared=np.array([bool(channel.anchor) for channel in sensor.channels]),
-            shift=own.at_origin,
-            rate=sensor.rate,
-            latency=latency,
-            gate=0.0 if scenario.design.form == "free" else sensor.gate,  # its innovations mean nothing
-            spread=_spread(own, X) + _model_error(scenario, own),
+        calibration = calibration_of(
+            scenario, sensor, own.at_origin, _spread(own, X) + _model_error(scenario, own)
         )
         nodes.append(NodeGains(model, calibration, peers, gains.M[i], X[: linear.shown, : linear.shown]))
     return signed(nodes)
+
+
+def calibration_of(scenario: Scenario, sensor: Sensor, shift: Array, spread: Array) -> SensorCalibration:
+    return SensorCalibration(
+        request=sensor.request,
+        bias=np.array([float(channel.bias) for channel in sensor.channels]),
+        is_range=np.array([bool(channel.anchor) for channel in sensor.channels]),
+        shift=shift,
+        rate=sensor.rate,
+        latency=max(each.latency for each in scenario.sensors),
+        gate=0.0 if scenario.design.form == "free" else sensor.gate,  # its innovations mean nothing
+        spread=spread,
+    )
 
 
 def digest(nodes: Sequence[NodeGains]) -> str:
@@ -78,6 +85,11 @@ def digest(nodes: Sequence[NodeGains]) -> str:
     total.update(" ".join(model.ramped).encode())
     for node in nodes:
         total.update(" ".join(peer.name for peer in node.peers).encode())
+        if node.filter:
+            total.update(
+                repr([np.ravel(value).tolist() for value in _proved_entries(node).values()]).encode()
+            )
+            continue
         arrays = [node.model.A, node.model.origin, node.M, *(node.extra[key] for key in sorted(node.extra))]
         for array in (*arrays, *(each for peer in node.peers for each in (peer.K, peer.H))):
             total.update(np.where(np.abs(array) < 1e-300, 0.0, array).astype("<f8").tobytes())
@@ -92,10 +104,14 @@ def signed(nodes: Sequence[NodeGains]) -> list[NodeGains]:
 def require_same_model(written: Sequence[NodeGains], expected: Sequence[NodeGains]) -> None:
     """Each node must run the very model that the scenario gives."""
     for node, model_node in zip(written, expected, strict=True):
-        entries = dict(flatten(gain_entries(node)))
-        for key, value in flatten(gain_entries(model_node)):
-            if _PROVED_KEYS.fullmatch(key) and not np.array_equal(entries.get(key, ()), value):
+        entries = _proved_entries(node)
+        for key, value in _proved_entries(model_node).items():
+            if not np.array_equal(entries.get(key, ()), value):
                 raise VerificationError(f'"{key}" in {node.name}.yaml is not what the scenario gives')
+
+
+def _proved_entries(node: NodeGains) -> dict[str, Any]:
+    return {key: value for key, value in flatten(gain_entries(node)) if _PROVED_KEYS.fullmatch(key)}
 
 
 def require_same_covariance(written: Sequence[NodeGains], expected: Sequence[Array]) -> None:
@@ -161,46 +177,49 @@ def node_model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Arr
     drift, outputs, *higher_C = np.split(
         every.coefficients[:, higher], np.cumsum([len(each) for each in groups])[:-1]
     )
-    region = scenario.design.region
-    model = Model(
+    model = replace(
+        common_model(scenario),
+        hidden=linear.states[linear.shown :],
+        output_origin=np.array([float(row.about(plant.origin).constant) for row in plant.outputs.values()]),
+        A=dynamics[:, :n],
+        B=dynamics[:, n:-1],
+        c=dynamics[:, -1] * (method != "sos"),  # for sos the origin is an equilibrium
+        B_ramp=linear.B_ramp if METHODS[method].discrete or not plant.ramped else dynamics[:, n:-1] / 2,
+        exponents=every.exponents[higher],
+        higher_drift=drift * (not METHODS[method].discrete),
+        higher_outputs=outputs,
+    )
+    if plant.vehicle and model.hidden and not len(model.box):
+        # Ranges are sized for the area, and are still of use up to about twice its width.
+        widths = {axis: float(high - low) for axis, (low, high) in plant.vehicle.area.items()}
+        model = replace(
+            model, box=np.outer([widths.get(state, _UNBOUNDED) for state in plant.states], [-1, 1])
+        )
+    return model, higher_C
+
+
+def common_model(scenario: Scenario) -> Model:
+    """What every method needs, with no matrices."""
+    plant, region = scenario.plant, scenario.design.region
+    return Model(
         network=scenario.name,
         design="",
-        method=method,
+        method=scenario.design.method,
         period=scenario.period,
         delay_rounds=scenario.delay_rounds,
         frame=scenario.frame,
         child_frame=scenario.child_frame,
         states=plant.states,
-        hidden=linear.states[linear.shown :],
+        hidden=(),
         origin=np.array([float(plant.origin[name]) for name in plant.states]),
         outputs=tuple(plant.outputs),
-        output_origin=np.array([float(row.about(plant.origin).constant) for row in plant.outputs.values()]),
         inputs=scenario.inputs,
         input_origin=np.array([float(plant.origin[name]) for name in plant.inputs]),
-        A=dynamics[:, :n],
-        B=dynamics[:, n:-1],
-        c=dynamics[:, -1] * (method != "sos"),  # for sos the origin is an equilibrium
         ramped=plant.ramped,
-        B_ramp=linear.B_ramp if METHODS[method].discrete or not plant.ramped else dynamics[:, n:-1] / 2,
-        exponents=every.exponents[higher],
-        higher_drift=drift * (not METHODS[method].discrete),
-        higher_outputs=outputs,
         radius=float(region.radius or 0) if region else 0.0,
-        box=_box(scenario, linear),
+        box=np.array(list(region.box.values()) if region else [], dtype=float).reshape(-1, 2),
         odometry=_odometry(plant),
     )
-    return model, higher_C
-
-
-def _box(scenario: Scenario, linear: LinearModel) -> Array:
-    plant, region = scenario.plant, scenario.design.region
-    if region and region.box:
-        return np.array(list(region.box.values()), dtype=float)
-    if plant.vehicle is None or linear.size == linear.shown:
-        return np.zeros((0, 2))
-    # Ranges are sized for the area, and are still of use up to about twice its width.
-    widths = {axis: float(high - low) for axis, (low, high) in plant.vehicle.area.items()}
-    return np.outer([widths.get(state, _UNBOUNDED) for state in plant.states], [-1, 1])
 
 
 def _odometry(plant: Plant) -> tuple[str, ...]:

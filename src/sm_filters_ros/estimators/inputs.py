@@ -21,7 +21,7 @@ class KnownInputs:
     def __init__(self, model: Model, runs: int) -> None:
         self._origin = model.input_origin
         self._ramped = np.array([each.name in model.ramped for each in model.inputs], dtype=bool)
-        self.now = np.zeros((runs, model.input_gain.shape[1]))
+        self.now = np.zeros((runs, len(model.inputs) * (2 if model.ramped else 1)))
         self.forget()
 
     def forget(self) -> None:

@@ -18,7 +18,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
-from sm_filters_ros.core.status import Status
+from sm_filters_ros.core.status import Status, inflation
 from sm_filters_ros.estimators.inputs import KnownInputs
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import NodeGains
@@ -46,6 +46,8 @@ class Estimator(ABC):
     """The members with a body suit a filter that has no neighbours and does not know its own error."""
 
     extension_names: Sequence[str] = ()  # of the entries that `share` returns
+    extension_group = 0  # if any number of unnamed groups of entries follow those, the size of one
+    oldest_reading = 0  # the rounds by which a reading may be late, if it can use one at its own time
     estimates_state = True  # false for a filter whose state is its own, and only whose outputs mean anything
     widens_gate = False  # by `excess_error` after a silence; if not, the first reading back goes untested
     unsure = False  # some node's error is now above its design's, so ask `excess_error` and `unconfirmed`
@@ -59,6 +61,12 @@ class Estimator(ABC):
         self.offsets = np.zeros((len(nodes), runs, self.slots, model.size))  # each slot's, from ours
         self.located = np.zeros((len(nodes), runs), dtype=bool)  # it has known the position since it started
         self._everyone = np.ones((len(nodes), runs), dtype=bool)
+        self._nodes = nodes
+
+    @property
+    def extension_size(self) -> int:
+        """At most."""
+        return len(self.extension_names)
 
     # Each round
 
@@ -88,6 +96,11 @@ class Estimator(ABC):
     @abstractmethod
     def report(self, estimate: Array) -> Array:
         """The model's `columns`, in the user's coordinates. More leading axes may come first."""
+
+    def covariance(self, status: Integers) -> Array:
+        """Of those columns. With fixed gains it is the design's, inflated while the status is not good."""
+        factors = np.vectorize(inflation, otypes=[float])(status)
+        return np.array([node.column_covariance for node in self._nodes])[:, None] * factors[..., None, None]
 
     # When the network decides that a node starts again, or goes on from elsewhere
 
@@ -144,6 +157,28 @@ class Estimator(ABC):
         if len(box):
             return np.asarray(((shown <= box[:, 0]) | (shown >= box[:, 1])).any(axis=-1))
         return ~self._everyone
+
+
+class OwnSensor(NamedTuple):
+    """What a node's estimator knows of the node's own sensor."""
+
+    expected: Array  # its reading, if the estimate were exact
+    beyond_reach: Mask  # the vehicle may be too far for it
+    rejected: Array  # how many of its readings were left out
+    nis: Array  # the mean normalised innovation squared of those that were used, or 0
+
+
+class JudgingEstimator(Estimator):
+    """One that hears many sensors, and decides for itself which to believe and when it can be trusted."""
+
+    sensor_names: Sequence[Sequence[str]]  # those that each node judges, its own first
+
+    @abstractmethod
+    def left_out(self) -> Mask:
+        """(nodes, runs, sensors): those that each node is leaving out now."""
+
+    @abstractmethod
+    def own_sensor(self) -> OwnSensor: ...
 
 
 def estimator_for(nodes: Sequence[NodeGains], runs: int = 1) -> Estimator:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,19 +10,20 @@ import numpy as np
 
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import InputError, listed
+from sm_filters_ros.gains.filter_model import filter_entries, parse_filter
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import Model, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.gains.parameters import Parameters, parameter_text, request_entries
 
-FORMAT = 1
+FIXED_FORMAT, COMPUTED_FORMAT = 1, 2  # fixed gains are still written in the format that every release reads
 PLANT_FILE = "plant.yaml"
 CERTIFICATE_FILE = "certificate.json"
 
 
 def gain_entries(gains: NodeGains) -> dict[str, Any]:
     model, calibration, peers = gains.model, gains.calibration, gains.peers
-    return {
-        "format": FORMAT,
+    entries = {
+        "format": COMPUTED_FORMAT if gains.filter else FIXED_FORMAT,
         "network": model.network,
         "node": gains.name,
         "design": model.design,
@@ -29,21 +31,47 @@ def gain_entries(gains: NodeGains) -> dict[str, Any]:
         "period": model.period,
         "delay_rounds": model.delay_rounds,
         "hears": gains.hears,
-        "K": {peer.name: peer.K for peer in peers},
-        "H": {peer.name: peer.H for peer in peers},
-        "M": gains.M,
         "states": model.states,
         "hidden": model.hidden,
         "origin": model.origin,
         "outputs": model.outputs,
-        "output_origin": model.output_origin,
         "inputs": [each.name for each in model.inputs],
         "input_origin": model.input_origin,
         "input": {each.name: request_entries(each) for each in model.inputs},
+        "ramped": model.ramped,
+        "region": {"radius": model.radius, "box": model.box},
+        "sensor": {
+            **request_entries(calibration.request),
+            "bias": calibration.bias,
+            "is_range" if gains.filter else "squared": calibration.is_range,
+            "shift": calibration.shift,
+            "rate": calibration.rate,
+            "latency": calibration.latency,
+            "gate": calibration.gate,
+            "spread": calibration.spread,
+        },
+        "peer": {
+            peer.name: {"number": peer.number, "channels": peer.channels}
+            | ({} if gains.filter else {"expendable": peer.expendable, "witness": peer.cross_check})
+            for peer in peers
+        },
+        "frame": model.frame,
+        "child_frame": model.child_frame,
+        "odometry": model.odometry,
+    }
+    return entries | (filter_entries(gains.filter) if gains.filter else _matrix_entries(gains))
+
+
+def _matrix_entries(gains: NodeGains) -> dict[str, Any]:
+    model, peers = gains.model, gains.peers
+    return {
+        "K": {peer.name: peer.K for peer in peers},
+        "H": {peer.name: peer.H for peer in peers},
+        "M": gains.M,
+        "output_origin": model.output_origin,
         "A": model.A,
         "B": model.B,
         "c": model.c,
-        "ramped": model.ramped,
         "B_ramp": model.B_ramp,
         "C": {peer.name: peer.C for peer in peers},
         "higher": {
@@ -53,29 +81,6 @@ def gain_entries(gains: NodeGains) -> dict[str, Any]:
             "C": {peer.name: peer.higher_C for peer in peers},
         },
         "extra": gains.extra,
-        "region": {"radius": model.radius, "box": model.box},
-        "sensor": {
-            **request_entries(calibration.request),
-            "bias": calibration.bias,
-            "squared": calibration.squared,
-            "shift": calibration.shift,
-            "rate": calibration.rate,
-            "latency": calibration.latency,
-            "gate": calibration.gate,
-            "spread": calibration.spread,
-        },
-        "peer": {
-            peer.name: {
-                "number": peer.number,
-                "channels": peer.channels,
-                "expendable": peer.expendable,
-                "witness": peer.cross_check,
-            }
-            for peer in peers
-        },
-        "frame": model.frame,
-        "child_frame": model.child_frame,
-        "odometry": model.odometry,
         "covariance": gains.covariance,
     }
 
@@ -86,14 +91,15 @@ def gain_text(gains: NodeGains) -> str:
 
 
 def parse_gains(values: Parameters) -> NodeGains:
-    values.require_format(FORMAT)
+    values.require_format(COMPUTED_FORMAT)
     model, name = _model(values), values.get("node", str)
-    peers = tuple(_peer(values, model, each) for each in (name, *values.names("hears")))
-    count, shown = len(peers[0].channels), len(model.states)
+    computed = METHODS[model.method].computes_gains
+    peers = tuple(_peer(values, each) for each in (name, *values.names("hears")))
+    count = len(peers[0].channels)
     calibration = SensorCalibration(
         request=values.request("sensor", name),
         bias=values.array("sensor.bias", count),
-        squared=values.array("sensor.squared", count) != 0,
+        is_range=values.array("sensor.is_range" if computed else "sensor.squared", count) != 0,
         shift=values.array("sensor.shift", count),
         rate=values.positive("sensor.rate"),
         latency=values.get("sensor.latency", float),
@@ -102,13 +108,12 @@ def parse_gains(values: Parameters) -> NodeGains:
     )
     if calibration.request.channels != peers[0].channels:
         raise values.error("sensor.channels", f"differs from peer.{name}.channels")
-    M = values.array("M", len(model.outputs), model.order)
-    extra = {key: values.array(f"extra.{key}", -1) for key in values.under("extra")}
-    return NodeGains(model, calibration, peers, M, values.array("covariance", shown, shown), extra)
+    gains = NodeGains(model, calibration, peers)
+    return replace(gains, filter=parse_filter(values)) if computed else _with_matrices(values, gains)
 
 
 def _model(values: Parameters) -> Model:
-    states, hidden, outputs, inputs = (values.names(key) for key in ("states", "hidden", "outputs", "inputs"))
+    states, inputs = values.names("states"), values.names("inputs")
     if not states:
         raise values.error("states", "is missing")
     if not 0 <= values.get("delay_rounds", int) <= limits.DELAY_ROUNDS:
@@ -116,8 +121,6 @@ def _model(values: Parameters) -> Model:
     method = values.get("method", str)
     if method not in METHODS:
         raise values.error("method", f'is "{method}", which is none of {listed(METHODS)}')
-    size = len(states) + len(hidden) * (not METHODS[method].single_node)
-    exponents = values.array("higher.exponents", -1, size + len(inputs)).astype(np.int64)
     return Model(
         network=values.get("network", str),
         design=values.get("design", str),
@@ -127,41 +130,55 @@ def _model(values: Parameters) -> Model:
         frame=values.get("frame", str),
         child_frame=values.get("child_frame", str),
         states=states,
-        hidden=hidden,
+        hidden=values.names("hidden"),
         origin=values.array("origin", len(states)),
-        outputs=outputs,
-        output_origin=values.array("output_origin", len(outputs)),
+        outputs=values.names("outputs"),
         inputs=tuple(values.request(f"input.{name}", name) for name in inputs),
         input_origin=values.array("input_origin", len(inputs)),
-        A=values.array("A", size, size),
-        B=values.array("B", size, len(inputs)),
-        c=values.array("c", size),
         ramped=values.names("ramped"),
-        B_ramp=values.array("B_ramp", size, len(inputs) if "ramped" in values else 0),
-        exponents=exponents,
-        higher_drift=values.array("higher.drift", size, len(exponents)),
-        higher_outputs=values.array("higher.outputs", len(outputs), len(exponents)),
         radius=values.get("region.radius", float),
         box=values.array("region.box", len(states) if "region.box" in values else 0, 2),
         odometry=values.names("odometry"),
     )
 
 
-def _peer(values: Parameters, model: Model, name: str) -> Peer:
+def _peer(values: Parameters, name: str) -> Peer:
     channels = values.names(f"peer.{name}.channels")
     if not channels:
         raise values.error(f"peer.{name}.channels", "is missing")
-    return Peer(
-        name=name,
-        number=values.get(f"peer.{name}.number", int),
-        channels=channels,
-        K=values.array(f"K.{name}", model.order, model.order),
-        H=values.array(f"H.{name}", model.order, len(channels)),
-        C=values.array(f"C.{name}", len(channels), model.order),
-        higher_C=values.array(f"higher.C.{name}", len(channels), len(model.exponents)),
-        expendable=values.get(f"peer.{name}.expendable", bool),
-        cross_check=values.get(f"peer.{name}.witness", bool),
+    return Peer(name, values.get(f"peer.{name}.number", int), channels)
+
+
+def _with_matrices(values: Parameters, gains: NodeGains) -> NodeGains:
+    size, shown = gains.model.order, len(gains.model.states)
+    inputs, outputs = len(gains.model.inputs), len(gains.model.outputs)
+    exponents = values.array("higher.exponents", -1, size + inputs).astype(np.int64)
+    model = replace(
+        gains.model,
+        output_origin=values.array("output_origin", outputs),
+        A=values.array("A", size, size),
+        B=values.array("B", size, inputs),
+        c=values.array("c", size),
+        B_ramp=values.array("B_ramp", size, inputs if "ramped" in values else 0),
+        exponents=exponents,
+        higher_drift=values.array("higher.drift", size, len(exponents)),
+        higher_outputs=values.array("higher.outputs", outputs, len(exponents)),
     )
+    peers = tuple(
+        replace(
+            peer,
+            K=values.array(f"K.{peer.name}", size, size),
+            H=values.array(f"H.{peer.name}", size, len(peer.channels)),
+            C=values.array(f"C.{peer.name}", len(peer.channels), size),
+            higher_C=values.array(f"higher.C.{peer.name}", len(peer.channels), len(exponents)),
+            expendable=values.get(f"peer.{peer.name}.expendable", bool),
+            cross_check=values.get(f"peer.{peer.name}.witness", bool),
+        )
+        for peer in gains.peers
+    )
+    extra = {key: values.array(f"extra.{key}", -1) for key in values.under("extra")}
+    M, covariance = values.array("M", outputs, size), values.array("covariance", shown, shown)
+    return NodeGains(model, gains.calibration, peers, M, covariance, extra)
 
 
 def gain_paths(folder: Path) -> dict[str, Path]:

@@ -17,6 +17,7 @@ class Method:
     objective: str = "rms"  # by default
     discrete: bool = False  # the gain file's A x + B u + c is the next state, and not the drift
     takes_ranges: bool = False
+    computes_gains: bool = False  # in each round, so its gain file holds a model and no matrices
     single_node: bool = False  # its hidden states are then memory, on which no matrix acts
     notices_divergence: bool = False  # from a run of bad readings, so the gate holds back only the first
 
@@ -44,6 +45,14 @@ METHODS = {
         estimator="fixed_gain.estimator:polynomial",
         design="network_method",
         settings=_SUM_OF_SQUARES,
+    ),
+    "kalman": Method(
+        "a Kalman filter at each node, on every reading that its neighbours can relay to it",
+        estimator="kalman.estimator:KalmanEstimator",
+        design="kalman.method",
+        settings=("region", "tolerance"),
+        takes_ranges=True,
+        computes_gains=True,
     ),
     "ellipsoid": Method(
         "the observer of Velazquez and Poznyak, for a plant that is only roughly linear",

@@ -5,16 +5,22 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
+from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.sources.source import SourceRequest
 
 _SILENCE_SEC = 0.5
-_MOST_LATE = 10  # rounds
+MOST_LATE = 10  # rounds, by which a share may be later than declared
+
+
+def _nothing() -> Any:
+    return np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -35,20 +41,24 @@ class Model:
     hidden: tuple[str, ...]  # further states of the filter, which users never see
     origin: Array
     outputs: tuple[str, ...]
-    output_origin: Array
     inputs: tuple[SourceRequest, ...]
     input_origin: Array
-    A: Array
-    B: Array
-    c: Array
     ramped: tuple[str, ...]  # the inputs that move in a line between samples; the others are held
-    B_ramp: Array  # as B, for each input's change over the round; of no columns if none is ramped
-    exponents: Integers  # not for `tracking` or `sos`: the monomials of (x, u) above the first degree,
-    higher_drift: Array  # their coefficients in the drift,
-    higher_outputs: Array  # and in the outputs
     radius: float  # of the region where the design holds; 0 if that is not a ball
     box: Array  # (states, 2); empty if it is not a box
     odometry: tuple[str, ...]  # the states that are x, y, z, vx, vy, vz, with "" for none; or empty
+
+    # A method that computes its gains has none of these, but a FilterModel.
+    output_origin: Array = field(default_factory=_nothing)
+    A: Array = field(default_factory=_nothing)
+    B: Array = field(default_factory=_nothing)
+    c: Array = field(default_factory=_nothing)
+    # As B, for each input's change over the round. It has no columns if none is ramped.
+    B_ramp: Array = field(default_factory=_nothing)
+    # Not for `tracking` or `sos`: the monomials of (x, u) above the first degree, and their coefficients.
+    exponents: Integers = field(default_factory=_nothing)
+    higher_drift: Array = field(default_factory=_nothing)
+    higher_outputs: Array = field(default_factory=_nothing)
 
     @property
     def size(self) -> int:
@@ -84,8 +94,8 @@ class Model:
     @cached_property
     def share_ages(self) -> range:
         """The ages, in rounds, at which a share can be used. An age's index is called its lateness."""
-        step = self.delay_rounds + 1
-        return range(self.delay_rounds, self.delay_rounds + step * max(_MOST_LATE // step, 1) + 1, step)
+        step = 1 if METHODS[self.method].computes_gains else self.delay_rounds + 1
+        return range(self.delay_rounds, self.delay_rounds + step * max(MOST_LATE // step, 1) + 1, step)
 
     def lateness_of(self, age: int) -> int | None:
         """For shares that always take so many rounds. None if that is too late to be of use."""
@@ -109,11 +119,11 @@ class Model:
 
 @dataclass(frozen=True)
 class SensorCalibration:
-    """How a sensor's raw numbers become y: (raw - bias), squared for a range, less `shift`."""
+    """How a sensor's raw numbers become y: (raw - bias), less `shift`. Fixed gains first square a range."""
 
     request: SourceRequest
     bias: Array
-    squared: Mask
+    is_range: Mask
     shift: Array
     rate: float
     latency: float  # the longest in the network, since every node waits for the slowest
@@ -128,12 +138,12 @@ class Peer:
     name: str
     number: int  # its place in the scenario
     channels: tuple[str, ...]
-    K: Array
-    H: Array
-    C: Array  # y = C x + higher_C @ monomials
-    higher_C: Array
-    expendable: bool  # the network is stable without it
-    cross_check: bool  # it would notice an error that this node's own sensor sees
+    K: Array = field(default_factory=_nothing)
+    H: Array = field(default_factory=_nothing)
+    C: Array = field(default_factory=_nothing)  # y = C x + higher_C @ monomials
+    higher_C: Array = field(default_factory=_nothing)
+    expendable: bool = False  # the network is stable without it
+    cross_check: bool = False  # it would notice an error that this node's own sensor sees
 
 
 @dataclass(frozen=True)
@@ -141,13 +151,22 @@ class NodeGains:
     model: Model
     calibration: SensorCalibration
     peers: tuple[Peer, ...]  # the node itself first
-    M: Array
-    covariance: Array  # of the error in model.states, by design
+    M: Array = field(default_factory=_nothing)
+    covariance: Array = field(default_factory=_nothing)  # of the error in model.states, by design
     extra: Mapping[str, Array] = field(default_factory=dict)  # settings that only one method has
+    filter: FilterModel | None = None  # in place of all matrices, for a method that computes its gains
 
     @property
     def name(self) -> str:
         return self.peers[0].name
+
+    @cached_property
+    def column_covariance(self) -> Array:
+        """That of `model.columns`, with the outputs taken as linear."""
+        model, size = self.model, len(self.model.states)
+        others = self.M[[name not in model.states for name in model.outputs], :size]
+        columns = np.vstack([np.eye(size), others])
+        return columns @ (self.covariance + self.covariance.T) / 2 @ columns.T
 
     @property
     def hears(self) -> tuple[str, ...]:

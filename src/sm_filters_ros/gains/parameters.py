@@ -21,12 +21,14 @@ class _Quoted(str):
     """ROS reads a bare `y` as a truth value, and a bare `12` as a number."""
 
 
-class _Dumper(yaml.SafeDumper):
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
     def ignore_aliases(self, data: Any) -> bool:
         return True  # ROS refuses aliases
 
 
-_Dumper.add_representer(_Quoted, lambda out, text: out.represent_scalar("tag:yaml.org,2002:str", text, '"'))
+_Dumper.add_representer(
+    _Quoted, lambda out, text: out.represent_scalar("tag:yaml.org,2002:str", str(text), '"')
+)
 _Dumper.add_representer(list, lambda out, row: out.represent_sequence("tag:yaml.org,2002:seq", row, True))
 
 

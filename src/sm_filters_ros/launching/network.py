@@ -17,6 +17,7 @@ from launch_ros.utilities import prefix_namespace
 
 from sm_filters_ros.core import bundled
 from sm_filters_ros.core.errors import InputError, RunError, suggest
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.launching.arguments import Argument, description
 from sm_filters_ros.launching.discovery import room_for
 from sm_filters_ros.launching.processes import RunSettings, network_processes
@@ -47,16 +48,27 @@ ARGUMENTS = {
     "namespace": Argument(str, "", "A namespace to put before the network's name."),
     "tf": Argument(str, "", "The node that publishes frame -> child_frame."),
     "record": Argument(bool, "false", "Also write measurements, shares and estimates as a bag."),
+    "covariance": Argument(bool, "false", "Also write each estimate's covariance."),
     "log": Argument(Path, "", "The CSV file or bag to replay."),
     "truth": Argument(Path, "", "A CSV file of the true states, to score against."),
     "start": Argument(float, "0", "Seconds from the log's start at which to begin."),
     "end": Argument(float, "0", "Seconds from the log's start at which to stop. 0 plays it all."),
     "rate": Argument(float, "1", "The most times real time. 0 is as fast as the nodes go."),
 }
-_EITHER = ("scenario", "gains", "output", "use_sim_time", "namespace", "tf", "record")
+_EITHER = ("scenario", "gains", "output", "use_sim_time", "namespace", "tf", "record", "covariance")
 LIVE = (*_EITHER, "duration", "only", "plant", "lockstep", "seed")
 REPLAY = (*_EITHER, "log", "truth", "start", "end", "rate")
-_AS_THEY_ARE = ("output", "duration", "plant", "seed", "lockstep", "use_sim_time", "tf", "record")
+_AS_THEY_ARE = (
+    "output",
+    "duration",
+    "plant",
+    "seed",
+    "lockstep",
+    "use_sim_time",
+    "tf",
+    "record",
+    "covariance",
+)
 _REPORT_NEEDS = ("jinja2", "PIL")
 
 
@@ -80,7 +92,8 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
         _require_rosbags("record:=true")
     deployment, gains = _gains(given["scenario"], given["gains"])
     if output:
-        check_output(output, deployment.hears)
+        brief = METHODS[deployment.model.method].computes_gains
+        check_output(output, deployment.hears, covariance=given.get("covariance", False), deviations=brief)
     pushed = context.launch_configurations.get("ros_namespace")  # by a launch file that includes this one
     settings = RunSettings(
         only=given.get("only", "").replace(",", " ").split(),

@@ -16,7 +16,6 @@ from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Faults
 
 RECORDER = "recorder"
-"""After this, and a second more for each node, a run goes ahead without those that are missing."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,7 @@ class RunSettings:
     tf: str = ""  # the node that publishes it
     record: bool = False
     tum: bool = False
+    covariance: bool = False
     health: bool = False
     player: Mapping[str, Any] = field(default_factory=dict)  # its parameters, to replay a log
     facts: Mapping[str, Any] = field(default_factory=dict)  # for run.json
@@ -79,7 +79,13 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
     shared = {"lockstep": lockstep, "seed": run.seed, "faults": faults.to_json()}
     processes = [
         process(
-            "sensor_node", name, f"{name}.yaml", use_source=not simulated, publish_tf=name == run.tf, **shared
+            "sensor_node",
+            name,
+            f"{name}.yaml",
+            use_source=not simulated,
+            publish_tf=name == run.tf,
+            publish_covariance=run.covariance,
+            **shared,
         )
         for name in nodes
     ]
@@ -104,6 +110,7 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
         own_plant=own_plant,
         record=run.record,
         tum=run.tum,
+        covariance=run.covariance,
         health=run.health,
         faults=faults.to_json(),
         facts=json.dumps(run.facts),

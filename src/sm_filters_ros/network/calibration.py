@@ -15,11 +15,11 @@ class Calibrations:
     """Every node's SensorCalibration, for readings of shape (..., nodes, runs, channels)."""
 
     def __init__(self, nodes: Sequence[NodeGains], channels: int) -> None:
-        self._bias, self._shift, squared = np.zeros((3, len(nodes), 1, channels))
+        self._bias, self._shift, ranges = np.zeros((3, len(nodes), 1, channels))
         for i, each in enumerate(node.calibration for node in nodes):
             own = (i, 0, slice(len(each.bias)))
-            self._bias[own], self._shift[own], squared[own] = each.bias, each.shift, each.squared
-        self._floors, self._powers = floors(squared > 0), 1 + squared
+            self._bias[own], self._shift[own], ranges[own] = each.bias, each.shift, each.is_range
+        self._floors, self._powers = floors(ranges > 0), 1 + ranges * (nodes[0].filter is None)
 
     def apply(self, raw: Array) -> Array:
         """What is no measurement becomes NaN."""

@@ -40,7 +40,7 @@ class Gate:
                 )
         self._shifts, self._typical = np.zeros(self._limits.shape), np.full(self._limits.shape, np.inf)
         for i, node in enumerate(nodes):
-            for channel in np.flatnonzero(node.calibration.squared):
+            for channel in np.flatnonzero(node.calibration.is_range):
                 self._shifts[i, 0, channel] = shift = node.calibration.shift[channel]
                 self._typical[i, 0, channel] = shift + mean_square_radius(node.model)
         interval = np.array([[max(1 / node.calibration.rate, node.model.period)] for node in nodes])
@@ -110,6 +110,6 @@ def _plausible_scores(nodes: Sequence[NodeGains], limits: Array) -> Array:
     if has_ranges(model):
         corner = with_hidden(model, np.append(model.box[:, 1], np.zeros(len(model.hidden))))
         for i, node in enumerate(nodes):
-            if node.calibration.squared.all():
+            if node.calibration.is_range.all():
                 scores[i] = max((np.abs(node.peers[0].C[0]) @ corner / limits[i, 0, 0]) ** 2, 1.0)
     return scores

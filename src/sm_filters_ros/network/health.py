@@ -98,8 +98,13 @@ class Health:
         failing = (self.report.rejection_level > _SHUT_OUT) & ~self.report.sensor_silent
         return failing & (self.rejected_at >= self.heard_at[..., 0])
 
-    def review(self, now: int, shut_out: Mask, misfit: Mask, frozen: Mask) -> Integers:
-        """Look for silence, take in the neighbours' reports, and return each node's Status."""
+    def review(
+        self, now: int, shut_out: Mask, misfit: Mask, frozen: Mask, excused: Mask | None = None
+    ) -> Integers:
+        """Look for silence, take in the neighbours' reports, and return each node's Status.
+
+        The silence of an `excused` sensor is no fault.
+        """
         self._catch_up()
         self.silent = silent = self._real & (now - self.heard_at > self._patience)
         lately, report = now - self._memory, self.report
@@ -107,12 +112,14 @@ class Health:
             Status.STARTING: report.start_round > lately,
             Status.REJECTING: (self.rejected_at > lately) | misfit | frozen,
             Status.DIVERGED: self.diverged_at > lately,
+            Status.STALE: silent[..., 0],
         }
         down = silent.copy()
+        if excused is not None:
+            down[..., 0] &= ~excused
         down[..., 0] |= shut_out | misfit | frozen
         if np.count_nonzero(down) or max(latest_trouble(self._heard), latest_trouble(self.packed)) > lately:
             self._pass_on_faults(now, down, misfit | (shut_out & ~self.confirmed_by_neighbours()))
-            flags[Status.STALE] = silent[..., 0]
             flags[Status.DEGRADED] = report.fault_round > lately
             flags[Status.UNCOVERED] = report.uncovered_round > lately
             flags[Status.INCONSISTENT] = report.inconsistent_round > lately

@@ -2,6 +2,7 @@
 
 That is the declared delay. A share that misses it counts as lost. But if most shares of every link
 miss it, the node takes them all later, at one steady age, with its rounds stretched to match.
+An estimator that can use a share of any age gets each link's newest, and so loses none by its being late.
 """
 
 from __future__ import annotations
@@ -18,7 +19,10 @@ _FEWEST = 5  # shares of a link, to judge it by
 class Inbox:
     """`ages` are those that the filter can use, and `late` is the index of the one in use."""
 
-    def __init__(self, links: int, ages: Sequence[int], least_late: int, now: int) -> None:
+    def __init__(
+        self, links: int, ages: Sequence[int], least_late: int, now: int, any_age: bool = False
+    ) -> None:
+        self._any_age, self._taken = any_age, [now - ages[-1] - 1] * links
         self._ages, self._least_late, self.late = ages, least_late, least_late
         self._shares: list[dict[int, Array]] = [{} for _ in range(links)]
         self._newest = [now - 1] * links
@@ -35,7 +39,8 @@ class Inbox:
             return "late"
         self._shares[link][sent], self._newest[link] = share, max(self._newest[link], sent)
         self._arrivals[link].append((now - sent, transit))
-        return "late" if sent < now - self._ages[self.late] else ""
+        late = sent <= self._taken[link] if self._any_age else sent < now - self._ages[self.late]
+        return "late" if late else ""
 
     def awaits(self, now: int, patience: int) -> bool:
         """Not a share that a later one has overtaken, nor one from a neighbour that has fallen silent."""
@@ -45,12 +50,22 @@ class Inbox:
     def take(self, now: int) -> tuple[list[Array | None], int]:
         """This round's share from each link, and their lateness. Call it once in every round."""
         late, wanted, oldest = self.late, now - self._ages[self.late], now - self._ages[-1]
-        taken = [shares.get(wanted) for shares in self._shares]
+        if self._any_age:
+            taken = [self._take_newest(link, wanted) for link in range(len(self._shares))]
+        else:
+            taken = [shares.get(wanted) for shares in self._shares]
         for shares in self._shares:
             shares.pop(oldest, None)
         if now % _EPOCH == 0:
             self._choose()
         return taken, late
+
+    def _take_newest(self, link: int, wanted: int) -> Array | None:
+        sent = max((each for each in self._shares[link] if self._taken[link] < each <= wanted), default=None)
+        if sent is None:
+            return None
+        self._taken[link] = sent
+        return self._shares[link][sent]
 
     def _choose(self) -> None:
         """By the quickest link, since one slow link is no worse than one that is down."""

@@ -43,6 +43,7 @@ class LiveRounds(Rounds):
         step = max(period, self._interval_ns)
         self._grace_ns = max(period, nanoseconds(_GRACE_SEC)) + latency
         self._carry_ns = max(3 * period, nanoseconds(_GRACE_SEC)) + latency
+        self._carry_ns = max(self._carry_ns, self.filters.estimator.oldest_reading * period)
         self._sensor_silent_ns = max(nanoseconds(_SILENT_SEC), 3 * step)
         self._patience = max(rounds_in(_SILENT_SEC + calibration.latency, period), 3)
         self._latency_ns = latency
@@ -59,7 +60,7 @@ class LiveRounds(Rounds):
         self._given: list[tuple[int, float] | None] = [None] * len(self._inputs)
         queues = zip(self.model.inputs, self._inputs, strict=True)
         self._ramped = [queue for each, queue in queues if each.name in self.model.ramped]
-        self.inbox = Inbox(len(self.links), self.model.share_ages, self._late or 0, 0)
+        self.inbox = self._new_inbox()
 
     @property
     def waiting(self) -> int:
@@ -167,10 +168,7 @@ class LiveRounds(Rounds):
         self.counts["time jumps"] += self.time is not None
         self.time, self._adrift, self._shared = StampClock(stamp_ns), False, False
         self.filters.jump(round_of(stamp_ns, self._period_ns))
-        self._samples, self.inbox = (
-            {},
-            Inbox(len(self.links), self.model.share_ages, self._late or 0, self.filters.round),
-        )
+        self._samples, self.inbox = {}, self._new_inbox()
         if self._initial:
             self.set_estimate(self._initial)
             self._initial = {}
@@ -181,6 +179,10 @@ class LiveRounds(Rounds):
                 latest = (self.filters.round, queue[-1][1])
                 queue.clear()
                 queue.append(latest)
+
+    def _new_inbox(self) -> Inbox:
+        any_age = self.filters.estimator.oldest_reading > 0
+        return Inbox(len(self.links), self.model.share_ages, self._late or 0, self.filters.round, any_age)
 
     def _file(self, stamp_ns: int, values: Sequence[float]) -> None:
         """A sample that has just missed its round joins the next, and is brought to that round's time."""

@@ -1,8 +1,8 @@
 """One round of any number of nodes: one on a robot, or all in a simulation.
 
 A round has two halves. `share` judges the node's own reading and returns what to send. `advance` takes
-what arrived and steps to the next round. The estimator does the arithmetic. This class decides which
-readings it gets, when it starts again or from a neighbour's estimate, and what the node says of it.
+what arrived and steps to the next round. The estimator does the arithmetic. The `screen` decides which
+of its own readings it gets, and this class when it starts again or from a neighbour's estimate.
 
 Arrays have leading axes (nodes, runs), and NaN stands for anything missing. A share is a row:
 
@@ -22,10 +22,9 @@ from sm_filters_ros.core.timing import rounds_in
 from sm_filters_ros.estimators.interface import Shares, estimator_for
 from sm_filters_ros.gains.node import NodeGains, Peer
 from sm_filters_ros.network.calibration import Calibrations
-from sm_filters_ros.network.gate import Gate
 from sm_filters_ros.network.health import Health
 from sm_filters_ros.network.health_report import ENTRIES, NEVER, start_rounds
-from sm_filters_ros.network.sensor_watch import SensorWatch
+from sm_filters_ros.network.screen import screen_for
 from sm_filters_ros.network.share_layout import ShareLayout
 
 _REVIEW_SEC = 0.1  # between looks at the network's health
@@ -36,17 +35,14 @@ class NodeFilters:
         self.model = model = nodes[0].model
         self.estimator = estimator = estimator_for(nodes, runs)
         self.calibrations = Calibrations(nodes, estimator.channels)
-        self.gate = Gate(nodes, runs, estimator.channels)
-        self.watch = SensorWatch(nodes, runs, estimator.channels)
         self.health = Health(nodes, runs, estimator.slots)
+        self.screen = screen_for(nodes, estimator, self.health)
         self._contents = model.size + estimator.channels
         self.share_size = self._contents + len(ENTRIES)  # without an extension
 
         self.round = first_round
         self.published = estimator.estimate
         self.status = np.zeros((len(nodes), runs), dtype=np.int64)
-        self.rejections = np.zeros((len(nodes), runs), dtype=np.int64)
-        self.repeats = np.zeros((len(nodes), runs), dtype=np.int64)  # readings left out as frozen
         self.diverged: Mask | None = None  # in the last step, so that they have no estimate of this round
 
         self._everyone = np.ones((len(nodes), runs), dtype=bool)
@@ -56,18 +52,22 @@ class NodeFilters:
         self.reset(self._everyone)
 
     def layout(self, sender: Peer) -> ShareLayout:
-        return ShareLayout(self.model, sender, self.share_size, self.estimator.extension_names)
+        return ShareLayout(
+            self.model,
+            sender,
+            self.share_size,
+            self.estimator.extension_names,
+            self.estimator.extension_group,
+        )
+
+    def covariance(self) -> Array:
+        """Of the published columns."""
+        return self.estimator.covariance(self.status)
 
     def share(self, reading: Array, lead: Array | None = None) -> Array:
         """Each node's share, given its calibrated reading. That was taken `lead` rounds after the round."""
         estimator = self.estimator
-        if not estimator.widens_gate and self.health.silent.any():
-            self._resume(reading)
-        accepted, innovation = estimator.compare(reading, lead)
-        self.watch.see(reading, innovation)
-        if estimator.unsure or self.watch.any_fault or not self.gate.passes(innovation):
-            unused = self._screen(accepted, innovation)[..., None]
-            accepted, innovation = np.where(unused, np.nan, accepted), np.where(unused, np.nan, innovation)
+        accepted, innovation = self.screen.admit(reading, lead, self.round)
         parts = [estimator.estimate, accepted, self.health.packed]
         if (extension := estimator.share(innovation)) is not None:
             parts.append(extension)
@@ -93,14 +93,13 @@ class NodeFilters:
         if not np.vdot(estimator.estimate, estimator.estimate) < RUNAWAY**2:
             self._restart_diverged()
         if self.round % self._review_every == 0:
-            self._review()
-        self.published = estimator.to_publish(not self.gate.at_rest)
+            self.status = self.screen.review(self.round)
+        self.published = estimator.to_publish(self.screen.rejecting)
 
     def reset(self, which: Mask) -> None:
         """Start these nodes again, knowing nothing."""
         self.estimator.restart(which, self.round)
         self._note_replaced(which)
-        self.gate.reopen(which)
         self.health.reset(which, self.round)
         self.status[which] = Status.STARTING
 
@@ -115,37 +114,12 @@ class NodeFilters:
         """Take an estimate from the user. It counts as the oldest, so the other nodes take it up too."""
         self.estimator.impose(states)
         self._note_replaced(self._everyone)
-        self.gate.reopen(self._everyone)
         long_ago = self.round - self.model.memory_rounds
         self.health.set_start_round(np.minimum(self.health.report.start_round, long_ago) - 1)
 
-    def _note_replaced(self, which: Mask) -> None:
+    def _note_replaced(self, which: Mask, by_neighbour: bool = False) -> None:
         self._replaced_at[which] = self.round
-        self.watch.forget_misfit(which)
-
-    def _screen(self, reading: Array, innovation: Array) -> Mask:
-        """Which readings to leave out: frozen ones, far ones that are not yet confirmed, and the gate's."""
-        held, health = self.watch.frozen, self.health
-        read = ~np.isnan(reading).all(axis=-1)
-        self.repeats += held & read
-        tolerance = self.gate.noise_growth(reading - innovation)
-        if self.estimator.unsure:
-            held = held | self.estimator.unconfirmed(reading, innovation)
-            tolerance = np.hypot(tolerance, self.estimator.excess_error())
-        offered = np.where(held[..., None], np.nan, innovation)
-        rejected = self.gate.reject(offered, tolerance, health.confirmed_by_neighbours)
-        health.set_rejection_level(self.gate.rejection_level)
-        health.rejected_at[rejected] = self.round
-        # If the others are right without it, a sensor that does not fit was the one fault.
-        rejected |= read & ~held & self.watch.misfit & self.watch.gated & ~health.uncovered
-        self.rejections += rejected
-        return held | rejected
-
-    def _resume(self, reading: Array) -> None:
-        """After a silence, the gate has nothing to judge the first reading by."""
-        back = self.health.sensor_silent & ~np.isnan(reading).all(axis=-1) & ~self.watch.frozen
-        self.estimator.resume(back, reading)
-        self.gate.reopen(back)
+        self.screen.estimate_replaced(which, by_neighbour)
 
     def _join(self, shares: Shares, starts: Array) -> None:
         """A node that has just started copies a running neighbour's estimate. Until then, its own is ignored.
@@ -159,10 +133,8 @@ class NodeFilters:
         newer = oldest < starts[..., 0]
         if newer.any():
             joined = self.estimator.join(newer, shares, starts.argmin(axis=-1))
-            self._note_replaced(joined)
-            self.gate.narrow(joined)
             health.set_start_round(oldest)
-            health.set_rejection_level(self.gate.rejection_level)
+            self._note_replaced(joined, by_neighbour=True)
         # A newer neighbour that cannot hear us never joins. So it is ignored only for a while.
         changed_at = np.maximum(np.maximum(starts, health.silent_at), self._replaced_at[..., None])
         ignored = (starts > oldest[..., None]) & (changed_at > self.round - self.model.memory_rounds)
@@ -173,17 +145,3 @@ class NodeFilters:
         self.reset(diverged)
         self.health.diverged_at[diverged] = self.round
         self.status[diverged] |= Status.DIVERGED
-
-    def _review(self) -> None:
-        estimator, health, watch = self.estimator, self.health, self.watch
-        shut_out = health.shut_out()
-        used = health.rejected_at < health.heard_at[..., 0]
-        judged = estimator.determined & used & estimator.estimates_state
-        watch.compare(estimator.offsets)
-        watch.review(estimator.estimate, judged, estimator.settled, health.confirmed_by_neighbours)
-        if np.count_nonzero(unused := shut_out | health.sensor_silent):
-            watch.forget_misfit(unused)
-        self.status = health.review(self.round, shut_out, watch.misfit, watch.frozen)
-        estimator.review(self.round, self.status, health)
-        health.set_rejection_level(self.gate.rejection_level)
-        self.gate.settle(self.status)

@@ -69,7 +69,7 @@ class Rounds:
         self._nothing = self._own_share = np.full(filters.share_size, np.nan)
         self._raw: Sequence[float] = [math.nan] * len(gains.peers[0].channels)  # the latest reading
         self._raw_at = 0
-        self._floors = floors(gains.calibration.squared).tolist()
+        self._floors = floors(gains.calibration.is_range).tolist()
 
     @property
     def status(self) -> int:
@@ -81,15 +81,13 @@ class Rounds:
 
     def report(self) -> dict[str, float]:
         """The entries of <node>/status. `finished` is 0, or the number of rounds once all are run."""
-        channels, fresh = (
-            self.gains.peers[0].channels,
-            self.elapsed - self._raw_at <= self.model.fresh_rounds + 1,
-        )
+        channels, screen = self.gains.peers[0].channels, self.filters.screen
+        fresh = self.elapsed - self._raw_at <= self.model.fresh_rounds + 1
         return {
             "status": self.status,
             "rounds": self.counts["rounds"],
-            "rejected": self.filters.rejections.item(),
-            "frozen": self.filters.repeats.item(),
+            "rejected": screen.rejected.item(),
+            "frozen": screen.frozen.item(),
             "late_rounds": self.counts["late rounds"],
             "finished": self.elapsed * self.finished,
             **{f"received.{link.name}": link.counts["used"] for link in self.links},
@@ -97,6 +95,7 @@ class Rounds:
                 f"reading.{name}": raw if fresh else math.nan
                 for name, raw in zip(channels, self._raw, strict=True)
             },
+            **screen.figures(0),
         }
 
     def set_estimate(self, states: Mapping[str, float]) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.core.limits import RUNAWAY
+from sm_filters_ros.core.limits import RUNAWAY, VALUES
 from sm_filters_ros.gains.node import Model, Peer
 from sm_filters_ros.network.health_report import ENTRIES
 
@@ -17,23 +17,29 @@ class ShareLayout:
     """Between one node's named vector and a row of `size` entries, in which the reading is padded.
 
     No NaN is ever sent. A reading that is missing travels as 0, with a mask that says so. A share is
-    longer while its estimator adds an extension.
+    longer while its estimator adds an extension. That may end in any number of unnamed groups, such as
+    relayed readings. Those that are NaN are left out, and the whole vector then has no names.
     """
 
-    def __init__(self, model: Model, peer: Peer, size: int, extension_names: Sequence[str]) -> None:
+    def __init__(
+        self, model: Model, peer: Peer, size: int, extension_names: Sequence[str], group: int = 0
+    ) -> None:
         self.names = [*model.states, *model.hidden, *(f"reading.{name}" for name in peer.channels), *ENTRIES]
         self._long_names = [*self.names, *extension_names]
         self._reading = slice(model.size, model.size + len(peer.channels))
+        self._group = group
         self._size, self._padding = size, [math.nan] * (size - len(self.names))
 
     def names_of(self, values: Sequence[float]) -> list[str]:
+        if self._group:
+            return []
         return self._long_names if len(values) > len(self.names) else self.names
 
     def pack(self, share: Array) -> tuple[list[float], list[float]]:
         """The values, and a mask of 1 for each that is present. The mask is empty if all are."""
         values = share.tolist()
-        if values[-1] != values[-1]:
-            del values[self._size :]
+        if len(values) > self._size:
+            values[self._size :] = [value for value in values[self._size :] if value == value]
         del values[self._reading.stop : self._reading.stop + len(self._padding)]
         if all(value == value for value in values[self._reading]):
             return values, []
@@ -41,7 +47,7 @@ class ShareLayout:
 
     def unpack(self, values: Sequence[float], mask: Sequence[float]) -> Array | None:
         """None for a vector that no sound node would send."""
-        if len(values) not in (len(self.names), len(self._long_names)) or len(mask) not in (0, len(values)):
+        if not self._has_length(len(values)) or len(mask) not in (0, len(values)):
             return None
         if not sum(map(abs, values)) < RUNAWAY:
             return None
@@ -50,6 +56,11 @@ class ShareLayout:
         if len(mask):
             share[self._reading][np.array(mask[self._reading]) != 1] = np.nan
         return share
+
+    def _has_length(self, length: int) -> bool:
+        if self._group:
+            return length in range(len(self._long_names), VALUES, self._group)
+        return length in (len(self.names), len(self._long_names))
 
 
 def padded(shares: Array, size: int) -> Array:

@@ -38,6 +38,9 @@ GAINS = {
     "child_frame": "The vehicle's frame, in odometry and tf.",
     "odometry": "The states that are x, y, z, vx, vy and vz.",
     "covariance": "The covariance of the error, by design, row-major.",
+    "plant": "The plant's model, about its origin, for a node that computes its gains.",
+    "filter": "How late a reading may be, how the filter starts, and when it is trusted.",
+    "known": "A property of each sensor whose readings this node uses, or of each of their channels.",
 }
 PLANT = {
     **_COMMON,

@@ -15,24 +15,17 @@ from nav_msgs.msg import Odometry
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.core.status import UNTRUSTED, Status
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_time
 
 UNKNOWN_VARIANCE = 1e6
-_DOUBTFUL = Status.STALE | Status.DEGRADED
-
-
-def inflation(status: int) -> float:
-    """The factor on the design's covariance, which holds only while all is well."""
-    return 1e4 if status & UNTRUSTED else 4.0 if status & _DOUBTFUL else 1.0
 
 
 class OdometryOutputs:
     def __init__(self, node: SmfNode, gains: NodeGains, publish_tf: bool) -> None:
         model = gains.model
-        self._covariance, self._status = gains.covariance, -1
+        self._covariance: Array | None = None
         self._places = [model.states.index(name) if name else None for name in model.odometry]
         self._odometry = odometry = Odometry(child_frame_id=model.child_frame)
         odometry.header.frame_id = model.frame
@@ -68,7 +61,8 @@ class OdometryOutputs:
     def _look_for_listeners(self) -> None:
         self._wanted = [output for output in self._outputs if output[0].get_subscription_count()]
 
-    def publish(self, stamp_ns: int, values: Sequence[float], status: int) -> None:
+    def publish(self, stamp_ns: int, values: Sequence[float], covariance: Array) -> None:
+        """The same array again stands for the same covariance, which saves filling it in."""
         if not self._wanted:
             return
         odometry = self._odometry
@@ -77,22 +71,20 @@ class OdometryOutputs:
         _fill(odometry.pose.pose.position, numbers[:3])
         _fill(self._transform.transform.translation, numbers[:3])
         _fill(odometry.twist.twist.linear, numbers[3:])
-        if status != self._status:
-            self._status = status
-            odometry.pose.covariance = self._block(self._places[:3], status)
-            odometry.twist.covariance = self._block(self._places[3:], status)
+        if covariance is not self._covariance:
+            self._covariance = covariance
+            odometry.pose.covariance = _block(covariance, self._places[:3])
+            odometry.twist.covariance = _block(covariance, self._places[3:])
         for publisher, message in self._wanted:
             publisher.publish(message)
 
-    def _block(self, places: Sequence[int | None], status: int) -> Array:
-        matrix = UNKNOWN_VARIANCE * np.eye(6)
-        axes, states = (
-            [i for i, place in enumerate(places) if place is not None],
-            [p for p in places if p is not None],
-        )
-        known = self._covariance[np.ix_(states, states)]
-        matrix[np.ix_(axes, axes)] = inflation(status) * (known + known.T) / 2
-        return matrix.ravel()
+
+def _block(covariance: Array, places: Sequence[int | None]) -> Array:
+    matrix = UNKNOWN_VARIANCE * np.eye(6)
+    axes = [i for i, place in enumerate(places) if place is not None]
+    states = [place for place in places if place is not None]
+    matrix[np.ix_(axes, axes)] = covariance[np.ix_(states, states)]
+    return matrix.ravel()
 
 
 def _fill(vector: Any, numbers: Sequence[float]) -> None:

@@ -196,7 +196,7 @@ class LogRounds:
                 inside = slice(*np.searchsorted(rounds, [first, first + count]))
                 rounds, stamps, values = rounds[inside], stamps[inside], values[inside]
                 values = usable(
-                    values, floors(self._nodes[i].calibration.squared if i < sensors else np.array(False))
+                    values, floors(self._nodes[i].calibration.is_range if i < sensors else np.array(False))
                 )
                 self.used |= set() if np.isnan(values).all() else {name}
                 means[:, i, 0, : values.shape[1]], leads[:, i] = average(

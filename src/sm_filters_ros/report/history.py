@@ -12,6 +12,7 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.runs.truth import Truth, open_truth
+from sm_filters_ros.report.consistency import nees_by_node
 from sm_filters_ros.report.score import Tally, scored_columns, summarise
 from sm_filters_ros.report.trace import Trace
 
@@ -66,7 +67,7 @@ def read_history(folder: Path | str) -> History:
         lines = {name: true_line(name) for name in shown if name in truth.names}
         mapped = len(axes) > 1 and set(axes[:2]) <= set(truth.names)
         true_path = true_line(*axes[:2])[:, 1:] if mapped else np.empty((0, 2))
-    score = summarise(tallies, scored)
+        score = summarise(tallies, scored, nees_by_node(run, truth, scored))
     parts = tallies[score["worst_node"]].rmse_by_column() if score["worst_node"] else {}
     return History(run, score, parts, shown, first, last, estimates, errors, extent, lines, true_path)
 

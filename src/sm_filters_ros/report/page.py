@@ -16,6 +16,7 @@ from sm_filters_ros.core.files import whole_file
 from sm_filters_ros.core.ownership import check_ours, is_page
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.recordings.runs.files import REPORT, check_report
+from sm_filters_ros.report.error_map import error_map
 from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
 from sm_filters_ros.report.plot import save_plot
@@ -29,7 +30,7 @@ _LISTED_IN_ORDER = 16  # with more nodes than this, the worst come first
 def write_design_report(folder: Path | str, facts: Mapping[str, Any]) -> Path:
     """`facts` has the `network`, `hears`, `anchors`, `axes` and `design` of a run.json."""
     check_ours([Path(folder) / REPORT], is_page, "a design")
-    return _write(Path(folder), "design.j2", facts)
+    return _write(Path(folder), "design.j2", facts, map=error_map(facts))
 
 
 def report_run(folder: Path | str) -> dict[str, Any]:
@@ -91,6 +92,7 @@ def _node_rows(history: History, timeline: Timeline) -> list[dict[str, Any]]:
         row = {"name": node, **figures.get(node, {"estimates": 0, "rmse": None, "max_error": None})}
         row["predicted"] = predicted.get(node, {}).get("predicted_rms")
         row["monte_carlo"] = (facts.get("monte_carlo") or {}).get("rms", {}).get(node)
+        row["nis"] = facts.get("nis", {}).get(node) or None
         row["rejected"] = facts.get("rejected", {}).get(node)
         if row["rmse"] is not None:
             row["bars"] = _error_bars(history.errors[node].line(0), timeline, greatest or 1.0)
@@ -124,6 +126,8 @@ def _write(folder: Path, template: str, facts: Mapping[str, Any], **context: Any
     )
     pages.filters |= {"figure": _figure, "whole": "{:,}".format}
     context |= {"facts": facts, "design": facts.get("design") or {}, "graph": lay_out(facts)}
+    method = METHODS.get(context["design"].get("method"))
+    context["computed"] = bool(method and method.computes_gains)
     text = pages.get_template(template).render(context, version=__version__, methods=METHODS)
     target = folder / REPORT
     with whole_file(target) as partial:

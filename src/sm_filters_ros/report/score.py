@@ -12,6 +12,7 @@ from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.runs.truth import Truth, open_truth
+from sm_filters_ros.report.consistency import nees_by_node
 
 _STAMP_ROUNDING_SEC = 1e-6  # of seconds since 1970, as doubles
 
@@ -28,7 +29,7 @@ def score(folder: Path | str) -> dict[str, Any]:
                 continue
             for block in tables.blocks(path, scored):
                 tallies[node].add(block[:, 0], block[:, 1:])
-    return summarise(tallies, scored)
+        return summarise(tallies, scored, nees_by_node(run, truth, scored))
 
 
 def scored_columns(run: RunFolder, truth: Truth) -> list[str]:
@@ -76,9 +77,15 @@ class Tally:
         return {"estimates": self.rows, "rmse": rmse, "max_error": self._greatest}
 
 
-def summarise(tallies: Mapping[str, Tally], scored: Sequence[str]) -> dict[str, Any]:
+def summarise(
+    tallies: Mapping[str, Tally], scored: Sequence[str], nees: Mapping[str, Mapping[str, float]]
+) -> dict[str, Any]:
     nodes = {node: tally.figures() for node, tally in tallies.items()}
     rmse = {node: figures["rmse"] for node, figures in nodes.items() if figures["rmse"] is not None}
     worst = max(rmse, key=rmse.__getitem__, default=None)
     worst_rmse = None if worst is None else rmse[worst]
-    return {"nodes": nodes, "worst_node": worst, "worst_rmse": worst_rmse, "scored": list(scored)}
+    summary = {"nodes": nodes, "worst_node": worst, "worst_rmse": worst_rmse, "scored": list(scored)}
+    means = {node: float(np.mean(list(nees[node].values()))) for node in nodes if node in nees}
+    for node, mean in means.items():
+        nodes[node] |= {"nees": mean, "nees_by_column": nees[node]}
+    return summary | ({"nees": float(np.mean(list(means.values())))} if means else {})

@@ -24,6 +24,7 @@ def add_facts(score: Mapping[str, Any], facts: Mapping[str, Any]) -> None:
     for name, node in score["nodes"].items():
         node["rejected"] = facts.get("rejected", {}).get(name, 0)
         node |= {"monte_carlo_rms": carlo["rms"].get(name)} if carlo else {}
+        node |= {"nis": nis} if (nis := facts.get("nis", {}).get(name)) else {}
         node |= {"predicted_rms": predicted[name]["predicted_rms"]} if name in predicted else {}
 
 
@@ -32,6 +33,7 @@ def score_table(score: Mapping[str, Any], facts: Mapping[str, Any]) -> str:
     carlo, nodes = facts.get("monte_carlo"), score["nodes"]
     titles = {"rmse": "RMSE", "max_error": "max error", "predicted_rms": "predicted RMS"}
     titles["monte_carlo_rms"] = f"RMS of {carlo['runs']} runs" if carlo else ""
+    titles |= {"nees": "NEES", "nis": "NIS"}
     shown = [key for key in titles if any(node.get(key) is not None for node in nodes.values())]
     rows = [
         [name, str(node["estimates"]), str(node["rejected"]), *(figure(node.get(key)) for key in shown)]

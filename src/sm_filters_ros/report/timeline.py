@@ -26,7 +26,7 @@ MEANINGS = {  # each is drawn over those before it
     "starting": "too new for the design's accuracy",
     "degraded": "a node, link or sensor is down somewhere",
     "outside": "the estimate is outside the design's region",
-    "uncovered": "more is down than the design covers",
+    "uncovered": "too much is down, or the position is not determined",
     "stale": "its own sensor is silent",
     "inconsistent": "the readings contradict the estimate",
     "diverged": "the filter ran away, and was started again",

@@ -10,6 +10,7 @@ from sm_filters_ros.calibration.blunders import range_blunder
 from sm_filters_ros.core.errors import listed
 
 _NOTABLE = 0.1  # of a run
+_LIAR_SEC = 2.0
 _OFTEN = 0.25  # of a sensor's readings
 
 
@@ -34,9 +35,15 @@ def verdict_of(facts: Mapping[str, Any]) -> Verdict:
         return Verdict(run.astray(), warnings)
     if run.share("astray") > _NOTABLE:
         return Verdict("", [*warnings, run.astray()])
-    if run.rejected and not facts.get("faults", {}).get("outliers"):
+    excluded = {name: rounds * facts["period"] for name, rounds in facts.get("excluded", {}).items()}
+    liars = [name for name in run.nodes if excluded.get(name, 0) >= _LIAR_SEC]
+    if liars or (run.rejected and not facts.get("faults", {}).get("outliers")):
         cause = f": {blunder}" if (blunder := range_blunder(facts)) else f". {_CHECK_SENSORS}"
-        warnings.append(f"much of what {listed(run.rejected)} read was left out{cause}")
+        times = listed(f"{name} for {excluded[name]:.0f} s" for name in liars)
+        often = f"much of what {listed(run.rejected)} read was left out"
+        warnings.append(
+            (f"sensors that did not fit the others were left out, {times}" if liars else often) + cause
+        )
     if max(run.share("uncovered"), run.share("starting") - run.usual_start) > _NOTABLE:
         warnings.append(run.uncovered())
     return Verdict("", warnings)
@@ -85,10 +92,14 @@ class _Run:
         left_out = [
             name for name in self.nodes if name in self.rejected or self._facts.get("frozen", {}).get(name)
         ]
-        if silent := [name for name in silent if name not in left_out]:
+        if self._facts.get("design", {}).get("determined", 1) < 1:
+            cause = "the sensors do not determine the position everywhere. See the map of `smf design`"
+        elif silent := [name for name in silent if name not in left_out]:
             cause = f"{listed(silent)} fell silent. Check their sources and reach"
         elif left_out:
             cause = f"{listed(left_out)} had to be left out. Mend those sensors"
+        elif "nis" in self._facts:
+            cause = "the readings were too few or too coarse. Check the links, or raise `design.tolerance`"
         else:
             cause = "too few readings or shares came. Check each sensor's `rate`, and the links"
         return f"the estimates were not to be trusted for {time:.0%} of the run, since {cause}."

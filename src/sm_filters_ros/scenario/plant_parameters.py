@@ -15,6 +15,7 @@ from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario, Simulatio
 from sm_filters_ros.scenario.signal import Signal
 
 FORMAT = 1
+_OPTIONAL = ("reach", "drift_size", "drift_time")  # of a channel, in the order of its fields
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,11 @@ class PlantParameters:
             "bias": [float(each.bias) for each in channels],
             "anchor": {each.name: [float(at) for at in each.anchor] for each in channels},
             "rate": self.rates[name],
+            **{
+                key: [float(getattr(each, key)) for each in channels]
+                for key in _OPTIONAL
+                if any(each.reach or each.drift_size for each in channels)
+            },
         }
 
     @staticmethod
@@ -92,13 +98,12 @@ class PlantParameters:
 
         def channels(key: str) -> tuple[Channel, ...]:
             names = values.names(f"{key}.channels")
-            noise, bias = (values.array(f"{key}.{each}", len(names)) for each in ("noise", "bias"))
-            anchors = [tuple(map(exact, values.array(f"{key}.anchor.{name}", -1))) for name in names]
-            return tuple(
-                map(
-                    Channel, names, polynomials(f"{key}.values"), map(exact, noise), map(exact, bias), anchors
-                )
+            noise, bias, *optional = (
+                map(exact, values.array(f"{key}.{each}", len(names)))
+                for each in ("noise", "bias", *_OPTIONAL * (f"{key}.reach" in values))
             )
+            anchors = [tuple(map(exact, values.array(f"{key}.anchor.{name}", -1))) for name in names]
+            return tuple(map(Channel, names, polynomials(f"{key}.values"), noise, bias, anchors, *optional))
 
         diffusion, size = polynomials("diffusion"), len(states)
         plant = Plant(

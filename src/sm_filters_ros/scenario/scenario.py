@@ -69,6 +69,9 @@ class Channel:
     noise: Fraction = Fraction(0)
     bias: Fraction = Fraction(0)
     anchor: tuple[Fraction, ...] = ()  # empty unless this is a range
+    reach: Fraction = Fraction(0)  # the longest range that it reads; 0 if there is no limit
+    drift_size: Fraction = Fraction(0)  # the deviation of a further error, which is Gauss-Markov
+    drift_time: Fraction = Fraction(1)  # that error's time constant
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,7 @@ class DesignSettings:
     lipschitz: float | None
     filter_order: int
     implicit: bool
+    tolerance: float | None = None
     stable_in_silence: bool = False  # for sos and polynomial: a further constraint, which the design may add
 
 

@@ -9,10 +9,12 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
+import yaml
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.limits import RESERVED_NAMES
+from sm_filters_ros.gains.methods import METHODS
 
 SCHEMA_FILE = "scenario.schema.json"
 _FLAT = 0.02  # anchors thinner than this share of their extent lie in a line, or a plane
@@ -40,7 +42,7 @@ links:                       # what the design must expect of the radio
   delay: 0.0                 # s
 
 design:
-  method: tracking
+  method: {method}
 
 simulation:
   duration: 20               # s
@@ -51,6 +53,17 @@ def with_schema(scenario_text: str, folder: Path) -> str:
     """The scenario, under the line that points editors to the JSON Schema in this folder."""
     rest = re.sub(r"\A# yaml-language-server:.*\n", "", scenario_text)
     return f"# yaml-language-server: $schema={(folder / SCHEMA_FILE).resolve().as_uri()}\n{rest}"
+
+
+def with_method(scenario_text: str, method: str) -> str:
+    """The scenario with another method. Its `design` keeps only the settings that this one has too."""
+    section = re.search(r"(?m)^design:.*\n(?:[ \t]+.*\n)*", scenario_text)
+    settings = (yaml.safe_load(section[0])["design"] if section else None) or {}
+    if settings.get("method") == method:
+        return scenario_text
+    kept = {"method": method} | {key: settings[key] for key in settings if key in METHODS[method].settings}
+    text = yaml.safe_dump({"design": kept}, sort_keys=False)
+    return scenario_text.replace(section[0], text) if section else f"{scenario_text}\n{text}"
 
 
 class Site:
@@ -85,7 +98,7 @@ class Site:
         self._axes = "xyz" if dimensions == 3 and tag_height is None else "xy"
         self._tag_height = tag_height or 0.0
 
-    def scenario_text(self, name: str) -> str:
+    def scenario_text(self, name: str, method: str) -> str:
         flat = self._points[:, : len(self._axes)]
         low, high = flat.min(axis=0), flat.max(axis=0)
         margin = np.where(high > low, 0.0, 1.0)  # an area may not be empty
@@ -93,6 +106,7 @@ class Site:
         return _TEXT.format(
             count=len(self._names),
             reach=self._reach,
+            method=method,
             name=_ros_name(name, "site"),
             axes=f"[{', '.join(self._axes)}]",
             area="{" + ", ".join(f"{axis}: {_numbers(ends)}" for axis, *ends in sides) + "}",

@@ -27,6 +27,7 @@ class Estimates:
     status: Integers  # (rounds, nodes), in the first run
     alive: Mask  # (rounds, nodes)
     shares: Array  # (rounds, nodes, share size), in the first run; of no rounds unless asked for
+    covariances: Array | None  # (rounds, nodes, lower triangle), in the first run; NaN unless asked for
 
 
 class Network:
@@ -56,7 +57,8 @@ class Network:
         nothing = np.full((len(nodes), runs, filters.share_size), np.nan)
         self._in_flight = deque([nothing] * (self._lag + 1), maxlen=self._lag + 1)
 
-    def run(self, block: Block, keep_shares: bool = False) -> Estimates:
+    def run(self, block: Block, keep_shares: bool = False, keep_covariance: Mask | None = None) -> Estimates:
+        """`keep_covariance` has an entry for each round."""
         filters, count = self.filters, len(block.readings)
         if block.first_round != filters.round:
             filters.jump(block.first_round)
@@ -74,8 +76,11 @@ class Network:
         estimates = np.empty((count, *filters.published.shape))
         status = np.empty(alive.shape, dtype=np.int64)
         kept = np.empty(
-            (count * keep_shares, len(alive[0]), filters.share_size + len(filters.estimator.extension_names))
+            (count * keep_shares, len(alive[0]), filters.share_size + filters.estimator.extension_size)
         )
+        lower = np.tril_indices(len(filters.model.columns))
+        measured = set() if keep_covariance is None else set(np.flatnonzero(keep_covariance).tolist())
+        covariances = np.full((*alive.shape, len(lower[0])), np.nan) if measured else None
         restarts, losses = (
             set(np.nonzero(each.reshape(count, -1).any(axis=1))[0].tolist()) for each in (revived, lost)
         )
@@ -96,11 +101,13 @@ class Network:
             estimates[k], status[k] = filters.published, filters.status[:, 0]
             if filters.diverged is not None:
                 estimates[k][filters.diverged] = np.nan
+            if covariances is not None and k in measured:
+                covariances[k] = filters.covariance()[:, 0, lower[0], lower[1]]
             if keep_shares:
                 kept[k] = padded(shares[:, 0], kept.shape[-1])
         estimates[~alive], status[~alive] = np.nan, Status.DEAD
         stamps = (block.rounds + 1) * filters.model.period_ns
-        return Estimates(stamps, filters.estimator.report(estimates), status, alive, kept)
+        return Estimates(stamps, filters.estimator.report(estimates), status, alive, kept, covariances)
 
     def _lost(self, rounds: Integers, alive: Mask) -> Mask:
         """Which slots stay empty in each round."""

@@ -31,6 +31,11 @@ class NetworkFilter:
             for each in (*(node.calibration.request for node in nodes), *nodes[0].model.inputs)
         }
 
+    @property
+    def covariance(self) -> dict[str, Array]:
+        """That of each node's latest estimate, in the order of `columns`."""
+        return dict(zip(self.status, self._network.filters.covariance()[:, 0], strict=True))
+
     def update(self, readings: Mapping[str, ArrayLike]) -> dict[str, Array]:
         """Each node's estimate of the next round, from whichever sensors and inputs have a value.
 

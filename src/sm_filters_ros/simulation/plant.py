@@ -35,8 +35,8 @@ class PlantSimulator:
         self._parameters, self._runs, self._round = parameters, runs, 0
         self._signals = plant.disturbances + plant.inputs
         # A stream for each use, so that the numbers do not depend on how rounds are cut into blocks.
-        seeds = np.random.SeedSequence(seed).spawn(2 + len(self._signals))
-        self._brownian, self._noise, *self._signal_noise = map(np.random.default_rng, seeds)
+        seeds = np.random.SeedSequence(seed).spawn(3 + len(self._signals))
+        self._brownian, self._noise, *self._signal_noise, self._wander = map(np.random.default_rng, seeds)
 
         def numeric(rows: list[Polynomial]) -> PolynomialMap:
             centre = {name: plant.origin[name] for name in plant.states}
@@ -56,6 +56,9 @@ class PlantSimulator:
         start = [parameters.settings.initial_state[name] - float(plant.origin[name]) for name in plant.states]
         self._state = np.tile(start, (runs, 1))
         self._next_signals = self._sample_signals(np.zeros(1, dtype=np.int64))
+        self._drift_sizes = np.array([float(channel.drift_size) for channel in self._channels])
+        self._decays = np.exp([-parameters.period / float(channel.drift_time) for channel in self._channels])
+        self._drifts = self._drift_sizes * self._wander.standard_normal((runs, len(self._channels)))
 
     def blocks(self, duration: float, size: int | None = None) -> Iterator[Block]:
         """All rounds from time 0 to `duration`, in blocks of a bounded size."""
@@ -140,6 +143,7 @@ class PlantSimulator:
         parameters = self._parameters
         values = self._sensors(points)
         noise = self._noise.standard_normal(values.shape)
+        drifts = self._drift_biases(len(rounds))
         widest = max(len(channels) for channels in parameters.channels.values())
         readings = np.full((len(rounds), len(parameters.channels), self._runs, widest), np.nan)
         column = 0
@@ -149,8 +153,20 @@ class PlantSimulator:
             shrink = np.where(samples > 0, np.maximum(samples, 1) ** -0.5, np.nan)[:, None]
             for c, channel in enumerate(channels):
                 value = np.sqrt(np.maximum(values[..., column], 0)) if channel.anchor else values[..., column]
-                readings[:, i, :, c] = (
-                    value + float(channel.bias) + float(channel.noise) * shrink * noise[..., column]
-                )
+                if channel.reach:
+                    value = np.where(value <= float(channel.reach), value, np.nan)
+                error = float(channel.noise) * shrink * noise[..., column]
+                readings[:, i, :, c] = value + float(channel.bias) + error + drifts[..., column]
                 column += 1
         return readings
+
+    def _drift_biases(self, count: int) -> Array:
+        """Each channel's Gauss-Markov error, in so many rounds."""
+        drifts = np.zeros((count, *self._drifts.shape))
+        if self._drift_sizes.any():
+            kicks = (
+                self._drift_sizes * np.sqrt(1 - self._decays**2) * self._wander.standard_normal(drifts.shape)
+            )
+            for k, kick in enumerate(kicks):
+                drifts[k] = self._drifts = self._decays * self._drifts + kick
+        return drifts

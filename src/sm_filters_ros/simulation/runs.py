@@ -77,7 +77,7 @@ def run_blocks(
     network = Network(deployment.nodes, first.first_round, faults, seed, runs)
     layouts = [network.filters.layout(node.peers[0]) for node in deployment.nodes]
     for block in itertools.chain([first], blocks):
-        estimates = network.run(block, keep_shares=writer.bag is not None)
+        estimates = network.run(block, writer.bag is not None, writer.covariances.wanted(block.rounds + 1))
         if writer.bag is not None:
             _record_traffic(deployment, layouts, block, estimates, writer)
         _write(deployment, block, estimates, writer, network.elapsed - len(block.readings))
@@ -88,8 +88,9 @@ def run_blocks(
         {
             node.name: {
                 "rounds": network.expected[i],
-                "rejected": network.filters.rejections[i, 0],
-                "frozen": network.filters.repeats[i, 0],
+                "rejected": network.filters.screen.rejected[i, 0],
+                "frozen": network.filters.screen.frozen[i, 0],
+                **network.filters.screen.figures(i),
                 **{f"received.{name}": network.received[i, slot] for slot, name in enumerate(node.hears, 1)},
             }
             for i, node in enumerate(deployment.nodes)
@@ -104,7 +105,8 @@ def _write(
     if block.truth is not None:
         writer.truth(times, block.truth[:, 0])
     for i, name in enumerate(deployment.hears):
-        writer.estimates(name, estimates.stamps_ns, estimates.values[:, i, 0])
+        covariances = None if estimates.covariances is None else estimates.covariances[:, i]
+        writer.estimates(name, estimates.stamps_ns, estimates.values[:, i, 0], covariances)
         status = estimates.status[:, i]
         for k in [*np.flatnonzero(np.diff(status, prepend=-1)).tolist(), len(status) - 1]:
             writer.status(name, int(estimates.stamps_ns[k]), int(status[k]), elapsed + k + 1)

@@ -74,4 +74,10 @@ def fingerprint(scenario: Scenario) -> str:
         ],
     ]
     facts += [plant.ramped] if plant.ramped else []
+    channels = [channel for each in scenario.sensors for channel in each.channels]
+    if any(each.reach or each.drift_size for each in channels) or scenario.design.tolerance:
+        facts += [
+            [[each.reach, each.drift_size, each.drift_time] for each in channels],
+            [scenario.design.tolerance],
+        ]
     return hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()[:16]

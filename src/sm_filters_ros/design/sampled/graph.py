@@ -63,3 +63,20 @@ def hops(heard: Sequence[Sequence[int]], fault: Fault = NO_FAULT, *, directed: b
     edges = [(i, j) for i, senders in enumerate(heard) for j in senders if i == j or not fault.silences(i, j)]
     matrix = csr_matrix((np.ones(len(edges)), tuple(zip(*edges, strict=True))), shape=(len(heard),) * 2)
     return shortest_path(matrix, directed=directed, unweighted=True)
+
+
+def splits(heard: Sequence[Sequence[int]], fault: Fault) -> bool:
+    """Whether some living node then loses every way from a living node that could reach it."""
+    if fault.dead is None:
+        return any(not _reaches(heard, fault, receiver, {sender}) for receiver, sender in fault.cut)
+    receivers = [i for i, senders in enumerate(heard) if fault.dead in senders[1:]]
+    return any(not _reaches(heard, fault, each, set(heard[fault.dead][1:])) for each in receivers)
+
+
+def _reaches(heard: Sequence[Sequence[int]], fault: Fault, receiver: int, senders: set[int]) -> bool:
+    """A search that stops as soon as it has found them all, which on a large site is soon."""
+    found, frontier = {receiver}, {receiver}
+    while frontier and not senders <= found:
+        frontier = {j for i in frontier for j in heard[i] if not fault.silences(i, j)} - found
+        found |= frontier
+    return senders <= found

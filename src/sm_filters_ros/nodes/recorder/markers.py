@@ -10,9 +10,8 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from sm_filters_ros.core.status import Status
+from sm_filters_ros.core.status import Status, inflation
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.nodes.odometry import inflation
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.scenario.deployment import Deployment
 
@@ -21,16 +20,18 @@ _GREEN, _AMBER, _RED, _GREY = (0.1, 0.7, 0.3), (0.95, 0.65, 0.1), (0.9, 0.2, 0.2
 
 
 class Markers:
-    """`estimates` and `reports` are each node's latest, which the owner keeps up to date."""
+    """`estimates`, `covariances` and `reports` are each node's latest, which the owner keeps up to date."""
 
     def __init__(
         self,
         node: SmfNode,
         deployment: Deployment,
         estimates: Mapping[str, Sequence[float]],
+        covariances: Mapping[str, Sequence[float]],
         reports: Mapping[str, Mapping[str, float]],
     ) -> None:
         self._deployment, self._estimates, self._reports = deployment, estimates, reports
+        self._covariances = covariances
         self._axes = [axis for axis, name in enumerate(deployment.model.odometry[:3]) if name]
         self._states = [deployment.model.states.index(deployment.model.odometry[axis]) for axis in self._axes]
         self._anchors = {name: self._point(place) for name, place in deployment.facts()["anchors"].items()}
@@ -61,17 +62,25 @@ class Markers:
                 links.colors += [_colour(_GREEN if share > 0.9 else _AMBER if share > 0.5 else _RED)] * 2
             if links.points:
                 yield links
-        if estimate := self._estimates.get(node.name):
+        if (estimate := self._estimates.get(node.name)) and (
+            node.name in self._covariances or not node.filter
+        ):
             yield self._ellipsoid(node, estimate, status, colour)
 
     def _ellipsoid(
         self, node: NodeGains, estimate: Sequence[float], status: int, colour: Sequence[float]
     ) -> Marker:
         """Two standard deviations: the ellipse in the x-y plane, and the spread in z."""
-        covariance = np.zeros((3, 3))
-        covariance[np.ix_(self._axes, self._axes)] = node.covariance[np.ix_(self._states, self._states)]
+        whole, covariance = np.zeros((len(estimate),) * 2), np.zeros((3, 3))
+        if node.filter:
+            whole[np.tril_indices(len(whole))] = whole.T[np.tril_indices(len(whole))] = self._covariances[
+                node.name
+            ]
+        else:
+            whole = inflation(status) * node.column_covariance
+        covariance[np.ix_(self._axes, self._axes)] = whole[np.ix_(self._states, self._states)]
         variances, directions = np.linalg.eigh(covariance[:2, :2])
-        widths = 4 * np.sqrt(inflation(status) * np.abs([*variances, covariance[2, 2]]))
+        widths = 4 * np.sqrt(np.abs([*variances, covariance[2, 2]]))
         place = self._point([estimate[state] for state in self._states])
         marker = self._marker(
             node, "estimates", Marker.SPHERE, place, np.maximum(widths, self._size / 50), colour

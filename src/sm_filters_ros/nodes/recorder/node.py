@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -17,10 +17,12 @@ from std_msgs.msg import Int64
 
 from sm_filters_ros.core.errors import InputError, RunError
 from sm_filters_ros.core.timing import DISCOVERY_SEC, nanoseconds
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.network.lockstep import WINDOW
 from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.recorder.health_lines import HealthLines
 from sm_filters_ros.nodes.recorder.markers import Markers
+from sm_filters_ros.nodes.recorder.pending_rows import PendingRows
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.nodes.source_subscription import SourceSubscription
 from sm_filters_ros.nodes.vectors import stamp_of
@@ -52,11 +54,17 @@ class RecorderNode(SmfNode):
             "own_plant", False, "It starts with this run, and its stamps end the run."
         )
         show = self.setting("health", False, "Print each node's health on stdout, as a line of JSON.")
-        self._writer = self._open()
+        covariance = self.setting("covariance", False, "Also write each estimate's covariance.")
+        self._writer = self._open(covariance)
+        with_covariance = covariance or METHODS[deployment.model.method].computes_gains
 
         self._latest: dict[str, list[float]] = {}
         self._reports: dict[str, dict[str, float]] = {}
-        self._rows: dict[str, list[tuple[int, list[float]]]] = defaultdict(list)
+        self._rows = {
+            name: PendingRows(len(deployment.model.columns), with_covariance) for name in self._nodes
+        }
+        self._rows[_TRUTH] = PendingRows(len(deployment.model.columns), False)
+        self._latest_covariances: dict[str, list[float]] = {}
         self._counts: Counter[str] = Counter()  # of each topic that has one message for each round
         self._progress, self._granted = (
             self.create_publisher(Int64, self.topic("recorder", "progress"), vectors.latched(1)),
@@ -69,6 +77,8 @@ class RecorderNode(SmfNode):
         qos = vectors.latched if self._lockstep else vectors.reliable
         for name in self._nodes:
             self._listen(self.topic(name, "estimate"), partial(self._take_row, name), qos())
+            if with_covariance:
+                self._listen(self.topic(name, "covariance"), partial(self._take_covariance, name), qos())
             vectors.subscribe(
                 self, self.topic(name, "status"), partial(self._take_report, name), vectors.latched()
             )
@@ -77,14 +87,14 @@ class RecorderNode(SmfNode):
         if self._writer and self._writer.bag:
             self._record_traffic(self._writer)
         if deployment.model.odometry:
-            Markers(self, deployment, self._latest, self._reports)
+            Markers(self, deployment, self._latest, self._latest_covariances, self._reports)
         if show:
             self.every(1.0, HealthLines(self._nodes, self._reports, deployment.model.period).show)
-        self.resources.callback(self._flush)
+        self.resources.callback(self._flush, last=True)
         self.every(0.1, self._watch)
         self.every(1.0, self._flush)
 
-    def _open(self) -> RunWriter | None:
+    def _open(self, covariance: bool) -> RunWriter | None:
         output = self.setting("output", "", "The folder to write to. If empty, nothing is written.")
         tum = self.setting("tum", False, "Also write each node's path in the TUM format.")
         record = self.setting("record", False, "Also write measurements, shares and estimates as a bag.")
@@ -93,7 +103,7 @@ class RecorderNode(SmfNode):
         if not output:
             return None
         writer = self.resources.enter_context(
-            write_run(Path(output), self._deployment, self._nodes, tum, record, faults)
+            write_run(Path(output), self._deployment, self._nodes, tum, record, faults, covariance)
         )
         writer.facts |= {"command": "run", **json.loads(facts)}
         self.resources.callback(self._spare_earlier_run, Path(output))
@@ -149,7 +159,11 @@ class RecorderNode(SmfNode):
                 self._past_end.add(name)
         if len(values) == len(self._deployment.model.columns) and stamp_ns <= self._end_ns:
             self._latest[name] = values
-            self._rows[name].append((stamp_ns, values))
+            self._rows[name].add(stamp_ns, values)
+
+    def _take_covariance(self, name: str, message: JointState) -> None:
+        if self._rows[name].add_covariance(stamp_of(message), values := message.position.tolist()):
+            self._latest_covariances[name] = values
 
     def _take_report(self, name: str, message: JointState) -> None:
         if stamp_of(message) <= self._end_ns:
@@ -197,15 +211,15 @@ class RecorderNode(SmfNode):
                 else None
             )
 
-    def _flush(self) -> None:
-        rows, self._rows = self._rows, defaultdict(list)
-        if self._writer is None:
-            return
-        for name, some in rows.items():
-            stamps, values = (np.array(each) for each in zip(*some, strict=True))
-            write = self._writer.truth if name == _TRUTH else partial(self._writer.estimates, name)
-            write(stamps, values)
-        self._writer.tally(self._reports)
+    def _flush(self, last: bool = False) -> None:
+        for name, pending in self._rows.items():
+            stamps, values, covariances = pending.take(last)
+            if self._writer and len(stamps) and name == _TRUTH:
+                self._writer.truth(stamps, values)
+            elif self._writer and len(stamps):
+                self._writer.estimates(name, stamps, values, covariances)
+        if self._writer:
+            self._writer.tally(self._reports)
 
 
 def main() -> None:

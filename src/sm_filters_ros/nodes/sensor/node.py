@@ -10,10 +10,13 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from sensor_msgs.msg import JointState
 
+from sm_filters_ros.core.arrays import covariance_names
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.gains.file import parse_gains
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.network.live import LiveRounds
 from sm_filters_ros.network.lockstep import LAST, LockstepRounds
 from sm_filters_ros.network.rounds import Link, Rounds
@@ -45,6 +48,10 @@ class SensorNode(SmfNode):
         publish_tf = self.setting(
             "publish_tf", False, "Publish frame -> child_frame. Set it on one node only."
         )
+        self._computes = METHODS[model.method].computes_gains
+        publish_covariance = self.setting(
+            "publish_covariance", False, "Publish <node>/covariance. Method kalman always does."
+        )
         faults = NodeFaults(self.faults(), gains, self.setting("seed", 0, "The seed of simulated faults."))
 
         self._rounds: Rounds = (LockstepRounds if self._lockstep else LiveRounds)(gains, self, faults)
@@ -62,6 +69,16 @@ class SensorNode(SmfNode):
             self, self.topic(name, "status"), list(rounds.report()), vectors.latched()
         )
         self._status, self._report_every = -1, model.report_rounds
+        self._covariances, self._covariance = None, np.empty((0, 0))
+        self._lower = np.tril_indices(len(model.columns))
+        if publish_covariance or self._computes:
+            self._covariances = VectorPublisher(
+                self,
+                self.topic(name, "covariance"),
+                covariance_names(model.columns),
+                estimate_qos(),
+                model.frame,
+            )
         self._odometry = None
         if model.odometry:
             from sm_filters_ros.nodes.odometry import OdometryOutputs
@@ -84,10 +101,14 @@ class SensorNode(SmfNode):
 
     def estimate(self, stamp_ns: int, values: list[float]) -> None:
         rounds, status = self._rounds, self._rounds.status
+        if self._computes or status != self._status:
+            self._covariance = rounds.filters.covariance()[0, 0]
         if values or self._lockstep:
+            if self._covariances:
+                self._covariances.publish(stamp_ns, self._covariance[self._lower].tolist() if values else [])
             self._estimates.publish(stamp_ns, values)
         if values and self._odometry:
-            self._odometry.publish(stamp_ns, values, status)
+            self._odometry.publish(stamp_ns, values, self._covariance)
         if status != self._status or rounds.filters.round % self._report_every == 0 or rounds.finished:
             self._status = status
             self._reports.publish(stamp_ns, list(rounds.report().values()))

@@ -21,7 +21,7 @@ _WARNINGS = {
     Status.OUTSIDE: "the estimate is outside the region that the design is for",
 }
 _ERRORS = {
-    Status.UNCOVERED: "more is down than the design covers",
+    Status.UNCOVERED: "uncovered: too much is down, or the readings do not determine the position",
     Status.INCONSISTENT: "the readings contradict the estimate: check the sensors' units and places",
     Status.DIVERGED: "the filter diverged, and was started again",
 }
@@ -34,9 +34,9 @@ class SensorDiagnostics:
         self._links = [Lately() for _ in rounds.links]
 
     def __call__(self) -> Findings:
-        rounds, found = self._rounds, Findings()
+        rounds, screen, found = self._rounds, self._rounds.filters.screen, Findings()
         counts = rounds.counts.copy()
-        counts["rejected readings"] = rounds.filters.rejections.item()
+        counts["rejected readings"] = screen.rejected.item()
         counts["unusable samples"] += sum(source.malformed for source in self._sources)
         recent = self._lately.look(counts)
         found.values = {
@@ -52,8 +52,11 @@ class SensorDiagnostics:
                 rounds.model.share_ages[rounds.inbox.late] * rounds.model.period
             )
             if rounds.inbox.late:
+                effect = (
+                    "far sensors may come too late to use" if rounds.gains.filter else "the filter is slowed"
+                )
                 found.warnings["slow links"] = (
-                    f"the filter is slowed, since shares take {delay:g} s: declare that in `links`"
+                    f"{effect}, since shares take {delay:g} s: declare that in `links`"
                 )
         if not counts["samples"]:
             where = f" on {self._sources[0].topic}" if self._sources else ""
@@ -62,10 +65,19 @@ class SensorDiagnostics:
             if not recent["samples"] and (mismatch := source.mismatch()):
                 found.errors[source.topic] = mismatch
         found.warnings |= {text: text for flag, text in _WARNINGS.items() if rounds.status & flag}
+        if screen.beyond_reach.item():
+            found.warnings.pop(_WARNINGS[Status.STALE], None)
+            found.warnings.pop("waiting for a sample", None)
+        if judged := screen.left_out(0):
+            found.values["sensors left out"] = names = ", ".join(name for name in judged if judged[name])
+            found.values["NIS"] = screen.figures(0)["nis"]
+            found.warnings |= (
+                {"left out": f"left out, since their readings do not fit: {names}"} if names else {}
+            )
         found.errors |= {text: text for flag, text in _ERRORS.items() if rounds.status & flag}
-        if rounds.filters.watch.frozen.item():
+        if screen.repeats.frozen.item():
             found.warnings["frozen"] = "its sensor repeats one value while the vehicle moves, and is left out"
-        elif rounds.filters.watch.misfit.item():
+        elif screen.misfit.item():
             found.warnings["misfit"] = "its sensor's readings keep differing from the estimate"
         found.warn_if_frequent(recent, _OF_SAMPLES, recent["samples"])
         found.warn_if_frequent(recent, ["late rounds"], recent["rounds"])

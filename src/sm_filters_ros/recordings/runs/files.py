@@ -15,7 +15,7 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.files import whole_file
 
 FACTS, TRUTH, STATUS, PLOT, REPORT = "run.json", "truth.csv", "status.csv", "plot.png", "report.html"
-ESTIMATES, BAG = "estimates", "bag"
+ESTIMATES, COVARIANCES, DEVIATIONS, BAG = "estimates", "covariances", "deviations.csv", "bag"
 SIZES = "sizes"  # in run.json: the bytes in each table that the run wrote
 
 
@@ -24,10 +24,13 @@ def write_facts(folder: Path, facts: dict[str, Any]) -> None:
         partial.write_text(json.dumps(facts, indent=1), encoding="utf-8")
 
 
-def table_names(nodes: Collection[str], tum: bool) -> list[str]:
+def table_names(
+    nodes: Collection[str], tum: bool, covariance: bool = False, deviations: bool = False
+) -> list[str]:
     """A table counts even if a run does not write it, since the report would read it as the run's."""
-    kinds = ("csv", "tum") if tum else ("csv",)
-    return [TRUTH, STATUS, *(f"{ESTIMATES}/{Path(node).name}.{kind}" for node in nodes for kind in kinds)]
+    kinds = [(ESTIMATES, "csv"), *[(ESTIMATES, "tum")] * tum, *[(COVARIANCES, "csv")] * covariance]
+    own = (f"{folder}/{Path(node).name}.{kind}" for node in nodes for folder, kind in kinds)
+    return [TRUTH, STATUS, *[DEVIATIONS] * deviations, *own]
 
 
 def earlier_run(folder: Path) -> list[Path]:
@@ -35,7 +38,8 @@ def earlier_run(folder: Path) -> list[Path]:
     with suppress(OSError, ValueError, TypeError, KeyError, csv.Error):
         if ownership.head(folder / FACTS):
             facts = json.loads((folder / FACTS).read_bytes())
-            tables = [name for name in table_names(facts["hears"], True) if _is_table(folder, name, facts)]
+            names = table_names(facts["hears"], True, SIZES in facts, SIZES in facts)
+            tables = [name for name in names if _is_table(folder, name, facts)]
             plot, page = ownership.is_run_plot(folder / PLOT), ownership.is_run_page(folder / REPORT)
             return [folder / name for name in (*tables, *[PLOT] * plot, *[REPORT] * page, FACTS)]
     return []
@@ -70,6 +74,8 @@ def check_output(
     *,
     record: bool = False,
     tum: bool = False,
+    covariance: bool = False,
+    deviations: bool = False,
     report: bool = False,
     truth: Path | None = None,
 ) -> None:
@@ -80,8 +86,8 @@ def check_output(
         raise InputError(f"{folder / BAG} holds an earlier recording. Move it, or choose another folder.")
     if truth and truth.resolve() == (folder / TRUTH).resolve():
         raise InputError(f"{truth} is the truth, and would be replaced. Choose another folder for the run.")
-    ownership.check_ours([folder / ESTIMATES], Path.is_dir, "a run")
-    check_tables(folder, [FACTS, *table_names(nodes, tum)])
+    ownership.check_ours([folder / ESTIMATES, *[folder / COVARIANCES] * covariance], Path.is_dir, "a run")
+    check_tables(folder, [FACTS, *table_names(nodes, tum, covariance, deviations)])
     if report:
         check_report(folder)
 

@@ -17,7 +17,9 @@ from sm_filters_ros.core.files import whole_folder
 from sm_filters_ros.core.ownership import in_the_way, set_aside
 from sm_filters_ros.core.status import in_words
 from sm_filters_ros.core.timing import LAST_STAMP_NS, SECOND
+from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.recordings.runs.condition import ConditionLog
+from sm_filters_ros.recordings.runs.covariances import CovarianceTables
 from sm_filters_ros.recordings.runs.files import (
     BAG,
     ESTIMATES,
@@ -53,6 +55,7 @@ class RunWriter:
         tum: bool,
         record: bool,
         faults: Faults,
+        covariance: bool,
     ) -> None:
         self.condition = ConditionLog(deployment.model.period, faults)
         self.facts: dict[str, Any] = deployment.facts() | {"faults": asdict(faults), "warnings": []}
@@ -66,6 +69,7 @@ class RunWriter:
         self._paths = {
             node: stack.enter_context(TumWriter(folder / ESTIMATES / f"{node}.tum")) for node in nodes if tum
         }
+        self.covariances = CovarianceTables(folder, stack, deployment, nodes if covariance else ())
         self._truth: CsvWriter | None = None
         self._statuses: dict[str, int] = {}
         self._changes = stack.enter_context((folder / STATUS).open("w", encoding="utf-8"))
@@ -76,11 +80,15 @@ class RunWriter:
 
             self.bag = stack.enter_context(bag_writer.BagWriter(folder / BAG))
 
-    def estimates(self, node: str, stamps_ns: Integers, values: Array) -> None:
+    def estimates(
+        self, node: str, stamps_ns: Integers, values: Array, covariances: Array | None = None
+    ) -> None:
         """A row that holds NaN is no estimate."""
         there = ~np.isnan(values).any(axis=1)
         stamps_ns, values = stamps_ns[there], values[there]
         self._tables[node].write(stamps_ns, values)
+        if covariances is not None:
+            self.covariances.write(node, stamps_ns, values, covariances[there])
         if node in self._paths:
             self._paths[node].write(stamps_ns, values[:, self._axes])
         self._record_rows(node, "estimate", stamps_ns, values)
@@ -103,6 +111,9 @@ class RunWriter:
         """Each node's latest counts, by their names in <node>/status."""
         for count in ("rejected", "frozen"):
             self.facts[count] = {node: int(report[count]) for node, report in reports.items()}
+        for figure in ("nis", "excluded"):
+            if figures := {node: report[figure] for node, report in reports.items() if figure in report}:
+                self.facts[figure] = figures
         self.facts["links"] = [
             {
                 "receiver": node,
@@ -153,18 +164,20 @@ def write_run(
     tum: bool = False,
     record: bool = False,
     faults: Faults = Faults(),
+    covariance: bool = False,
 ) -> Iterator[RunWriter]:
     """The files appear when the block ends, in place of those of an earlier run, and not after an error."""
     if tum and not deployment.model.odometry:
         raise InputError("--tum writes positions, and this plant has none. Give it `axes`, or drop --tum.")
-    _allow_open_files(2 * len(nodes) + 256)
-    check_output(folder, deployment.hears, record=record, tum=tum)
+    _allow_open_files(3 * len(nodes) + 256)
+    brief = METHODS[deployment.model.method].computes_gains
+    check_output(folder, deployment.hears, record=record, tum=tum, covariance=covariance, deviations=brief)
     with whole_folder(folder, lambda: earlier_run(folder)) as scratch:
         with ExitStack() as stack:
-            writer = RunWriter(scratch, stack, deployment, nodes, tum, record, faults)
+            writer = RunWriter(scratch, stack, deployment, nodes, tum, record, faults, covariance)
             yield writer
         writer.facts |= writer.condition.facts()
-        tables = [name for name in table_names(nodes, tum) if (scratch / name).exists()]
+        tables = [name for name in table_names(nodes, tum, covariance, brief) if (scratch / name).exists()]
         writer.facts[SIZES] = {name: (scratch / name).stat().st_size for name in tables}
         # It is too late to refuse a file that came during the run, and neither of the two may be lost.
         written = (folder / name for name in (*tables, FACTS, *[BAG] * record))

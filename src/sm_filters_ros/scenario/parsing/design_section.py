@@ -37,6 +37,7 @@ def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> Design
         lipschitz=keys.lipschitz,
         filter_order=keys.filter_order,
         implicit=keys.implicit,
+        tolerance=keys.tolerance,
     )
 
 
@@ -47,10 +48,10 @@ def _method(check: Checker, scenario: ScenarioKeys) -> str:
     method = keys.method or ("ellipsoid" if scenario.plant.next else usual)
     for key in sorted(keys.model_fields_set - {"method", *METHODS[method].settings}):
         raise check.error(("design", key), f'"{key}" does not apply to method {method}. Remove it.')
-    message = f"method {method} does not take range sensors. Use method: tracking."
+    message = f"method {method} does not take range sensors. Use method: kalman or tracking."
     check.require(METHODS[method].takes_ranges or not has_ranges, place, message)
-    message = f"method {method} needs the plant in continuous time. Give `drift`, or use method: ellipsoid."
-    check.require(method == "ellipsoid" or not scenario.plant.next, ("plant", "next"), message)
+    message = f"method {method} needs the plant in continuous time. Give `drift`, or use ellipsoid or kalman."
+    check.require(method in ("ellipsoid", "kalman") or not scenario.plant.next, ("plant", "next"), message)
     message = "method sos minimises gamma only. Remove `objective`, or use method: polynomial."
     check.require((method, keys.objective) != ("sos", "rms"), ("design", "objective"), message)
     return method

@@ -95,6 +95,13 @@ class PlantKeys(Keys):
     """The states and inputs about which the design is made. By default 0."""
 
 
+class DriftKeys(Keys):
+    size: Positives
+    """Its standard deviation: one number, or one for each reading."""
+    time: Positive
+    """The seconds in which it forgets its value by a factor of e."""
+
+
 class RangeKeys(Keys):
     anchor: Numbers
     """The anchor's position, with one number for each axis."""
@@ -104,6 +111,10 @@ class RangeKeys(Keys):
     """How much too long the sensor reads."""
     noise: Positive
     """The standard deviation of one reading."""
+    bias_drift: DriftKeys | None = None
+    """An error that wanders slowly, beside the noise. Method kalman estimates it."""
+    reach: Positive | None = None
+    """The distance beyond which the sensor is silent. By default there is none."""
 
 
 class DirectKeys(Keys):
@@ -113,6 +124,8 @@ class DirectKeys(Keys):
     """The standard deviation of one reading: one number, or one for each axis."""
     bias: Numbers = [0.0]
     """How much too high the sensor reads: one number, or one for each axis."""
+    bias_drift: DriftKeys | None = None
+    """An error that wanders slowly, beside the noise. Method kalman estimates it."""
 
 
 class SensorKeys(Keys):
@@ -122,6 +135,8 @@ class SensorKeys(Keys):
     """The standard deviation of independent noise on each of `measures`."""
     bias: Numbers = []
     """How much too high each of `measures` reads."""
+    bias_drift: DriftKeys | None = None
+    """An error that wanders slowly, on each reading that has none of its own."""
     range: RangeKeys | None = None
     """The distance to a fixed anchor."""
     position: DirectKeys | None = None
@@ -171,7 +186,7 @@ class DesignKeys(Keys):
     gamma: Positive | None = None
     """The greatest gain from disturbances to errors that is acceptable."""
     region: RegionKeys | None = None
-    """For sos and polynomial: where the proof holds. By default everywhere."""
+    """For sos and polynomial: where the proof holds. For kalman: where the state stays. By default all."""
     lyapunov_degree: Annotated[int, Field(ge=0, le=limits.DEGREE, multiple_of=2)] = 2
     """For sos: the degree of Q(x)."""
     max_pole: Positive | None = None
@@ -196,6 +211,8 @@ class DesignKeys(Keys):
     """For differentiator: more rejects larger noise, and lags more."""
     implicit: bool = True
     """For differentiator: the implicit step, which does not chatter. False is the paper's."""
+    tolerance: Positive | None = None
+    """For kalman: the largest rms error of a trusted position. By default 0.45 m, or 1.6 m with GNSS."""
 
 
 class SineKeys(Keys):

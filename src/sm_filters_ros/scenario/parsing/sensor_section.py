@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import suggest
 from sm_filters_ros.core.yaml_file import Place
 from sm_filters_ros.scenario.parsing.checks import Checker
-from sm_filters_ros.scenario.parsing.schema import DirectKeys, RangeKeys, ScenarioKeys, SensorKeys
+from sm_filters_ros.scenario.parsing.schema import DirectKeys, DriftKeys, RangeKeys, ScenarioKeys, SensorKeys
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 from sm_filters_ros.scenario.scenario import Channel, Plant, Sensor
 from sm_filters_ros.sources.source import Source, SourceRequest
@@ -32,12 +34,11 @@ def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str
     kinds = [kind for kind in KINDS if getattr(keys, kind)]
     check.require(kinds, place, f"{name} measures nothing. Give it one of: {', '.join(KINDS)}.")
     channels = _measures(check, place, keys, plant)
-    if keys.range:
-        channels.append(_range(check, (*place, "range"), keys.range, plant))
-    if keys.position:
-        channels += _direct(check, (*place, "position"), keys.position, plant)
-    if keys.velocity:
-        channels += _direct(check, (*place, "velocity"), keys.velocity, plant)
+    for kind in (each for each in kinds if each != "measures"):
+        own, where = getattr(keys, kind), (*place, kind)
+        built = [_range(check, where, own, plant)] if kind == "range" else _direct(check, where, own, plant)
+        channels += _drifting(check, where, own.bias_drift, built)
+    channels = _drifting(check, place, keys.bias_drift, channels)
     names = tuple(channel.name for channel in channels)
     check.require(len(set(names)) == len(names), place, f"two readings of {name} share a name. Rename one.")
 
@@ -60,6 +61,16 @@ def build_source(
     with check.at((*place, "source")):
         origin = (datum.latitude, datum.longitude, datum.altitude) if datum else None
         return (keys or SourceKeys.model_validate({})).build(channels, origin)
+
+
+def _drifting(check: Checker, place: Place, keys: DriftKeys | None, channels: list[Channel]) -> list[Channel]:
+    if keys is None:
+        return channels
+    sizes = check.spread((*place, "bias_drift", "size"), keys.size, len(channels))
+    return [
+        each if each.drift_size else replace(each, drift_size=exact(size), drift_time=exact(keys.time))
+        for each, size in zip(channels, sizes, strict=True)
+    ]
 
 
 def _measures(check: Checker, place: Place, keys: SensorKeys, plant: Plant) -> list[Channel]:
@@ -92,7 +103,7 @@ def _range(check: Checker, place: Place, keys: RangeKeys, plant: Plant) -> Chann
     anchor = tuple(exact(value) for value in keys.anchor)
     squares = ((Polynomial.variable(axis) - at) ** 2 for axis, at in zip(axes, anchor, strict=True))
     squared = sum(squares, Polynomial.of(exact(keys.height) ** 2))
-    return Channel("range", squared, exact(keys.noise), exact(keys.bias), anchor)
+    return Channel("range", squared, exact(keys.noise), exact(keys.bias), anchor, exact(keys.reach or 0))
 
 
 def _direct(check: Checker, place: Place, keys: DirectKeys, plant: Plant) -> list[Channel]:

@@ -1,0 +1,61 @@
+"""What one node costs by itself, as on a robot, given the shares that its neighbours sent in a whole run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from harness import cpu_seconds
+from rosbags.typesys import Stores, get_typestore
+
+from sm_filters_ros.network.node_filters import NodeFilters
+from sm_filters_ros.network.share_layout import padded
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.scenario.faults import Faults
+from sm_filters_ros.simulation.network import Estimates, Network
+from sm_filters_ros.sources.binning import Block
+from sm_filters_ros.sources.source import JOINT_STATE
+
+
+def message_bytes(numbers: int, names: Sequence[str] = (), frame: str = "", mask: int = 0) -> int:
+    """Of a serialised sensor_msgs/JointState, without the headers of RTPS and UDP."""
+    store = get_typestore(Stores.LATEST)
+    header = store.types["std_msgs/msg/Header"](store.types["builtin_interfaces/msg/Time"](0, 0), frame)
+    message = store.types[JOINT_STATE](header, list(names), np.zeros(numbers), np.empty(0), np.zeros(mask))
+    return len(store.serialize_cdr(message, JOINT_STATE))
+
+
+class LoneNode:
+    def __init__(
+        self, deployment: Deployment, block: Block, index: int = 0, run: Estimates | None = None
+    ) -> None:
+        """`run` is the whole network's, with its shares, if that is at hand."""
+        self._node, self._block, self._own = deployment.nodes[index], block, slice(index, index + 1)
+        run = run or Network(deployment.nodes, block.first_round, Faults()).run(block, keep_shares=True)
+        shares = run.shares[:, None, None, [peer.number for peer in self._node.peers]]
+        # As on a link, a share has an extension only while its sender adds one.
+        size = NodeFilters([self._node], 0).share_size
+        self._heard = [each[..., :size] if np.isnan(each[..., size:]).all() else each for each in shares]
+
+    def seconds(self) -> float:
+        """For one round."""
+        block, filters = self._block, NodeFilters([self._node], self._block.first_round)
+        leads = block.lead_ns[:, self._own, None, None] / filters.model.period_ns
+
+        def run() -> None:
+            for raw, lead, arrived in zip(block.readings[:, self._own], leads, self._heard, strict=True):
+                own = filters.share(filters.calibrations.apply(raw), lead)
+                arrived = padded(arrived, max(arrived.shape[-1], own.shape[-1]))
+                arrived[:, :, 0, : own.shape[-1]] = own
+                filters.advance(arrived)
+
+        return cpu_seconds(run) / len(self._heard)
+
+    def bytes(self) -> int:
+        """Of its median share."""
+        layout = NodeFilters([self._node], 0).layout(self._node.peers[0])
+        packed = sorted(
+            (layout.pack(each[0, 0, 0]) for each in self._heard), key=lambda pair: sum(map(len, pair))
+        )
+        values, mask = packed[len(packed) // 2]
+        return message_bytes(len(values), layout.names_of(values), self._node.model.design, len(mask))

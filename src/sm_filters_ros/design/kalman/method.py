@@ -1,0 +1,73 @@
+"""Method `kalman`, for the design pipeline. It claims no gamma, and only what the graph shows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sm_filters_ros.core.errors import InputError, listed
+from sm_filters_ros.design.kalman.node_files import node_files, site_model
+from sm_filters_ros.design.kalman.outlook import Outlook
+from sm_filters_ros.design.method import Draft
+from sm_filters_ros.design.node_gains import require_same_model
+from sm_filters_ros.design.proof.certificate import Certificate
+from sm_filters_ros.design.sampled.graph import single_faults, splits
+from sm_filters_ros.design.solution import Progress, Proof
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.scenario.scenario import Scenario
+
+
+def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
+    if given:
+        raise InputError(f"{scenario.path}: method kalman has no gains to analyse. Leave that out.")
+    nodes, site = node_files(scenario), site_model(scenario)
+    progress("Predicting the error")
+    figures = Outlook(scenario, nodes[0].model, site).figures()
+    figures["tolerance"] = (
+        float(site.tolerance.max()) if scenario.plant.vehicle else scenario.design.tolerance
+    )
+    return Draft(nodes, figures={**figures, "warnings": _warnings(figures)})
+
+
+def prove(
+    scenario: Scenario, nodes: Sequence[NodeGains], certificate: Certificate, progress: Progress
+) -> Proof:
+    require_same_model(nodes, node_files(scenario))
+    proof = Proof(
+        not_proved=[
+            "No gamma is claimed, and no stability: method kalman computes its gains as it runs, so there is "
+            "no certificate. The check shows only that the node files match the scenario."
+        ]
+    )
+    faults = proof.figures.setdefault("faults", {})
+    heard, every = scenario.heard, single_faults(scenario)
+    for kind in ("node", "link"):
+        split = {fault.name: splits(heard, fault) for fault in every if fault.kind == kind}
+        faults[f"covered_{kind}s"] = [name for name in split if not split[name]]
+        faults[f"critical_{kind}s"] = [name for name in split if split[name]]
+    return proof
+
+
+def _warnings(figures: Mapping[str, Any]) -> list[str]:
+    if figures["determined"] == 1:
+        return []
+    fix = "If a larger error will do, raise `design.tolerance`."
+    if "map" not in figures:
+        return [
+            f"These sensors do not determine the outputs well enough, so nodes will be `uncovered`. {fix}"
+        ]
+    area, unknown = figures["map"]["area"], np.isnan(np.array(figures["map"]["rms"], dtype=float)).T
+    spans = []
+    for axis, (low, high), cells, count in zip(
+        figures["map"]["axes"], area, np.nonzero(unknown), unknown.shape, strict=False
+    ):
+        first, last = low + (high - low) * np.array([cells.min(), cells.max() + 1]) / count
+        spans.append(f"{axis} from {first:.1f} to {last:.1f}")
+    return [
+        f"The position is not determined in {max(1 - figures['determined'], 0.001):.1%} of the area, within "
+        f"{listed(spans)}. Nodes will be `uncovered` there. Add anchors that reach those places, and that do "
+        f"not stand in one line or plane. {fix}"
+    ]

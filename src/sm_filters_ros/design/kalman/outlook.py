@@ -1,0 +1,158 @@
+"""The error to expect of method `kalman`: over the area, and at each node.
+
+It is the steady Kalman filter of a vehicle that stays near each point, with the sensors in reach of it. Any
+other plant is linearised at its origin. No share is lost, a slow sensor's information is spread evenly,
+and a drifting bias counts as noise.
+"""
+
+from __future__ import annotations
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap
+from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.design.sampled.graph import hops
+from sm_filters_ros.estimators.kalman.channels import Channels
+from sm_filters_ros.estimators.kalman.coverage import Coverage
+from sm_filters_ros.estimators.kalman.motion import motion_of
+from sm_filters_ros.gains.filter_model import FilterModel
+from sm_filters_ros.gains.node import Model
+from sm_filters_ros.scenario.scenario import Scenario
+
+_CELLS = 48  # along the area's longer side
+_HEIGHTS = 3
+_CHUNK = 128  # points
+_SAMPLES = 12  # points, over which each node's error is averaged
+_DOUBLINGS = 16  # of the rounds, after which a filter has settled if it ever does
+
+
+class Outlook:
+    def __init__(self, scenario: Scenario, model: Model, site: FilterModel) -> None:
+        self._scenario, self._model, self._site = scenario, model, site
+        self._channels, size = Channels([site], 1, model.period), len(model.states)
+        motion = motion_of(model, site)
+        step = motion(
+            np.zeros((1, len(motion.variables))), np.zeros((1, len(model.inputs) * (1 + bool(model.ramped))))
+        )
+        self._A, shared = np.split(step.jacobian.reshape(size, -1), [size], axis=1)
+        self._Q = step.noise.reshape(size, size) + shared @ shared.T
+        self._states = np.array(
+            [[name == state for state in model.states] for name in site.observed], dtype=float
+        )
+        self._M = PolynomialMap.of(site.plant.outputs, model.states).coefficients[:, :size]
+
+    def figures(self) -> dict[str, Any]:
+        """For the design's summary. What cannot be predicted is left out."""
+        edges = self._cell_edges()
+        points = np.zeros((int(np.prod([len(each) - 1 for each in edges])), len(self._site.observed)))
+        if edges:
+            points[:, self._channels.axes] = list(
+                itertools.product(*((each[1:] + each[:-1]) / 2 for each in edges))
+            )
+        with np.errstate(all="ignore"):
+            errors = np.concatenate(
+                [self._central(points[k : k + _CHUNK]) for k in range(0, len(points), _CHUNK)]
+            )
+            known = np.isfinite(errors)
+            figures = self._each_node(points[known]) if known.any() else {}
+        figures["determined"] = float(known.mean())
+        if edges:
+            shape = [*(len(each) - 1 for each in edges), 1][:2]
+            worst = errors.reshape(*shape, -1).max(axis=-1).T
+            origin = [self._model.origin[self._model.states.index(axis)] for axis in self._site.plant.axes]
+            figures["map"] = {
+                "axes": list(self._site.plant.axes[:2]),
+                "area": [[each[0] + at, each[-1] + at] for each, at in zip(edges[:2], origin, strict=False)],
+                "rms": [
+                    [float(f"{value:.3g}") if value < np.inf else None for value in row] for row in worst
+                ],
+            }
+        return figures
+
+    def _cell_edges(self) -> list[Array]:
+        """Along each axis. There are none if no reading depends on the place."""
+        area = self._site.plant.area
+        if not (self._channels.has_ranges and len(area)):
+            return []
+        longest = np.ptp(area, axis=1).max() or 1.0
+        widths = np.where(np.ptp(area, axis=1) > 0, np.ptp(area, axis=1), longest)
+        counts = np.ceil(_CELLS * widths / widths[:2].max()).astype(int)
+        counts[2:] = _HEIGHTS
+        return [
+            centre + width * np.linspace(-0.5, 0.5, count + 1)
+            for centre, width, count in zip(area.mean(axis=1), widths, counts, strict=True)
+        ]
+
+    def _readings(self, points: Array) -> tuple[Mask, Array, Array]:
+        """Which channels answer at each point, their variances, and their rows of C over the deviation."""
+        channels = self._channels
+        values, gradients = channels.read_all(points)
+        answering = (channels.reaches <= 0) | (values <= channels.reaches)
+        shared = (gradients[..., ~self._states.any(axis=1)] ** 2).sum(axis=-1)
+        variances = np.maximum(channels.total_variances + shared, 1e-18)
+        return (
+            answering,
+            variances,
+            gradients @ self._states * np.sqrt(answering / variances / channels.intervals)[..., None],
+        )
+
+    def _central(self, points: Array) -> Array:
+        """The rms error with every reading at once. It is infinite where that would not be trusted."""
+        answering, variances, rows = self._readings(points)
+        covariance, tolerance = self._settled(np.swapaxes(rows, 1, 2) @ rows), self._site.tolerance
+        judged = np.diagonal(covariance, axis1=1, axis2=2)[:, tolerance > 0] / tolerance[tolerance > 0] ** 2
+        trusted = judged.sum(axis=1) <= 1
+        if self._channels.has_ranges:
+            coverage, axes = Coverage(self._site, self._channels, len(points)), self._channels.axes
+            position = np.nan_to_num(self._states[axes] @ covariance @ self._states[axes].T)
+            voters = answering & self._channels.sees_position
+            coverage.review(voters, np.zeros_like(voters), points, position, variances)
+            trusted &= coverage.determined
+        return np.where(trusted, self._rms(covariance), np.inf)
+
+    def _each_node(self, points: Array) -> dict[str, Any]:
+        """A reading from d hops away is d - 1 rounds late, and later by the links' delay for each hop."""
+        scenario = self._scenario
+        chosen = np.random.default_rng(0).permutation(len(points))[:_SAMPLES]
+        lags = np.maximum(hops(scenario.heard) * (scenario.delay_rounds + 1) - 1, 0)[
+            :, self._channels.sensors[0]
+        ]
+        squares, central = np.zeros(len(lags)), 0.0
+        for rows in self._readings(points[chosen])[2]:
+            rows, late = rows[rows.any(axis=1)], lags[:, rows.any(axis=1)]
+            each = (rows[:, :, None] * rows[:, None]).reshape(len(rows), self._A.size)
+            covariance = self._settled((np.isfinite(late) @ each).reshape(-1, *self._A.shape))
+            for age in reversed(range(int(late[np.isfinite(late)].max(initial=0)))):
+                information = ((late <= age) @ each).reshape(covariance.shape)
+                updated = _solve(np.eye(len(self._A)) + covariance @ information, covariance)
+                covariance = self._A @ updated @ self._A.T + self._Q
+            squares += self._rms(covariance) ** 2 / len(chosen)
+            central += self._rms(self._settled((rows.T @ rows)[None]))[0] ** 2 / len(chosen)
+        errors = {name: float(np.sqrt(each)) for name, each in zip(scenario.nodes, squares, strict=True)}
+        nodes = {
+            name: {"predicted_rms": rms, "limit_rms": rms} for name, rms in errors.items() if rms < np.inf
+        }
+        return {"central_rms": float(np.sqrt(central)), "nodes": nodes}
+
+    def _settled(self, information: Array) -> Array:
+        """The predicted covariance of the steady filter, by the doubling algorithm."""
+        A, G = np.broadcast_to(self._A.T, information.shape), information
+        P = np.broadcast_to(self._Q, information.shape)
+        for _ in range(_DOUBLINGS):
+            WA, WG = np.split(_solve(np.eye(len(self._A)) + G @ P, np.concatenate([A, G], axis=2)), 2, axis=2)
+            A, G, P = A @ WA, G + A @ WG @ np.swapaxes(A, 1, 2), P + np.swapaxes(A, 1, 2) @ P @ WA
+        return P
+
+    def _rms(self, covariance: Array) -> Array:
+        return np.sqrt(np.abs(np.trace(self._M @ covariance @ self._M.T, axis1=1, axis2=2)))
+
+
+def _solve(matrices: Array, right: Array) -> Array:
+    """NaN for a filter that has grown beyond what doubles can hold."""
+    sound = (np.abs(np.linalg.det(np.nan_to_num(matrices))) > 0.5)[:, None, None]
+    return np.where(
+        sound, np.linalg.solve(np.where(sound, matrices, np.eye(matrices.shape[1])), right), np.nan
+    )

@@ -1,0 +1,116 @@
+"""The point that most sensors agree on, found with no good guess to start from.
+
+It is RANSAC with all its trials at once: Gauss-Newton from many starts, each on a few sensors, and then on
+all that agree with those.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.estimators.kalman.belief import Belief
+from sm_filters_ros.estimators.kalman.channels import Channels
+from sm_filters_ros.estimators.kalman.coverage import outside_area
+from sm_filters_ros.gains.filter_model import FilterModel
+
+_TRIALS = 96
+_FIRST_STEPS, _LAST_STEPS = 8, 4
+OUTLIER_COST = 25.0  # in squared deviations, as are the next three
+_UNLIKELY_COST = 9.0  # of a point outside the area, or far from where the filter expects it
+_AS_GOOD = 6.0
+_ELSEWHERE = 25.0
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One filter's latest readings. The arrays have an entry for each of its channels."""
+
+    voters: Mask
+    values: Array
+    variances: Array
+    limits: Array  # the squared residual beyond which a reading disagrees
+    points: Array  # (channels, observed): where the filter believes that each was taken
+
+
+@dataclass(frozen=True)
+class Prior:
+    point: Array
+    deviations: Array  # of that point
+    search: Array  # how far to look in each variable; 0 leaves it alone
+    area: Array
+
+
+@dataclass(frozen=True)
+class Fit:
+    shift: Array  # from the prior's point
+    covariance: Array
+    outliers: Mask  # the voters that disagree
+    cost: float  # squared deviations, with OUTLIER_COST for each outlier
+    has_rival: bool  # some other point fits about as well
+
+
+def prior_of(known: FilterModel, belief: Belief, which: int) -> Prior:
+    observed = belief.observed
+    deviations = np.sqrt(np.maximum(belief.covariance[which, observed, observed], 1e-30))
+    search = np.maximum(np.resize(known.start_deviation, belief.head)[observed], deviations)
+    return Prior(belief.mean[which, observed], deviations, search * belief.observed_states, known.plant.area)
+
+
+def consensus_fit(channels: Channels, which: int, evidence: Evidence, prior: Prior, seed: int) -> Fit:
+    """For the filter `which`. Equal arguments give an equal fit, on every node and in one process."""
+    random, sensors = np.random.default_rng(seed % 2**32), channels.sensors[which]
+    shifts = _starts(channels, which, evidence, prior, random)
+    lots = random.random((_TRIALS, sensors.max() + 1))
+    lots[:, np.setdiff1d(sensors[sensors >= 0], sensors[evidence.voters])] = np.inf
+    sizes = 1 + np.arange(_TRIALS) % (np.count_nonzero(prior.search) + 1)
+    sizes[::8] = len(sensors)  # the first trial starts at the prior, with every sensor
+    agreeing = (lots.argsort(axis=1).argsort(axis=1) < sizes[:, None])[:, sensors] & evidence.voters
+
+    for step in range(_FIRST_STEPS + _LAST_STEPS + 1):
+        expected, gradients = channels.read(evidence.points + shifts[:, None], which)
+        residuals = np.nan_to_num(evidence.values - expected, nan=1e30).clip(-1e30, 1e30)
+        if step >= _FIRST_STEPS:
+            agreeing = evidence.voters & ~channels.any_of_sensor(
+                evidence.voters & (residuals**2 > evidence.limits), which
+            )
+        # In units of the search, in which the damping is 1.
+        scaled = np.nan_to_num(gradients * prior.search).clip(-1e30, 1e30)
+        weighted = np.swapaxes(scaled * (agreeing / evidence.variances)[..., None], 1, 2)
+        information = weighted @ scaled
+        information += (
+            np.eye(len(prior.search)) * (1 + 1e-12 * np.trace(information, axis1=1, axis2=2))[:, None, None]
+        )
+        if step < _FIRST_STEPS + _LAST_STEPS:
+            shifts = (
+                shifts + prior.search * np.linalg.solve(information, weighted @ residuals[..., None])[..., 0]
+            )
+
+    misfits = OUTLIER_COST * np.where(agreeing, residuals**2 / evidence.limits, 1.0) @ evidence.voters
+    surprise = ((shifts / prior.deviations) ** 2).sum(axis=1)
+    costs = misfits + _UNLIKELY_COST * surprise / (_UNLIKELY_COST + surprise)
+    if len(channels.axes) == len(prior.area):
+        costs += _UNLIKELY_COST * outside_area(prior.area, (prior.point + shifts)[:, channels.axes])
+    best = int(np.nan_to_num(costs, nan=np.inf).argmin())
+    apart = (shifts - shifts[best]) / np.where(prior.search > 0, prior.search, 1.0)
+    rivals = (((apart @ information[best]) * apart).sum(axis=1) > _ELSEWHERE) & (
+        costs < costs[best] + _AS_GOOD
+    )
+    covariance = np.linalg.inv(information[best]) * np.outer(prior.search, prior.search)
+    return Fit(shifts[best], covariance, evidence.voters & ~agreeing[best], misfits[best], bool(rivals.any()))
+
+
+def _starts(
+    channels: Channels, which: int, evidence: Evidence, prior: Prior, random: np.random.Generator
+) -> Array:
+    """The prior's point, then points about it, or with ranges, at the measured distance from an anchor."""
+    directions = random.standard_normal((_TRIALS, len(prior.search)))
+    shifts = directions * prior.search * random.random((_TRIALS, 1)) ** 4
+    if len(ranges := np.flatnonzero(evidence.voters & channels.is_range[which])):
+        chosen, outward = random.choice(ranges, _TRIALS), directions[:, channels.axes]
+        outward *= evidence.values[chosen, None] / np.linalg.norm(outward, axis=1, keepdims=True)
+        shifts[:, channels.axes] = channels.anchors[which, chosen] + outward - prior.point[channels.axes]
+    shifts[0] = 0.0
+    return shifts

@@ -1,0 +1,97 @@
+"""Whether the readings that a filter believes determine the position.
+
+The covariance alone cannot say. Ranges to anchors in a line, or in a plane, fit the vehicle's mirror image
+as well as they fit the vehicle, and a filter that has taken the wrong one is just as sure of it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.estimators.kalman.channels import Channels
+from sm_filters_ros.gains.filter_model import FilterModel
+
+_TELLS_APART = 9.0  # the sum of squared deviations by which readings tell two places apart
+_CLEAR = 4.0  # deviations from the mirror, beyond which the estimate cannot slip through it
+_AREA_MARGIN = 0.1  # of its width
+
+
+class Mirror(NamedTuple):
+    ambiguous: Mask  # the readings fit the mirror image too
+    normal: Array  # of the line or plane of the anchors
+    height: Array  # of the position above it
+
+
+def outside_area(area: Array, positions: Array) -> Mask:
+    """Clearly so. An area with no width says nothing of that axis."""
+    if not len(area):
+        return np.zeros(positions.shape[:-1], dtype=bool)
+    widths = np.ptp(area, axis=1)
+    beyond = np.abs(positions - area.mean(axis=1)) > (0.5 + _AREA_MARGIN) * widths
+    return np.asarray((beyond & (widths > 0)).any(axis=-1))
+
+
+def mirror_of(channels: Channels, point: Array, believed: Mask, variances: Array) -> Mirror:
+    """`point` is (filters, observed), and `believed` the channels that count."""
+    axes, ranges = channels.axes, believed & channels.is_range
+    centre = (ranges[:, None] @ channels.anchors)[:, 0] / np.maximum(ranges.sum(axis=1), 1)[:, None]
+    spread = (channels.anchors - centre[:, None]) * ranges[..., None]
+    if channels.has_polynomials:  # no mirror lies across a direction that is measured directly
+        direct = channels.read_all(point)[1][..., axes] * (believed & ~ranges)[..., None]
+        spread = spread + 1e3 * direct / np.maximum(np.linalg.norm(direct, axis=-1, keepdims=True), 1e-30)
+    normal = np.linalg.eigh(np.swapaxes(spread, 1, 2) @ np.nan_to_num(spread))[1][..., 0]
+    height = ((point[:, axes] - centre) * normal).sum(axis=1)
+
+    probe = np.where(height < 0, -1, 1) * np.maximum(np.abs(height), 1e-2)
+    probes = np.tile(point, (3, 1, 1))  # the position, its foot on the mirror, and its image
+    probes[..., axes] += (np.multiply.outer([1, 0, -1], probe) - height)[..., None] * normal
+    here, *others = channels.read_all(probes)[0]
+    foot, image = (believed * (others - here) ** 2 / variances).sum(axis=-1)
+    # If the foot fits better than the image does, they are one blur and not two places.
+    return Mirror(ranges.any(axis=1) & (image < _TELLS_APART) & (foot >= image), normal, height)
+
+
+class Coverage:
+    """After each `review`:
+
+    `determined`   most voters fit the estimate, and they fix the position
+    `contradicted` some voters do not fit, and the others are too few to overrule them
+    `doubt`        how far off the position is on average, if it may be the mirror image
+    """
+
+    def __init__(self, known: FilterModel, channels: Channels, count: int) -> None:
+        self._channels, self._area = channels, known.plant.area
+        axes = len(channels.axes)
+        self.determined, self.contradicted, self.side_known = np.zeros((3, count), dtype=bool)
+        self.doubt = np.zeros((count, axes))
+        self._tolerance = known.tolerance.max()
+
+    def forget(self, which: Mask | Integers | int) -> None:
+        self.determined[which] = self.contradicted[which] = self.side_known[which] = False
+        self.doubt[which] = 0.0
+
+    def review(self, voters: Mask, failing: Mask, point: Array, covariance: Array, variances: Array) -> None:
+        """`covariance` is that of the position, and `variances` are those of the readings."""
+        channels, believed = self._channels, voters & ~failing
+        agreeing, voting = channels.count_sensors(believed), channels.count_sensors(voters)
+        enough = unique = 2 * agreeing > voting
+        if channels.has_ranges:
+            mirror = mirror_of(channels, point, believed, variances)
+            direct = (believed & ~channels.is_range).any(axis=1)
+            ambiguous = mirror.ambiguous & ~(direct & (2 * np.abs(mirror.height) < self._tolerance))
+            enough = enough & (direct | (agreeing > len(channels.axes)))
+            unique = enough & ~ambiguous
+            enough &= ~ambiguous | self._settle(mirror, unique, point[:, channels.axes], covariance)
+        self.determined, self.contradicted = enough, (agreeing < voting) & ~unique
+
+    def _settle(self, mirror: Mirror, unique: Mask, position: Array, covariance: Array) -> Mask:
+        """Whether the side is known: the vehicle has stayed on it, or the other is outside the area."""
+        across = np.einsum("fa,fab,fb->f", mirror.normal, covariance, mirror.normal)
+        self.side_known = unique | (self.side_known & (mirror.height**2 > _CLEAR**2 * across))
+        leap = 2 * mirror.height[:, None] * mirror.normal
+        by_area = outside_area(self._area, position - leap) & ~outside_area(self._area, position)
+        self.doubt = leap * (mirror.ambiguous & ~self.side_known & ~by_area)[:, None] / np.sqrt(2)
+        return self.side_known | by_area

@@ -1,0 +1,132 @@
+"""When a filter finds its position afresh, and what it then does with it.
+
+There are two occasions. Its covariance may be too wide for a range to be linearised, as at the start and
+after a silence. The fit then only gives the point to linearise at. Or its readings contradict it, and it
+starts again from the point that most of them agree on.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.timing import rounds_in
+from sm_filters_ros.estimators.kalman.consensus_fit import Evidence, Fit, Prior, consensus_fit, prior_of
+from sm_filters_ros.estimators.kalman.coverage import outside_area
+from sm_filters_ros.estimators.kalman.filters import Filters
+
+_ATTEMPT_SEC, _MOST_ROUNDS = 0.1, 5  # between attempts
+_QUICK_FAILURES, _SLOWER = 5, 5  # after so many attempts in vain, it tries that much less often
+_SPEED = 0.5  # m/s that a vehicle is taken to move between readings, and as much again after each failure
+_MOST_SPEED = 10.0
+_LEAST_DISAGREEMENT = 0.5  # m, of a range
+_FAR = 5.0  # deviations from the belief, beyond which a fit contradicts it
+_AGAIN_SEC = 5.0  # within which a second contradiction is no accident
+_MOST_WIDENING = 256.0
+
+
+class Relocation:
+    def __init__(self, filters: Filters) -> None:
+        self._filters, period_ns = filters, filters.model.period_ns
+        self._every = min(rounds_in(_ATTEMPT_SEC, period_ns), _MOST_ROUNDS)
+        self._again = np.maximum(
+            rounds_in(_AGAIN_SEC, period_ns), 10 * filters.channels.intervals.max(axis=1)
+        )
+        self._failures, self._waiting_since, self._restarted_at, self._widening = np.zeros((4, filters.count))
+        self.relapsed_at = np.zeros(filters.count)  # when a filter was last contradicted for a second time
+
+    def forget(self, which: Mask) -> None:
+        self._failures[which], self._widening[which], self._waiting_since[which] = 0, 1.0, np.inf
+        self._restarted_at[which] = self.relapsed_at[which] = -np.inf
+
+    def attempt(self, now: int, trusted: Mask) -> dict[int, Fit]:
+        """Move each filter that needs it to the point that most voters agree on. Returns those fits."""
+        filters = self._filters
+        if now % self._every or trusted.all():
+            return {}
+        unused = filters.readings.unused(now).counts > 0
+        voters = filters.voters(filters.records.recent(now) | unused)
+        wanting = (filters.too_wide & voters.any(axis=1)) | (voters & filters.records.failing).any(axis=1)
+        wanting &= ~trusted & ((self._failures < _QUICK_FAILURES) | (now % (_SLOWER * self._every) == 0))
+        if not wanting.any():
+            return {}
+        ages, values = filters.readings.newest(now)
+        points, fits = filters.belief.points(filters.belief.place(ages, now)), {}
+        for which in np.flatnonzero(wanting).tolist():
+            evidence = self._evidence(which, voters[which], ages[which], values[which], points[which])
+            if fit := self._relocate(which, now, evidence, unused[which]):
+                fits[which] = fit
+        return fits
+
+    def _evidence(self, which: int, voters: Mask, ages: Array, values: Array, points: Array) -> Evidence:
+        filters = self._filters
+        channels, records = filters.channels, filters.records
+        longest = np.maximum(1.5 * channels.intervals[which], filters.known.window)
+        voters = voters & (ages <= ages[voters].min() + longest)
+        disturbed = channels.read(points, which)[1][:, ~filters.belief.observed_states] ** 2
+        variances = (channels.total_variances[which] + disturbed.sum(axis=1)) * records.variance_factor[which]
+        speed = min(_SPEED * (1 + self._failures[which]), _MOST_SPEED) * filters.model.period
+        moved = speed * (ages - np.median(ages[voters])) * (voters & channels.sees_position[which])
+        variances = np.maximum(variances + moved**2, 1e-30)
+        least = channels.is_range[which] * _LEAST_DISAGREEMENT**2
+        return Evidence(
+            voters, values, variances, np.maximum(records.square_gates[which] * variances, least), points
+        )
+
+    def _relocate(self, which: int, now: int, evidence: Evidence, unused: Mask) -> Fit | None:
+        filters = self._filters
+        belief, records, too_wide = filters.belief, filters.records, bool(filters.too_wide[which])
+        prior, failing = prior_of(filters.known, belief, which), records.failing[which]
+        fit = consensus_fit(filters.channels, which, evidence, prior, now)
+        agreeing, voting, believed = (
+            filters.channels.count_sensors(evidence.voters & each, which)
+            for each in (~fit.outliers, True, ~failing)
+        )
+        if 2 * agreeing <= voting:
+            self._failures[which] += 1
+            if too_wide:  # these readings wait for a fit, and so would never be judged
+                records.fail(which, now, evidence.voters & unused)
+            return None
+        if not (too_wide or agreeing > believed) or self._should_wait(which, now, fit, prior):
+            return None
+        self._failures[which], self._waiting_since[which] = 0, np.inf
+        far = (fit.shift**2 > _FAR**2 * (prior.deviations**2 + np.diag(fit.covariance))).any()
+        if too_wide and not far:
+            belief.move(which, fit.shift)
+        else:
+            self._restart(which, now, prior.point + fit.shift)
+        records.acquit(which, evidence.voters & ~fit.outliers)
+        records.condemn(which, fit.outliers & (failing | (not too_wide)))
+        filters.coverage.forget(which)
+        return fit
+
+    def _should_wait(self, which: int, now: int, fit: Fit, prior: Prior) -> bool:
+        """More readings may yet choose between rivals. If none come, any rival near the area will do."""
+        if not fit.has_rival:
+            return False
+        self._waiting_since[which] = min(self._waiting_since[which], now)
+        if now - self._waiting_since[which] < self._filters.model.silence_rounds:
+            return True
+        if not len(prior.area) or (np.abs(fit.shift) <= 2 * prior.deviations).all():
+            return False
+        surroundings = prior.area + np.ptp(prior.area, axis=1).max() * np.array([-1, 1])
+        return bool(outside_area(surroundings, (prior.point + fit.shift)[self._filters.channels.axes]))
+
+    def _restart(self, which: int, now: int, point: Array) -> None:
+        filters = self._filters
+        belief, channels, records = filters.belief, filters.channels, filters.records
+        relapse = now - self._restarted_at[which] < self._again[which]
+        recent, failing = records.recent(now)[which], records.failing[which]
+        records.forget(which)
+        if relapse:
+            # A few sensors that no other checks directly, such as wheels, may be what keeps misleading it.
+            self.relapsed_at[which] = now
+            fitting = recent & ~failing & ~channels.any_of_sensor(channels.sees_position[which], which)
+            if channels.count_sensors(fitting, which) <= channels.count_sensors(recent & failing, which):
+                records.suspend(which, fitting)
+        self._widening[which] = min(4 * self._widening[which], _MOST_WIDENING) if relapse else 1.0
+        self._restarted_at[which] = now
+        states = np.zeros(belief.size) if filters.positions else belief.states[which].copy()
+        states[belief.observed[belief.observed_states]] = point[belief.observed_states]
+        covariance = np.diag(filters.known.start_deviation * self._widening[which]) ** 2
+        filters.start_from(np.array([which]), states[None], covariance[None], now)

@@ -1,0 +1,92 @@
+"""Whether a node's estimate can be trusted, by its own readings or by a neighbour's word."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.estimators.kalman.audit import Audit
+from sm_filters_ros.estimators.kalman.filters import Filters
+from sm_filters_ros.estimators.kalman.relocation import Relocation
+
+NEVER = -1e18
+_RELUCTANCE = 0.8  # of the tolerance, below which an estimate that was not trusted is so again
+_INCONSISTENT_FACTOR = 1e4  # on the covariance, which then says nothing
+_FARTHEST = 50.0  # m, or the size of the area if that is more
+
+
+class Trust:
+    """Times are round numbers. The first two go into the node's share."""
+
+    def __init__(self, filters: Filters, relocation: Relocation) -> None:
+        self._filters, self._relocation, self._audit = filters, relocation, Audit(filters)
+        self.determined_round = np.full(filters.count, NEVER)  # by readings, here or where it was copied from
+        self.contradicted_round = np.full(filters.count, NEVER)
+        self._inherited_round = np.full(filters.count, NEVER)  # the first, as far as neighbours have told it
+        self.covered, self.inconsistent, self.trusted, self._precise = np.zeros(
+            (4, filters.count), dtype=bool
+        )
+        self.last_seen = np.zeros((filters.count, len(filters.positions)))
+        self._farthest = max(float(np.linalg.norm(np.ptp(filters.known.plant.area, axis=1))), _FARTHEST)
+        self._only_ranges = (filters.channels.is_range | (filters.channels.sensors < 0)).all(axis=1)
+
+    def forget(self, which: Mask) -> None:
+        self.determined_round[which] = self.contradicted_round[which] = self._inherited_round[which] = NEVER
+        self.covered[which] = self.inconsistent[which] = self.trusted[which] = self._precise[which] = False
+        self.last_seen[which] = self._filters.belief.states[which][:, self._filters.positions]
+        self._audit.forget(which)
+
+    def inherit(self, which: Integers, determined_round: Array) -> None:
+        self._inherited_round[which] = np.maximum(self._inherited_round[which], determined_round)
+        self.determined_round[which] = np.maximum(self.determined_round[which], determined_round)
+
+    def review(self, now: int) -> None:
+        filters = self._filters
+        belief, coverage, records = filters.belief, filters.coverage, filters.records
+        voters, lately = filters.voters(records.recent(now)), now - filters.model.memory_rounds
+        self._audit.review(now, voters)
+        records.review(voters)
+        factors = records.variance_factor[:, None]
+        noises = filters.channels.total_variances * factors + 1e-200
+        covariance = filters.position_covariance * factors[..., None]
+        coverage.review(voters, records.failing, belief.mean[:, belief.observed], covariance, noises)
+        coverage.contradicted |= (
+            records.overwhelmed | self._audit.contradicted | (self._relocation.relapsed_at > lately)
+        )
+        coverage.determined &= ~coverage.contradicted
+
+        variances, tolerance = filters.variances, filters.known.tolerance
+        variances[:, filters.positions] += self._audit.doubt**2
+        size = (variances[:, tolerance > 0] / tolerance[tolerance > 0] ** 2).sum(axis=1)
+        self._precise = size <= np.where(self._precise, 1.0, _RELUCTANCE)
+        self.determined_round[coverage.determined & self._precise] = now
+        self.contradicted_round[coverage.contradicted] = now
+        # A node that knows only some of the sensors may be outvoted among those, and yet be right.
+        supported = (coverage.determined | (self._inherited_round > lately)) & (
+            filters.partial | ~coverage.contradicted
+        )
+        self.inconsistent = (self.contradicted_round > lately) & ~(supported & filters.partial)
+        self.covered = supported & self._precise
+        self.trusted = self.covered & ~self.inconsistent
+        seen = supported & ~self.inconsistent
+        self.last_seen[seen] = belief.states[seen][:, filters.positions]
+
+    def covariance(self) -> Array:
+        """Of the states: the filter's own, and more for whatever that does not allow for."""
+        filters, doubt = self._filters, self._audit.doubt
+        factors = filters.records.variance_factor * np.where(self.inconsistent, _INCONSISTENT_FACTOR, 1.0)
+        covariance = filters.belief.state_covariance * factors[:, None, None]
+        if filters.channels.has_ranges:
+            doubt = doubt + filters.coverage.doubt * ~self.trusted[:, None]
+        if np.count_nonzero(doubt):
+            rows, columns = np.ix_(filters.positions, filters.positions)
+            covariance[:, rows, columns] += doubt[:, :, None] * doubt[:, None]
+        return covariance
+
+    def restrained(self) -> Array:
+        """The states. With ranges alone, a position coasts only so far from where it was last seen."""
+        states, positions = self._filters.belief.states.copy(), self._filters.positions
+        away = states[:, positions] - self.last_seen
+        excess = 1 - self._farthest / np.maximum(np.linalg.norm(away, axis=1), self._farthest)
+        states[:, positions] -= (excess * (self._only_ranges & ~self.trusted))[:, None] * away
+        return states

@@ -1,0 +1,205 @@
+"""What a node that computes its own gains knows of the plant and the sensors, and how its file says so.
+
+Variables are measured from the model's origin. Each disturbance has variance 1, and is held for a round.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sm_filters_ros.algebra.expression import parse
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.core import limits
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.errors import InputError, listed
+from sm_filters_ros.gains.parameters import Parameters
+
+POLYNOMIAL = "polynomial"
+_PARAMETERS = {POLYNOMIAL: (), "range": ("anchor", "height", "reach")}
+
+
+@dataclass(frozen=True)
+class PlantModel:
+    disturbances: tuple[str, ...]
+    drift: tuple[Polynomial, ...]
+    diffusion: tuple[tuple[Polynomial, ...], ...]  # a column for each Brownian motion
+    discrete: bool  # the plant is exactly x+ = x + period * drift
+    outputs: tuple[Polynomial, ...]
+    axes: tuple[str, ...]  # the states that are the position, in the order of an anchor's coordinates
+    area: Array  # (axes, 2); empty if it is not known
+
+
+@dataclass(frozen=True)
+class ChannelModel:
+    """One number that a sensor reads, less its bias."""
+
+    kind: str
+    noise: float  # the deviation of a round's mean reading
+    drift_size: float = 0.0  # of a Gauss-Markov error
+    drift_time: float = 1.0
+    expression: Polynomial = field(default_factory=Polynomial)  # if the kind is POLYNOMIAL
+    parameters: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # of any other kind
+
+
+@dataclass(frozen=True)
+class SensorModel:
+    name: str
+    first_channel: int  # in a count of all the network's channels, by which shares name a reading
+    rate: float
+    gate: float
+    channels: tuple[ChannelModel, ...]
+
+
+@dataclass(frozen=True)
+class FilterModel:
+    plant: PlantModel
+    sensors: tuple[SensorModel, ...]  # whose readings the node uses: its own, then the nearest
+    whole_site: bool  # no other sensor's readings can reach it
+    observed: tuple[str, ...]  # the states and disturbances that any sensor of the network reads
+    window: int  # rounds, after which a reading is too old to use or to relay
+    start_deviation: Array  # of each state, for a filter that knows nothing
+    tolerance: Array  # the estimate is trusted while sum (deviation / tolerance)^2 <= 1; 0 leaves a state out
+
+
+def filter_entries(model: FilterModel) -> dict[str, Any]:
+    """The sensors are written as columns, which makes a large site's files quick to read."""
+    plant, sensors = model.plant, model.sensors
+    channels = [channel for sensor in sensors for channel in sensor.channels]
+    return {
+        "plant": {
+            "disturbances": plant.disturbances,
+            "drift": list(map(repr, plant.drift)),
+            "diffusion": [repr(each) for column in plant.diffusion for each in column],
+            "discrete": plant.discrete,
+            "outputs": list(map(repr, plant.outputs)),
+            "axes": plant.axes,
+            "area": plant.area,
+        },
+        "filter": {
+            key: getattr(model, key)
+            for key in ("whole_site", "observed", "window", "start_deviation", "tolerance")
+        },
+        "known": {
+            **{
+                key: [getattr(each, key) for each in sensors]
+                for key in ("name", "first_channel", "rate", "gate")
+            },
+            "channels": [len(each.channels) for each in sensors],
+            **{
+                key: [getattr(each, key) for each in channels]
+                for key in ("kind", "noise", "drift_size", "drift_time")
+            },
+            POLYNOMIAL: [repr(each.expression) for each in channels if each.kind == POLYNOMIAL],
+            **{
+                kind: {
+                    key: [value for each in channels if each.kind == kind for value in each.parameters[key]]
+                    for key in keys
+                }
+                for kind, keys in _PARAMETERS.items()
+                if keys
+            },
+        },
+    }
+
+
+def parse_filter(values: Parameters) -> FilterModel:
+    states, disturbances = values.names("states"), values.names("plant.disturbances")
+    size, axes = len(states), _among(values, "plant.axes", states)
+    observed = _among(values, "filter.observed", states + disturbances)
+    diffusion = _polynomials(
+        values, "plant.diffusion", states, size * (len(values.names("plant.diffusion")) // size)
+    )
+    plant = PlantModel(
+        disturbances,
+        _polynomials(values, "plant.drift", states + disturbances + values.names("inputs"), size),
+        tuple(diffusion[start : start + size] for start in range(0, len(diffusion), size)),
+        values.get("plant.discrete", bool),
+        _polynomials(values, "plant.outputs", states, len(values.names("outputs"))),
+        axes,
+        values.array("plant.area", len(axes) * ("plant.area" in values), 2),
+    )
+    window = values.get("filter.window", int)
+    if not 1 <= window <= limits.WINDOW_ROUNDS:
+        raise values.error("filter.window", f"should be from 1 to {limits.WINDOW_ROUNDS}")
+    return FilterModel(
+        plant,
+        tuple(_sensors(values, observed, axes)),
+        values.get("filter.whole_site", bool),
+        observed,
+        window,
+        _sizes(values, "filter.start_deviation", size, positive=True),
+        _sizes(values, "filter.tolerance", size),
+    )
+
+
+def _sensors(values: Parameters, observed: Sequence[str], axes: Sequence[str]) -> Iterator[SensorModel]:
+    names = values.names("known.name")
+    if names[:1] != (values.get("node", str),):
+        raise values.error("known.name", "should begin with the node itself")
+    counts = _sizes(values, "known.channels", len(names), positive=True).astype(int).tolist()
+    if counts[0] != len(values.names("sensor.channels")) or sum(counts) != len(values.names("known.kind")):
+        raise values.error("known.channels", "differs from sensor.channels or known.kind")
+    firsts, gates = (_sizes(values, f"known.{key}", len(names)) for key in ("first_channel", "gate"))
+    if firsts.max() > limits.VALUES:
+        raise values.error("known.first_channel", "is too large")
+    rates, channels = (
+        _sizes(values, "known.rate", len(names), positive=True),
+        _channels(values, observed, axes),
+    )
+    for name, first, rate, gate, count in zip(names, firsts, rates, gates, counts, strict=True):
+        yield SensorModel(
+            name, int(first), float(rate), float(gate), tuple(itertools.islice(channels, count))
+        )
+
+
+def _channels(values: Parameters, observed: Sequence[str], axes: Sequence[str]) -> Iterator[ChannelModel]:
+    kinds = _among(values, "known.kind", list(_PARAMETERS))
+    if set(kinds) - {POLYNOMIAL} and not (axes and set(axes) <= set(observed)):
+        raise values.error("plant.axes", "should name observed states")
+    expressions = iter(_polynomials(values, f"known.{POLYNOMIAL}", observed, kinds.count(POLYNOMIAL)))
+    parameters = {
+        (kind, key): iter(
+            values.array(
+                f"known.{kind}.{key}", kinds.count(kind), len(axes) if key == "anchor" else 1
+            ).tolist()
+        )
+        for kind in set(kinds)
+        for key in _PARAMETERS[kind]
+    }
+    noises, sizes = (_sizes(values, f"known.{key}", len(kinds)).tolist() for key in ("noise", "drift_size"))
+    times = _sizes(values, "known.drift_time", len(kinds), positive=True).tolist()
+    for kind, noise, size, time in zip(kinds, noises, sizes, times, strict=True):
+        own = {key: tuple(next(parameters[kind, key])) for key in _PARAMETERS[kind]}
+        yield ChannelModel(
+            kind, noise, size, time, next(expressions) if kind == POLYNOMIAL else Polynomial(), own
+        )
+
+
+def _among(values: Parameters, key: str, choices: Sequence[str]) -> tuple[str, ...]:
+    for name in values.names(key):
+        if name not in choices:
+            raise values.error(key, f'holds "{name}", which is none of {listed(choices)}')
+    return values.names(key)
+
+
+def _sizes(values: Parameters, key: str, count: int, positive: bool = False) -> Array:
+    sizes = values.array(key, count)
+    if np.any(sizes <= 0 if positive else sizes < 0):
+        raise values.error(key, "should be positive" if positive else "should not be negative")
+    return sizes
+
+
+def _polynomials(
+    values: Parameters, key: str, variables: Sequence[str], count: int
+) -> tuple[Polynomial, ...]:
+    if len(values.names(key)) != count:
+        raise values.error(key, f"should hold {count} expressions")
+    try:
+        return tuple(parse(text, variables) for text in values.names(key))
+    except InputError as error:
+        raise values.error(key, f"cannot be read: {str(error).rstrip('.')}") from None

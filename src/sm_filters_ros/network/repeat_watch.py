@@ -1,0 +1,79 @@
+"""A sensor that repeats its last value while the vehicle moves. No single reading shows that."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.gains.node import NodeGains
+
+UNDER_WAY = 3.0  # deviations of a velocity from which a vehicle cannot stop at once
+_FEWEST_REPEATS = 4
+_COINCIDENCE = 1e-5  # the chance, from the sensor's own record, below which repeats are no accident
+_RECORD = 50  # readings
+_NOISY = 0.2  # mean deviations of a sensor whose readings scatter
+_DEPARTED = 2.5  # deviations by which the estimate has left a repeated value behind
+
+
+class RepeatWatch:
+    """`frozen` is the sensors to leave out. `spreads` are the usual deviations of their innovations."""
+
+    def __init__(self, nodes: Sequence[NodeGains], runs: int, channels: int) -> None:
+        shape = (len(nodes), runs)
+        self.spreads = np.full((len(nodes), 1, channels), np.inf)
+        for i, node in enumerate(nodes):
+            self.spreads[i, 0, : len(node.calibration.spread)] = np.maximum(node.calibration.spread, 1e-30)
+        self.gated = np.array([[node.calibration.gate > 0] for node in nodes])
+        self._ranges = np.array([[node.calibration.is_range.any()] for node in nodes])
+        self.fixes = np.array([[node.calibration.request.kind == "position"] for node in nodes])
+        self._has_fixes = bool(self.fixes.any())
+        self._under_way = np.zeros(shape, dtype=bool)  # when the reading last changed
+        # Wheels at rest read exactly 0 for as long as they like.
+        rests = [[node.calibration.request.kind not in ("position", "range")] for node in nodes]
+        self._rest = np.where(rests, 1.0, np.nan)[..., None] * np.array(
+            [[np.resize(-node.calibration.bias - node.calibration.shift, channels)] for node in nodes]
+        )
+        self._last = np.full((*shape, channels), np.nan)
+        self._repeats, self._repeating, self._scatter, self._changes = np.zeros((4, *shape))
+        self._tick = np.full(shape, np.inf)  # the smallest change so far, in deviations
+        self._stuck, self.frozen = np.zeros((2, *shape), dtype=bool)
+
+    def look(
+        self,
+        reading: Array,
+        size: Array,
+        spreads: Array,
+        under_way: Callable[[], Mask],
+        confirmed_by_others: Callable[[], Mask],
+    ) -> None:
+        """At each node's latest reading, which is `size` deviations from the estimate.
+
+        A value that stays the same is right for a vehicle at rest, so more evidence is needed. Either it is
+        a range that used to scatter by more than its resolution, or a fix that stopped while the vehicle was
+        under way, or the estimate has moved on. For a sensor that used to scatter, the verdict lasts until
+        the value changes.
+        """
+        change = np.fmax.reduce(np.abs(reading - self._last) / spreads, axis=-1)
+        read, changed = size == size, change > 1e-9
+        self._tick = np.where(changed, np.minimum(self._tick, change), self._tick)
+        same = read & ~changed
+        if self._has_fixes:
+            self._under_way = np.where(changed, under_way() & self.fixes, self._under_way)
+        np.copyto(self._last, reading, where=reading == reading)
+        # A run of repeats enters the record only when it ends, and not if it was a fault.
+        weight = changed / np.minimum(self._changes + 1, _RECORD)
+        self._repeating += weight * (self._repeats * ~self._stuck - self._repeating)
+        self._scatter += weight * (np.fmin(size, 1.0) - self._scatter)
+        self._changes += changed
+        self._repeats = (self._repeats + same) * ~changed
+        if not (self._repeats.max() >= _FEWEST_REPEATS or self.frozen.any()):
+            return
+        chance = (self._repeating + 0.05) / (self._repeating + 1.05)
+        unlikely = (self._repeats >= _FEWEST_REPEATS) & (chance**self._repeats < _COINCIDENCE) & self.gated
+        unlikely &= ~(np.fmax.reduce(np.abs(self._last - self._rest) / self.spreads, axis=-1) < 1e-9)
+        departed, noisy = size > _DEPARTED, (self._scatter > _NOISY) & (self._changes >= _RECORD / 5)
+        should_change = (self._ranges & (self._scatter > self._tick)) | self._under_way
+        self._stuck = unlikely & (self._stuck | (noisy & (should_change | departed)))
+        self.frozen = self._stuck | (unlikely & np.where(read, departed & confirmed_by_others(), self.frozen))
