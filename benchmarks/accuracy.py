@@ -180,6 +180,8 @@ def outdoors(folder: Path) -> None:
         fixed, kalman = (
             Flight.recorded(folder / run / "scenario.yaml", folder / run, method) for method in ("", "kalman")
         )
+        # From the area's centre, a plain EKF takes many seconds to find a vehicle so near the anchors.
+        fixed.model.start[:2], fixed.model.P = fixed.truth[0, 1:], np.eye(4)
         ekf, ours = central(fixed).errors(fixed, Faults())[0], network_error(kalman, Faults())
         rows.append(
             [run, *(f"{each:.3f}" for each in (ekf, ours, ours / ekf, network_error(fixed, Faults())))]

@@ -51,6 +51,14 @@ def car(period=0.1, motion="constant_velocity", alone=False):
     return {"name": "car", "period": period, "plant": plant, "sensors": sensors}
 
 
+def grid(columns, rows, spacing, reach, period=0.1):
+    """Anchors that hear those beside them, and answer only within their reach."""
+    keys = site([[spacing * x, spacing * y] for y in range(rows) for x in range(columns)], spacing, period)
+    for sensor in keys["sensors"].values():
+        sensor["range"]["reach"] = reach
+    return keys
+
+
 def straight(keys, speed, start=(0, 0), seconds=40):
     return Drive(keys, seconds, [[0, 0], [1, 1]]).along(lambda t: start + np.multiply.outer(t, [speed, 0]))
 
@@ -69,7 +77,7 @@ class Drive:
         widest = len(low) if len(anchors) < len(keys["sensors"]) else 1
         self.readings = np.full((len(self.t), len(keys["sensors"]), widest), np.nan)
         for i, sensor in enumerate(keys["sensors"].values()):
-            ((kind, settings),) = ((key, each) for key, each in sensor.items() if isinstance(each, dict))
+            kind, settings = next(iter(sensor.items()))
             values = self.ideal(kind, settings)
             self.readings[:, i, : values.shape[1]] = self.random.normal(values, settings["noise"])
 
@@ -92,6 +100,11 @@ class Drive:
     def during(self, start, end=np.inf):
         return (self.t >= start) & (self.t < end)
 
+    def freeze(self, sensors, start):
+        frozen = self.during(start)
+        self.readings[np.ix_(frozen, sensors)] = self.readings[frozen][0, sensors]
+        return self
+
     def run(self, nodes, faults=Faults()):
         count, sensors, _ = self.readings.shape
         block = Block(0, self.readings[:, :, None], np.zeros((count, sensors), int), np.zeros((count, 1, 0)))
@@ -110,7 +123,8 @@ class Drive:
     def ideal(self, kind, settings):
         position = self.position(self.t)
         if kind == "range":
-            return np.linalg.norm(position - settings["anchor"], axis=1, keepdims=True)
+            ranges = np.linalg.norm(position - settings["anchor"], axis=1, keepdims=True)
+            return np.where(ranges <= settings.get("reach", np.inf), ranges, np.nan)
         return position if kind == "position" else (self.position(self.t + 1e-6) - position) / 1e-6
 
 
@@ -131,6 +145,10 @@ class Outcome:
     def rmse(self, start, end=np.inf):
         """The worst node's."""
         return np.sqrt(np.nanmean(self.errors[self.during(start, end)] ** 2, axis=0)).max()
+
+    def left_out(self, node=0):
+        """The sensors that this node is leaving out at the end."""
+        return [name for name, out in self.network.filters.screen.left_out(node).items() if out]
 
     def greatest(self, start=0.0, end=np.inf):
         return np.nanmax(self.errors[self.during(start, end)])

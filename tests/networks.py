@@ -56,6 +56,11 @@ def changed(keys, **changes):
     return keys
 
 
+def kalman(keys, **changes):
+    """The same scenario with the method that computes its gains."""
+    return changed(keys, design={"method": "kalman"}, **changes)
+
+
 def write(folder, keys):
     path = Path(folder) / f"{keys['name']}.yaml"
     path.write_text(yaml.safe_dump(json.loads(json.dumps(keys)), sort_keys=False))
@@ -84,14 +89,16 @@ def reading(name, position):
     return [float(each) for each in position]
 
 
-def estimates_in(folder):
+def estimates_in(folder, tables="estimates"):
     """Each node's table in a run's folder, with t first."""
-    files = sorted(Path(folder, "estimates").glob("*.csv"))
+    files = sorted(Path(folder, tables).glob("*.csv"))
     return {file.stem: np.loadtxt(file, delimiter=",", skiprows=1, ndmin=2) for file in files}
 
 
-def assert_same_estimates(first, second, tolerance=1e-9):
-    ours, theirs = estimates_in(first), estimates_in(second)
+def assert_same_estimates(first, second, tolerance=1e-9, tables="estimates"):
+    ours, theirs = estimates_in(first, tables), estimates_in(second, tables)
     assert ours and ours.keys() == theirs.keys()
     for name, table in ours.items():
-        np.testing.assert_allclose(table, theirs[name], rtol=0, atol=tolerance, err_msg=name)
+        np.testing.assert_allclose(
+            table, theirs[name], rtol=1e-9 * (tables != "estimates"), atol=tolerance, err_msg=name
+        )

@@ -32,14 +32,17 @@ def without_ros(module, *arguments, cwd):
 
 
 @pytest.mark.ros
-def test_sensor_plant_and_recorder_run_without_importing_a_design_tool(ros, tmp_path):
+@pytest.mark.parametrize(
+    "gains", [GAINS / "uav", ROOT / "tests/stored/2/site/gains"], ids=["fixed", "kalman"]
+)
+def test_sensor_plant_and_recorder_run_without_importing_a_design_tool(ros, tmp_path, gains):
     settings = RunSettings(tmp_path / "out", duration=0.2, lockstep=True)
-    processes, lines = network_processes(Deployment.read(GAINS / "uav"), GAINS / "uav", settings), []
+    processes, lines = network_processes(Deployment.read(gains), gains, settings), []
     assert supervise(processes, {**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}, lines.append, lines.append)
     imported = set(re.findall(r"^import time:.*\| +(\w+)", "\n".join(lines), re.MULTILINE))
     assert {"rclpy", "numpy"} <= imported
     assert not imported & NOT_ON_A_ROBOT
-    assert len((tmp_path / "out/estimates/sensor1.csv").read_text().splitlines()) > 20
+    assert len(next(tmp_path.glob("out/estimates/*.csv")).read_text().splitlines()) > 20
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,8 @@ def test_the_recording_survives_when_smf_itself_is_killed(ros, tmp_path):
     assert (tmp_path / "out/bag/metadata.yaml").exists()
 
 
-def test_lockstep_gives_the_one_process_result_under_every_simulated_fault(ros, smf, tmp_path):
+@pytest.mark.parametrize("method", ["tracking", "kalman"])
+def test_lockstep_gives_the_one_process_result_under_every_simulated_fault(ros, smf, tmp_path, method):
     faults = {
         "duration": 4,
         "loss": 0.2,
@@ -71,10 +72,12 @@ def test_lockstep_gives_the_one_process_result_under_every_simulated_fault(ros, 
         "inputs": {"ux": {"sine": {"amplitude": 1, "frequency": 2}}},
     }
     keys = changed(SQUARE, simulation=faults, plant__inputs=["ux", "uy"], sensors__c__rate=10)
-    scenario, options = write(tmp_path, keys), ("--seed", 3, "--record", "--no-report")
+    scenario = write(tmp_path, changed(keys, design={"method": method}))
+    options = ("--seed", 3, "--record", "--covariance", "--no-report")
     smf("simulate", scenario, "-o", tmp_path / "one", *options)
     ros.smf("run", scenario, "--lockstep", "-o", tmp_path / "ros", *options).wait()
     assert_same_estimates(tmp_path / "one", tmp_path / "ros")
+    assert_same_estimates(tmp_path / "one", tmp_path / "ros", tables="covariances")
     one, many = (json.loads((tmp_path / each / "run.json").read_text()) for each in ("one", "ros"))
     assert (one["links"], one["rejected"]) == (many["links"], many["rejected"])
     assert (

@@ -10,16 +10,10 @@ from sm_filters_ros.core.status import Status
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
-def freeze(drive, sensors, start):
-    frozen = drive.during(start)
-    drive.readings[np.ix_(frozen, sensors)] = drive.readings[frozen][0, sensors]
-    return drive
-
-
 @pytest.mark.parametrize("sensor", range(6))
 @pytest.mark.parametrize("start", [0, 12])
 def test_an_anchor_that_repeats_its_last_value_is_left_out(sensor, start):
-    result = freeze(Drive(HALL, 40, seed=sensor), [sensor], start).run(deploy(HALL).nodes)
+    result = Drive(HALL, 40, seed=sensor).freeze([sensor], start).run(deploy(HALL).nodes)
     assert result.is_honest()
     if start:
         assert result.rmse(3) < 0.25 and result.trusted[result.during(3)].all()
@@ -27,12 +21,12 @@ def test_an_anchor_that_repeats_its_last_value_is_left_out(sensor, start):
 
 
 def test_a_tag_that_hangs_and_repeats_every_range_is_not_trusted():
-    result = freeze(Drive(HALL, 40), list(range(6)), 12).run(deploy(HALL).nodes)
+    result = Drive(HALL, 40).freeze(list(range(6)), 12).run(deploy(HALL).nodes)
     assert not result.trusted[result.during(13)].any()
 
 
 def test_a_frozen_fix_is_left_out_and_the_velocity_sensor_carries_on():
-    result = freeze(Drive(ROVER, 50, [[0, 0], [60, 40]]), [0], 15).run(deploy(ROVER).nodes)
+    result = Drive(ROVER, 50, [[0, 0], [60, 40]]).freeze([0], 15).run(deploy(ROVER).nodes)
     assert result.greatest(3) < 3 and not result.trusted[-1].any()
     assert np.flatnonzero(result.network.filters.screen.frozen).tolist() == [0]
 
@@ -138,7 +132,7 @@ def test_the_scale_that_is_advised_includes_the_one_that_is_set(smf, tmp_path):
     ("spoil", "said"),
     [
         (scaled(1000, [3]), "the ranges of n3 seem to be in mm"),
-        (lambda drive: freeze(drive, [3], 8), "n3 repeated its last value"),
+        (lambda drive: drive.freeze([3], 8), "n3 repeated its last value"),
         (lambda drive: drive.readings[60:120].fill(np.nan), "fell silent"),
     ],
     ids=["one in mm", "frozen", "silent"],

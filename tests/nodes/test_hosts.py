@@ -123,9 +123,10 @@ def worst_rms(paths, truth, start):
     return max(map(rms, paths))
 
 
-def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tmp_path):
+@pytest.mark.parametrize("method", ["tracking", "kalman"])
+def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tmp_path, method):
     keys = changed(yaml.safe_load((CONFIG / "trolley.yaml").read_text()), period=PERIOD, links={"loss": LOSS})
-    deployment = deploy(keys)
+    deployment = deploy(changed(keys, design={"method": method}))
     deployment.write(tmp_path)
 
     def start(host, *command):
@@ -183,9 +184,8 @@ def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tm
         stamps = path[(path[:, 0] > lossy) & ((path[:, 0] < killed) | (node != "anchor2")), 0]
         assert np.diff(stamps) == pytest.approx(PERIOD, abs=1e-5), f"{node} stalled"
         assert path[-1, 0] > rejoined + 2 + WINDOW
-        assert any(
-            int(each["status"]) & Status.UNCOVERED for t, each in seen(node, "status") if cut < t < healed
-        )
+        flag = Status.UNCOVERED if method == "tracking" else Status.DEGRADED  # kalman needs only its half
+        assert any(int(each["status"]) & flag for t, each in seen(node, "status") if cut < t < healed)
     first, *_, last = (each for t, each in seen("anchor0", "status") if lossy < t < cut)
     assert (last["received.anchor1"] - first["received.anchor1"]) / (last["rounds"] - first["rounds"]) < 0.9
 

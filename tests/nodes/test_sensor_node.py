@@ -7,7 +7,7 @@ import time
 import numpy as np
 import pymap3d
 import pytest
-from networks import PAIR, SQUARE, changed, deploy, path_at, reading
+from networks import PAIR, SQUARE, changed, deploy, kalman, path_at, reading
 
 pytestmark = pytest.mark.ros
 ALONE = changed(PAIR, name="alone", sensors__right=None, sensors__left__hears=[])
@@ -310,3 +310,34 @@ def test_odom_stays_near_through_half_a_minute_of_silence_and_then_recovers(ros,
     silent = [message for message in odometry if 13 < seconds_of(message) < 40]
     assert len(silent) > 200 and max(map(error, odometry)) < 20
     assert min(message.pose.covariance[0] for message in silent) > 1
+
+
+def test_a_kalman_node_names_a_liar_and_publishes_a_covariance_that_grows_while_it_coasts(ros, start):
+    from nav_msgs.msg import Odometry
+    from rcl_interfaces.srv import DescribeParameters, ListParameters
+
+    names = ["a", "b", "c"]
+    sensors = {
+        name: {"position": {"noise": 0.05}, "gate": 5, "hears": sorted({*names} - {name})} for name in names
+    }
+    keys = kalman(PAIR, name="trio", period=0.05, sensors=sensors)
+    for name in names:
+        start(keys, name)
+    odometry, statuses = ros.listen("/trio/a/odom", Odometry), ros.listen("/trio/a/status")
+    feeds = [Sensor(ros, f"/trio/{name}/measurement") for name in names]
+    ros.says("/a", "ok")
+    feeds[2].values = [4.0, 2.0]
+    assert ros.says("/a", "do not fit: c")["sensors left out"] == "c"
+    ros.until(
+        lambda: statuses and dict(zip(statuses[-1].name, statuses[-1].position, strict=True))["left_out.c"]
+    )
+    pose = odometry[-1].pose
+    assert pose.pose.position.x == pytest.approx(1, abs=0.05) and 0 < pose.covariance[0] < 0.01
+    for feed in feeds:
+        feed.timer.cancel()
+    ros.until(lambda: 0.1 < odometry[-1].pose.covariance[0] < 100)
+    listed = ros.call(ListParameters, "/a/list_parameters", ListParameters.Request()).result.names
+    described = ros.call(
+        DescribeParameters, "/a/describe_parameters", DescribeParameters.Request(names=listed)
+    )
+    assert {each.name for each in described.descriptors if not each.description} <= {"use_sim_time"}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import yaml
-from networks import CONFIG, changed, deploy
+from networks import CONFIG, changed, deploy, kalman
 
 from sm_filters_ros.replay.log_source import LogSource
 from sm_filters_ros.scenario.faults import Downtime, Faults, Outliers
@@ -11,6 +11,7 @@ from sm_filters_ros.simulation.network import Network
 
 pytestmark = pytest.mark.data
 TROLLEY = yaml.safe_load((CONFIG / "trolley.yaml").read_text())
+CENTRAL_EKF = 0.0692  # m, of benchmarks/accuracy.py
 
 
 @pytest.fixture(scope="module")
@@ -53,3 +54,10 @@ def test_with_delay_and_loss(worst_rmse, links):
 def test_with_wild_readings_and_an_anchor_that_reads_forty_metres_too_long(worst_rmse, start):
     outliers = (Outliers("", 0.02, 20, 0, 0), Outliers("anchor2", 1, 0, 40, start, start + 20))
     assert worst_rmse(Faults(outliers=outliers)) <= 1.3 * worst_rmse(Faults())
+
+
+@pytest.mark.parametrize(
+    ("faults", "ratio"), [(Faults(), 1.05), (Faults(loss=0.3, dead=(Downtime("anchor4", 10),)), 1.15)]
+)
+def test_kalman_is_about_as_good_as_the_central_ekf(worst_rmse, faults, ratio):
+    assert worst_rmse(faults, kalman(TROLLEY)) <= ratio * CENTRAL_EKF

@@ -2,7 +2,8 @@
 
 A filter absorbs much of such a lie, so that honest sensors fit it no better than the liar does. The medians
 of their recent innovations are far less noisy than single readings. If most of those agree closely on
-another point, the filter moves there. If that point is only about as good, it is a doubt on the position.
+another point, the filter moves there. If that point is only about as good, or takes the word of sensors that
+have lied against some that have not, it is a doubt on the position.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.timing import rounds_in
 from sm_filters_ros.estimators.kalman.consensus_fit import OUTLIER_COST, Evidence, consensus_fit, prior_of
 from sm_filters_ros.estimators.kalman.filters import Filters
+from sm_filters_ros.estimators.kalman.record import LEAST_LIE
 
 _AUDIT_SEC = 0.5
 _CLOSE = 2.0  # deviations of one reading, within which a median agrees
@@ -53,12 +55,17 @@ class Audit:
         agreeing, voting, left_out = (
             channels.count_sensors(voters & each, which) for each in (~fit.outliers, True, failing)
         )
+        residuals = values - channels.read(points + fit.shift, which)[0]
+        lying = fit.outliers & (np.abs(residuals) > LEAST_LIE * channels.is_range[which])
         if 2 * agreeing <= voting:
             self.contradicted[which] = left_out > 1
-        elif agreeing > len(channels.axes):
+        elif agreeing > len(channels.axes) and lying.any():
             improvement = OUTLIER_COST * np.minimum(offsets**2 / limits, 1.0) @ voters - fit.cost
-            if improvement > OUTLIER_COST / 2 and not fit.has_rival:
+            changes_sides = (filters.records.on_probation[which] & voters & ~fit.outliers).any() and (
+                fit.outliers & ~failing
+            ).any()
+            if improvement > OUTLIER_COST / 2 and not (fit.has_rival or changes_sides):
                 filters.belief.translate(which, fit.shift)
-                filters.records.rewrite(which, voters, values - channels.read(points + fit.shift, which)[0])
+                filters.records.rewrite(which, voters, residuals)
             else:
                 self.doubt[which] = fit.shift[channels.axes]

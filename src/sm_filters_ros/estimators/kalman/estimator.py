@@ -98,7 +98,7 @@ class KalmanEstimator(JudgingEstimator):
         filters, belief, inputs = self._filters, self._filters.belief, self._of_each(self.inputs.now)
         with np.errstate(all="ignore"):  # a filter that overflows is started again
             heard = self._hear(shares, now)
-            self._correction.apply(now, self._relocation.attempt(now, self._trust.trusted))
+            self._correction.apply(now, self._relocation.attempt(now, self._trust.needs_no_fit(now)))
             if heard is not None and (
                 self._joining.max() >= 0 or (filters.partial | ~filters.coverage.determined).any()
             ):

@@ -58,6 +58,8 @@ def follow(
     if replaces.any():
         filters.start_from(which[replaces], offer.states[replaces], covariance[replaces], now + 1)
         filters.coverage.forget(which[replaces])
+        for each in which[replaces & ~agrees].tolist():
+            filters.records.start_again(each, now)
     confirmed = refines | replaces | (agrees & located & filters.partial[which])
     trust.inherit(which[confirmed], np.minimum(offer.determined_round[confirmed], now))
 

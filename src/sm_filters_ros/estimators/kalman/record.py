@@ -21,7 +21,10 @@ _EXCLUDED = 9.0  # and from which it counts for nothing
 _TYPICAL = 4.0  # one score adds no more than this to the scatter, so that outliers do not pass for noise
 _LARGEST_FACTOR = 9.0
 _USUAL_BIAS = 0.3  # m; real ranges are often off by this much, however small their noise
+LEAST_LIE = 0.5  # m; a range that is off by less is taken to be noisier than declared
 _SILENT_READINGS = 3
+_PROBATION_SEC = 3.0  # at most. It is as long as the sensor was left out.
+_PROBATION_WEIGHT = 0.15  # on its deviation
 _KEPT = 7  # innovations of each channel
 
 
@@ -40,8 +43,11 @@ class SensorRecords:
         biased = np.where(channels.is_range, _USUAL_BIAS**2 / np.maximum(channels.variances, 1e-30), 0.0)
         self.largest_factors = np.maximum(biased, _LARGEST_FACTOR)
 
+        self._longest_probation = np.ceil(_PROBATION_SEC / model.period / channels.intervals)
+
         self.heard_at = np.full(shape, -np.inf)
-        self._misfit, self._scatter = np.ones((2, *shape))
+        self._probation = np.zeros(shape)  # readings. A liar that passes through the truth seems to fit.
+        self._misfit, self._scatter, self._mild_scatter = np.ones((3, *shape))  # running means of scores
         self._failures = np.zeros(shape, dtype=np.int64)  # in a row
         self._innovations, self._entered = np.full((_KEPT, *shape), np.nan), np.zeros(shape, dtype=np.int64)
         self._places = np.arange(self.heard_at.size).reshape(shape)
@@ -50,9 +56,10 @@ class SensorRecords:
         self.overwhelmed = np.zeros(len(self.heard_at), dtype=bool)  # that factor is at its limit
 
     def forget(self, which: Mask | Integers | int) -> None:
-        self._misfit[which] = self._scatter[which] = self.variance_factor[which] = 1.0
+        self._misfit[which] = self._scatter[which] = self._mild_scatter[which] = 1.0
+        self.variance_factor[which] = 1.0
         self._failures[which], self.suspended[which], self.overwhelmed[which] = 0, False, False
-        self._innovations[:, which] = np.nan
+        self._probation[which], self._innovations[:, which] = 0.0, np.nan
 
     def condemn(self, which: int, channels: Mask) -> None:
         """Leave these out until they have fitted for a while."""
@@ -64,9 +71,22 @@ class SensorRecords:
         self._misfit[which, channels], self._failures[which, channels] = 1.0, 0
         self._innovations[:, which] = np.nan
 
-    def suspend(self, which: int, channels: Mask) -> None:
-        self.condemn(which, channels)
-        self.suspended[which] |= channels
+    def start_again(self, which: int, now: int, relapse: bool = False) -> None:
+        """The estimate that these records were kept against has proved wrong.
+
+        A few sensors that no other checks directly, such as wheels, may be what misled it.
+        """
+        channels, recent, failing = self._channels, self.recent(now)[which], self.failing[which]
+        indirect = recent & ~channels.any_of_sensor(channels.sees_position[which], which)
+        suspects = indirect & self.suspended[which]
+        fitting, contradicting = (
+            channels.count_sensors(each, which) for each in (indirect & ~failing, recent & failing)
+        )
+        if fitting < contradicting + relapse:
+            suspects = indirect & (suspects | ~failing)
+        self.forget(which)
+        self.condemn(which, suspects)
+        self.suspended[which] = suspects
 
     def fail(self, which: int, now: int, channels: Mask) -> None:
         self._failures[which] += channels
@@ -81,7 +101,7 @@ class SensorRecords:
         """As if these channels had long been off by so much."""
         scores = 1 + offsets[channels] ** 2 / self._channels.total_variances[which, channels]
         self.acquit(which, channels)
-        self.variance_factor[which] = 1.0
+        self.variance_factor[which] = self._mild_scatter[which] = 1.0
         self._misfit[which, channels] = np.minimum(scores, _WILDEST * self._leniency[which, channels])
         self._scatter[which, channels] = np.minimum(scores, _TYPICAL)
 
@@ -94,12 +114,23 @@ class SensorRecords:
             (self._failures >= self._most_failures) | (self._levels() > _EXCLUDED)
         )
 
+    @property
+    def on_probation(self) -> Mask:
+        return self._probation > 0
+
+    def strain(self, believed: Mask) -> Array:
+        """A further factor on the covariance, while the readings in use pull against each other."""
+        mean = (self._levels() * believed).sum(axis=1) / np.maximum(believed.sum(axis=1), 1)
+        return np.asarray(np.maximum(mean - 1, 1.0) ** 2)
+
     def weigh(self, now: int, tested: Mask, innovations: Array, scores: Array) -> Array:
         """Enter these readings in the record, and return each one's weight, from 0 to 1."""
         factor, step = self.variance_factor[:, None], _FORGETTING * tested
         failed = self._channels.any_of_sensor(tested & ~(scores <= self.square_gates * factor))
         self._misfit += step * (np.fmin(scores, _WILDEST * factor * self._leniency) - self._misfit)
         self._scatter += step * (np.fmin(scores, _TYPICAL * factor) - self._scatter)
+        mild = self._channels.is_range & (np.abs(innovations) < LEAST_LIE) & (scores < np.inf)
+        self._mild_scatter += step * (np.where(mild, scores, 1.0) - self._mild_scatter)
         self._failures = np.where(tested, (self._failures + 1) * failed, self._failures)
         self.heard_at[tested] = now
         self._entered += tested
@@ -107,11 +138,17 @@ class SensorRecords:
             (self._entered % _KEPT * tested.size + self._places)[tested], innovations[tested]
         )
         levels = self._levels()
-        used = tested & ~failed & ~self._channels.any_of_sensor(levels > _EXCLUDED)
-        return used * (_SUSPECT / np.maximum(levels, _SUSPECT)) ** 2
+        excluded = self._channels.any_of_sensor(levels > _EXCLUDED)
+        self._probation += tested * (excluded - 1.0 * (levels < _SUSPECT))
+        np.clip(self._probation, 0.0, self._longest_probation, out=self._probation)
+        weights = np.where(self.on_probation, _PROBATION_WEIGHT, _SUSPECT / np.maximum(levels, _SUSPECT))
+        return (tested & ~failed & ~excluded) * weights**2
 
     def review(self, voters: Mask) -> None:
-        """Set the variance factor by the median voter, or by the better half if they are evenly split."""
+        """Set the variance factor by the median voter, or by the better half if they are evenly split.
+
+        Ranges that are a little off all count. Else the filter would settle on the few that happen to agree.
+        """
         self.suspended &= self._channels.any_of_sensor(self._levels() > _SUSPECT)
         count = voters.sum(axis=1)
         median = np.where(voters, self._scatter, np.inf).argsort(axis=1)[
@@ -120,7 +157,9 @@ class SensorRecords:
         scatter, largest = (
             each[np.arange(len(count)), median] for each in (self._scatter, self.largest_factors)
         )
-        self.variance_factor = np.where(count > 0, np.clip(scatter - 1, 1.0, largest), self.variance_factor)
+        mild = (self._mild_scatter * voters).sum(axis=1) / np.maximum(count, 1)
+        factor = np.clip(np.maximum(scatter, mild) - 1, 1.0, largest)
+        self.variance_factor = np.where(count > 0, factor, self.variance_factor)
         self.overwhelmed = (count > 0) & (scatter - 1 > largest)
 
     def _levels(self) -> Array:

@@ -14,13 +14,13 @@ from sm_filters_ros.core.timing import rounds_in
 from sm_filters_ros.estimators.kalman.consensus_fit import Evidence, Fit, Prior, consensus_fit, prior_of
 from sm_filters_ros.estimators.kalman.coverage import outside_area
 from sm_filters_ros.estimators.kalman.filters import Filters
+from sm_filters_ros.estimators.kalman.record import LEAST_LIE
 
 _ATTEMPT_SEC, _MOST_ROUNDS = 0.1, 5  # between attempts
 _QUICK_FAILURES, _SLOWER = 5, 5  # after so many attempts in vain, it tries that much less often
 _SPEED = 0.5  # m/s that a vehicle is taken to move between readings, and as much again after each failure
 _MOST_SPEED = 10.0
-_LEAST_DISAGREEMENT = 0.5  # m, of a range
-_FAR = 5.0  # deviations from the belief, beyond which a fit contradicts it
+_FAR = 3.5  # deviations from the belief, beyond which a fit contradicts it
 _AGAIN_SEC = 5.0  # within which a second contradiction is no accident
 _MOST_WIDENING = 256.0
 
@@ -68,7 +68,7 @@ class Relocation:
         speed = min(_SPEED * (1 + self._failures[which]), _MOST_SPEED) * filters.model.period
         moved = speed * (ages - np.median(ages[voters])) * (voters & channels.sees_position[which])
         variances = np.maximum(variances + moved**2, 1e-30)
-        least = channels.is_range[which] * _LEAST_DISAGREEMENT**2
+        least = channels.is_range[which] * LEAST_LIE**2
         return Evidence(
             voters, values, variances, np.maximum(records.square_gates[which] * variances, least), points
         )
@@ -90,11 +90,10 @@ class Relocation:
         if not (too_wide or agreeing > believed) or self._should_wait(which, now, fit, prior):
             return None
         self._failures[which], self._waiting_since[which] = 0, np.inf
-        far = (fit.shift**2 > _FAR**2 * (prior.deviations**2 + np.diag(fit.covariance))).any()
-        if too_wide and not far:
-            belief.move(which, fit.shift)
-        else:
+        if (fit.shift**2 > _FAR**2 * (prior.deviations**2 + np.diag(fit.covariance))).any():
             self._restart(which, now, prior.point + fit.shift)
+        elif too_wide:
+            belief.move(which, fit.shift)
         records.acquit(which, evidence.voters & ~fit.outliers)
         records.condemn(which, fit.outliers & (failing | (not too_wide)))
         filters.coverage.forget(which)
@@ -114,16 +113,10 @@ class Relocation:
 
     def _restart(self, which: int, now: int, point: Array) -> None:
         filters = self._filters
-        belief, channels, records = filters.belief, filters.channels, filters.records
-        relapse = now - self._restarted_at[which] < self._again[which]
-        recent, failing = records.recent(now)[which], records.failing[which]
-        records.forget(which)
+        belief, relapse = filters.belief, bool(now - self._restarted_at[which] < self._again[which])
+        filters.records.start_again(which, now, relapse)
         if relapse:
-            # A few sensors that no other checks directly, such as wheels, may be what keeps misleading it.
             self.relapsed_at[which] = now
-            fitting = recent & ~failing & ~channels.any_of_sensor(channels.sees_position[which], which)
-            if channels.count_sensors(fitting, which) <= channels.count_sensors(recent & failing, which):
-                records.suspend(which, fitting)
         self._widening[which] = min(4 * self._widening[which], _MOST_WIDENING) if relapse else 1.0
         self._restarted_at[which] = now
         states = np.zeros(belief.size) if filters.positions else belief.states[which].copy()

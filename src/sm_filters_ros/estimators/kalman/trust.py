@@ -26,6 +26,7 @@ class Trust:
         self.covered, self.inconsistent, self.trusted, self._precise = np.zeros(
             (4, filters.count), dtype=bool
         )
+        self._strain = np.ones(filters.count)
         self.last_seen = np.zeros((filters.count, len(filters.positions)))
         self._farthest = max(float(np.linalg.norm(np.ptp(filters.known.plant.area, axis=1))), _FARTHEST)
         self._only_ranges = (filters.channels.is_range | (filters.channels.sensors < 0)).all(axis=1)
@@ -39,6 +40,10 @@ class Trust:
     def inherit(self, which: Integers, determined_round: Array) -> None:
         self._inherited_round[which] = np.maximum(self._inherited_round[which], determined_round)
         self.determined_round[which] = np.maximum(self.determined_round[which], determined_round)
+
+    def needs_no_fit(self, now: int) -> Mask:
+        """It is trusted, or has just taken a neighbour's estimate, which its readings have yet to judge."""
+        return self.trusted | (self._inherited_round > now - self._filters.model.silence_rounds)
 
     def review(self, now: int) -> None:
         filters = self._filters
@@ -55,7 +60,8 @@ class Trust:
         )
         coverage.determined &= ~coverage.contradicted
 
-        variances, tolerance = filters.variances, filters.known.tolerance
+        self._strain = records.strain(voters & ~records.failing)
+        variances, tolerance = filters.variances * self._strain[:, None], filters.known.tolerance
         variances[:, filters.positions] += self._audit.doubt**2
         size = (variances[:, tolerance > 0] / tolerance[tolerance > 0] ** 2).sum(axis=1)
         self._precise = size <= np.where(self._precise, 1.0, _RELUCTANCE)
@@ -68,13 +74,15 @@ class Trust:
         self.inconsistent = (self.contradicted_round > lately) & ~(supported & filters.partial)
         self.covered = supported & self._precise
         self.trusted = self.covered & ~self.inconsistent
-        seen = supported & ~self.inconsistent
+        seen = self.covered | (supported & ~self.inconsistent)
         self.last_seen[seen] = belief.states[seen][:, filters.positions]
 
     def covariance(self) -> Array:
         """Of the states: the filter's own, and more for whatever that does not allow for."""
         filters, doubt = self._filters, self._audit.doubt
-        factors = filters.records.variance_factor * np.where(self.inconsistent, _INCONSISTENT_FACTOR, 1.0)
+        factors = filters.records.variance_factor * np.where(
+            self.inconsistent, _INCONSISTENT_FACTOR, self._strain
+        )
         covariance = filters.belief.state_covariance * factors[:, None, None]
         if filters.channels.has_ranges:
             doubt = doubt + filters.coverage.doubt * ~self.trusted[:, None]

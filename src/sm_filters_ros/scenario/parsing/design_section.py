@@ -48,7 +48,7 @@ def _method(check: Checker, scenario: ScenarioKeys) -> str:
     method = keys.method or ("ellipsoid" if scenario.plant.next else usual)
     for key in sorted(keys.model_fields_set - {"method", *METHODS[method].settings}):
         raise check.error(("design", key), f'"{key}" does not apply to method {method}. Remove it.')
-    message = f"method {method} does not take range sensors. Use method: kalman or tracking."
+    message = f"method {method} does not take range sensors. Use method: tracking or kalman."
     check.require(METHODS[method].takes_ranges or not has_ranges, place, message)
     message = f"method {method} needs the plant in continuous time. Give `drift`, or use ellipsoid or kalman."
     check.require(method in ("ellipsoid", "kalman") or not scenario.plant.next, ("plant", "next"), message)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from live_rig import TODAY
-from networks import changed, deploy, write
+from networks import changed, deploy, kalman, write
 from scipy.integrate import solve_ivp
 
 from sm_filters_ros import InputError, load_scenario
@@ -74,8 +74,18 @@ def rmse(keys, seconds, plant=None):
         (alone(CUBIC, method="mean_square"), 0.1),
         (MOTOR, 0.2),
         (alone(MOTOR, method="mean_square"), 0.2),
+        (kalman(CUBIC), 0.1),
+        (kalman(MOTOR), 0.2),
     ],
-    ids=["cubic", "cubic with no region", "cubic by mean_square", "motor", "motor by mean_square"],
+    ids=[
+        "cubic",
+        "no region",
+        "cubic, mean_square",
+        "motor",
+        "motor, mean_square",
+        "cubic, kalman",
+        "motor, kalman",
+    ],
 )
 def test_a_plant_that_is_quick_against_the_period_is_followed(keys, bound):
     assert rmse(keys, 6) < bound
@@ -124,12 +134,15 @@ LINEAR_CIRCUIT = changed(CIRCUIT, plant__drift__v="-40*v - 160000*x + 160000*u +
         CIRCUIT,
         changed(LINEAR_CIRCUIT, design={"method": "tracking"}),
         alone(LINEAR_CIRCUIT, method="ellipsoid"),
+        kalman(CIRCUIT),
     ],
     ids=lambda keys: keys["design"]["method"],
 )
 def test_an_input_that_moves_in_a_line_is_followed_far_better_than_when_it_is_held(keys):
     held = changed(keys, plant__inputs=["u"])
-    assert rmse(keys, 3) < min(0.7 * rmse(held, 3, plant=keys), 0.0055)
+    assert rmse(keys, 3) < min(
+        0.7 * rmse(held, 3, plant=keys), 0.0035 if keys["design"]["method"] == "kalman" else 0.0055
+    )
 
 
 @pytest.mark.parametrize(
@@ -145,9 +158,10 @@ def test_every_method_takes_an_input_that_moves_in_a_line(design):
     assert rmse(ramped, 10) < rmse(keys, 10, plant=ramped)
 
 
+@pytest.mark.parametrize("method", ["tracking", "kalman"])
 @pytest.mark.parametrize("input_first", [True, False])
-def test_a_live_node_amends_its_estimate_as_one_process_does(input_first):
-    deployment, rows = deploy(alone(LINEAR_CIRCUIT, method="tracking")), []
+def test_a_live_node_amends_its_estimate_as_one_process_does(input_first, method):
+    deployment, rows = deploy(alone(LINEAR_CIRCUIT, method=method)), []
     period_ns, block = deployment.model.period_ns, PlantSimulator(deployment.plant_parameters, 0).block(50)
     block.inputs[0] = 0.0  # a live node has no time yet to put the first in
 
