@@ -180,13 +180,14 @@ def outdoors(folder: Path) -> None:
         fixed, kalman = (
             Flight.recorded(folder / run / "scenario.yaml", folder / run, method) for method in ("", "kalman")
         )
-        # From the area's centre, a plain EKF takes many seconds to find a vehicle so near the anchors.
+        ours, lost = network_error(kalman, Faults()), central(fixed).errors(fixed, Faults())[0]
+        # From the area's centre, a plain EKF may take many seconds to find the vehicle.
         fixed.model.start[:2], fixed.model.P = fixed.truth[0, 1:], np.eye(4)
-        ekf, ours = central(fixed).errors(fixed, Faults())[0], network_error(kalman, Faults())
-        rows.append(
-            [run, *(f"{each:.3f}" for each in (ekf, ours, ours / ekf, network_error(fixed, Faults())))]
-        )
-    print_table(["outdoors: worst RMSE, m", "central EKF", "`kalman`", "their ratio", "`tracking`"], rows)
+        told = central(fixed).errors(fixed, Faults())[0]
+        figures = ours, lost, ours / lost, told, ours / told, network_error(fixed, Faults())
+        rows.append([run, *(f"{each:.3f}" for each in figures)])
+    headings = ["`kalman`", "central EKF", "ratio", "the same, started at the truth", "ratio", "`tracking`"]
+    print_table(["outdoors: worst RMSE, m", *headings], rows)
 
 
 def main() -> None:

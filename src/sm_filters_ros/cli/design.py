@@ -89,7 +89,9 @@ def in_words(summary: Mapping[str, Any]) -> str:
         split = f"Losing any one of these splits the graph: {critical}." if critical else ""
         lines += ["", textwrap.fill(split or "No single node or link splits the graph.", 100)]
     if "map" in summary and (errors := [each for row in summary["map"]["rms"] for each in row if each]):
-        lines += [f"Over the area, expect an rms error from {min(errors):g} to {max(errors):g}."]
+        lines += [
+            f"Where the position is determined, expect an rms error from {min(errors):g} to {max(errors):g}."
+        ]
     if nodes := summary.get("nodes"):
         central = figure(summary["central_rms"])
         rows = [

@@ -47,7 +47,8 @@ def require_tractable(scenario: Scenario, model: LinearModel) -> None:
         raise DesignError(
             f"{scenario.path}: too large to design: {len(rows)} nodes of {n} states"
             + f", with a delay of {delay} rounds," * bool(delay)
-            + f" have {size} errors, and the limit for this network is {limit}. {fix}."
+            + f" have {size} errors, and the limit for this network is {limit}. {fix}. "
+            "Method kalman has no such limit."
         )
     if sum(rows) > _MOST_INNOVATIONS or sum((n * each) ** 2 for each in rows) > _MOST_CURVATURE:
         links = sum(len(sensor.hears) for sensor in scenario.sensors)
