@@ -92,14 +92,15 @@ class _Run:
         left_out = [
             name for name in self.nodes if name in self.rejected or self._facts.get("frozen", {}).get(name)
         ]
-        if self._facts.get("design", {}).get("determined", 1) < 1:
-            cause = "the sensors do not determine the position everywhere. See the map of `smf design`"
-        elif silent := [name for name in silent if name not in left_out]:
+        limited = [name for name, each in self._facts.get("ranges", {}).items() if each.get("reach")]
+        if self._facts.get("design", {}).get("warnings"):
+            cause = "the sensors or the links do not suffice everywhere. See the warnings of `smf design`"
+        elif silent := [name for name in silent if name not in (*left_out, *limited)]:
             cause = f"{listed(silent)} fell silent. Check their sources and reach"
         elif left_out:
             cause = f"{listed(left_out)} had to be left out. Mend those sensors"
         elif "nis" in self._facts:
-            cause = "the readings were too few or too coarse. Check the links, or raise `design.tolerance`"
+            cause = "readings were too few or coarse. Check sensors and links, or raise `design.tolerance`"
         else:
             cause = "too few readings or shares came. Check each sensor's `rate`, and the links"
         return f"the estimates were not to be trusted for {time:.0%} of the run, since {cause}."

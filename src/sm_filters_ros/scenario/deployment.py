@@ -127,5 +127,6 @@ class Deployment:
                     "bias": float(channel.bias),
                     "height": abs(above) ** 0.5,
                     "scale": scale[index],
+                    "reach": float(channel.reach),
                 }
         return {}

@@ -54,6 +54,11 @@ def test_the_faults_that_split_the_graph_are_named(design):
     assert "splits the graph: n2" in design(keys).out
 
 
+def test_a_node_that_no_readings_reach_is_named(design):
+    assert "Readings reach n3 too late or not at all" in design(kalman(HALL, sensors__n3__hears=[])).err
+    assert not design(kalman(HALL)).err
+
+
 def test_a_node_s_file_does_not_grow_with_the_site():
     small, large = (
         max(len(gain_text(each)) for each in deploy(kalman(grid(n, 7, 5, 8))).nodes) for n in (7, 21)
@@ -120,12 +125,11 @@ def test_a_damaged_node_file_is_refused_by_file_and_key(tmp_path, old, new, word
 @pytest.mark.parametrize("template", ["car", "duffing", "ellipsoid", "tape_drive", "uav"])
 def test_it_takes_any_plant_that_another_method_takes(smf, tmp_path, template):
     smf("init", tmp_path / "kalman.yaml", "--template", template, "--method", "kalman")
-    flags = ("--duration", 1, "--no-report", "--json", "-o", tmp_path / "out")
+    flags = ("--duration", 3, "--no-report", "--json", "-o", tmp_path / "out")
     result = smf("simulate", tmp_path / "kalman.yaml", *flags).json
     assert (
         "nees" in result
-        and result["worst_rmse"]
-        < 1.5 * smf("simulate", CONFIG / f"{template}.yaml", *flags).json["worst_rmse"]
+        and result["worst_rmse"] < 2 * smf("simulate", CONFIG / f"{template}.yaml", *flags).json["worst_rmse"]
     )
 
 

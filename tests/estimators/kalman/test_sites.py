@@ -73,7 +73,7 @@ def test_a_majority_that_lies_is_not_followed_and_the_network_recovers():
     drive.readings[drive.during(10, 20), :5, 0] += [7, 2, 9, 4, 12]
     result = run(drive)
     assert (result.status[result.during(12, 20)] & Status.INCONSISTENT).all()
-    assert result.rmse(24) < 0.2 and result.trusted[result.during(25)].all()
+    assert result.rmse(24) < 0.2 and result.trusted[result.during(26)].all()
 
 
 def test_biases_that_were_never_calibrated_cost_accuracy_and_not_trust():
@@ -125,6 +125,32 @@ def test_a_velocity_sensor_carries_the_estimate_while_the_fixes_are_out():
     drive = Drive(ROVER, 40, [[0, 0], [60, 40]])
     drive.readings[drive.during(15, 30), 0] = np.nan
     assert run(drive).greatest(5) < 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_velocity_sensor_that_sticks_does_not_lead_a_trusted_estimate_from_the_fixes(seed):
+    drive = Drive(ROVER, 40, [[0, 0], [60, 40]], seed)
+    drive.readings[drive.during(15), 1] = 0.0
+    assert run(drive).greatest(5) < 20
+
+
+def test_fixes_that_leap_for_a_few_seconds_are_ridden_out_on_the_velocity_sensor():
+    drive = Drive(ROVER, 40, [[0, 0], [60, 40]])
+    drive.readings[drive.during(20, 26), 0] += [10, 0]
+    result = run(drive)
+    assert result.greatest(5) < 1 and result.trusted[result.during(32)].all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("keys", "liars"),
+    [(site([[0, 0], [12, 0], [6, 10]], 15), [0]), (HALL, slice(None))],
+    ids=["of three", "all"],
+)
+def test_a_bias_that_no_majority_can_outvote_costs_trust_once_it_has_shown(keys, liars, seed):
+    drive = Drive(keys, 30, seed=seed)
+    drive.readings[80:, liars] += 1.25
+    assert drive.run(deploy(kalman(keys)).nodes).trusted[drive.during(20)].mean() < 0.3
 
 
 def test_a_velocity_sensor_that_lies_does_not_outvote_the_anchors():

@@ -29,7 +29,7 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
     figures["tolerance"] = (
         float(site.tolerance.max()) if scenario.plant.vehicle else scenario.design.tolerance
     )
-    return Draft(nodes, figures={**figures, "warnings": _warnings(figures)})
+    return Draft(nodes, figures={**figures, "warnings": _of_places(figures) + _of_nodes(scenario, figures)})
 
 
 def prove(
@@ -51,7 +51,18 @@ def prove(
     return proof
 
 
-def _warnings(figures: Mapping[str, Any]) -> list[str]:
+def _of_nodes(scenario: Scenario, figures: Mapping[str, Any]) -> list[str]:
+    tolerance, nodes = figures["tolerance"] or np.inf, figures.get("nodes", {})
+    poor = [name for name in scenario.nodes if name not in nodes or nodes[name]["predicted_rms"] > tolerance]
+    if not (poor and figures["determined"]):
+        return []
+    return [
+        f"Readings reach {listed(poor)} too late or not at all, so those nodes will often be `uncovered`. "
+        "Add links to `hears`, or shorten the period. If a larger error will do, raise `design.tolerance`."
+    ]
+
+
+def _of_places(figures: Mapping[str, Any]) -> list[str]:
     if figures["determined"] == 1:
         return []
     fix = "If a larger error will do, raise `design.tolerance`."

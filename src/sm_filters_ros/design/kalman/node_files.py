@@ -138,16 +138,10 @@ def _tolerance(scenario: Scenario, start: Array) -> Array:
 
 
 def _position_tolerance(scenario: Scenario, axes: Sequence[str]) -> float:
-    """Sensors that are coarser than the usual tolerance set their own."""
-    channels = [
-        (sensor, each)
+    gnss = any(
+        not each.anchor and (each.noise >= _GNSS_NOISE or sensor.request.source.datum)
         for sensor in scenario.sensors
         for each in sensor.channels
         if each.expression.variables & set(axes)
-    ]
-    gnss = any(
-        not each.anchor and (each.noise >= _GNSS_NOISE or sensor.request.source.datum)
-        for sensor, each in channels
     )
-    finest = min((float(each.noise) for _, each in channels), default=0.0)
-    return max(_GNSS_TOLERANCE if gnss else _TOLERANCE, finest)
+    return _GNSS_TOLERANCE if gnss else _TOLERANCE

@@ -2,7 +2,7 @@
 
 It is the steady Kalman filter of a vehicle that stays near each point, with the sensors in reach of it. Any
 other plant is linearised at its origin. No share is lost, a slow sensor's information is spread evenly,
-and a drifting bias counts as noise.
+and a drifting bias is not averaged away.
 """
 
 from __future__ import annotations
@@ -103,6 +103,7 @@ class Outlook:
         """The rms error with every reading at once. It is infinite where that would not be trusted."""
         answering, variances, rows = self._readings(points)
         covariance, tolerance = self._settled(np.swapaxes(rows, 1, 2) @ rows), self._site.tolerance
+        covariance = self._between_readings(covariance) + self._of_drift(rows, variances)
         judged = np.diagonal(covariance, axis1=1, axis2=2)[:, tolerance > 0] / tolerance[tolerance > 0] ** 2
         trusted = judged.sum(axis=1) <= 1
         if self._channels.has_ranges:
@@ -121,7 +122,8 @@ class Outlook:
             :, self._channels.sensors[0]
         ]
         squares, central = np.zeros(len(lags)), 0.0
-        for rows in self._readings(points[chosen])[2]:
+        _, variances, every = self._readings(points[chosen])
+        for rows, drift in zip(every, self._of_drift(every, variances), strict=True):
             rows, late = rows[rows.any(axis=1)], lags[:, rows.any(axis=1)]
             each = (rows[:, :, None] * rows[:, None]).reshape(len(rows), self._A.size)
             covariance = self._settled((np.isfinite(late) @ each).reshape(-1, *self._A.shape))
@@ -129,13 +131,28 @@ class Outlook:
                 information = ((late <= age) @ each).reshape(covariance.shape)
                 updated = _solve(np.eye(len(self._A)) + covariance @ information, covariance)
                 covariance = self._A @ updated @ self._A.T + self._Q
-            squares += self._rms(covariance) ** 2 / len(chosen)
-            central += self._rms(self._settled((rows.T @ rows)[None]))[0] ** 2 / len(chosen)
+            squares += self._rms(self._between_readings(covariance) + drift) ** 2 / len(chosen)
+            at_once = self._between_readings(self._settled((rows.T @ rows)[None]))
+            central += self._rms(at_once + drift)[0] ** 2 / len(chosen)
         errors = {name: float(np.sqrt(each)) for name, each in zip(scenario.nodes, squares, strict=True)}
         nodes = {
             name: {"predicted_rms": rms, "limit_rms": rms} for name, rms in errors.items() if rms < np.inf
         }
         return {"central_rms": float(np.sqrt(central)), "nodes": nodes}
+
+    def _between_readings(self, covariance: Array) -> Array:
+        """If every sensor is slower than the period, the estimate coasts for half an interval on average."""
+        for _ in range(min(int(self._channels.intervals.min() - 1) // 2, 1000)):
+            covariance = self._A @ covariance @ self._A.T + self._Q
+        return covariance
+
+    def _of_drift(self, rows: Array, variances: Array) -> Array:
+        """The covariance that drifting biases give a least-squares fit."""
+        sizes = self._channels.drift_sizes / np.sqrt(variances * self._channels.intervals)
+        if not sizes.any():
+            return np.zeros((len(rows), *self._A.shape))
+        effects = np.linalg.pinv(np.nan_to_num(rows), rcond=1e-3) * sizes[:, None]
+        return np.asarray(effects @ np.swapaxes(effects, 1, 2))
 
     def _settled(self, information: Array) -> Array:
         """The predicted covariance of the steady filter, by the doubling algorithm."""

@@ -14,12 +14,14 @@ from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.timing import rounds_in
 from sm_filters_ros.estimators.kalman.consensus_fit import OUTLIER_COST, Evidence, consensus_fit, prior_of
 from sm_filters_ros.estimators.kalman.filters import Filters
+from sm_filters_ros.estimators.kalman.protection import common_bias_doubt, steady_doubt
 from sm_filters_ros.estimators.kalman.record import LEAST_LIE
 
 _AUDIT_SEC = 0.5
 _CLOSE = 2.0  # deviations of one reading, within which a median agrees
 _CLOSE_RANGE = 0.2  # m, likewise
 _FEWEST = 3  # voters
+_OF_MEDIAN = 0.25  # its variance, over that of one reading
 
 
 class Audit:
@@ -39,10 +41,41 @@ class Audit:
             return
         self._last, offsets, failing = now // self._every, filters.records.offsets(), filters.records.failing
         self.forget(np.ones(filters.count, dtype=bool))
-        voters = voters & (offsets == offsets) & (filters.channels.gates > 0) & (self._limits > 0)
+        voters = (
+            voters
+            & (offsets == offsets)
+            & (filters.channels.gates > 0)
+            & (filters.channels.total_variances > 0)
+        )
         uneasy = (voters & ~failing & (offsets**2 > self._limits / 2)).any(axis=1)
-        for which in np.flatnonzero(uneasy & (filters.channels.count_sensors(voters) >= _FEWEST)).tolist():
-            self._examine(which, now, voters[which], np.nan_to_num(offsets[which]), failing[which])
+        for which in np.flatnonzero(uneasy).tolist():
+            own = voters[which], np.nan_to_num(offsets[which]), failing[which]
+            self.doubt[which] = self._protection(which, *own)
+            if filters.channels.count_sensors(voters[which], which) >= _FEWEST:
+                self._examine(which, now, *own)
+
+    def _protection(self, which: int, voters: Mask, offsets: Array, failing: Mask) -> Array:
+        filters, channels = self._filters, self._filters.channels
+        points = np.tile(filters.belief.mean[which, filters.belief.observed], (len(voters), 1))
+        gradients, variances = (
+            channels.read(points, which)[1][:, channels.axes],
+            channels.total_variances[which],
+        )
+        believed, ranges = (
+            voters & ~failing & channels.sees_position[which],
+            voters & channels.is_range[which],
+        )
+        if not believed.any() or len(channels.axes) < len(filters.positions):
+            return np.zeros(len(filters.positions))
+        weights = np.sqrt(variances[believed].min() / variances[believed] + 1e-12)
+        noise = _OF_MEDIAN * variances[believed].min()
+        doubt = steady_doubt(gradients[believed] * weights[:, None], offsets[believed] * weights, noise)
+        if (ranges & failing).any():
+            return _longer(
+                doubt,
+                common_bias_doubt(gradients[ranges], offsets[ranges], 2 * self._limits[which, ranges].max()),
+            )
+        return doubt
 
     def _examine(self, which: int, now: int, voters: Mask, offsets: Array, failing: Mask) -> None:
         filters, limits = self._filters, self._limits[which] + 1e-30
@@ -59,7 +92,7 @@ class Audit:
         lying = fit.outliers & (np.abs(residuals) > LEAST_LIE * channels.is_range[which])
         if 2 * agreeing <= voting:
             self.contradicted[which] = left_out > 1
-        elif agreeing > len(channels.axes) and lying.any():
+        elif agreeing > len(channels.axes) and (lying.any() or not fit.outliers.any()):
             improvement = OUTLIER_COST * np.minimum(offsets**2 / limits, 1.0) @ voters - fit.cost
             changes_sides = (filters.records.on_probation[which] & voters & ~fit.outliers).any() and (
                 fit.outliers & ~failing
@@ -67,5 +100,10 @@ class Audit:
             if improvement > OUTLIER_COST / 2 and not (fit.has_rival or changes_sides):
                 filters.belief.translate(which, fit.shift)
                 filters.records.rewrite(which, voters, residuals)
+                self.doubt[which] = 0.0
             else:
-                self.doubt[which] = fit.shift[channels.axes]
+                self.doubt[which] = _longer(self.doubt[which], fit.shift[channels.axes])
+
+
+def _longer(one: Array, other: Array) -> Array:
+    return one if one @ one > other @ other else other

@@ -39,6 +39,8 @@ def follow(
     heard = np.fmax.reduce(np.minimum(offers.contradicted_round, now), axis=1, initial=NEVER)
     np.maximum(trust.contradicted_round, heard, out=trust.contradicted_round, where=willing)
     variances = filters.variances
+    if filters.channels.has_ranges:  # an estimate that may be the mirror image is worse than it looks
+        variances[:, filters.positions] += filters.coverage.doubt**2
     which, offer = _choose(offers, variances, willing, joining, lately)
     if not len(which):
         return

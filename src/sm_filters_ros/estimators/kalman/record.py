@@ -25,6 +25,7 @@ LEAST_LIE = 0.5  # m; a range that is off by less is taken to be noisier than de
 _SILENT_READINGS = 3
 _PROBATION_SEC = 3.0  # at most. It is as long as the sensor was left out.
 _PROBATION_WEIGHT = 0.15  # on its deviation
+_JUMP = 2.0  # m
 _KEPT = 7  # innovations of each channel
 
 
@@ -51,6 +52,7 @@ class SensorRecords:
         self._failures = np.zeros(shape, dtype=np.int64)  # in a row
         self._innovations, self._entered = np.full((_KEPT, *shape), np.nan), np.zeros(shape, dtype=np.int64)
         self._places = np.arange(self.heard_at.size).reshape(shape)
+        self.jumped = np.zeros(shape, dtype=bool)  # it fitted until it last began to fail, and then leapt
         self.suspended = np.zeros(shape, dtype=bool)  # left out, with no vote, until it fits again
         self.variance_factor = np.ones(len(self.heard_at))
         self.overwhelmed = np.zeros(len(self.heard_at), dtype=bool)  # that factor is at its limit
@@ -127,6 +129,9 @@ class SensorRecords:
         """Enter these readings in the record, and return each one's weight, from 0 to 1."""
         factor, step = self.variance_factor[:, None], _FORGETTING * tested
         failed = self._channels.any_of_sensor(tested & ~(scores <= self.square_gates * factor))
+        began = failed & (self._failures == 0)
+        if np.count_nonzero(began):
+            self.jumped[began] = ((self._levels() < _SUSPECT) & (np.abs(innovations) > _JUMP))[began]
         self._misfit += step * (np.fmin(scores, _WILDEST * factor * self._leniency) - self._misfit)
         self._scatter += step * (np.fmin(scores, _TYPICAL * factor) - self._scatter)
         mild = self._channels.is_range & (np.abs(innovations) < LEAST_LIE) & (scores < np.inf)

@@ -23,6 +23,7 @@ _MOST_SPEED = 10.0
 _FAR = 3.5  # deviations from the belief, beyond which a fit contradicts it
 _AGAIN_SEC = 5.0  # within which a second contradiction is no accident
 _MOST_WIDENING = 256.0
+_JUMP_SEC = 15.0  # for which a lone fix that has leapt is doubted, at most
 
 
 class Relocation:
@@ -33,15 +34,19 @@ class Relocation:
             rounds_in(_AGAIN_SEC, period_ns), 10 * filters.channels.intervals.max(axis=1)
         )
         self._failures, self._waiting_since, self._restarted_at, self._widening = np.zeros((4, filters.count))
+        self._started_at = np.full(filters.count, np.inf)
         self.relapsed_at = np.zeros(filters.count)  # when a filter was last contradicted for a second time
 
     def forget(self, which: Mask) -> None:
         self._failures[which], self._widening[which], self._waiting_since[which] = 0, 1.0, np.inf
+        self._started_at[which] = np.inf
         self._restarted_at[which] = self.relapsed_at[which] = -np.inf
 
     def attempt(self, now: int, trusted: Mask) -> dict[int, Fit]:
         """Move each filter that needs it to the point that most voters agree on. Returns those fits."""
         filters = self._filters
+        np.minimum(self._started_at, now, out=self._started_at)
+        self._waiting_since[trusted] = np.inf
         if now % self._every or trusted.all():
             return {}
         unused = filters.readings.unused(now).counts > 0
@@ -89,6 +94,8 @@ class Relocation:
             return None
         if not (too_wide or agreeing > believed) or self._should_wait(which, now, fit, prior):
             return None
+        if voting == 1 and self._outlasts_jump(which, now, evidence.voters):
+            return None
         self._failures[which], self._waiting_since[which] = 0, np.inf
         if (fit.shift**2 > _FAR**2 * (prior.deviations**2 + np.diag(fit.covariance))).any():
             self._restart(which, now, prior.point + fit.shift)
@@ -98,6 +105,16 @@ class Relocation:
         records.condemn(which, fit.outliers & (failing | (not too_wide)))
         filters.coverage.forget(which)
         return fit
+
+    def _outlasts_jump(self, which: int, now: int, voters: Mask) -> bool:
+        """A lone fix that leaps is doubted while others carry the estimate, for up to half its age."""
+        records = self._filters.records
+        carried = (records.recent(now)[which] & ~voters & ~records.failing[which]).any()
+        if not (carried and (records.jumped[which] & voters).any()):
+            return False
+        since = self._waiting_since[which] = min(self._waiting_since[which], now)
+        age = since - max(self._started_at[which], self._restarted_at[which])
+        return bool(now - since < min(age / 2, _JUMP_SEC / self._filters.model.period))
 
     def _should_wait(self, which: int, now: int, fit: Fit, prior: Prior) -> bool:
         """More readings may yet choose between rivals. If none come, any rival near the area will do."""

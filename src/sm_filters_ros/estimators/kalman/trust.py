@@ -12,6 +12,7 @@ from sm_filters_ros.estimators.kalman.relocation import Relocation
 NEVER = -1e18
 _RELUCTANCE = 0.8  # of the tolerance, below which an estimate that was not trusted is so again
 _INCONSISTENT_FACTOR = 1e4  # on the covariance, which then says nothing
+_SUSPICION_GROWTH, _LONGEST_SUSPICION_SEC = 4.0, 20.0
 _FARTHEST = 50.0  # m, or the size of the area if that is more
 
 
@@ -26,7 +27,11 @@ class Trust:
         self.covered, self.inconsistent, self.trusted, self._precise = np.zeros(
             (4, filters.count), dtype=bool
         )
-        self._strain = np.ones(filters.count)
+        self._strain, self._suspicion_sec, self._reviewed_at = (
+            np.ones(filters.count),
+            np.zeros(filters.count),
+            0,
+        )
         self.last_seen = np.zeros((filters.count, len(filters.positions)))
         self._farthest = max(float(np.linalg.norm(np.ptp(filters.known.plant.area, axis=1))), _FARTHEST)
         self._only_ranges = (filters.channels.is_range | (filters.channels.sensors < 0)).all(axis=1)
@@ -35,6 +40,7 @@ class Trust:
         self.determined_round[which] = self.contradicted_round[which] = self._inherited_round[which] = NEVER
         self.covered[which] = self.inconsistent[which] = self.trusted[which] = self._precise[which] = False
         self.last_seen[which] = self._filters.belief.states[which][:, self._filters.positions]
+        self._suspicion_sec[which] = 0.0
         self._audit.forget(which)
 
     def inherit(self, which: Integers, determined_round: Array) -> None:
@@ -64,7 +70,7 @@ class Trust:
         variances, tolerance = filters.variances * self._strain[:, None], filters.known.tolerance
         variances[:, filters.positions] += self._audit.doubt**2
         size = (variances[:, tolerance > 0] / tolerance[tolerance > 0] ** 2).sum(axis=1)
-        self._precise = size <= np.where(self._precise, 1.0, _RELUCTANCE)
+        self._precise = (size <= np.where(self._precise, 1.0, _RELUCTANCE)) & ~self._suspect(now, voters)
         self.determined_round[coverage.determined & self._precise] = now
         self.contradicted_round[coverage.contradicted] = now
         # A node that knows only some of the sensors may be outvoted among those, and yet be right.
@@ -76,6 +82,21 @@ class Trust:
         self.trusted = self.covered & ~self.inconsistent
         seen = self.covered | (supported & ~self.inconsistent)
         self.last_seen[seen] = belief.states[seen][:, filters.positions]
+
+    def _suspect(self, now: int, voters: Mask) -> Mask:
+        """With few ranges to check each other, a lie fits them all at some places. So doubt lingers."""
+        filters, axes = self._filters, len(self._filters.positions)
+        elapsed, self._reviewed_at = np.clip(now - self._reviewed_at, 0, filters.model.silence_rounds), now
+        amiss = filters.coverage.contradicted | (
+            (self._audit.doubt**2).sum(axis=1) > filters.known.tolerance.max() ** 2
+        )
+        if not (filters.channels.has_ranges and (amiss.any() or self._suspicion_sec.any())):
+            return np.zeros(filters.count, dtype=bool)
+        agreeing, voting = map(filters.channels.count_sensors, (voters & ~filters.records.failing, voters))
+        cleared = ~amiss & ((agreeing > axes + 1 + (agreeing < voting)) | (voting == 0))
+        change = elapsed * filters.model.period * np.where(amiss, _SUSPICION_GROWTH, -1.0)
+        self._suspicion_sec = np.clip(self._suspicion_sec + change, 0.0, _LONGEST_SUSPICION_SEC) * ~cleared
+        return self._suspicion_sec > _SUSPICION_GROWTH
 
     def covariance(self) -> Array:
         """Of the states: the filter's own, and more for whatever that does not allow for."""
