@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("accuracy", "one_process", "differentiator", "design", "large_site", "ros_cost")
+BENCHMARKS = ("accuracy", "one_process", "long_table", "differentiator", "design", "large_site", "ros_cost")
 
 
 def main() -> None:

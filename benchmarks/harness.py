@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import os
+import subprocess
+import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import yaml
 
+from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.yaml_file import read_yaml
 from sm_filters_ros.design.cache import deployment_for
 from sm_filters_ros.scenario.deployment import Deployment
@@ -17,6 +21,15 @@ from sm_filters_ros.scenario.file import load_scenario
 from sm_filters_ros.scenario.scenario import Scenario
 
 ROOT = Path(__file__).parents[1]
+TURNS = 5
+
+# A child's peak memory is at least its parent's, so a small process stands between.
+_METER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024)
+"""
 
 
 def recording(name: str) -> Path | None:
@@ -43,6 +56,30 @@ def cpu_seconds(work: Callable[[], object]) -> float:
     started = time.process_time()
     work()
     return time.process_time() - started
+
+
+def in_turns(contenders: Mapping[str, Callable[[], float]]) -> dict[str, Array]:
+    """Each one's cost in every turn. Ratios are taken within a turn, so that each sees one load."""
+    costs = np.array([[run() for run in contenders.values()] for _ in range(TURNS)])
+    return dict(zip(contenders, costs.T, strict=True))
+
+
+def smf(*arguments: object) -> tuple[float, float]:
+    """CPU seconds and peak bytes of a command, with bytecode cached as it is once installed."""
+    unset = ("PYTHONDONTWRITEBYTECODE", "_ROS_WHEELS_BOOTSTRAP_COMPLETE")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    command = [
+        sys.executable,
+        "-S",
+        "-c",
+        _METER,
+        sys.executable,
+        "-m",
+        "sm_filters_ros",
+        *map(str, arguments),
+    ]
+    seconds, peak = subprocess.check_output(command, env=environment).split()
+    return float(seconds), float(peak)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -2,45 +2,26 @@
 
 from __future__ import annotations
 
-import os
-import subprocess
-import sys
 import tempfile
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from harness import ROOT, cpu_seconds, designed, print_table, recording
+from harness import ROOT, cpu_seconds, designed, in_turns, print_table, recording, smf
 from peers import Tuning, run_filters, run_plain_ekf
 from ranging import Flight
 
-from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.network import Network
 from sm_filters_ros.simulation.plant import PlantSimulator
 from sm_filters_ros.sources.binning import Block
 
-TURNS = 5
 RUNS = 1000
 LAPS = (1, 13, 125, 500)  # of the trolley's ring of eight
-
-# A child's peak memory is at least its parent's, so a small process stands between.
-_METER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024)
-"""
-
-
-def in_turns(contenders: Mapping[str, Callable[[], float]]) -> dict[str, Array]:
-    """Each one's cost in every turn. Ratios are taken within a turn, so that each sees one load."""
-    costs = np.array([[run() for run in contenders.values()] for _ in range(TURNS)])
-    return dict(zip(contenders, costs.T, strict=True))
 
 
 def network_round(
@@ -129,24 +110,6 @@ def rings() -> None:
             costs, (f"{each:,}" for each in links), (f"{each:,.0f} us" for each in micros), added, strict=True
         ),
     )
-
-
-def smf(*arguments: object) -> tuple[float, float]:
-    """CPU seconds and peak bytes of a command, with bytecode cached as it is once installed."""
-    unset = ("PYTHONDONTWRITEBYTECODE", "_ROS_WHEELS_BOOTSTRAP_COMPLETE")
-    environment = {name: value for name, value in os.environ.items() if name not in unset}
-    command = [
-        sys.executable,
-        "-S",
-        "-c",
-        _METER,
-        sys.executable,
-        "-m",
-        "sm_filters_ros",
-        *map(str, arguments),
-    ]
-    seconds, peak = subprocess.check_output(command, env=environment).split()
-    return float(seconds), float(peak)
 
 
 def repeated(log: Path, times: int, target: Path) -> Path:

@@ -101,3 +101,21 @@ def test_bad_input_is_refused_and_leaves_no_file(smf, tmp_path, rows, signal, fl
 def test_the_recording_is_never_overwritten(smf, tmp_path):
     with pytest.raises(InputError, match="the recording itself"):
         smf(write_log(tmp_path, TIMES, NOISE).rename(tmp_path / "out.csv"), "x", *GIVEN)
+
+
+def test_a_column_of_a_file_with_no_header_is_given_by_its_number(smf, tmp_path):
+    np.savetxt(tmp_path / "log.csv", np.column_stack([TIMES, 3 * TIMES, -TIMES]), "%.6f", ",")
+    assert smf(tmp_path / "log.csv", "2", *GIVEN)[1]["d1"][-1] == pytest.approx(3, abs=0.01)
+
+
+def test_one_wrapping_counter_is_picked_from_a_long_table(smf, tmp_path):
+    rows = [
+        f"{t:.2f},{wheel},{speed * t % 16:.4f}\n"
+        for t in TIMES
+        for wheel, speed in (("left", 2), ("right", 5))
+    ]
+    (tmp_path / "log.csv").write_text("t,wheel,ticks\n" + "".join(rows))
+    rates = smf(tmp_path / "log.csv", "ticks", "--where", "wheel=left", "--wrap", "16", *GIVEN)[1]["d1"]
+    assert len(rates) == len(TIMES) and np.allclose(rates[-500:], 2, atol=0.02)
+    with pytest.raises(InputError, match="The values are: left, right"):
+        smf(tmp_path / "log.csv", "ticks", "--where", "wheel=front", *GIVEN)

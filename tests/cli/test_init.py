@@ -74,6 +74,9 @@ def test_anchors_within_radio_range_hear_each_other_and_the_site_can_be_designed
     "table",
     [
         "0,0\n8.5,0\n8.5,6\n0,6",
+        ",0,0\nb,8.5,0\nc,8.5,6\nd,0,6\n",
+        "\t0\t0\nb\t8.5\t0\nc\t8.5\t6\nd\t0\t6\n",
+        "# hall 2, level 1, east wing\na,0,0\nb,8.5,0\nc,8.5,6\nd,0,6\n",
         "a 0 0\nb 8.5 0\nc 8.5 6\nd 0 6\n",
         "Survey of hall 2\r\n\r\nID;X (m);Y (m)\r\n1;0;0\r\n2;8,5;0\r\n;;\r\n3;8,5;6\r\n4;0;6\r\n",
         "north\teast\tnote\n0\t0\tby the door\n0\t8.5\t\n6\t8.5\t\n6\t0\t\n",

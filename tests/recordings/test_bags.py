@@ -124,6 +124,14 @@ def test_a_truncated_bag_gives_what_it_holds_with_a_warning(tmp_path, storage):
     assert "truncated" in log.warnings[0]
 
 
+@pytest.mark.parametrize("padding", [b"\0" * 3, b"\0" * 4096, b" " * 100, b"\xff" * 512, b"\n"])
+def test_a_ros_1_bag_with_padding_at_its_end_is_whole(tmp_path, padding):
+    file = custom_bag(tmp_path, "ROS1", count=20)
+    file.write_bytes(file.read_bytes() + padding)
+    log = open_log(file)
+    assert (total(log), log.warnings) == (20, [])
+
+
 def test_messages_left_in_a_dead_recorders_journal_are_read(tmp_path):
     file = custom_bag(tmp_path, "SQLITE3", count=3)
     with closing(sqlite3.connect(file, isolation_level=None)) as database:

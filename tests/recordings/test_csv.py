@@ -43,6 +43,18 @@ SPELLINGS = {
     "units row": table(header="T, GPS_X, gps.Y\ns,m,m\n"),
     "units in names": table(map(str, STAMPS), "Time [ns],x (m),y (m)\n"),
     "commented header": "# " + table() + "# the end\n",
+    "comments with commas": "# hall 2, level 1, east\n# time, as the radio gives it, in s\n" + table(),
+    "a comment under the header": table(header="t,x,y\n# from here on, time, walking\n"),
+    "millis": table((stamp // 10**6 for stamp in STAMPS), "millis,x,y\n"),
+    "micros": table((stamp // 10**3 for stamp in STAMPS), "Micros,x,y\n"),
+    "uptime": table(header="uptime,x,y\n"),
+    "seconds and nanoseconds": table(
+        ("{},{}".format(*divmod(each, 10**9)) for each in STAMPS), "sec,nanosec,x,y\n"
+    ),
+    "rostopic": table(
+        (f"{each + 10**8},{each}" for each in STAMPS), "%time,field.header.stamp,field.x,field.y\n"
+    ),
+    "rostopic with no stamps": table((f"{each},0" for each in STAMPS), "%time,field.stamp,field.x,field.y\n"),
     "blank rows": table().replace("\n", "\n\n,,\n"),
     "aligned": table().replace(",,", ",nan,").replace(",", "   "),
     "ms": table(stamp // 10**6 for stamp in STAMPS),
@@ -80,6 +92,33 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(tmp_path, text, opti
     with pytest.raises(InputError, match="--" + option.replace("_", "-")):
         read(tmp_path / "a.csv", text)
     assert read(tmp_path / "a.csv", **{option: value})[0][1] == second_stamp
+
+
+def test_a_comment_is_not_the_header_of_a_table_that_has_none(tmp_path):
+    stamps, _, log = read(tmp_path / "a.csv", table(header="# hall 2, level 1, east\n"), (2, 3))
+    assert stamps == STAMPS and not any(log.layout.names)
+
+
+@pytest.mark.parametrize(
+    ("interval", "unit", "step_ns"), [(0.001, "milliseconds", 10**6), (1, "seconds", 10**9)]
+)
+@pytest.mark.parametrize("first", [0, 5000, 1_700_000_000])
+def test_times_that_step_by_one_are_in_the_unit_that_fits_the_scenario(
+    tmp_path, first, interval, unit, step_ns
+):
+    text = table(range(first, first + 3), "timestamp,x,y\n")
+    stamps, _, log = read(tmp_path / "a.csv", text, intervals=(interval, interval))
+    assert np.diff(stamps).tolist() == [step_ns] * 2
+    assert (first, unit) == (1_700_000_000, "seconds") or f"taken as {unit}" in log.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "tool"),
+    [("a.ulg", b"ULog\x01\x125\x01", "ulog2csv"), ("00000012.BIN", b"\xa3\x95\x80\x80YFMT", "mavlogdump")],
+)
+def test_a_flight_log_is_told_how_to_convert(tmp_path, name, start, tool):
+    with pytest.raises(InputError, match=tool):
+        read(tmp_path / name, start + bytes(range(256)))
 
 
 def test_a_name_lost_to_a_code_page_points_to_the_encoding(tmp_path):

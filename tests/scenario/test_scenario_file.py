@@ -110,6 +110,7 @@ def test_a_file_as_people_save_it_gives_the_same_scenario(tank, changes):
         ("", "links: {loss: 20}", 22, "should be less than 1"),
         ("", "links: {delay: 50}", 22, "Give it in seconds"),
         ("", "format: 2", 22, "Upgrade it"),
+        ("", "format: '2'", 22, "Upgrade it"),
         ("    level: -level + flow\n", "", 6, '"level" has no drift. Add it'),
         ("[level, flow]", "[level, flow, t]", 4, "Rename it"),
         ("name: tank", "name: my-tank", 1, "cannot name a ROS node or topic"),
@@ -151,3 +152,8 @@ def test_the_advice_for_a_missing_datum_loads(hall):
     gnss = ("hears: [west]", "source: {topic: /fix, type: sensor_msgs/NavSatFix}")
     advice = hall.refusal(*gnss).split("`")[1].replace("DEGREES", "45")
     assert hall.load(*gnss, "", advice).sensors[1].request.source.datum == (45, 45, 0)
+
+
+@pytest.mark.parametrize("spelling", ["'1'", '"1.0"', "1.0"])
+def test_the_format_may_be_in_quotes(tank, spelling):
+    assert tank.load("", f"format: {spelling}").name == "tank"

@@ -21,15 +21,35 @@ def vector(x, y, z, **more):
     return Message(x=x, y=y, z=z, **more)
 
 
+def gnss(latitude, longitude, altitude):
+    unknown = {"position_covariance": [0.0] * 9, "position_covariance_type": 0}
+    return stamped(
+        latitude=latitude, longitude=longitude, altitude=altitude, status=Message(status=0), **unknown
+    )
+
+
+def odometry(turn=(0, 0, 0, 1), frame="map", of_pose=(0,) * 6, of_twist=(0,) * 6):
+    """With these variances."""
+    pose = Message(position=vector(4, 5, 6), orientation=vector(*turn[:3], w=turn[3]))
+    twist = Message(linear=vector(1, 2, 3), angular=vector(0, 0, 0))
+    return stamped(
+        frame=frame,
+        child_frame_id="base_link",
+        pose=Message(pose=pose, covariance=np.diag(of_pose).ravel()),
+        twist=Message(twist=twist, covariance=np.diag(of_twist).ravel()),
+    )
+
+
 def reader(type_name, kind, channels, datum=DATUM, **keys):
-    warnings = []
-    request = SourceRequest("node", kind, channels, SourceKeys(**keys).build(channels, datum))
+    warnings, world = [], "map" * (kind in ("position", "velocity"))
+    request = SourceRequest("node", kind, channels, SourceKeys(**keys).build(channels, datum), world)
     extractor = Extractor(request, warnings.append)
-    return lambda message: extractor.read(message, type_name, 99), warnings
+    return lambda message: (found := extractor.read(message, type_name, 99)) and found[:2], warnings
 
 
 def test_a_source_survives_being_parameters():
     keys = SourceKeys(type="nav_msgs/Odometry", column=[2, 3], scale=[1, 0.5], convention="ned", unwrap="y")
+    keys = keys.model_copy(update={"where": {"id": 5, 3: "a"}, "wrap": [360], "variance": False, "file": "a"})
     source = keys.build(("x", "y"), DATUM)
     assert source.type == "nav_msgs/msg/Odometry"
     assert Source.from_parameters(source.to_parameters()) == source
@@ -70,7 +90,7 @@ def test_a_range_outside_its_limits_is_no_measurement(value):
 
 def test_a_fix_becomes_metres_from_the_datum_unless_there_is_no_fix():
     read, _ = reader("sensor_msgs/NavSatFix", "position", ("x", "y"))
-    fix = stamped(latitude=48.001, longitude=11.0, altitude=math.nan, status=Message(status=0))
+    fix = gnss(48.001, 11.0, math.nan)
     assert read(fix)[1] == pytest.approx([0, 111.2], abs=0.05)
     with pytest.raises(InputError, match="datum:"):
         reader("sensor_msgs/NavSatFix", "position", ("x", "y"), datum=None)[0](fix)
@@ -80,21 +100,15 @@ def test_a_fix_becomes_metres_from_the_datum_unless_there_is_no_fix():
 
 @pytest.mark.parametrize("keys", [{}, {"field": ["latitude", "longitude"]}])
 def test_a_fix_of_zero_zero_is_no_fix_unless_the_site_is_there(keys):
-    fix = stamped(latitude=0.0, longitude=0.0, altitude=0.0, status=Message(status=0))
+    fix = gnss(0.0, 0.0, 0.0)
     assert np.isnan(reader("sensor_msgs/NavSatFix", "position", ("x", "y"), **keys)[0](fix)[1]).all()
     assert reader("sensor_msgs/NavSatFix", "position", ("x", "y"), (0, 0, 0), **keys)[0](fix)[1] == [0, 0]
 
 
 def test_odometry_velocity_is_turned_into_the_world_frame():
     turn = Rotation.from_euler("xyz", [0.3, -0.2, 2.0])
-    x, y, z, w = turn.as_quat()
-    message = stamped(
-        child_frame_id="base_link",
-        pose=Message(pose=Message(position=vector(0, 0, 0), orientation=vector(x, y, z, w=w))),
-        twist=Message(twist=Message(linear=vector(1, 2, 3), angular=vector(0, 0, 0))),
-    )
     read, _ = reader("nav_msgs/Odometry", "velocity", ("vx", "vy", "vz"))
-    assert read(message)[1] == pytest.approx(turn.apply([1, 2, 3]))
+    assert read(odometry(turn.as_quat()))[1] == pytest.approx(turn.apply([1, 2, 3]))
 
 
 def test_px4_gives_enu_and_nanoseconds():
@@ -120,3 +134,59 @@ def test_a_zero_stamp_and_a_wrong_frame_each_warn_once():
         assert read(stamped(sec=0, frame="odom", point=vector(1, 2, 3))) == (99, [1, 2])
     assert len(warnings) == 2
     assert '"odom", not "map"' in warnings[1]
+
+
+POSITION, VELOCITY = ("position", ("x", "y")), ("velocity", ("vx", "vy"))
+OF_POSE, OF_TWIST = (
+    [f"{part}.{axis}" for axis in "xy"] for part in ("pose.pose.position", "twist.twist.linear")
+)
+
+
+@pytest.mark.parametrize(
+    ("sensor", "keys", "frame", "named"),
+    [
+        (POSITION, {}, "odom", "odom"),
+        (POSITION, {"field": OF_POSE}, "odom", "odom"),
+        (VELOCITY, {"field": OF_TWIST}, "map", "base_link"),
+        (VELOCITY, {}, "/map", None),
+        (POSITION, {}, "", None),
+        (POSITION, {"frame": "odom"}, "odom", None),
+    ],
+)
+def test_readings_on_other_axes_than_the_worlds_get_a_warning_with_both_frames(sensor, keys, frame, named):
+    read, warnings = reader("nav_msgs/Odometry", *sensor, **keys)
+    read(odometry(frame=frame))
+    assert [f'"{named}"' in each and '"map"' in each for each in warnings] == [True] * bool(named)
+
+
+@pytest.mark.parametrize("keys", [{}, {"field": OF_POSE}])
+def test_a_covariance_is_scaled_with_its_reading_and_minus_one_is_no_measurement(keys):
+    source = SourceKeys(scale=10, **keys).build(("x", "y"), None)
+    read = Extractor(SourceRequest("node", *POSITION, source), print).read
+    assert read(odometry(of_pose=range(1, 7)), "nav_msgs/Odometry", 0)[1:] == ([40, 50], [100, 200])
+    assert np.isnan(read(odometry(of_pose=[-1, 1, 1, 1, 1, 1]), "nav_msgs/Odometry", 0).values).all()
+
+
+def test_a_part_of_an_imu_that_is_marked_as_absent_is_no_measurement_by_its_path_either():
+    read, _ = reader(
+        "sensor_msgs/Imu", "measures", ("a", "w"), field=["orientation.yaw", "angular_velocity.z"]
+    )
+    message = stamped(
+        orientation=vector(0, 0, 0, w=1),
+        orientation_covariance=[-1] + [0] * 8,
+        angular_velocity=vector(0, 0, 2),
+        angular_velocity_covariance=[0] * 9,
+    )
+    np.testing.assert_equal(read(message)[1], [math.nan, 2])
+
+
+@pytest.mark.parametrize("wanted", [26, 26.0, "26", "0x1A", "026"])
+@pytest.mark.parametrize("sent", [26, 26.0, "26", "0x1a", np.uint16(26), b"\x1a"])
+def test_every_spelling_of_an_id_is_the_same_id(wanted, sent):
+    read, _ = reader("uwb/Range", "range", ("range",), field="metres", where={"id": wanted})
+    assert read(stamped(id=sent, metres=2.0))[1] == [2] and read(stamped(id=27, metres=2.0)) is None
+
+
+def test_a_counter_is_unwrapped_before_it_is_scaled():
+    read, _ = reader("my_msgs/Wheel", "measures", ("turns",), field="ticks", wrap=65536, scale=0.5)
+    assert [read(stamped(ticks=each))[1][0] for each in (65534, 2, 65530)] == [32767, 32769, 32765]

@@ -15,7 +15,7 @@ from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.yaml_file import read_yaml
 from sm_filters_ros.recordings.log import Samples
-from sm_filters_ros.recordings.runs.truth import Truth, open_truth
+from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
 from sm_filters_ros.scenario.parsing.checks import validate
 from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
 from sm_filters_ros.scenario.parsing.sensor_section import KINDS

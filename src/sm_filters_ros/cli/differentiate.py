@@ -37,6 +37,14 @@ def differentiate(
         ),
     ] = None,
     angle: Annotated[bool, typer.Option("--angle", help="The signal is in radians: unwrap it.")] = False,
+    wrap: Annotated[
+        float,
+        typer.Option(help="The signal wraps with this period, such as 65536 or 360.", show_default=False),
+    ] = 0.0,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="Only rows or messages with this value. May be repeated."),
+    ] = None,
     keep_spikes: Annotated[bool, typer.Option("--keep-spikes", help="Reject no sample as a spike.")] = False,
     max_gap: Annotated[float | None, typer.Option(help="Start afresh after so many silent seconds.")] = None,
     as_json: options.AsJson = False,
@@ -46,6 +54,7 @@ def differentiate(
     decimal: options.Decimal = None,
     delimiter: options.Delimiter = None,
     date_order: options.DateOrder = None,
+    frame_rate: options.FrameRate = None,
 ) -> None:
     """Estimate the derivatives of a recorded signal. Settings that are left out are chosen from the data.
 
@@ -56,9 +65,8 @@ def differentiate(
     from sm_filters_ros.recordings.log import LogOptions
     from sm_filters_ros.replay.differentiator_log import RecordedSignal
 
-    recorded = RecordedSignal.open(
-        log, signal, LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order)
-    )
+    reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order, frame_rate)
+    recorded = RecordedSignal.open(log, signal, reading, ",".join(where or ()), wrap)
     suggested = None in (order, filter_order, lipschitz)
     settings = suggest_settings(
         *(recorded.beginning() if suggested else ((), ())),
@@ -76,7 +84,7 @@ def differentiate(
 
     counts = {outcome.name.lower(): count for outcome, count in differentiator.counts.items()}
     counts["restarts"] = counts["started"] - 1
-    notes = [*dict.fromkeys(recorded.log.warnings), *(str(warning.message) for warning in caught)]
+    notes = [*recorded.warnings, *(str(warning.message) for warning in caught)]
     notes += [f"{text}: {counts[name]}." for name, text in _COUNTED.items() if counts[name]]
     for note in notes:
         typer.echo(f"warning: {note}", err=True)

@@ -21,6 +21,7 @@ Encoding = Annotated[str | None, _csv("The text encoding, such as cp1251.")]
 Decimal = Annotated[str | None, _csv("The decimal mark: . or ,")]
 Delimiter = Annotated[str | None, _csv("The character between cells.")]
 DateOrder = Annotated[str | None, _csv("The order of day and month in dates: dmy or mdy.")]
+FrameRate = Annotated[float | None, _csv("The frames in a second, for a table that counts frames.")]
 
 
 Gains = Annotated[
@@ -47,4 +48,11 @@ Covariance = Annotated[
     bool, typer.Option("--covariance", help="Also write each estimate's covariance to OUTPUT/covariances.")
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html and no plot.")]
-Truth = Annotated[Path | None, typer.Option(help="A CSV file of the true states, to score against.")]
+Truth = Annotated[Path | None, typer.Option(help="A table or a bag of the true states, to score against.")]
+TruthTopic = Annotated[str, _csv("The truth's topic in a bag, or the name of its body in a table.")]
+TruthColumns = Annotated[
+    str, _csv("The truth's columns or fields, as in x=5,y=-7, or in the order of the axes.")
+]
+TruthWhere = Annotated[str, _csv("Only the truth's rows or messages with these values, as in id=5.")]
+TruthUnit = Annotated[str, _csv("The truth's unit of length: m, cm, mm, km, ft or in.")]
+TruthOffset = Annotated[float, _csv("Seconds to add to the truth's times.")]

@@ -1,5 +1,6 @@
 """`smf replay`."""
 
+import json
 import math
 from dataclasses import asdict
 from pathlib import Path
@@ -14,10 +15,17 @@ from sm_filters_ros.core.errors import InputError
 
 def replay(
     scenario: options.ScenarioFile,
-    log: options.LogFile,
+    logs: Annotated[
+        list[Path], typer.Argument(metavar="LOG...", help="CSV files or bags, which are merged by stamp.")
+    ],
     output: options.OutputFolder = Path("out"),
     gains: options.Gains = None,
     truth: options.Truth = None,
+    truth_topic: options.TruthTopic = "",
+    truth_columns: options.TruthColumns = "",
+    truth_where: options.TruthWhere = "",
+    truth_unit: options.TruthUnit = "",
+    truth_offset: options.TruthOffset = 0.0,
     ros: Annotated[
         bool, typer.Option("--ros", help="Send the log through real ROS 2 nodes, in lockstep.")
     ] = False,
@@ -41,16 +49,17 @@ def replay(
     decimal: options.Decimal = None,
     delimiter: options.Delimiter = None,
     date_order: options.DateOrder = None,
+    frame_rate: options.FrameRate = None,
 ) -> None:
-    """Send a CSV file or a bag through the network. With --truth, also measure each sensor's bias and noise.
+    """Send CSV files or bags through the network. With --truth, also measure each sensor's bias and noise.
 
     Example: smf replay config/trolley.yaml ranges.csv --truth truth.csv -o out
     """
     from sm_filters_ros.cli.preparation import faults_from, prepare
     from sm_filters_ros.recordings.log import LogOptions
     from sm_filters_ros.recordings.runs.files import TRUTH
-    from sm_filters_ros.recordings.runs.truth_file import TruthFile
     from sm_filters_ros.recordings.runs.writer import write_run
+    from sm_filters_ros.recordings.truth.file import TruthFile, TruthOptions
     from sm_filters_ros.replay.log_rounds import Window
     from sm_filters_ros.replay.log_source import LogSource
     from sm_filters_ros.scenario.faults import Faults
@@ -59,7 +68,7 @@ def replay(
     if rate is not None and not 0 < rate < math.inf:
         raise InputError(f"--rate is {rate:g}. Give a positive factor, such as 1 for real time.")
     window = Window(start, math.inf if end is None else end)
-    reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order)
+    reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order, frame_rate)
     loaded, deployment = prepare(
         scenario,
         gains,
@@ -71,8 +80,9 @@ def replay(
         truth=truth,
     )
     faults = faults_from(deployment, Faults(), loss, delay, fail, start)
-    source = LogSource(log, deployment, reading, window)
-    true = TruthFile(truth, deployment.model.columns, reading) if truth else None
+    source = LogSource(logs, deployment, reading, window, truth)
+    described = TruthOptions(truth_topic, truth_columns, truth_where, truth_unit, truth_offset)
+    true = TruthFile(truth, deployment.facts(), described, reading) if truth else None
 
     if ros:
         from sm_filters_ros.cli.processes import run_nodes
@@ -81,7 +91,7 @@ def replay(
         for _ in source.blocks():  # whatever is wrong with the log is found before any node starts
             pass
         player = {
-            "log": str(log.resolve()),
+            "logs": json.dumps([str(path.resolve()) for path in source.paths]),
             "start": start,
             "end": end or 0.0,
             "rate": rate or 0.0,
@@ -123,7 +133,7 @@ def replay(
 
     from sm_filters_ros.calibration.against_truth import calibrate, paste_text
 
-    true.copy_to(output, terminal.warn)
+    true.copy_to(output)
     calibration = calibrate(loaded, source.chunks(), output / TRUTH)
     heading = "\n# Each sensor's bias and noise, measured against the truth. Paste this into the scenario.\n"
     paste = heading + paste_text(loaded, calibration) if calibration else ""

@@ -14,19 +14,29 @@ from sm_filters_ros.core.errors import RunError
 def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run.")],
     truth: options.Truth = None,
+    truth_topic: options.TruthTopic = "",
+    truth_columns: options.TruthColumns = "",
+    truth_where: options.TruthWhere = "",
+    truth_unit: options.TruthUnit = "",
+    truth_offset: options.TruthOffset = 0.0,
+    time_unit: options.TimeUnit = None,
+    frame_rate: options.FrameRate = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Score a finished run, and write its plot and report.html again.
 
     Example: smf report out
     """
+    from sm_filters_ros.recordings.log import LogOptions
     from sm_filters_ros.recordings.runs.files import check_report
     from sm_filters_ros.recordings.runs.folder import RunFolder
-    from sm_filters_ros.recordings.runs.truth_file import TruthFile
+    from sm_filters_ros.recordings.truth.file import TruthFile, TruthOptions
 
     check_report(folder)
     if truth:
-        TruthFile(truth, RunFolder.open(folder).facts["columns"]).copy_to(folder, terminal.warn)
+        described = TruthOptions(truth_topic, truth_columns, truth_where, truth_unit, truth_offset)
+        reading = LogOptions(time_unit=time_unit, frame_rate=frame_rate)
+        TruthFile(truth, RunFolder.open(folder).facts, described, reading).copy_to(folder)
     conclude(folder, False, as_json, fails=False)
 
 
@@ -48,10 +58,12 @@ def conclude(
     else:
         from sm_filters_ros.report.page import report_run as score
     result, facts = score(folder), json.loads((folder / FACTS).read_bytes())
-    for warning in facts.get("warnings", ()):
+    warnings = [*facts.get("warnings", ()), *facts.get("truth_warnings", ())]
+    for warning in warnings:
         terminal.warn(warning)
     if (
         facts.get("truth")
+        and not facts.get("truth_warnings")
         and not result["worst_node"]
         and any(each["estimates"] for each in result["nodes"].values())
     ):
@@ -61,7 +73,7 @@ def conclude(
     failure = verdict.failure if fails else ""
     remarks = [*verdict.warnings, *filter(None, [verdict.failure * (not fails)])]
     if as_json:
-        summary = {"output": str(folder), **result, "warnings": [*facts.get("warnings", []), *remarks]}
+        summary = {"output": str(folder), **result, "warnings": [*warnings, *remarks]}
         typer.echo(json.dumps({**summary, **(more or {}), **({"error": failure} if failure else {})}))
     else:
         pages = "" if no_report else f", {folder / 'plot.png'} and {folder / 'report.html'}"

@@ -174,6 +174,10 @@ class JudgingEstimator(Estimator):
     sensor_names: Sequence[Sequence[str]]  # those that each node judges, its own first
 
     @abstractmethod
+    def expect_variances(self, variances: Array) -> None:
+        """Those that one sample of the next `compare`'s reading reports, with 0 for none."""
+
+    @abstractmethod
     def left_out(self) -> Mask:
         """(nodes, runs, sensors): those that each node is leaving out now."""
 

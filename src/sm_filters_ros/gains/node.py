@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -159,6 +159,14 @@ class NodeGains:
     @property
     def name(self) -> str:
         return self.peers[0].name
+
+    @property
+    def request(self) -> SourceRequest:
+        """What the node's sensor asks of its source."""
+        request = self.calibration.request
+        return (
+            replace(request, world=self.model.frame) if request.kind in ("position", "velocity") else request
+        )
 
     @cached_property
     def column_covariance(self) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import importlib.util
+import json
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -23,8 +24,9 @@ from sm_filters_ros.launching.discovery import room_for
 from sm_filters_ros.launching.processes import RunSettings, network_processes
 from sm_filters_ros.launching.run import PACKAGE, LaunchedRun, Report
 from sm_filters_ros.recordings.bags.files import is_bag
+from sm_filters_ros.recordings.opening import tables_in
 from sm_filters_ros.recordings.runs.files import FACTS, check_output
-from sm_filters_ros.recordings.runs.truth_file import TruthFile
+from sm_filters_ros.recordings.truth.file import TruthFile
 from sm_filters_ros.replay.log_rounds import Window
 from sm_filters_ros.replay.log_source import LogSource
 from sm_filters_ros.scenario.deployment import Deployment
@@ -49,8 +51,8 @@ ARGUMENTS = {
     "tf": Argument(str, "", "The node that publishes frame -> child_frame."),
     "record": Argument(bool, "false", "Also write measurements, shares and estimates as a bag."),
     "covariance": Argument(bool, "false", "Also write each estimate's covariance."),
-    "log": Argument(Path, "", "The CSV file or bag to replay."),
-    "truth": Argument(Path, "", "A CSV file of the true states, to score against."),
+    "log": Argument(Path, "", "The CSV file or bag to replay, or a folder of CSV files."),
+    "truth": Argument(Path, "", "A table or a bag of the true states, to score against."),
     "start": Argument(float, "0", "Seconds from the log's start at which to begin."),
     "end": Argument(float, "0", "Seconds from the log's start at which to stop. 0 plays it all."),
     "rate": Argument(float, "1", "The most times real time. 0 is as fast as the nodes go."),
@@ -112,12 +114,17 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
 def _player(given: Mapping[str, Any], deployment: Deployment) -> dict[str, Any]:
     """The player's parameters. A log or a truth that does not fit is refused before any node starts."""
     log = given["log"].resolve()
-    if is_bag(log):
+    if is_bag(log) and not tables_in(log):
         _require_rosbags("reading a bag")
-    next(LogSource(log, deployment, window=Window(given["start"], given["end"] or float("inf"))).blocks())
+    window = Window(given["start"], given["end"] or float("inf"))
+    source = LogSource(log, deployment, window=window, truth=given["truth"])
+    next(source.blocks())
     if given["truth"]:
-        TruthFile(given["truth"], deployment.model.columns)
-    return {"log": str(log), **{name: given[name] for name in ("start", "end", "rate")}}
+        TruthFile(given["truth"], deployment.facts())
+    return {
+        "logs": json.dumps(list(map(str, source.paths))),
+        **{name: given[name] for name in ("start", "end", "rate")},
+    }
 
 
 def _require_rosbags(purpose: str) -> None:

@@ -14,6 +14,7 @@ from sm_filters_ros.core.timing import DISCOVERY_SEC, check_duration
 from sm_filters_ros.gains.file import PLANT_FILE
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Faults
+from sm_filters_ros.sources.source import JOINT_STATE, Source
 
 RECORDER = "recorder"
 
@@ -126,6 +127,9 @@ def _check(deployment: Deployment, run: RunSettings) -> None:
                 f'"{name}", given as {option}, is not a node of this run. {suggest(name, choices)}'
             )
     check_duration(run.duration)
+    if not (run.player or run.simulates(deployment)):
+        feeds = {each.name: each.source for each in deployment.sensors if _may_be_shared(each.source)}
+        deployment.refuse_shared_feeds(feeds, "`smf inspect` lists the ids in a bag of the topic.")
     if run.lockstep and (run.only or not run.simulates(deployment)):
         raise InputError(
             "lockstep needs every node and the simulated plant. Run the whole network, or run live."
@@ -134,3 +138,9 @@ def _check(deployment: Deployment, run: RunSettings) -> None:
         raise InputError(f'"{run.namespace}" is not a ROS namespace. Use letters, digits, _ and /.')
     if run.tf and not deployment.model.odometry:
         raise InputError("tf carries a position, and this plant has none. Give it `axes`, or leave tf out.")
+
+
+def _may_be_shared(source: Source) -> bool:
+    """A JointState can name its entries after the sensors, and a topic of unknown type may be one."""
+    is_private = not source.topic or source.topic.startswith("~")
+    return not is_private and (bool(source.fields) or source.type not in ("", JOINT_STATE))

@@ -17,7 +17,7 @@ from sm_filters_ros.core.timing import nanoseconds, round_of, rounds_in
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.inbox import Inbox
 from sm_filters_ros.network.rounds import InflictedFaults, Link, Outlet, Rounds
-from sm_filters_ros.sources.binning import average
+from sm_filters_ros.sources.binning import average, average_variances
 from sm_filters_ros.sources.stamps import (
     StampClock,
     StampJudge,
@@ -32,7 +32,7 @@ _SKEW_SEC = 0.5  # a share from further ahead than this has a wrong clock
 _MOST_ROUNDS = 500  # in one call, and the most that a node may fall behind at any period
 _MOST_INPUTS = 4096
 
-Sample = tuple[int, Sequence[float]]
+Sample = tuple[int, Sequence[float], Sequence[float]]  # the stamp, the values, and any variances
 
 
 class LiveRounds(Rounds):
@@ -67,11 +67,13 @@ class LiveRounds(Rounds):
         """How many messages are held for later rounds."""
         return len(self.inbox) + sum(map(len, self._samples.values())) + sum(map(len, self._inputs))
 
-    def take_sample(self, stamp_ns: int, values: Sequence[float], clock_ns: int) -> None:
+    def take_sample(
+        self, stamp_ns: int, values: Sequence[float], clock_ns: int, variances: Sequence[float] = ()
+    ) -> None:
         self._tick(clock_ns)
         self.counts["samples"] += 1
         if self._believe(stamp_ns):
-            self._file(stamp_ns, values)
+            self._file(stamp_ns, values, variances)
         else:
             self.counts["bad stamps"] += 1
         self._poll()
@@ -184,7 +186,7 @@ class LiveRounds(Rounds):
         any_age = self.filters.estimator.oldest_reading > 0
         return Inbox(len(self.links), self.model.share_ages, self._late or 0, self.filters.round, any_age)
 
-    def _file(self, stamp_ns: int, values: Sequence[float]) -> None:
+    def _file(self, stamp_ns: int, values: Sequence[float], variances: Sequence[float]) -> None:
         """A sample that has just missed its round joins the next, and is brought to that round's time."""
         values = self._usable(values)
         open_round = self.filters.round + self._shared
@@ -195,7 +197,7 @@ class LiveRounds(Rounds):
         else:
             samples = self._samples.setdefault(max(round_of(stamp_ns, self._period_ns), open_round), [])
             if len(samples) < self._most_samples:
-                samples.append((stamp_ns, values))
+                samples.append((stamp_ns, values, variances))
 
     def _poll(self) -> None:
         if self.time is None:
@@ -250,12 +252,19 @@ class LiveRounds(Rounds):
         self.filters.estimator.take_inputs(np.where([fresh], [values], np.nan))
 
 
-def _mean(samples: Sequence[Sample], time_ns: int) -> tuple[Sequence[float], int]:
+def _mean(samples: Sequence[Sample], time_ns: int) -> tuple[Sequence[float], int, Sequence[float]]:
     if len(samples) < 2:
-        return (samples[0][1], samples[0][0] - time_ns) if samples else ((), 0)
-    leads = np.array([stamp - time_ns for stamp, _ in samples])
-    means, lead = average(np.zeros_like(leads), leads, np.array([values for _, values in samples]), 1)
-    return means[0].tolist(), int(lead[0])
+        return (samples[0][1], samples[0][0] - time_ns, samples[0][2]) if samples else ((), 0, ())
+    leads, values = np.array([each[0] - time_ns for each in samples]), np.array([each[1] for each in samples])
+    means, lead = average(np.zeros_like(leads), leads, values, 1)
+    if not any(each[2] for each in samples):
+        return means[0].tolist(), int(lead[0]), ()
+    variances = np.array([each[2] or [0.0] * values.shape[1] for each in samples])
+    return (
+        means[0].tolist(),
+        int(lead[0]),
+        average_variances(np.zeros_like(leads), values, variances, 1)[0].tolist(),
+    )
 
 
 def _held(queue: deque[tuple[int, float]], now: int) -> float:

@@ -24,14 +24,16 @@ LAST = "last"
 class LockstepRounds(Rounds):
     def __init__(self, gains: NodeGains, outlet: Outlet, faults: InflictedFaults | None = None) -> None:
         super().__init__(gains, outlet, faults)
-        self._samples: deque[tuple[int, Sequence[float]]] = deque()
+        self._samples: deque[tuple[int, Sequence[float], Sequence[float]]] = deque()
         self._inputs: list[deque[float]] = [deque() for _ in self.model.inputs]
         self._shares: list[deque[Array | None]] = [deque() for _ in self.links]
         self._lag = self.model.share_ages[self._late or 0]
         self._in_flight: deque[list[Array | None]] = deque(maxlen=self._lag + 1)
 
-    def take_sample(self, stamp_ns: int, values: Sequence[float], last: bool = False) -> None:
-        self._samples.append((stamp_ns, values))
+    def take_sample(
+        self, stamp_ns: int, values: Sequence[float], last: bool = False, variances: Sequence[float] = ()
+    ) -> None:
+        self._samples.append((stamp_ns, values, variances))
         self.counts["samples"] += 1
         self._total = self.counts["samples"] if last else None
         self._poll()
@@ -54,14 +56,14 @@ class LockstepRounds(Rounds):
                 return
 
     def _begin_round(self) -> None:
-        stamp_ns, values = self._samples.popleft()
+        stamp_ns, values, variances = self._samples.popleft()
         now = round_of(stamp_ns, self._period_ns)
         if now != self.filters.round:
             self.filters.jump(now)
             self._in_flight.clear()
         if self._inputs:
             self.filters.estimator.take_inputs(np.array([[queue.popleft() for queue in self._inputs]]))
-        self._share(self._usable(values), stamp_ns - now * self._period_ns)
+        self._share(self._usable(values), stamp_ns - now * self._period_ns, variances)
 
     def _finish_round(self) -> None:
         self._in_flight.append([queue.popleft() for queue in self._shares])

@@ -64,9 +64,14 @@ class NodeFilters:
         """Of the published columns."""
         return self.estimator.covariance(self.status)
 
-    def share(self, reading: Array, lead: Array | None = None) -> Array:
-        """Each node's share, given its calibrated reading. That was taken `lead` rounds after the round."""
+    def share(self, reading: Array, lead: Array | None = None, variances: Array | None = None) -> Array:
+        """Each node's share, given its calibrated reading. That was taken `lead` rounds after the round.
+
+        `variances` are those that the sensor reports for one raw sample, with 0 for none.
+        """
         estimator = self.estimator
+        if variances is not None:
+            reading = self.screen.heed_variances(reading, variances)
         accepted, innovation = self.screen.admit(reading, lead, self.round)
         parts = [estimator.estimate, accepted, self.health.packed]
         if (extension := estimator.share(innovation)) is not None:

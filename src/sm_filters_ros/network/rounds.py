@@ -88,6 +88,7 @@ class Rounds:
             "rounds": self.counts["rounds"],
             "rejected": screen.rejected.item(),
             "frozen": screen.frozen.item(),
+            "imprecise": screen.imprecise.item(),
             "late_rounds": self.counts["late rounds"],
             "finished": self.elapsed * self.finished,
             **{f"received.{link.name}": link.counts["used"] for link in self.links},
@@ -131,7 +132,7 @@ class Rounds:
         pairs = zip(raw, self._floors, strict=False)
         return [value if floor < value <= limits.MAGNITUDE else math.nan for value, floor in pairs]
 
-    def _share(self, raw: Sequence[float], lead_ns: int) -> None:
+    def _share(self, raw: Sequence[float], lead_ns: int, variances: Sequence[float] = ()) -> None:
         """The first half of a round. `raw` is usable, or empty if the sensor has given nothing."""
         filters, was_alive = self.filters, self._alive
         self._alive, self._shared = self._faults.alive(self.elapsed), True
@@ -143,7 +144,10 @@ class Rounds:
         padding = [math.nan] * (filters.estimator.channels - len(raw))
         reading = filters.calibrations.apply_to_usable(np.array([*raw, *padding], ndmin=3))
         lead = np.array(lead_ns / self._period_ns, ndmin=3) if lead_ns else None
-        self._own_share = filters.share(reading, lead)[0, 0]
+        reported = (
+            np.array([*variances, *[0.0] * len(padding)], ndmin=3) if len(raw) and len(variances) else None
+        )
+        self._own_share = filters.share(reading, lead, reported)[0, 0]
         values, mask = self.layout.pack(self._own_share) if self._alive else ([], [])
         self._outlet.share(filters.round * self._period_ns, values, mask)
 

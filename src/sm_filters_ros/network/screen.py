@@ -13,7 +13,7 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.estimators.fixed_gain.range_geometry import velocity_states
+from sm_filters_ros.estimators.fixed_gain.range_geometry import mean_square_radius, velocity_states
 from sm_filters_ros.estimators.interface import Estimator, JudgingEstimator
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.gate import Gate
@@ -21,14 +21,26 @@ from sm_filters_ros.network.health import Health
 from sm_filters_ros.network.misfit_watch import MisfitWatch
 from sm_filters_ros.network.repeat_watch import UNDER_WAY, RepeatWatch
 
+_FAR_WORSE = 3.0  # times the deviation that the design expects
+
 
 class Screen(ABC):
     def __init__(self, nodes: Sequence[NodeGains], estimator: Estimator, health: Health) -> None:
         shape, self._health = estimator.located.shape, health
         self.repeats = RepeatWatch(nodes, shape[1], estimator.channels)
         self.rejected, self.frozen = np.zeros((2, *shape), dtype=np.int64)  # counts of readings left out
+        self.imprecise = np.zeros(shape, dtype=np.int64)  # those that report far more noise than declared
+        self._worst_variances = np.full((len(nodes), 1, estimator.channels), np.inf)
+        for i, expected in enumerate(map(_expected_variances, nodes)):
+            self._worst_variances[i, 0, : len(expected)] = _FAR_WORSE**2 * expected
         self.misfit = np.zeros(shape, dtype=bool)  # the sensor keeps differing from the estimate
         self.beyond_reach = np.zeros(shape, dtype=bool)  # so its silence is no fault
+
+    def heed_variances(self, reading: Array, variances: Array) -> Array:
+        """The readings, without those that say that they are far worse than the gains were designed for."""
+        worse = (variances > self._worst_variances) & (reading == reading)
+        self.imprecise += worse.any(axis=-1)
+        return np.where(worse, np.nan, reading)
 
     @abstractmethod
     def admit(self, reading: Array, lead: Array | None, now: int) -> tuple[Array, Array]:
@@ -132,11 +144,15 @@ class OpenScreen(Screen):
         self._estimator, self._velocities = estimator, velocity_states(estimator.model)
         self._latest = np.full((*estimator.located.shape, estimator.channels), np.nan)
         self._any_frozen = False
-        self._excluded, self._reviewed_at = (
-            np.zeros(self.misfit.shape),
-            0,
-        )  # the rounds for which it was left out
+        self._excluded = np.zeros(self.misfit.shape)  # the rounds for which it was left out
+        self._reviewed_at = 0
         self._left_out, self._own = estimator.left_out(), estimator.own_sensor()
+
+    def heed_variances(self, reading: Array, variances: Array) -> Array:
+        """None is left out, since the estimator can weigh them."""
+        super().heed_variances(reading, variances)
+        self._estimator.expect_variances(variances)
+        return reading
 
     def admit(self, reading: Array, lead: Array | None, now: int) -> tuple[Array, Array]:
         np.copyto(self._latest, reading, where=reading == reading)
@@ -157,9 +173,7 @@ class OpenScreen(Screen):
         self._excluded += self.misfit * min(max(now - self._reviewed_at, 0), estimator.model.silence_rounds)
         self.beyond_reach, self._reviewed_at = self._own.beyond_reach, now
         status = health.review(now, self.misfit, self.misfit, repeats.frozen, self.beyond_reach)
-        status &= ~int(
-            Status.UNCOVERED | Status.INCONSISTENT
-        )  # which faults matter is the estimator's to say
+        status &= ~int(Status.UNCOVERED | Status.INCONSISTENT)  # these are the estimator's to say
         estimator.review(now, status, health)
         return status
 
@@ -178,6 +192,16 @@ class OpenScreen(Screen):
             ..., velocities, velocities
         ]
         return np.asarray((estimator.estimate[..., velocities] ** 2 > UNDER_WAY**2 * variances).any(axis=-1))
+
+
+def _expected_variances(node: NodeGains) -> Array:
+    """Of one raw sample, from the spread of a round's innovation. Fixed gains square a range."""
+    calibration, model = node.calibration, node.model
+    variances = calibration.spread**2 * max(calibration.rate * model.period, 1)
+    if calibration.is_range.any() and not node.filter:
+        squares = calibration.shift + mean_square_radius(model)
+        variances = variances / np.where(calibration.is_range, 4 * squares, 1.0)
+    return np.asarray(variances)
 
 
 def screen_for(nodes: Sequence[NodeGains], estimator: Estimator, health: Health) -> Screen:

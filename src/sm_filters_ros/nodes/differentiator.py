@@ -15,7 +15,8 @@ from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.diagnostics import Diagnostics, Findings, Lately
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.nodes.source_subscription import SourceSubscription
-from sm_filters_ros.sources.source import NANOSECONDS, Source, SourceRequest
+from sm_filters_ros.sources.extractor import Reading
+from sm_filters_ros.sources.source import NANOSECONDS, Source, SourceRequest, parse_conditions
 
 _STALE_SEC = 1.0  # and at least three of the topic's mean intervals
 _NOT_OURS = ("qos_overrides.", "use_sim_time", "start_type_description_service")
@@ -46,6 +47,8 @@ class DifferentiatorNode(SmfNode):
         unit = setting("source.stamp_unit", "", "The unit of a numeric stamp field: s, ms, us or ns.")
         frame = setting("source.frame", "", "The expected frame_id; any other gives a warning.")
         angle = setting("source.unwrap", False, "The signal is an angle in radians, which wraps.")
+        wrap = setting("source.wrap", 0.0, "The period with which the raw value wraps, such as 65536.")
+        where = setting("source.where", "", "Only messages with these values, as in id=5,tag=2.")
         order = setting("order", 1, "The highest derivative.")
         filter_order = setting("filter_order", 1, "More rejects larger noise, and lags more.")
         lipschitz = setting("lipschitz", 0.0, "A bound on the derivative of order + 1. Required.")
@@ -74,6 +77,7 @@ class DifferentiatorNode(SmfNode):
             raise InputError("a source.scale of 0 would erase the signal. Give the true factor.")
         fields = (field,) if field else ()
         source = Source(topic, kind, fields, stamp=stamp, stamp_unit=unit, frame=frame)
+        source = replace(source, where=parse_conditions(where), wrap=(abs(wrap),) if wrap else ())
         if (scale, offset) != (1, 0):
             source = replace(source, scale=(scale,), offset=(offset,))
         settings = DifferentiatorSettings(
@@ -81,8 +85,8 @@ class DifferentiatorNode(SmfNode):
         )
         return SourceRequest(self.get_name(), "measures", ("signal",), source), settings
 
-    def _take(self, stamp_ns: int, values: list[float]) -> None:
-        counts = self._live.counts
+    def _take(self, reading: Reading) -> None:
+        (stamp_ns, values, _), counts = reading, self._live.counts
         before = counts["used samples"] + counts["starts"]
         if (derivatives := self._live.take(stamp_ns, values[0])) is not None:
             self._output.publish(stamp_ns, derivatives)
@@ -108,6 +112,8 @@ class DifferentiatorNode(SmfNode):
             found.warnings["stale"] = f"stale: no usable sample comes on {topic}"
         if not rate and (mismatch := self._source.mismatch()):
             found.errors["type"] = mismatch
+        elif not rate and (hint := self._source.hint()):
+            found.warnings[topic] = hint
         found.warn_if_frequent(recent, ("unusable samples", "spikes", "bad stamps"), recent["used samples"])
         found.warn_if_frequent(recent, ["time jumps"], 0)
         if needed := self._live.differentiator.needed_lipschitz:

@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 import importlib
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from sm_filters_ros.core.errors import InputError, RunError
 from sm_filters_ros.nodes.runtime import SmfNode
+from sm_filters_ros.nodes.type_probe import TypeProbe
 from sm_filters_ros.nodes.vectors import OVERRIDABLE, best_effort
-from sm_filters_ros.sources.extractor import Extractor
+from sm_filters_ros.sources.extractor import Extractor, Reading
 from sm_filters_ros.sources.source import JOINT_STATE, Source, SourceRequest
 
 _LOOK_SEC = 0.2
 
 
 class SourceSubscription:
-    """Calls `take(stamp_ns, values)` for each message. A type that is not given is taken from the graph."""
+    """Calls `take` with each reading. A type that is not given is taken from the graph."""
 
     def __init__(
         self,
         node: SmfNode,
         request: SourceRequest,
-        take: Callable[[int, list[float]], None],
+        take: Callable[[Reading], None],
         use_source: bool = True,
     ) -> None:
         request = request if use_source else replace(request, source=Source())
@@ -32,11 +34,27 @@ class SourceSubscription:
         self._name = request.source.topic or node.topic(request.name, "measurement")
         self.topic: str = node.resolve_topic_name(self._name)
         self.type = request.source.type or ("" if request.source.topic else JOINT_STATE)
-        self.malformed = 0
         if self.type:
             self._subscribe()
         else:
+            self._probe: TypeProbe | None = None
+            if os.environ.get("ROS_DISCOVERY_SERVER"):
+                self._probe = TypeProbe(node.get_name(), self.topic, node.context.get_domain_id())
             self._looking = node.every(_LOOK_SEC, self._look)
+
+    @property
+    def malformed(self) -> int:
+        return self._extractor.malformed
+
+    def hint(self) -> str:
+        """What may keep readings from coming, if that is known."""
+        if not self.type:
+            return (
+                f"no publisher of {self.topic} can be seen, so its type is not known. "
+                "If there is one, and a discovery server hides it, give the source a `type:`"
+            )
+        unmatched = self._extractor.unmatched().rstrip(".")
+        return unmatched and f"on {self.topic}, {unmatched}"
 
     def mismatch(self) -> str:
         """Empty, unless the topic's publishers send another type, which would never arrive."""
@@ -46,9 +64,13 @@ class SourceSubscription:
         return ""
 
     def _look(self) -> None:
-        types = dict(self._node.get_topic_names_and_types()).get(self.topic)
-        if types and not self.type:
+        if self.type:
+            return
+        known = self._node.get_topic_names_and_types
+        if types := self._probe.types() if self._probe else dict(known()).get(self.topic):
             self._looking.cancel()
+            if self._probe:
+                self._probe.close()
             self.type = types[0]
             self._subscribe()
 
@@ -74,8 +96,5 @@ class SourceSubscription:
         )
 
     def _receive(self, message: Any) -> None:
-        sample = self._extractor.read(message, self.type, self._node.clock_ns())
-        if sample is None:
-            self.malformed += 1
-        else:
-            self._take(*sample)
+        if reading := self._extractor.read(message, self.type, self._node.clock_ns()):
+            self._take(reading)

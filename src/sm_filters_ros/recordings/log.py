@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+import numpy as np
 import yaml
 
-from sm_filters_ros.core.arrays import Array, Integers
+from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.sources.source import NANOSECONDS, SourceRequest
 
 CHUNK_ROWS = 4096
+MOST_IDS = 5000  # that are listed for one topic or column
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,12 @@ class LogOptions:
     decimal: str | None = None
     delimiter: str | None = None  # one character, "tab" or "space"
     date_order: str | None = None
+    frame_rate: float | None = None  # of a table that counts frames
+    intervals: tuple[float, float] | None = None  # the seconds between rows that are likely: least and most
 
     def __post_init__(self) -> None:
+        if self.frame_rate is not None and not 1e-3 <= self.frame_rate <= 1e9:
+            raise InputError(f"a frame rate cannot be {self.frame_rate:g}. Give the frames in a second.")
         for flag, value, choices in (
             ("--time-unit", self.time_unit, list(NANOSECONDS)),
             ("--decimal", self.decimal, [".", ","]),
@@ -47,11 +53,56 @@ class TopicInfo:
 
 
 @dataclass(frozen=True)
+class IdInfo:
+    """One of several sensors that a topic or a column carries."""
+
+    id: str
+    count: int
+    rate_hz: float | None
+    source: str
+
+
+@dataclass
+class Tally:
+    count: int = 0
+    first_ns: int = 2**63
+    last_ns: int = -(2**63)
+
+    def add(self, stamp_ns: int) -> None:
+        self.count += 1
+        self.first_ns, self.last_ns = min(self.first_ns, stamp_ns), max(self.last_ns, stamp_ns)
+
+    @property
+    def rate_hz(self) -> float | None:
+        return (
+            (self.count - 1) * 1e9 / (self.last_ns - self.first_ns) if self.last_ns > self.first_ns else None
+        )
+
+
+@dataclass(frozen=True)
 class Samples:
     """Consecutive samples of one sensor."""
 
     stamps: Integers  # ns, (k,)
     values: Array  # (k, channels); NaN where there is no measurement
+    variances: Array | None = None  # likewise, with 0 where none is reported
+
+    @staticmethod
+    def empty(channels: int) -> Samples:
+        return Samples(np.empty(0, dtype=np.int64), np.empty((0, channels)))
+
+    @staticmethod
+    def joined(parts: Sequence[Samples]) -> Samples:
+        stamps, values = np.concatenate([p.stamps for p in parts]), np.concatenate([p.values for p in parts])
+        if all(each.variances is None for each in parts):
+            return Samples(stamps, values)
+        variances = [np.zeros(p.values.shape) if p.variances is None else p.variances for p in parts]
+        return Samples(stamps, values, np.concatenate(variances))
+
+    def part(self, which: slice | Integers | Mask) -> Samples:
+        return Samples(
+            self.stamps[which], self.values[which], None if self.variances is None else self.variances[which]
+        )
 
 
 class Log(Protocol):
@@ -62,12 +113,17 @@ class Log(Protocol):
     def topics(self) -> dict[str, TopicInfo]:
         """The topics, or the columns, by name."""
 
+    def ids(self) -> dict[str, list[IdInfo]]:
+        """For each topic or column that carries several sensors, those."""
+
+    def holds(self, requests: Sequence[SourceRequest]) -> dict[str, bool]:
+        """Those that it could feed, and for each whether the first readings include its own."""
+
+    def feeds(self, requests: Sequence[SourceRequest]) -> dict[str, Hashable]:
+        """What each one reads. It is equal for two that would get the same numbers."""
+
     def read(self, requests: Sequence[SourceRequest]) -> Iterator[dict[str, Samples]]:
         """Chunks in file order. Each has an entry, perhaps of no rows, for every request."""
-
-
-def mean_rate_hz(count: int, first_ns: int, last_ns: int) -> float | None:
-    return (count - 1) * 1e9 / (last_ns - first_ns) if count > 1 and last_ns > first_ns else None
 
 
 def source_line(**keys: Any) -> str:

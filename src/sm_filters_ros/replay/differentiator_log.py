@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.estimators.differentiator.stream import Differentiator, Outcome
@@ -16,7 +17,7 @@ from sm_filters_ros.recordings.bags.files import is_bag
 from sm_filters_ros.recordings.log import Log, LogOptions
 from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.recordings.tables.writer import CsvWriter
-from sm_filters_ros.sources.source import Source, SourceRequest
+from sm_filters_ros.sources.source import Source, SourceRequest, parse_conditions
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,9 @@ class RecordedSignal:
     request: SourceRequest
 
     @staticmethod
-    def open(path: Path, name: str, options: LogOptions) -> RecordedSignal:
+    def open(
+        path: Path, name: str, options: LogOptions, where: str = "", wrap: float = 0.0
+    ) -> RecordedSignal:
         """`name` is a CSV column, or TOPIC:field.path in a bag."""
         log = open_log(path, options)
         if is_bag(path):
@@ -37,15 +40,20 @@ class RecordedSignal:
                     "as in /odom:pose.pose.position.x. `smf inspect` lists the topics."
                 )
             source = Source(topic=topic, fields=(field,))
-        elif name.isdecimal() and name not in log.topics():
-            source = Source(columns=(int(name),))
         else:
-            source = Source(columns=(name,))
+            source = (
+                Source(fields=(name,))
+                if "=" in name and name not in log.topics()
+                else Source(columns=(name,))
+            )
+        if not 0 <= wrap <= limits.MAGNITUDE:
+            raise InputError(f"--wrap is {wrap:g}. Give the period of the signal, such as 65536 or 360.")
+        source = replace(source, where=parse_conditions(where), wrap=(wrap,) if wrap else ())
         return RecordedSignal(path, log, SourceRequest(name, "measures", (name,), source))
 
     def chunks(self) -> Iterator[tuple[Integers, Array, Array]]:
         """Stamps, times and values. Times count from the first stamp, where floats are finest."""
-        origin = None
+        origin: int | None = None
         try:
             chunks = self.log.read([self.request])
         except InputError as error:  # its advice is for a scenario, and there is none here
@@ -55,6 +63,15 @@ class RecordedSignal:
             if len(samples.stamps):
                 origin = samples.stamps[0] if origin is None else origin
                 yield samples.stamps, (samples.stamps - origin) / 1e9, samples.values[:, 0]
+        if origin is None and self.log.warnings:
+            raise InputError(self.log.warnings[-1])
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            re.sub(r"`where: \{(.*?): (.*?)\}`", r"--where \1=\2", each)
+            for each in dict.fromkeys(self.log.warnings)
+        ]
 
     def beginning(self, most: int = 2_000_000) -> tuple[Array, Array]:
         """Times and values to choose settings from, in bounded memory."""

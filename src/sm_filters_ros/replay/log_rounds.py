@@ -19,7 +19,7 @@ from sm_filters_ros.core.timing import SECOND, nanoseconds, round_of
 from sm_filters_ros.recordings.log import Samples
 from sm_filters_ros.replay.log_stamps import without_glitches
 from sm_filters_ros.scenario.deployment import Deployment
-from sm_filters_ros.sources.binning import Block, average, floors, usable
+from sm_filters_ros.sources.binning import Block, average, average_variances, floors, usable
 from sm_filters_ros.sources.stamps import farthest_behind_ns
 
 _BLOCK_VALUES = 40_000
@@ -109,7 +109,7 @@ class LogRounds:
         """Those that are in the window."""
         since = (samples.stamps - (self._origin_ns or 0)) / SECOND
         kept = (since <= self._window.end) & (since >= (self._window.start or -math.inf))
-        return Samples(samples.stamps[kept], samples.values[kept])
+        return samples.part(kept)
 
     def _hold(self, name: str, samples: Samples) -> int | None:
         """Keep a sensor's samples by lap. Returns its last stamp in the current lap, if it has any."""
@@ -120,9 +120,7 @@ class LogRounds:
         laps = self._laps[name] + np.cumsum(steps < -self._behind_ns)
         self._laps[name], self._latest[name] = int(laps[-1]), int(stamps[-1])
         for lap in range(laps[0], laps[-1] + 1):
-            self._held[lap][name].append(
-                self.inside(Samples(stamps[laps == lap], samples.values[laps == lap]))
-            )
+            self._held[lap][name].append(self.inside(samples.part(laps == lap)))
         current = stamps[laps == self._lap]
         return int(current[-1]) if len(current) else None
 
@@ -163,18 +161,17 @@ class LogRounds:
         """Give out the rounds that no later sample can belong to, up to the last that has one."""
         held, ready = self._held[self._lap], {}
         for name, pieces in held.items():
-            stamps, values = (
-                np.concatenate(each) for each in zip(*((p.stamps, p.values) for p in pieces), strict=True)
-            )
-            rounds = round_of(stamps, self._period_ns)
+            samples = Samples.joined(pieces)
+            rounds = round_of(samples.stamps, self._period_ns)
             due = rounds < round_of(before_ns, self._period_ns)
             late = rounds < (-_FOR_EVER if self._next is None else self._next)
             self._dropped[name] += int(np.count_nonzero(late))
-            held[name] = [Samples(stamps[~due & ~late], values[~due & ~late])]
-            due &= ~late & ~np.isnan(values).all(axis=1)
+            held[name] = [samples.part(~due & ~late)]
+            due &= ~late & ~np.isnan(samples.values).all(axis=1)
             order = np.flatnonzero(due)[rounds[due].argsort(kind="stable")]
-            self._steps[name] = np.append(self._steps.get(name, []), np.diff(stamps[order]))[-_STEPS_KEPT:]
-            ready[name] = (rounds[order], stamps[order], values[order])
+            steps = np.diff(samples.stamps[order])
+            self._steps[name] = np.append(self._steps.get(name, []), steps)[-_STEPS_KEPT:]
+            ready[name] = (rounds[order], samples.part(order))
         occupied = np.unique(np.concatenate([np.empty(0, np.int64), *(each[0] for each in ready.values())]))
         gap, size = self._gap_ns // self._period_ns, max(_BLOCK_VALUES // len(self._names), 16)
         for stretch in (
@@ -186,23 +183,35 @@ class LogRounds:
             for start in range(first, self._next, size):
                 yield self._block(start, min(size, self._next - start), ready)
 
-    def _block(self, first: int, count: int, ready: Mapping[str, tuple[Integers, Integers, Array]]) -> Block:
+    def _block(self, first: int, count: int, ready: Mapping[str, tuple[Integers, Samples]]) -> Block:
         sensors, widest = len(self._nodes), max(len(node.calibration.bias) for node in self._nodes)
         means = np.full((count, len(self._names), 1, widest), np.nan)
-        leads = np.zeros((count, len(self._names)), dtype=np.int64)
+        leads, variances = np.zeros((count, len(self._names)), dtype=np.int64), np.zeros(means.shape)
         for i, name in enumerate(self._names):
             if name in ready:
-                rounds, stamps, values = ready[name]
+                rounds, samples = ready[name]
                 inside = slice(*np.searchsorted(rounds, [first, first + count]))
-                rounds, stamps, values = rounds[inside], stamps[inside], values[inside]
+                rounds, samples = rounds[inside], samples.part(inside)
                 values = usable(
-                    values, floors(self._nodes[i].calibration.is_range if i < sensors else np.array(False))
+                    samples.values,
+                    floors(self._nodes[i].calibration.is_range if i < sensors else np.array(False)),
                 )
                 self.used |= set() if np.isnan(values).all() else {name}
                 means[:, i, 0, : values.shape[1]], leads[:, i] = average(
-                    rounds - first, stamps - rounds * self._period_ns, values, count
+                    rounds - first, samples.stamps - rounds * self._period_ns, values, count
                 )
-        return Block(first, means[:, :sensors], leads[:, :sensors], means[:, sensors:, :, 0].swapaxes(1, 2))
+                if samples.variances is not None:
+                    variances[:, i, 0, : values.shape[1]] = average_variances(
+                        rounds - first, values, samples.variances, count
+                    )
+        inputs, reported = means[:, sensors:, :, 0].swapaxes(1, 2), variances[:, :sensors]
+        return Block(
+            first,
+            means[:, :sensors],
+            leads[:, :sensors],
+            inputs,
+            variances=reported if reported.any() else None,
+        )
 
 
 def _start_of(chunk: Mapping[str, Samples], gap_ns: int) -> int | None:

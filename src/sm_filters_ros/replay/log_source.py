@@ -1,15 +1,15 @@
-"""A log, opened for one network."""
+"""One or several logs, opened for one network."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.errors import InputError, listed
 from sm_filters_ros.recordings.bags.files import is_bag
 from sm_filters_ros.recordings.log import LogOptions, Samples
-from sm_filters_ros.recordings.opening import open_log
+from sm_filters_ros.recordings.several import SeveralLogs
 from sm_filters_ros.replay.log_rounds import LogRounds, Window
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.sources.binning import Block
@@ -19,39 +19,47 @@ from sm_filters_ros.sources.source import JOINT_STATE, Source, SourceRequest
 class LogSource:
     def __init__(
         self,
-        path: Path,
+        paths: Path | Sequence[Path],
         deployment: Deployment,
         options: LogOptions = LogOptions(),
         window: Window = Window(),
+        truth: Path | None = None,
     ) -> None:
-        self._path, self._log = path, open_log(path, options)
+        paths = [paths] if isinstance(paths, Path) else paths
+        intervals = [1 / node.calibration.rate for node in deployment.nodes]
+        options = replace(options, intervals=(1 / sum(1 / each for each in intervals), max(intervals)))
+        self._name, self._logs = listed(map(str, paths), 3), SeveralLogs(paths, options, truth)
         self._requests = self._requests_of(deployment)
+        feeds = self._logs.feeds(self._requests)
+        deployment.refuse_shared_feeds(feeds, f"`smf inspect` lists the ids in {self._name}.")
+        self.paths = list(dict.fromkeys(path for path, _ in feeds.values()))  # of the logs that are used
         self._rounds = LogRounds(deployment, window)
 
     def chunks(self) -> Iterator[dict[str, Samples]]:
         """The samples inside the window, once the blocks have been read."""
-        for chunk in self._log.read(self._requests):
+        for chunk in self._logs.read(self._requests):
             yield {name: self._rounds.inside(samples) for name, samples in chunk.items()}
 
     def blocks(self) -> Iterator[Block]:
         """Good for one pass."""
-        yield from self._rounds.blocks(self._log.read(self._requests))
+        yield from self._rounds.blocks(self._logs.read(self._requests))
         if not self._rounds.used:
+            unmatched = (each.partition(": ")[2] for each in self._logs.warnings if "nothing has" in each)
+            cause = f": {first}" if (first := next(unmatched, "")) else "."
             advice = "See what it holds with `smf inspect`, and check --start and --end."
-            raise InputError(f"{self._path}: there is no usable sample for any sensor. {advice}")
+            raise InputError(f"{self._name}: there is no usable sample for any sensor{cause} {advice}")
 
     @property
     def warnings(self) -> list[str]:
         """Complete once the blocks have been read."""
-        notes = (f"{self._path}: {note}" for note in self._rounds.warnings)
-        return [*dict.fromkeys(self._log.warnings), *notes]
+        notes = (f"{self._name}: {note}" for note in self._rounds.warnings)
+        return [*dict.fromkeys(self._logs.warnings), *notes]
 
     def _requests_of(self, deployment: Deployment) -> list[SourceRequest]:
         """A bag that --record wrote holds the readings themselves, whatever their source was."""
         requests, network = deployment.requests, deployment.model.network
-        if not is_bag(self._path):
-            return requests
-        topics = {name for name, topic in self._log.topics().items() if topic.type == JOINT_STATE}
+        bags = [log for path, log in self._logs.logs.items() if is_bag(path)]
+        topics = {name for log in bags for name, topic in log.topics().items() if topic.type == JOINT_STATE}
         if all(f"/{network}/{node}/share" in topics for node in deployment.hears) and all(
             f"/{network}/{each.name}/measurement" in topics for each in requests
         ):

@@ -25,12 +25,11 @@ def without_glitches(
     waiting: dict[str, Samples] = {}
 
     def sift(name: str, fresh: Samples) -> Samples:
-        held = waiting.get(name, _part(fresh, slice(0)))
-        samples = Samples(np.append(held.stamps, fresh.stamps), np.vstack([held.values, fresh.values]))
+        samples = Samples.joined([waiting[name], fresh]) if name in waiting else fresh
         due = len(samples.stamps) - _SIDE * (len(fresh.stamps) > 2 * _SIDE)
-        waiting[name] = _part(samples, slice(due, None))
+        waiting[name] = samples.part(slice(due, None))
         if not due:
-            return _part(samples, slice(0))
+            return samples.part(slice(0))
         padded = np.concatenate([before.get(name, [-_END] * _SIDE), samples.stamps, [_END] * _SIDE])
         before[name] = padded[due : due + _SIDE]
         medians = np.sort(np.lib.stride_tricks.sliding_window_view(padded, 2 * _SIDE + 1)[:due])[:, _SIDE]
@@ -38,13 +37,9 @@ def without_glitches(
         interval = np.median(np.abs(np.diff(samples.stamps))) if len(samples.stamps) > 2 * _SIDE else 0
         sound = np.abs(samples.stamps[:due] - medians) <= tolerance_ns + _SIDE * interval
         dropped[name] += due - int(sound.sum())
-        return _part(samples, np.flatnonzero(sound))
+        return samples.part(np.flatnonzero(sound))
 
     for chunk in chunks:
         yield {name: sift(name, samples) for name, samples in chunk.items()}
     if waiting:
-        yield {name: sift(name, _part(samples, slice(0))) for name, samples in list(waiting.items())}
-
-
-def _part(samples: Samples, which: slice | Integers) -> Samples:
-    return Samples(samples.stamps[which], samples.values[which])
+        yield {name: sift(name, samples.part(slice(0))) for name, samples in list(waiting.items())}

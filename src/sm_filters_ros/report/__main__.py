@@ -6,7 +6,7 @@ from pathlib import Path
 from sm_filters_ros.core.errors import SmfError
 from sm_filters_ros.core.hangup import outlive_reader
 from sm_filters_ros.recordings.runs.folder import RunFolder
-from sm_filters_ros.recordings.runs.truth_file import TruthFile
+from sm_filters_ros.recordings.truth.file import TruthFile
 from sm_filters_ros.report.page import report_run
 from sm_filters_ros.report.score_table import add_facts, score_table
 from sm_filters_ros.report.verdict import verdict_of
@@ -15,7 +15,7 @@ outlive_reader("stdout", "stderr")
 folder, *truths = map(Path, sys.argv[1:])
 try:
     for truth in truths:
-        TruthFile(truth, RunFolder.open(folder).facts["columns"]).copy_to(folder, print)
+        TruthFile(truth, RunFolder.open(folder).facts).copy_to(folder)
     score = report_run(folder)
 except SmfError as error:
     sys.exit(f"error: {error}")
@@ -24,5 +24,5 @@ add_facts(score, facts)
 print(score_table(score, facts))
 print(f"Wrote estimates/, plot.png and report.html in {folder}")
 verdict = verdict_of(facts)
-for remark in filter(None, [*verdict.warnings, verdict.failure]):
+for remark in filter(None, [*facts.get("truth_warnings", ()), *verdict.warnings, verdict.failure]):
     print(f"warning: {remark}")

@@ -9,7 +9,7 @@ import numpy as np
 from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.files import DEVIATIONS, SIZES
 from sm_filters_ros.recordings.runs.folder import RunFolder
-from sm_filters_ros.recordings.runs.truth import Truth
+from sm_filters_ros.recordings.truth.interpolation import Truth
 
 
 def nees_by_node(run: RunFolder, truth: Truth, scored: Sequence[str]) -> dict[str, dict[str, float]]:

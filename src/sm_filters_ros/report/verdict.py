@@ -28,6 +28,13 @@ def verdict_of(facts: Mapping[str, Any]) -> Verdict:
         for name, count in facts.get("frozen", {}).items()
         if count * facts["period"] >= 1 or count > _OFTEN * run.readings(name)
     ]
+    fate = "counted for less" if "nis" in facts else "were left out"
+    warnings += [
+        f"{count} readings of {name} reported far more noise than its `noise`, and {fate}. "
+        "If that is not so, give its source `variance: false`."
+        for name, count in facts.get("imprecise", {}).items()
+        if count * facts["period"] >= 1 or count > _OFTEN * run.readings(name)
+    ]
     if diverged := [name for name, counts in run.nodes.items() if counts.get("diverged")]:
         cause = "Check the readings' units, the model and the noises, or shorten the period."
         return Verdict(f"{listed(diverged)} diverged, and started again. {cause}", warnings)
@@ -90,7 +97,10 @@ class _Run:
             name for name, each in self.nodes.items() if each.get("stale", 0) > _NOTABLE / 2 * each["rounds"]
         ]
         left_out = [
-            name for name in self.nodes if name in self.rejected or self._facts.get("frozen", {}).get(name)
+            name
+            for name in self.nodes
+            if name in self.rejected
+            or any(self._facts.get(why, {}).get(name) for why in ("frozen", "imprecise"))
         ]
         limited = [name for name, each in self._facts.get("ranges", {}).items() if each.get("reach")]
         if self._facts.get("design", {}).get("warnings"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -84,12 +85,26 @@ class Deployment:
 
     @property
     def sensors(self) -> list[SourceRequest]:
-        return [node.calibration.request for node in self.nodes]
+        return [node.request for node in self.nodes]
 
     @property
     def requests(self) -> list[SourceRequest]:
         """Every sensor, then every known input."""
         return [*self.sensors, *self.model.inputs]
+
+    def refuse_shared_feeds(self, feeds: Mapping[str, Hashable], advice: str) -> None:
+        """Sensors at different places cannot have the same readings. `feeds` has where each one's are."""
+        first: dict[Hashable, tuple[str, Hashable]] = {}
+        for name, feed in feeds.items():
+            place = tuple(
+                each.expression for each in self.plant_parameters.channels.get(name, ()) if each.anchor
+            )
+            other, there = first.setdefault(feed, (name, place)) if place else (name, place)
+            if there != place:
+                raise InputError(
+                    f"{other} and {name} stand at different places, but would get the same readings. "
+                    "Tell them apart with `source: {where: {KEY: VALUE}}`, or give each its own. " + advice
+                )
 
     def facts(self) -> dict[str, Any]:
         """What a report says of the network itself."""
@@ -109,6 +124,7 @@ class Deployment:
             "outputs": list(model.outputs),
             "axes": axes,
             "anchors": anchors,
+            "datum": list(self.sensors[0].source.datum),
             "ranges": {node.name: facts for node in self.nodes if (facts := self._range_facts(node))},
             "rates": {node.name: node.calibration.rate for node in self.nodes},
             "hears": {name: list(senders) for name, senders in self.hears.items()},

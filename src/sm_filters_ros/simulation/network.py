@@ -89,7 +89,9 @@ class Network:
                 filters.reset(np.broadcast_to(revived[k, :, None], filters.status.shape))
             if filters.model.inputs:
                 filters.estimator.take_inputs(block.inputs[k])
-            shares = filters.share(readings[k], None if lead is None else lead[k])
+            shares = filters.share(
+                readings[k], *(None if each is None else each[k] for each in (lead, block.variances))
+            )
             self._in_flight.append(shares)
             heard = self._in_flight[0].reshape(-1, self._in_flight[0].shape[-1]).take(self._rows, axis=0)
             if self._lag:

@@ -90,6 +90,7 @@ def run_blocks(
                 "rounds": network.expected[i],
                 "rejected": network.filters.screen.rejected[i, 0],
                 "frozen": network.filters.screen.frozen[i, 0],
+                "imprecise": network.filters.screen.imprecise[i, 0],
                 **network.filters.screen.figures(i),
                 **{f"received.{name}": network.received[i, slot] for slot, name in enumerate(node.hears, 1)},
             }
@@ -139,9 +140,11 @@ def _record_traffic(
         for request, value in zip(model.inputs, block.inputs[k, 0], strict=True):
             writer.measurement(request.name, time, request.channels, np.array([value]))
         for i, (request, layout) in enumerate(zip(deployment.sensors, layouts, strict=True)):
-            writer.measurement(
-                request.name, time + int(block.lead_ns[k, i]), request.channels, block.readings[k, i, 0]
+            stamp, variances = (
+                time + int(block.lead_ns[k, i]),
+                () if block.variances is None else block.variances[k, i, 0],
             )
+            writer.measurement(request.name, stamp, request.channels, block.readings[k, i, 0], variances)
             if estimates.alive[k, i]:
                 values, mask = layout.pack(estimates.shares[k, i])
                 writer.record(

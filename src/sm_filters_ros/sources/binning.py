@@ -19,6 +19,7 @@ class Block:
     lead_ns: Integers  # (rounds, nodes): when each was taken, after its round's time
     inputs: Array  # (rounds, runs, inputs)
     truth: Array | None = None  # (rounds, runs, columns), if simulated
+    variances: Array | None = None  # as `readings`: the mean of what the samples reported, or 0
 
     @property
     def rounds(self) -> Integers:
@@ -47,3 +48,8 @@ def average(slots: Integers, lead_ns: Integers, values: Array, count: int) -> tu
     there = present.any(axis=1)
     total = np.bincount(slots[there], lead_ns[there], count).astype(np.int64)
     return means, total // np.maximum(np.bincount(slots[there], minlength=count), 1)
+
+
+def average_variances(slots: Integers, values: Array, variances: Array, count: int) -> Array:
+    """The mean of those that the samples in each slot report."""
+    return np.nan_to_num(average(slots, np.zeros_like(slots), variances + 0 * values, count)[0])

@@ -1,4 +1,4 @@
-"""From a source's numbers to the scenario's: scale and offset, then NED to ENU, then unwrapping."""
+"""From a source's numbers to the scenario's: `wrap`, scale and offset, NED to ENU, then angles."""
 
 from __future__ import annotations
 
@@ -6,12 +6,13 @@ import math
 
 import numpy as np
 
+from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.sources.field_path import ANGLES
 from sm_filters_ros.sources.source import SourceRequest
 
-_LARGEST_ANGLE = 1e6  # rad; one wilder sample would cost every later one its precision
+_MOST_TURNS = 1e6 / math.tau  # one wilder sample would cost every later one its precision
 _SYNONYMS = {
     **{"east": "x", "north": "y", "up": "z", "px": "x", "py": "y", "pz": "z"},
     **{"veast": "vx", "vnorth": "vy", "vup": "vz", "heading": "yaw"},
@@ -61,7 +62,7 @@ def _change_of_axes(request: SourceRequest) -> tuple[list[int], Array, Array]:
 
 
 class Conversion:
-    """Converts one source's rows, in order: unwrapping remembers the last angle."""
+    """Converts one source's rows, in order: unwrapping remembers the last value."""
 
     def __init__(self, request: SourceRequest) -> None:
         source = request.source
@@ -69,28 +70,44 @@ class Conversion:
         self._scale = np.array(source.scale or 1.0)
         self._offset = np.array(source.offset or 0.0)
         self._axes = _change_of_axes(request) if source.convention else None
-        self._last_angle = {request.channels.index(name): math.nan for name in source.unwrap}
-        self.changes_values = bool(source.scale or source.offset or source.convention or source.unwrap)
+        self._wrapped = {column: _Unwrapper(period) for column, period in enumerate(source.wrap) if period}
+        self._angles = {request.channels.index(name): _Unwrapper(math.tau) for name in source.unwrap}
+        self.changes_values = any(
+            (source.scale, source.offset, source.convention, source.unwrap, source.wrap)
+        )
 
     def __call__(self, rows: Array) -> Array:
         """Rows of shape (k, channels), with NaN for all that is no measurement."""
-        if self._is_range:
-            rows = np.where(rows == 0, np.nan, rows)  # how drivers say "no echo"
+        rows = np.where(self._is_range & (rows == 0), np.nan, rows)  # how drivers say "no echo"
+        for column, unwrap in self._wrapped.items():
+            unwrap(rows[:, column])
         with np.errstate(over="ignore", invalid="ignore"):
             rows = rows * self._scale + self._offset
         if self._axes:
             order, signs, shifts = self._axes
             rows = rows[:, order] * signs + shifts
         rows[np.isinf(rows)] = np.nan
-        for column in self._last_angle:
-            self._unwrap(rows[:, column], column)
+        for column, unwrap in self._angles.items():
+            unwrap(rows[:, column])
         return rows
 
-    def _unwrap(self, angles: Array, column: int) -> None:
-        valid = np.abs(angles) < _LARGEST_ANGLE
-        angles[~valid] = np.nan
+    def variances(self, rows: Array) -> Array:
+        """Those of the converted values."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            rows = np.where(rows > 0, np.minimum(rows * self._scale**2, limits.MAGNITUDE), 0.0)
+        return rows[:, self._axes[0]] if self._axes else rows
+
+
+class _Unwrapper:
+    def __init__(self, period: float) -> None:
+        self._period, self._last = period, math.nan
+
+    def __call__(self, values: Array) -> None:
+        """In place."""
+        valid = np.abs(values) < _MOST_TURNS * self._period
+        values[~valid] = np.nan
         if valid.any():
-            seen, last = angles[valid], self._last_angle[column]
-            steps = np.diff(seen, prepend=seen[0] if math.isnan(last) else last)
-            angles[valid] = seen = seen - math.tau * np.cumsum(np.round(steps / math.tau))
-            self._last_angle[column] = float(seen[-1])
+            seen = values[valid]
+            steps = np.diff(seen, prepend=seen[0] if math.isnan(self._last) else self._last)
+            values[valid] = seen = seen - self._period * np.cumsum(np.round(steps / self._period))
+            self._last = float(seen[-1])

@@ -5,17 +5,28 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.sources.conversion import Conversion, quantities
-from sm_filters_ros.sources.field_path import FieldPath
-from sm_filters_ros.sources.source import JOINT_STATE, NANOSECONDS, SourceRequest, full_type_name
-from sm_filters_ros.sources.stock_messages import READERS, holds_a_measurement
+from sm_filters_ros.sources.field_path import AbsentError, Choice, FieldPath
+from sm_filters_ros.sources.frames import FrameCheck
+from sm_filters_ros.sources.ids import no_match, shown
+from sm_filters_ros.sources.source import JOINT_STATE, NANOSECONDS, VARIANCE, SourceRequest, full_type_name
+from sm_filters_ros.sources.stock_messages import READERS, TF_MESSAGE, TRANSFORM, holds_a_measurement
+from sm_filters_ros.sources.variances import variance_along, variance_of
 
 _PX4_STAMPS = ("timestamp", "timestamp_sample")
+_MOST_SEEN = 2000  # ids, while none has matched
+_Found = list[tuple[float, float]]  # each channel's value and variance
+
+
+class Reading(NamedTuple):
+    stamp_ns: int
+    values: list[float]  # NaN for a channel that was not measured
+    variances: list[float]  # 0 for one of which the message says nothing; empty if it says nothing of any
 
 
 class Extractor:
@@ -30,54 +41,133 @@ class Extractor:
         self._stamp_path = (
             None if source.stamp in ("", "header", "arrival") else FieldPath.parse(source.stamp)
         )
+        try:
+            self._where = Choice.of(source.where) if source.where else None
+            self._variance_paths = [FieldPath.parse(path) for path in source.variance]
+        except InputError as error:
+            raise InputError(f"{request.name}: for messages, {error}") from None
         self._quantities = quantities(request)
-        self._convert = Conversion(request)
+        self._convert, self._frames = Conversion(request), FrameCheck(request, self._warn_once)
         self._no_echo = 0.0 if request.kind == "range" else math.nan
         self._names: list[str] = []
-        self._places: list[int | None] = []
+        self._places: list[tuple[int | None, int | None]] = []
+        self._missed: Choice | None = None
+        self._seen: dict[tuple[Any, ...], None] = {}
+        self.malformed = self.matched = 0  # counts of messages
 
-    def read(self, message: Any, type_name: str, arrival_ns: int) -> tuple[int, list[float]] | None:
-        """The stamp in ns and a value for each channel, NaN if unmeasured; None for an unusable message.
+    def unmatched(self) -> str:
+        """Empty, unless messages have come and none was this sensor's."""
+        if self.matched or not self._missed:
+            return ""
+        seen = ([shown(value) for value in ids] for ids in self._seen)
+        return no_match([key.text for key in self._missed.keys], self._missed.values, seen)
+
+    def read(self, message: Any, type_name: str, arrival_ns: int) -> Reading | None:
+        """None for a message that is another sensor's, or malformed.
 
         Raises InputError if the source does not fit this type of message at all.
         """
         if type_name != JOINT_STATE:
             type_name = full_type_name(type_name)
         try:
-            values = self._values(message, type_name)
-            stamp = self._stamp(message, type_name, arrival_ns)
+            if type_name == TF_MESSAGE and not self._paths:
+                message, type_name = self._transform(message.transforms), TRANSFORM
+            elif self._where:
+                self._where.place_in([message])
+            found, stamped = self._values(message, type_name)
+            stamp = self._stamp(message, stamped, type_name, arrival_ns)
+            if hasattr(stamped, "header"):
+                self._frames.see(stamped)
+        except AbsentError as absent:
+            if not self.matched and len(self._seen) < _MOST_SEEN:
+                self._seen |= dict.fromkeys(absent.present)
+                self._missed = absent.choice
+            return None
         except IndexError:
             self._warn_once("length", "a message's vector has the wrong length; such messages are dropped.")
+            self.malformed += 1
             return None
         except InputError as error:
             raise InputError(f"{self._request.name}: {error}") from None
-        if self._request.source.frame:
-            self._check_frame(message)
+        self.matched += 1
+        return self._converted(stamp, found)
+
+    def _converted(self, stamp: int, found: _Found) -> Reading:
+        values = [value if variance == variance else math.nan for value, variance in found]
+        variances = []
+        if any(variance > 0 for _, variance in found) and not self._request.source.ignores_variance:
+            variances = self._convert.variances(np.array(found, dtype=float)[None, :, 1])[0].tolist()
         if self._convert.changes_values:
-            return stamp, self._convert(np.array([values], dtype=float))[0].tolist()
-        return stamp, [float(v) if math.isfinite(v) and v != self._no_echo else math.nan for v in values]
+            return Reading(stamp, self._convert(np.array([values], dtype=float))[0].tolist(), variances)
+        values = [float(v) if math.isfinite(v) and v != self._no_echo else math.nan for v in values]
+        return Reading(stamp, values, variances)
 
-    def _values(self, message: Any, type_name: str) -> list[float]:
+    def _transform(self, transforms: Any) -> Any:
+        if self._where:
+            return transforms[self._where.place_in(transforms)]
+        for each in transforms:
+            self._frames.see(each)
+        return transforms[0]
+
+    def _values(self, message: Any, type_name: str) -> tuple[_Found, Any]:
+        """And the message, or the element of it, whose header says when and where they were taken."""
+        stamped = message
         if self._paths:
-            found = [(path.text, path.number(message)) for path in self._paths]
+            found, stamped = self._by_paths(message)
         elif type_name == JOINT_STATE:
-            return self._by_name(message.name, message.position)
+            found = self._by_name(message.name, message.position)
         else:
-            found = [("", value) for value in self._stock(message, type_name)]
-        source = self._request.source
-        return [
-            value if holds_a_measurement(message, source, type_name, path, value) else math.nan
-            for path, value in found
-        ]
+            source = self._request.source
+            found = [
+                (value if holds_a_measurement(message, source, "", value) else math.nan, variance)
+                for value, variance in self._stock(message, type_name)
+            ]
+        for index, path in enumerate(self._variance_paths):
+            if found[index][0] == found[index][0]:
+                found[index] = found[index][0], variance_of([path.number(message)], 0)
+        return found, stamped
 
-    def _by_name(self, names: list[str], position: Any) -> list[float]:
+    def _by_paths(self, message: Any) -> tuple[_Found, Any]:
+        found, stamped, absent = [], message, []
+        for path in self._paths:
+            try:
+                trail = path.trail(message)
+            except AbsentError as error:
+                absent.append(error)
+                found.append((math.nan, 0.0))
+                continue
+            value = path.as_number(trail[-1])
+            for step, holder, reached in zip(path.steps, trail, trail[1:], strict=False):
+                if isinstance(step, str) and not holds_a_measurement(
+                    holder, self._request.source, step, value
+                ):
+                    value = math.nan
+                # An element that is picked by its place keeps the message's stamp, if that has one.
+                picked = isinstance(step, Choice) or (
+                    isinstance(step, int) and not hasattr(message, "header")
+                )
+                stamped = reached if picked and hasattr(reached, "header") else stamped
+            found.append((value, variance_along(path, trail)))
+        if len(absent) == len(found):
+            raise absent[0]
+        return found, stamped
+
+    def _by_name(self, names: list[str], position: Any) -> _Found:
         if len(position) != (len(names) or len(self._quantities)):
             raise IndexError
         if not names:
-            return list(position)
+            return [(value, 0.0) for value in position]
         if names != self._names:
-            self._names, self._places = list(names), self._find(list(names))
-        return [math.nan if place is None else position[place] for place in self._places]
+            self._names = names = list(names)
+            variances = {name.removesuffix(VARIANCE): i for i, name in enumerate(names) if VARIANCE in name}
+            self._places = [(i, None if i is None else variances.get(names[i])) for i in self._find(names)]
+        return [
+            (
+                math.nan if place is None else position[place],
+                0.0 if other is None else variance_of([position[other]], 0),
+            )
+            for place, other in self._places
+        ]
 
     def _find(self, names: list[str]) -> list[int | None]:
         sensor, channels = self._request.name, self._request.channels
@@ -89,7 +179,7 @@ class Extractor:
             self._warn_once("names", f'a JointState has no "{channels[0]}". {suggest(channels[0], names)}')
         return places
 
-    def _stock(self, message: Any, type_name: str) -> list[float]:
+    def _stock(self, message: Any, type_name: str) -> _Found:
         if type_name not in READERS:
             raise InputError(f"{type_name} has no ready handling. Add `field:` to the source.")
         found = READERS[type_name](message, self._request.source)
@@ -102,14 +192,16 @@ class Extractor:
                 )
         return [found[quantity] for quantity in self._quantities]
 
-    def _stamp(self, message: Any, type_name: str, arrival_ns: int) -> int:
+    def _stamp(self, message: Any, stamped: Any, type_name: str, arrival_ns: int) -> int:
         choice = self._request.source.stamp
         if choice == "arrival":
             return arrival_ns
         if self._stamp_path:
             stamp = self._stamp_field(self._stamp_path.get(message))
-        elif (time := getattr(getattr(message, "header", None), "stamp", None)) is not None:
+        elif (time := getattr(getattr(stamped, "header", None), "stamp", None)) is not None:
             stamp = time.sec * 1_000_000_000 + time.nanosec
+            if not stamp and stamped is not message:
+                return self._stamp(message, message, type_name, arrival_ns)
         elif choice == "header":
             raise InputError(f"{type_name} has no header. Set `stamp:` to arrival, or to a field.")
         elif type_name.startswith("px4_msgs/") and hasattr(message, "timestamp"):
@@ -134,14 +226,6 @@ class Extractor:
             return 0
         whole = int(value)  # type: ignore[call-overload]
         return int(whole * NANOSECONDS[unit] + round(float(value - whole) * NANOSECONDS[unit]))
-
-    def _check_frame(self, message: Any) -> None:
-        expected = self._request.source.frame
-        frame = getattr(getattr(message, "header", None), "frame_id", expected)
-        if frame.lstrip("/") != expected.lstrip("/"):  # ROS 1 frames often start with a slash
-            self._warn_once(
-                "frame", f'messages are in frame "{frame}", not "{expected}"; they are used as they are.'
-            )
 
     def _warn_once(self, kind: str, text: str) -> None:
         if kind not in self._warned:

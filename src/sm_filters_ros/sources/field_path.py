@@ -1,4 +1,4 @@
-"""Paths into a message, such as `pose.pose.position.x` or `ranges[3]`."""
+"""Paths into a message, such as `pose.pose.position.x`, `ranges[3]` or `anchors[id=5].distance`."""
 
 from __future__ import annotations
 
@@ -8,13 +8,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from sm_filters_ros.core.errors import InputError, suggest
+from sm_filters_ros.sources.ids import canonical
+from sm_filters_ros.sources.source import parse_conditions
 
 MAX_LENGTH = 256
 MAX_STEPS = 32
 ANGLES = ("roll", "pitch", "yaw")
 
 # A ROS field name starts with a letter, which also keeps Python's own attributes out of reach.
-_PART = re.compile(r"([A-Za-z][A-Za-z0-9_]*)(?:\[(-?[0-9]{1,9})\])?")
+_PART = re.compile(r"([A-Za-z][A-Za-z0-9_]*)(?:\[(?:(-?[0-9]{1,9})|([^\[\]]+=[^\[\]]*))\])?")
+_DOT = re.compile(r"\.(?![^\[]*\])")  # outside brackets
 
 
 def quaternion(value: Any) -> tuple[float, float, float, float] | None:
@@ -47,39 +50,96 @@ def field_names(message: Any) -> list[str]:
     return [name for name in names if not name.startswith("_") and not name.isupper()]
 
 
+class AbsentError(LookupError):
+    """A message holds nothing with the ids that were asked for."""
+
+    def __init__(self, choice: Choice, present: list[tuple[Any, ...]]) -> None:
+        self.choice, self.present = choice, present
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The values that some fields must have: a source's `where`, or the `[id=5]` of a path."""
+
+    keys: tuple[FieldPath, ...]
+    values: tuple[str, ...]
+
+    @classmethod
+    def of(cls, where: tuple[str, ...]) -> Choice:
+        return cls(tuple(map(FieldPath.parse, where[::2])), tuple(each.strip("'\"") for each in where[1::2]))
+
+    def place_in(self, array: Any, parent: Any = None) -> int:
+        """That of the first element that fits. A key is an element's field, or else an array beside it."""
+        columns = [self._ids(key, array, parent) for key in self.keys] if len(array) else []
+        present, wanted = list(zip(*columns, strict=True)), tuple(map(canonical, self.values))
+        for place, ids in enumerate(present):
+            if tuple(map(canonical, ids)) == wanted:
+                return place
+        raise AbsentError(self, present)
+
+    @staticmethod
+    def _ids(key: FieldPath, array: Any, parent: Any) -> list[Any]:
+        first = str(key.steps[0])
+        if parent is None or (
+            field_names(array[0]) and (hasattr(array[0], first) or not hasattr(parent, first))
+        ):
+            ids = [key.get(element) for element in array]
+        elif not _is_array(ids := key.get(parent)):
+            raise InputError(f'"{key.text}" is not an array. To choose messages by it, use `where:`.')
+        elif len(ids) != len(array):
+            raise IndexError
+        if _is_array(ids[0]) or field_names(ids[0]):
+            raise InputError(f'"{key.text}" is neither a number nor a text. {_way_on(ids[0], "")}')
+        return list(ids)
+
+
 @dataclass(frozen=True)
 class FieldPath:
-    """A parsed path: each step is a field's name or an index."""
+    """A parsed path: each step is a field's name, an index or a choice."""
 
     text: str
-    steps: tuple[str | int, ...]
+    steps: tuple[str | int | Choice, ...]
 
     @classmethod
     def parse(cls, text: str) -> FieldPath:
         if len(text) > MAX_LENGTH or text.count(".") + text.count("[") >= MAX_STEPS:
             raise InputError(f"a field path is limited to {MAX_LENGTH} characters and {MAX_STEPS} steps.")
-        steps: list[str | int] = []
-        for part in text.strip().split("."):
+        steps: list[str | int | Choice] = []
+        for part in _DOT.split(text.strip()):
             match = _PART.fullmatch(part)
-            if not match or "__" in part:
-                raise InputError(f"{text!r} is not a field path. Write it like pose.position.x or ranges[3].")
-            steps += [match[1]] if match[2] is None else [match[1], int(match[2])]
+            if not match or "__" in match[1]:
+                raise InputError(
+                    f"{text!r} is not a field path. "
+                    "Write it like pose.position.x, ranges[3] or anchors[id=5].range."
+                )
+            steps.append(match[1])
+            if match[2] or match[3]:
+                steps.append(int(match[2]) if match[2] else Choice.of(parse_conditions(match[3])))
         return cls(text, tuple(steps))
 
-    def get(self, message: Any) -> Any:
-        """What the path leads to. Raises IndexError if this message's array is too short."""
-        value = message
+    def trail(self, message: Any) -> list[Any]:
+        """The message, and what each step reaches.
+
+        Raises IndexError if this message's array is too short, and AbsentError if a choice finds nothing.
+        """
+        trail = [message]
         for step in self.steps:
-            try:
-                value = value[step] if isinstance(step, int) else getattr(value, step)
-            except TypeError:
-                raise InputError(f'field "{self.text}": [{step}] follows what is not an array.') from None
-            except AttributeError:
-                value = self._angle(value, str(step))
-        return value
+            value = trail[-1]
+            if isinstance(step, str):
+                trail.append(getattr(value, step) if hasattr(value, step) else self._angle(value, step))
+            elif _is_array(value):
+                trail.append(value[step if isinstance(step, int) else step.place_in(value, trail[-2])])
+            else:
+                raise InputError(f'field "{self.text}": a bracket follows what is not an array.')
+        return trail
+
+    def get(self, message: Any) -> Any:
+        return self.trail(message)[-1]
 
     def number(self, message: Any) -> float:
-        value = self.get(message)
+        return self.as_number(self.get(message))
+
+    def as_number(self, value: Any) -> float:
         if not isinstance(value, (str, bytes)) and not hasattr(value, "__len__"):
             try:
                 return float(value)
@@ -96,8 +156,16 @@ class FieldPath:
         return euler_angles(*rotation)[ANGLES.index(step)]
 
 
+def _is_array(value: Any) -> bool:
+    return (
+        hasattr(value, "__len__")
+        and not isinstance(value, str)
+        and not (isinstance(value, bytes) and len(value) == 1)
+    )
+
+
 def _way_on(value: Any, step: str) -> str:
-    if hasattr(value, "__len__") and not isinstance(value, str):
-        return "Pick one entry of the array, as in [0]."
+    if _is_array(value):
+        return "Pick one entry of the array, as in [0] or [id=5]."
     names = field_names(value) + (list(ANGLES) if hasattr(value, "w") else [])
     return suggest(step, names) if names else "Give the path of a numeric field."

@@ -10,6 +10,7 @@ from typing import Any
 from sm_filters_ros.core.errors import InputError, suggest
 
 JOINT_STATE = "sensor_msgs/msg/JointState"
+VARIANCE = ".variance"  # after a channel's name, in a JointState or a table
 NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
 
@@ -23,7 +24,7 @@ def full_type_name(name: str) -> str:
 class Source:
     """`Source()` is the default JointState topic, or the CSV columns of the same name.
 
-    `fields`, `columns`, `scale` and `offset` are empty or have one entry for each channel.
+    `fields`, `columns`, `scale`, `offset`, `wrap` and `variance` are empty, or have each channel's entry.
     """
 
     topic: str = ""
@@ -38,11 +39,20 @@ class Source:
     convention: str = ""  # "ned" or "frd"; "" is ROS's own ENU and FLU
     unwrap: tuple[str, ...] = ()  # the channels that are angles
     datum: tuple[float, ...] = ()  # latitude and longitude in degrees, altitude in metres
+    where: tuple[str, ...] = ()  # each key, and after it the value that it must have
+    file: str = ""  # which of several logs
+    wrap: tuple[float, ...] = ()  # the period with which a raw value wraps, or 0
+    variance: tuple[str, ...] = ()  # the fields or columns that hold the variances, if not the usual ones
+    ignores_variance: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "type", full_type_name(self.type))
-        for name in ("scale", "offset", "datum"):  # ROS refuses a list such as [1, 0.5]
+        for name in ("scale", "offset", "datum", "wrap"):  # ROS refuses a list such as [1, 0.5]
             object.__setattr__(self, name, tuple(float(value) for value in getattr(self, name) or ()))
+
+    @property
+    def conditions(self) -> dict[str, str]:
+        return dict(zip(self.where[::2], self.where[1::2], strict=False))
 
     def to_parameters(self) -> dict[str, Any]:
         """The entries that are set, as ROS 2 parameters."""
@@ -57,8 +67,8 @@ class Source:
         for key, value in parameters.items():
             if key not in defaults:
                 raise InputError(f'"{key}" is not a parameter of a source. {suggest(key, defaults)}')
-            if isinstance(defaults[key], str):
-                entries[key] = str(value)
+            if isinstance(defaults[key], (str, bool)):
+                entries[key] = type(defaults[key])(value)
             else:
                 entries[key] = (value,) if isinstance(value, (str, int, float)) else tuple(value)
         return cls(**entries)
@@ -72,3 +82,12 @@ class SourceRequest:
     kind: str  # "range", "position", "velocity" or "measures"
     channels: tuple[str, ...]
     source: Source = Source()
+    world: str = ""  # the frame on whose axes its readings must be, if they are a position or a velocity
+
+
+def parse_conditions(text: str) -> tuple[str, ...]:
+    """`Source.where`, from a text such as "id=5, tag=2"."""
+    pairs = [each.partition("=") for each in text.split(",") if each.strip()]
+    if not all(key.strip() and equals for key, equals, _ in pairs):
+        raise InputError(f"{text!r} is not a list of conditions. Write it like id=5,tag=2.")
+    return tuple(each.strip() for key, _, value in pairs for each in (key, value))

@@ -3,59 +3,64 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.sources.field_path import ANGLES, euler_angles, quaternion
 from sm_filters_ros.sources.source import Source
+from sm_filters_ros.sources.variances import variance_of
 
-Quantities = dict[str, float]
+NAV_SAT_FIX, ODOMETRY = "sensor_msgs/msg/NavSatFix", "nav_msgs/msg/Odometry"
+TF_MESSAGE, TRANSFORM = "tf2_msgs/msg/TFMessage", "geometry_msgs/msg/TransformStamped"
+Quantities = dict[str, tuple[float, float]]  # each one's value and variance
 _UNSET = (math.nan,) * 4
 
 
-def _vector(prefix: str, vector: Any) -> Quantities:
-    return {prefix + "x": vector.x, prefix + "y": vector.y, prefix + "z": vector.z}
+def _named(names: Iterable[str], values: Iterable[float], covariance: Any, first: int = 0) -> Quantities:
+    pairs = enumerate(zip(names, values, strict=True), first)
+    return {name: (value, variance_of(covariance, index)) for index, (name, value) in pairs}
 
 
-def _angles(orientation: Any) -> Quantities:
-    return dict(zip(ANGLES, euler_angles(*quaternion(orientation) or _UNSET), strict=True))
+def _vector(prefix: str, vector: Any, covariance: Any = (), first: int = 0) -> Quantities:
+    return _named((prefix + axis for axis in "xyz"), (vector.x, vector.y, vector.z), covariance, first)
 
 
-def _pose(pose: Any) -> Quantities:
-    return _vector("", pose.position) | _angles(pose.orientation)
+def _angles(orientation: Any, covariance: Any = (), first: int = 0) -> Quantities:
+    return _named(ANGLES, euler_angles(*quaternion(orientation) or _UNSET), covariance, first)
 
 
-def _twist(twist: Any) -> Quantities:
-    speed = math.hypot(twist.linear.x, twist.linear.y, twist.linear.z)
-    return _vector("v", twist.linear) | _vector("w", twist.angular) | {"speed": speed}
+def _pose(pose: Any, covariance: Any = ()) -> Quantities:
+    return _vector("", pose.position, covariance) | _angles(pose.orientation, covariance, 3)
+
+
+def _twist(twist: Any, covariance: Any = ()) -> Quantities:
+    found = _vector("v", twist.linear, covariance) | _vector("w", twist.angular, covariance, 3)
+    return found | {"speed": (math.hypot(twist.linear.x, twist.linear.y, twist.linear.z), found["vx"][1])}
 
 
 def _odometry(message: Any, _: Source) -> Quantities:
     """The twist is given in the child frame, so the pose's quaternion turns it into the world's."""
-    found = _pose(message.pose.pose) | _twist(message.twist.twist)
+    found = _pose(message.pose.pose, message.pose.covariance)
+    found |= _twist(message.twist.twist, message.twist.covariance)
     if message.child_frame_id and message.child_frame_id == message.header.frame_id:
         return found
     w, x, y, z = quaternion(message.pose.pose.orientation) or _UNSET
-    vx, vy, vz = found["vx"], found["vy"], found["vz"]
-    # v + w t + q x t, with t = 2 q x v
+    (vx, forward), (vy, _sideways), (vz, upward) = found["vx"], found["vy"], found["vz"]
+    # v + w t + q x t, with t = 2 q x v. Wheeled robots give an absurd variance for the sideways speed.
     tx, ty, tz = 2 * (y * vz - z * vy), 2 * (z * vx - x * vz), 2 * (x * vy - y * vx)
-    found["vx"] = vx + w * tx + y * tz - z * ty
-    found["vy"] = vy + w * ty + z * tx - x * tz
-    found["vz"] = vz + w * tz + x * ty - y * tx
+    found["vx"] = vx + w * tx + y * tz - z * ty, forward
+    found["vy"] = vy + w * ty + z * tx - x * tz, forward
+    found["vz"] = vz + w * tz + x * ty - y * tx, upward
     return found
 
 
 def _imu(message: Any, _: Source) -> Quantities:
-    found: Quantities = {}
-    for part, covariance in (
-        (_angles(message.orientation), message.orientation_covariance),
-        (_vector("w", message.angular_velocity), message.angular_velocity_covariance),
-        (_vector("a", message.linear_acceleration), message.linear_acceleration_covariance),
-    ):
-        # A covariance that starts with -1 means that the device does not measure this part.
-        found |= dict.fromkeys(part, math.nan) if covariance[0] == -1 else part
-    return found
+    return (
+        _angles(message.orientation, message.orientation_covariance)
+        | _vector("w", message.angular_velocity, message.angular_velocity_covariance)
+        | _vector("a", message.linear_acceleration, message.linear_acceleration_covariance)
+    )
 
 
 def _fix(message: Any, source: Source) -> Quantities:
@@ -68,23 +73,38 @@ def _fix(message: Any, source: Source) -> Quantities:
             f"`datum: {{latitude: {latitude:.7f}, longitude: {longitude:.7f}}}`"
         )
     if not (abs(latitude) <= 90 and abs(longitude) <= 360):
-        return dict.fromkeys("xyz", math.nan)
+        return _named("xyz", _UNSET[:3], ())
     has_altitude = abs(altitude) < 1e8  # a two-dimensional fix gives NaN
     height = altitude if has_altitude else source.datum[2]
-    east, north, up = pymap3d.geodetic2enu(latitude, longitude, height, *source.datum)
-    return {"x": float(east), "y": float(north), "z": float(up) if has_altitude else math.nan}
+    east, north, up = map(float, pymap3d.geodetic2enu(latitude, longitude, height, *source.datum))
+    known = message.position_covariance_type or message.position_covariance[0] == -1
+    return _named(
+        "xyz", (east, north, up if has_altitude else math.nan), message.position_covariance if known else ()
+    )
+
+
+def _transform(message: Any, _: Source) -> Quantities:
+    return _vector("", message.transform.translation) | _angles(message.transform.rotation)
 
 
 READERS: dict[str, Callable[[Any, Source], Quantities]] = {
-    "sensor_msgs/msg/Range": lambda message, _: {"range": message.range},
-    "sensor_msgs/msg/NavSatFix": _fix,
+    # A Range has a variance from Iron on.
+    "sensor_msgs/msg/Range": lambda message, _: _named(
+        ["range"], [message.range], [getattr(message, "variance", 0)]
+    ),
+    NAV_SAT_FIX: _fix,
     "sensor_msgs/msg/Imu": _imu,
-    "nav_msgs/msg/Odometry": _odometry,
+    ODOMETRY: _odometry,
     "geometry_msgs/msg/PoseStamped": lambda message, _: _pose(message.pose),
-    "geometry_msgs/msg/PoseWithCovarianceStamped": lambda message, _: _pose(message.pose.pose),
+    "geometry_msgs/msg/PoseWithCovarianceStamped": lambda message, _: _pose(
+        message.pose.pose, message.pose.covariance
+    ),
     "geometry_msgs/msg/TwistStamped": lambda message, _: _twist(message.twist),
-    "geometry_msgs/msg/TwistWithCovarianceStamped": lambda message, _: _twist(message.twist.twist),
+    "geometry_msgs/msg/TwistWithCovarianceStamped": lambda message, _: _twist(
+        message.twist.twist, message.twist.covariance
+    ),
     "geometry_msgs/msg/PointStamped": lambda message, _: _vector("", message.point),
+    TRANSFORM: _transform,
 }
 
 
@@ -99,12 +119,12 @@ def _has_fix(message: Any, datum: Sequence[float]) -> bool:
     return bool(message.status.status >= 0 and (message.latitude or message.longitude or not elsewhere))
 
 
-def holds_a_measurement(message: Any, source: Source, type_name: str, path: str, value: float) -> bool:
-    """False where the message itself says that the value at `path` ("" if none) is no measurement."""
-    if type_name == "sensor_msgs/msg/Range" and path in ("", "range"):
-        return _within(value, message.min_range, message.max_range)
-    if type_name == "sensor_msgs/msg/LaserScan" and path.startswith("ranges["):
-        return _within(value, message.range_min, message.range_max)
-    if type_name == "sensor_msgs/msg/NavSatFix":
-        return _has_fix(message, source.datum)
+def holds_a_measurement(holder: Any, source: Source, field: str, value: float) -> bool:
+    """False where the message, or its part that holds this `field` ("" if none), says that it is none."""
+    if field in ("", "range") and hasattr(holder, "min_range") and hasattr(holder, "max_range"):
+        return _within(value, holder.min_range, holder.max_range)
+    if field == "ranges" and hasattr(holder, "range_min") and hasattr(holder, "range_max"):
+        return _within(value, holder.range_min, holder.range_max)
+    if hasattr(holder, "latitude") and hasattr(getattr(holder, "status", None), "status"):
+        return _has_fix(holder, source.datum)
     return True

@@ -50,6 +50,7 @@ class Channels:
         )
         self.gates: Array = table(lambda sensor, _: sensor.gate)
         self.intervals: Array = table(lambda sensor, _: max(1 / (sensor.rate * period), 1.0))  # rounds
+        self.samples: Array = table(lambda sensor, _: max(sensor.rate * period, 1.0))  # in a round's reading
         self.variances: Array = table(lambda _, channel: channel.noise**2)
         self.drift_sizes: Array = table(lambda _, channel: channel.drift_size)
         self.total_variances = self.variances + self.drift_sizes**2

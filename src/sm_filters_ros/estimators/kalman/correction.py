@@ -32,12 +32,14 @@ class Correction:
         """`fits` holds those that some filters have just moved to."""
         filters = self._filters
         belief, channels = filters.belief, filters.channels
-        counts, ages, values = filters.readings.unused(now)
+        counts, ages, values, reported = filters.readings.unused(now)
         if not np.count_nonzero(tested := counts > 0):
             return
         placement = belief.place(ages, now)
         expected, gradients = channels.read(belief.points(placement))
-        H, variances = belief.jacobian(placement, gradients), channels.variances / np.maximum(counts, 1)
+        H, variances = belief.jacobian(placement, gradients), np.maximum(channels.variances, reported)
+        as_declared = np.sqrt((channels.variances + 1e-200) / (variances + 1e-200))
+        variances /= np.maximum(counts, 1)
         if channels.has_ranges:
             tested &= ~self._allow_for_curvature(expected, gradients, variances, tested, fits)
         belief.add_biases(ages, expected, H, variances)
@@ -49,7 +51,7 @@ class Correction:
         scores = innovations**2 / (predicted + variances)
         for which, fit in fits.items():  # while the covariance is wide, the gate would let these through
             scores[which, fit.outliers] = np.inf
-        weights = filters.records.weigh(now, tested, innovations, scores)
+        weights = filters.records.weigh(now, tested, innovations * as_declared, scores)
         filters.readings.mark_used(tested)
         used = weights > 0
         belief.correct(HP, HPH, np.where(used, innovations, 0.0), np.where(used, weights / variances, 0.0))

@@ -45,6 +45,7 @@ class KalmanEstimator(JudgingEstimator):
         self._shape, self._now = (len(nodes), runs), 0
         self._joining = np.full(filters.count, -1)
         self._stepped_from: Array | None = None  # the last round's variables, if an input may amend that step
+        self._reported: Array | None = None  # the variances of this round's own readings
         self._arrived = np.zeros((filters.count, self.slots - 1), dtype=bool)  # in the last round
         self._lost_at = np.full(filters.count, NEVER)  # when a share last failed to come
 
@@ -74,10 +75,18 @@ class KalmanEstimator(JudgingEstimator):
             self._filters.belief.states[:] += np.nan_to_num(after.states - before.states)
             self._show()
 
+    def expect_variances(self, variances: Array) -> None:
+        channels, width = self._filters.channels, self.channels
+        of_mean = variances.reshape(-1, width) / channels.samples[:, :width]
+        self._reported = np.where(of_mean > channels.variances[:, :width], of_mean, 0.0)
+
     def compare(self, reading: Array, lead: Array | None) -> tuple[Array, Array]:
         """The reading is only kept here, with its time. It is compared with all the others, in `update`."""
         leads = None if lead is None else np.broadcast_to(lead[..., 0], self._shape).ravel()
-        self._filters.readings.add_own(reading.reshape(self._filters.count, -1), leads, self._now)
+        self._filters.readings.add_own(
+            reading.reshape(self._filters.count, -1), self._reported, leads, self._now
+        )
+        self._reported = None
         return reading, reading
 
     def share(self, innovation: Array) -> Array:

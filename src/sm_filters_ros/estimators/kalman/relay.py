@@ -13,7 +13,9 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 
 TICKS = 1024  # in a round. A reading's time is a whole number of them, so that all nodes agree on it.
-_AGES = 2**24  # ticks; a tag is the channel's number times this, plus the reading's age
+# A reading's tag is one whole number. Its digits are the channel's number, the variance's grade and the age.
+_GRADES, _AGES = 2**11, 2**24
+_VARIANCES = np.append(0.0, 2 ** (np.arange(1 - _GRADES // 2, _GRADES // 2) / 16))  # of each grade, 4 % apart
 _NEVER = -(2**61)
 
 
@@ -23,6 +25,7 @@ class Unused(NamedTuple):
     counts: Integers
     ages: Array  # in rounds; negative for a reading that was taken after its round's time
     values: Array
+    variances: Array  # as the sensor reported them, or 0
 
 
 class RelayedReadings:
@@ -30,12 +33,13 @@ class RelayedReadings:
 
     def __init__(self, numbers: Integers, window: int, in_pairs: bool) -> None:
         """`numbers` is each channel's number in the network, or -1 for padding."""
-        self._window, self._tags, self._in_pairs = window * TICKS, numbers * float(_AGES), in_pairs
+        self._window, self._tags, self._in_pairs = window * TICKS, numbers * float(_GRADES * _AGES), in_pairs
         filters, channels = np.nonzero(numbers >= 0)
         self._places = np.full((len(numbers), numbers.max() + 2), -1, dtype=np.int32)  # in a flat array
         self._places[filters, numbers[filters, channels]] = filters * numbers.shape[1] + channels
         self._ticks = np.full((2, *numbers.shape), _NEVER)
         self._values = np.zeros(self._ticks.shape)
+        self._grades = np.zeros(self._ticks.shape, dtype=np.int64)
         self._used_up_to = self._ticks.copy()
 
     def forget(self, which: Mask) -> None:
@@ -45,12 +49,11 @@ class RelayedReadings:
         """These filters know nothing of the time before this round."""
         self._used_up_to[:, which] = np.maximum(self._used_up_to[:, which], now * TICKS - TICKS // 2 - 1)
 
-    def newest(self, now: int) -> tuple[Array, Array]:
-        """Each channel's age and value, used or not."""
+    def newest(self, now: int) -> tuple[Array, Array, Array]:
+        """Each channel's age, value and reported variance, used or not."""
         odd = self._ticks[1] > self._ticks[0]
-        return (now * TICKS - self._ticks.max(axis=0)) / TICKS, np.where(
-            odd, self._values[1], self._values[0]
-        )
+        values, grades = (np.where(odd, each[1], each[0]) for each in (self._values, self._grades))
+        return (now * TICKS - self._ticks.max(axis=0)) / TICKS, values, _VARIANCES[grades]
 
     def unused(self, now: int) -> Unused:
         ages = now * TICKS - self._ticks
@@ -59,18 +62,23 @@ class RelayedReadings:
             unused &= ~both | (ages - ages[::-1] < (1.5 * TICKS if self._in_pairs else 0))
         counts = unused[0] + unused[1].astype(np.int64)
         parts = unused / np.maximum(counts, 1)
-        ages, values = parts * ages, parts * self._values
-        return Unused(counts, (ages[0] + ages[1]) / TICKS, values[0] + values[1])
+        ages, values, variances = parts * ages, parts * self._values, parts * _VARIANCES[self._grades]
+        return Unused(counts, (ages[0] + ages[1]) / TICKS, values[0] + values[1], variances[0] + variances[1])
 
     def mark_used(self, which: Mask) -> None:
         np.maximum(self._used_up_to, self._ticks, out=self._used_up_to, where=which)
 
-    def add_own(self, reading: Array, lead: Array | None, now: int) -> None:
+    def add_own(self, reading: Array, variances: Array | None, lead: Array | None, now: int) -> None:
         """It was taken `lead` rounds after this one. NaN is no reading."""
         filters, channels = np.nonzero(reading == reading)
         late = 0 if lead is None else np.rint(lead[filters] * TICKS).astype(np.int64)
         ticks = np.full(len(filters), now * TICKS) + late
-        self._keep(filters * self._tags.shape[1] + channels, ticks, reading[filters, channels])
+        grades = (
+            np.zeros_like(ticks)
+            if variances is None
+            else _VARIANCES[:-1].searchsorted(variances[filters, channels])
+        )
+        self._keep(filters * self._tags.shape[1] + channels, ticks, reading[filters, channels], grades)
 
     def pack(self, now: int, lossy: Mask) -> Array:
         """A tag and a value for each place. Those of a reading that is not needed are NaN, and not sent."""
@@ -78,7 +86,7 @@ class RelayedReadings:
         sent = (ages <= self._window + TICKS) & (ages - ages[::-1] < 1.5 * TICKS * lossy[:, None])
         pairs = np.full((len(lossy), *ages.shape[::2], 2), np.nan)
         tags, values = pairs.transpose(3, 1, 0, 2)
-        np.add(self._tags, ages, out=tags, where=sent)
+        np.add(self._tags, self._grades * _AGES + ages, out=tags, where=sent)
         np.copyto(values, self._values, where=sent)
         return pairs.reshape(len(lossy), -1)
 
@@ -89,13 +97,15 @@ class RelayedReadings:
             (tags >= 0) & (tags < 2**53) & (sent_rounds > _NEVER)[..., None]
         )
         numbers, ages = np.divmod(tags[arrived].astype(np.int64), _AGES)
+        numbers, grades = np.divmod(numbers, _GRADES)
         places = self._places[filters, np.minimum(numbers, self._places.shape[1] - 1)]
         ticks = (sent_rounds[filters, slots].astype(np.int64) + 1) * TICKS - ages
-        self._keep(places, np.where(places >= 0, ticks, _NEVER), pairs[..., 1::2][arrived])
+        self._keep(places, np.where(places >= 0, ticks, _NEVER), pairs[..., 1::2][arrived], grades)
 
-    def _keep(self, places: Integers, ticks: Integers, values: Array) -> None:
+    def _keep(self, places: Integers, ticks: Integers, values: Array, grades: Integers) -> None:
         places = places + (ticks + TICKS // 2) // TICKS % 2 * self._tags.size
         (newer,) = (ticks > self._ticks.take(places)).nonzero()
         newer = newer[ticks[newer].argsort(kind="stable")]  # of several for one place, the last stays
         self._ticks.put(places[newer], ticks[newer])
         self._values.put(places[newer], values[newer])
+        self._grades.put(places[newer], grades[newer])

@@ -55,21 +55,27 @@ class Relocation:
         wanting &= ~trusted & ((self._failures < _QUICK_FAILURES) | (now % (_SLOWER * self._every) == 0))
         if not wanting.any():
             return {}
-        ages, values = filters.readings.newest(now)
+        ages, values, reported = filters.readings.newest(now)
         points, fits = filters.belief.points(filters.belief.place(ages, now)), {}
         for which in np.flatnonzero(wanting).tolist():
-            evidence = self._evidence(which, voters[which], ages[which], values[which], points[which])
+            evidence = self._evidence(
+                which, voters[which], ages[which], values[which], reported[which], points[which]
+            )
             if fit := self._relocate(which, now, evidence, unused[which]):
                 fits[which] = fit
         return fits
 
-    def _evidence(self, which: int, voters: Mask, ages: Array, values: Array, points: Array) -> Evidence:
+    def _evidence(
+        self, which: int, voters: Mask, ages: Array, values: Array, reported: Array, points: Array
+    ) -> Evidence:
         filters = self._filters
         channels, records = filters.channels, filters.records
         longest = np.maximum(1.5 * channels.intervals[which], filters.known.window)
         voters = voters & (ages <= ages[voters].min() + longest)
         disturbed = channels.read(points, which)[1][:, ~filters.belief.observed_states] ** 2
-        variances = (channels.total_variances[which] + disturbed.sum(axis=1)) * records.variance_factor[which]
+        variances = (
+            np.maximum(channels.total_variances[which], reported) + disturbed.sum(axis=1)
+        ) * records.variance_factor[which]
         speed = min(_SPEED * (1 + self._failures[which]), _MOST_SPEED) * filters.model.period
         moved = speed * (ages - np.median(ages[voters])) * (voters & channels.sees_position[which])
         variances = np.maximum(variances + moved**2, 1e-30)

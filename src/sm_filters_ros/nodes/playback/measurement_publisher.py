@@ -102,16 +102,21 @@ class MeasurementPublisher:
             self._truth.publish(time_ns, block.truth[k, 0].tolist())
         for publisher, value in zip(self._inputs, block.inputs[k, 0].tolist(), strict=True):
             self._send(publisher, time_ns, [value])
-        for publisher, values, lead_ns in zip(
-            self._sensors, block.readings[k, :, 0].tolist(), block.lead_ns[k].tolist(), strict=True
+        for i, (publisher, values) in enumerate(
+            zip(self._sensors, block.readings[k, :, 0].tolist(), strict=True)
         ):
             if self._next is None and self._lockstep:
                 publisher.message.header.frame_id = LAST
-            self._send(publisher, time_ns + lead_ns, values[: len(publisher.message.name)])
+            size = len(publisher.message.name)
+            variances = () if block.variances is None else block.variances[k, i, 0, :size].tolist()
+            self._send(publisher, time_ns + int(block.lead_ns[k, i]), values[:size], variances)
 
-    def _send(self, publisher: VectorPublisher, stamp_ns: int, values: list[float]) -> None:
+    def _send(
+        self, publisher: VectorPublisher, stamp_ns: int, values: list[float], variances: Sequence[float] = ()
+    ) -> None:
+        """Only a log has variances, and so only nodes in lockstep look for them, in `effort`."""
         if any(value == value for value in values):
-            publisher.publish(stamp_ns, values)
+            publisher.publish(stamp_ns, values, variances)
         elif self._lockstep:
             publisher.publish(stamp_ns, ())
 

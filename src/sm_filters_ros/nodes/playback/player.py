@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterator
 from dataclasses import fields
@@ -25,15 +26,17 @@ class PlayerNode(SmfNode):
             each.name: self.setting(each.name, "", f"As --{each.name.replace('_', '-')} of smf replay.")
             or None
             for each in fields(LogOptions)
+            if each.name not in ("frame_rate", "intervals")
         }
+        options["frame_rate"] = self.setting("frame_rate", 0.0, "As --frame-rate of smf replay.") or None
         window = Window(
             self.setting("start", 0.0, "Seconds from the log's start at which to begin."),
             self.setting("end", 0.0, "Seconds from the log's start at which to stop. 0 plays it all.")
             or math.inf,
         )
-        source = LogSource(
-            Path(self.setting("log", "", "The CSV file or bag.")), deployment, LogOptions(**options), window
-        )
+        log = self.setting("log", "", "The CSV file or bag.")
+        logs = json.loads(self.setting("logs", "[]", "Several, as a JSON list.")) or [log]
+        source = LogSource(list(map(Path, logs)), deployment, LogOptions(**options), window)
 
         warn = self.setting("warn", True, "Log what is wrong with the log.")
 

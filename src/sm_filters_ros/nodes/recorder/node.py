@@ -10,7 +10,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from rclpy.qos import QoSProfile
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Int64
@@ -29,6 +28,7 @@ from sm_filters_ros.nodes.vectors import stamp_of
 from sm_filters_ros.recordings.runs.files import FACTS
 from sm_filters_ros.recordings.runs.writer import RunWriter, write_run
 from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.sources.extractor import Reading
 from sm_filters_ros.sources.source import SourceRequest
 
 _STRAGGLERS_SEC = 2.0
@@ -131,11 +131,13 @@ class RecorderNode(SmfNode):
                     name, "share", stamp_of(message), message.name, message.position, design, message.effort
                 )
 
-        def take_sample(request: SourceRequest, stamp_ns: int, values: list[float]) -> None:
-            writer.measurement(request.name, stamp_ns, request.channels, np.array(values))
+        def take_sample(request: SourceRequest, reading: Reading) -> None:
+            writer.measurement(
+                request.name, reading.stamp_ns, request.channels, reading.values, reading.variances
+            )
 
         def take_message(request: SourceRequest, message: JointState) -> None:
-            take_sample(request, stamp_of(message), message.position)
+            take_sample(request, Reading(stamp_of(message), message.position, message.effort))
 
         for name in self._nodes:
             qos = vectors.latched() if self._lockstep else vectors.best_effort()

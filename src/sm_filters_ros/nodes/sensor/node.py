@@ -29,6 +29,7 @@ from sm_filters_ros.nodes.sensor.sensor_diagnostics import SensorDiagnostics
 from sm_filters_ros.nodes.source_subscription import SourceSubscription
 from sm_filters_ros.nodes.vectors import VectorPublisher, stamp_of
 from sm_filters_ros.simulation.faults import NodeFaults
+from sm_filters_ros.sources.extractor import Reading
 
 _TICK_SEC = (0.005, 0.05)  # the least and the most between looks at the deadlines
 
@@ -114,11 +115,11 @@ class SensorNode(SmfNode):
             self._reports.publish(stamp_ns, list(rounds.report().values()))
 
     def _listen_live(self, rounds: LiveRounds, use_source: bool) -> list[SourceSubscription]:
-        def take_sample(stamp_ns: int, values: list[float]) -> None:
-            rounds.take_sample(stamp_ns, values, self.clock_ns())
+        def take_sample(reading: Reading) -> None:
+            rounds.take_sample(reading.stamp_ns, reading.values, self.clock_ns(), reading.variances)
 
-        def take_input(index: int, stamp_ns: int, values: list[float]) -> None:
-            rounds.take_input(index, stamp_ns, values[0])
+        def take_input(index: int, reading: Reading) -> None:
+            rounds.take_input(index, reading.stamp_ns, reading.values[0])
 
         def take_share(link: Link, message: JointState) -> None:
             design = message.header.frame_id
@@ -131,11 +132,11 @@ class SensorNode(SmfNode):
                 self, self.topic(link.name, "share"), partial(take_share, link), vectors.best_effort()
             )
         _Ticker(self, rounds)
-        takers: list[Callable[[int, list[float]], None]] = [
+        takers: list[Callable[[Reading], None]] = [
             take_sample,
             *(partial(take_input, index) for index in range(len(rounds.model.inputs))),
         ]
-        requests = [rounds.gains.calibration.request, *rounds.model.inputs]
+        requests = [rounds.gains.request, *rounds.model.inputs]
         return [
             SourceSubscription(self, each, take, use_source)
             for each, take in zip(requests, takers, strict=True)
@@ -143,7 +144,9 @@ class SensorNode(SmfNode):
 
     def _listen_in_lockstep(self, rounds: LockstepRounds) -> None:
         def take_sample(message: JointState) -> None:
-            rounds.take_sample(stamp_of(message), message.position, message.header.frame_id == LAST)
+            rounds.take_sample(
+                stamp_of(message), message.position, message.header.frame_id == LAST, message.effort
+            )
 
         def take_input(index: int, message: JointState) -> None:
             rounds.take_input(index, message.position)

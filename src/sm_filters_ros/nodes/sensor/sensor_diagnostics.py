@@ -12,7 +12,7 @@ from sm_filters_ros.network.rounds import Link, Rounds
 from sm_filters_ros.nodes.diagnostics import Findings, Lately
 from sm_filters_ros.nodes.source_subscription import SourceSubscription
 
-_OF_SAMPLES = ("rejected readings", "unusable samples", "late samples", "bad stamps")
+_OF_SAMPLES = ("rejected readings", "imprecise readings", "unusable samples", "late samples", "bad stamps")
 _TOTALS = (*_OF_SAMPLES, "late rounds", "time jumps")
 _DROPPED = ("late", "early", "repeated", "malformed", "foreign")
 _WARNINGS = {
@@ -37,6 +37,7 @@ class SensorDiagnostics:
         rounds, screen, found = self._rounds, self._rounds.filters.screen, Findings()
         counts = rounds.counts.copy()
         counts["rejected readings"] = screen.rejected.item()
+        counts["imprecise readings"] = screen.imprecise.item()
         counts["unusable samples"] += sum(source.malformed for source in self._sources)
         recent = self._lately.look(counts)
         found.values = {
@@ -64,6 +65,8 @@ class SensorDiagnostics:
         for source in self._sources:
             if not recent["samples"] and (mismatch := source.mismatch()):
                 found.errors[source.topic] = mismatch
+            elif (hint := source.hint()) and not screen.beyond_reach.item():
+                found.warnings[source.topic] = hint
         found.warnings |= {text: text for flag, text in _WARNINGS.items() if rounds.status & flag}
         if screen.beyond_reach.item():
             found.warnings.pop(_WARNINGS[Status.STALE], None)

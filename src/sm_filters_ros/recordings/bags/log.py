@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import numbers
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,23 +14,28 @@ import numpy as np
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.recordings.bags.files import METADATA, find_storage
 from sm_filters_ros.recordings.bags.storage import Channel, DamagedError, Record, records
+from sm_filters_ros.recordings.bags.streams import ids_in, likely_field
 from sm_filters_ros.recordings.bags.types import Decoder, UndecodableError
-from sm_filters_ros.recordings.log import CHUNK_ROWS, Samples, TopicInfo, mean_rate_hz, source_line
-from sm_filters_ros.sources.extractor import Extractor
-from sm_filters_ros.sources.field_path import field_names
+from sm_filters_ros.recordings.log import CHUNK_ROWS, MOST_IDS, IdInfo, Samples, Tally, TopicInfo, source_line
+from sm_filters_ros.sources.extractor import Extractor, Reading
+from sm_filters_ros.sources.ids import canonical
 from sm_filters_ros.sources.source import JOINT_STATE, SourceRequest
-from sm_filters_ros.sources.stock_messages import READERS
+from sm_filters_ros.sources.stock_messages import READERS, TF_MESSAGE
 
-_Rows = dict[str, list[tuple[int, list[float]]]]
+_READY = (*READERS, JOINT_STATE, TF_MESSAGE)  # the types that need no field
+_PROBED = 500  # messages of a topic, after which it is taken to carry one sensor
+_OUR_OWN = ("share", "estimate", "covariance", "status", "measurement", "state", "rosout", "diagnostics")
 
 
 @dataclass
 class _Topic:
     channel: Channel
-    count: int = 0
-    first_ns: int = 2**63
-    last_ns: int = 0
+    tally: Tally = field(default_factory=Tally)
     example: bytes | None = None
+
+    @property
+    def count(self) -> int:
+        return self.tally.count
 
 
 class BagLog:
@@ -59,49 +64,107 @@ class BagLog:
             name: TopicInfo(
                 topic.channel.type,
                 topic.count,
-                mean_rate_hz(topic.count, topic.first_ns, topic.last_ns),
+                topic.tally.rate_hz,
                 self._source(topic),
             )
             for name, topic in sorted(self._topics.items())
         }
 
+    def ids(self) -> dict[str, list[IdInfo]]:
+        found: dict[str, dict[str, tuple[Tally, dict[str, Any]]]] = defaultdict(dict)
+        wanted, seen = (
+            {name for name in self._topics if name.rpartition("/")[2] not in _OUR_OWN},
+            Counter[str](),
+        )
+        for channel, arrival, message in self._messages(wanted, Counter()):
+            own = found[channel.topic]
+            for label, keys in ids_in(message, channel.type, channel.type in _READY):
+                own.setdefault(label, (Tally(), keys))[0].add(arrival)
+            seen[channel.topic] += 1
+            if len(own) > MOST_IDS or (seen[channel.topic] == _PROBED and len(own) < 2):
+                wanted.remove(channel.topic)
+        return {
+            name: [
+                IdInfo(
+                    label,
+                    tally.count,
+                    tally.rate_hz,
+                    source_line(topic=name, type=self._topics[name].channel.type, **keys),
+                )
+                for label, (tally, keys) in own.items()
+            ]
+            for name, own in found.items()
+            if 1 < len(own) <= min(MOST_IDS, sum(tally.count for tally, _ in own.values()) / 2)
+        }
+
+    def holds(self, requests: Sequence[SourceRequest]) -> dict[str, bool]:
+        found = {}
+        for request in requests:
+            with suppress(InputError):
+                found[request.name] = self._topics[self._find_topic(request)].count > 0
+        return found
+
+    def feeds(self, requests: Sequence[SourceRequest]) -> dict[str, Hashable]:
+        feeds: dict[str, Hashable] = {}
+        for request in requests:
+            source, topic = request.source, self._topics[self._find_topic(request)]
+            own = ""  # a JointState may name its entries after the sensors
+            if topic.channel.type == JOINT_STATE and not source.fields:
+                with suppress(UndecodableError):
+                    names = self._decoder(topic.channel)(topic.example).name if topic.example else []
+                    own = request.name * any(each.partition(".")[0] not in request.channels for each in names)
+            where = frozenset((key, canonical(value)) for key, value in source.conditions.items())
+            feeds[request.name] = (topic.channel.topic, source.fields, where, own)
+        return feeds
+
     def read(self, requests: Sequence[SourceRequest]) -> Iterator[dict[str, Samples]]:
         # Not itself a generator, so that a missing topic is refused before anything is started.
-        readers: dict[str, list[tuple[str, Extractor]]] = {}
+        readers: dict[str, dict[str, Extractor]] = defaultdict(dict)
         for request in requests:
             name = self._find_topic(request)
             self._check_topic(request, self._topics[name])
-            readers.setdefault(name, []).append((request.name, Extractor(request, self._warn)))
+            readers[name][request.name] = Extractor(request, self._warn)
         return self._samples(requests, readers)
 
     def _samples(
-        self, requests: Sequence[SourceRequest], readers: dict[str, list[tuple[str, Extractor]]]
+        self, requests: Sequence[SourceRequest], readers: dict[str, dict[str, Extractor]]
     ) -> Iterator[dict[str, Samples]]:
-        rows: _Rows = {request.name: [] for request in requests}
-        dropped: Counter[tuple[str, str]] = Counter()
-        held = 0
-        for channel, arrival, data in self._records():
-            if data is None or channel.topic not in readers:
-                continue
+        rows: dict[str, list[Reading]] = defaultdict(list)
+        undecodable, held = Counter[str](), 0
+        for channel, arrival, message in self._messages(readers, undecodable):
             try:
-                message = self._decoder(channel)(data)
-                for name, extractor in readers[channel.topic]:
-                    if row := extractor.read(message, channel.type, arrival):
-                        rows[name].append(row)
+                for name, extractor in readers[channel.topic].items():
+                    if reading := extractor.read(message, channel.type, arrival):
+                        rows[name].append(reading)
                         held += 1
-                    else:
-                        dropped[channel.topic, f"are of no use to {name}"] += 1
-            except UndecodableError:
-                dropped[channel.topic, "cannot be decoded"] += 1
             except InputError as error:
                 raise InputError(f"{self._path}: {channel.topic}: {error}") from None
             if held >= CHUNK_ROWS:
-                yield _as_samples(requests, rows)
-                rows, held = {name: [] for name in rows}, 0
-        for (topic, cause), count in dropped.items():
-            self._warn(f"{count} of the {self._topics[topic].count} messages on {topic} {cause}.")
+                yield {
+                    each.name: _as_samples(rows.pop(each.name, []), len(each.channels)) for each in requests
+                }
+                held = 0
+        for topic, extractors in readers.items():
+            of_all = f"of the {self._topics[topic].count} messages on {topic}"
+            if undecodable[topic]:
+                self._warn(f"{undecodable[topic]} {of_all} cannot be decoded.")
+            for name, extractor in extractors.items():
+                if extractor.malformed:
+                    self._warn(f"{extractor.malformed} {of_all} are of no use to {name}.")
+                if unmatched := extractor.unmatched():
+                    self._warn(f"for {name} on {topic}, {unmatched}")
         if held:
-            yield _as_samples(requests, rows)
+            yield {each.name: _as_samples(rows[each.name], len(each.channels)) for each in requests}
+
+    def _messages(
+        self, topics: Collection[str], undecodable: Counter[str]
+    ) -> Iterator[tuple[Channel, int, Any]]:
+        for channel, arrival, data in self._records():
+            if data is not None and channel.topic in topics:
+                try:
+                    yield channel, arrival, self._decoder(channel)(data)
+                except UndecodableError:
+                    undecodable[channel.topic] += 1
 
     def _records(self) -> Iterator[Record]:
         for file in self._files:
@@ -119,8 +182,7 @@ class BagLog:
             topic = topics[channel.topic]
             if not topic.count:
                 topic.channel, topic.example = channel, data
-            topic.count += 1
-            topic.first_ns, topic.last_ns = min(topic.first_ns, arrival), max(topic.last_ns, arrival)
+            topic.tally.add(arrival)
         return topics
 
     def _find_topic(self, request: SourceRequest) -> str:
@@ -168,14 +230,14 @@ class BagLog:
 
     def _source(self, topic: _Topic) -> str:
         channel = topic.channel
-        if channel.type in READERS or channel.type == JOINT_STATE:
+        if channel.type in _READY:
             return source_line(topic=channel.topic, type=channel.type)
         try:
             message = None if topic.example is None else self._decoder(channel)(topic.example)
         except UndecodableError as error:
             self._warn(f"{channel.topic} cannot be decoded: {error}. Other topics are not affected.")
             return ""
-        path = next(_number_paths(message, ""), "")
+        path = likely_field(message)
         return source_line(topic=channel.topic, type=channel.type, field=path) if path else ""
 
     def _decoder(self, channel: Channel) -> Decoder:
@@ -187,25 +249,9 @@ class BagLog:
             self.warnings.append(f"{self._path}: {text}")
 
 
-def _as_samples(requests: Sequence[SourceRequest], rows: _Rows) -> dict[str, Samples]:
-    return {
-        request.name: Samples(
-            np.array([stamp for stamp, _ in rows[request.name]], dtype=np.int64),
-            np.array([values for _, values in rows[request.name]], dtype=float).reshape(
-                -1, len(request.channels)
-            ),
-        )
-        for request in requests
-    }
-
-
-def _number_paths(value: Any, path: str) -> Iterator[str]:
-    """Paths to the numbers in a message, apart from its stamps."""
-    if isinstance(value, numbers.Real):
-        yield path
-    elif isinstance(value, (list, np.ndarray)) and len(value):
-        yield from _number_paths(value[0], f"{path}[0]")
-    else:
-        for name in field_names(value):
-            if name not in ("header", "stamp", "timestamp", "timestamp_sample", "layout"):
-                yield from _number_paths(getattr(value, name), f"{path}.{name}".lstrip("."))
+def _as_samples(readings: Sequence[Reading], channels: int) -> Samples:
+    stamps = np.array([each.stamp_ns for each in readings], dtype=np.int64)
+    values = np.array([each.values for each in readings], dtype=float).reshape(-1, channels)
+    if not any(each.variances for each in readings):
+        return Samples(stamps, values)
+    return Samples(stamps, values, np.array([each.variances or [0.0] * channels for each in readings]))

@@ -144,8 +144,7 @@ def _mcap_records(
 
 def _ros1_records(stream: BinaryIO, channels: dict[int, Channel]) -> Iterator[Record]:
     chunks_unlisted = 0  # a closed bag ends with an entry for each chunk
-    while stream.read(1):
-        stream.seek(-1, io.SEEK_CUR)
+    while _records_follow(stream):
         header = Header.read(stream)
         operation = header.get_uint8("op")
         size = _body(stream, 4, may_be_cut=False)
@@ -166,6 +165,17 @@ def _ros1_records(stream: BinaryIO, channels: dict[int, Channel]) -> Iterator[Re
             yield channel, 0, None
     if chunks_unlisted > 0:
         raise EOFError
+
+
+def _records_follow(stream: BinaryIO) -> bool:
+    """False at the end, and at padding: no record's length is four times the same byte."""
+    start = stream.tell()
+    head = stream.read(4)
+    padded = len(set(head)) < 2 or not head.strip()
+    while padded and (rest := stream.read(2**16)):
+        padded = not rest.strip(head + b" \r\n")
+    stream.seek(start)
+    return not padded
 
 
 def _sqlite_records(path: Path) -> Iterator[Record]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -36,6 +36,7 @@ from sm_filters_ros.recordings.tables.tum import TumWriter
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Faults
+from sm_filters_ros.sources.source import VARIANCE
 
 if TYPE_CHECKING:
     from sm_filters_ros.recordings.bags.writer import BagWriter
@@ -109,8 +110,8 @@ class RunWriter:
 
     def tally(self, reports: Mapping[str, Mapping[str, float]]) -> None:
         """Each node's latest counts, by their names in <node>/status."""
-        for count in ("rejected", "frozen"):
-            self.facts[count] = {node: int(report[count]) for node, report in reports.items()}
+        for count in ("rejected", "frozen", "imprecise"):
+            self.facts[count] = {node: int(report.get(count, 0)) for node, report in reports.items()}
         for figure in ("nis", "excluded"):
             if figures := {node: report[figure] for node, report in reports.items() if figure in report}:
                 self.facts[figure] = figures
@@ -126,9 +127,18 @@ class RunWriter:
             for sender in senders
         ]
 
-    def measurement(self, name: str, stamp_ns: int, channels: Collection[str], values: Array) -> None:
+    def measurement(
+        self,
+        name: str,
+        stamp_ns: int,
+        channels: Collection[str],
+        values: Iterable[float],
+        variances: Iterable[float] = (),
+    ) -> None:
         """For the bag: those of a sensor's or an input's channels that have a value."""
         there = {channel: value for channel, value in zip(channels, values, strict=False) if value == value}
+        reported = zip(channels, variances, strict=False)
+        there |= {channel + VARIANCE: each for channel, each in reported if each and channel in there}
         if there:
             self.record(name, "measurement", stamp_ns, list(there), list(there.values()))
 

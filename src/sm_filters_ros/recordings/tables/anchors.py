@@ -16,9 +16,10 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.text import read_text
 from sm_filters_ros.recordings.log import LogOptions
-from sm_filters_ros.recordings.tables.layout import Layout, NoTableError, find_layout, name_and_unit, split
+from sm_filters_ros.recordings.tables.headings import bare_name, name_and_unit
+from sm_filters_ros.recordings.tables.layout import Layout, NoTableError, find_layout, is_comment, split
 from sm_filters_ros.recordings.tables.numbers import CellError, find_decimal, is_number, parse_numbers, tidy
-from sm_filters_ros.recordings.tables.rows import blocks
+from sm_filters_ros.recordings.tables.rows import blocks, bounded_lines
 
 _METRES = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 0.001, "km": 1e3, "ft": 0.3048}
 _AXES = [
@@ -50,7 +51,7 @@ def read_anchors(path: Path, options: LogOptions, warn: Callable[[str], None]) -
             )
 
     anchors: dict[str, Array] = {}
-    for lines, columns in blocks(path, io.StringIO(text), layout, warn):
+    for lines, columns in blocks(path, bounded_lines(path, io.StringIO(text)), layout, warn):
         try:
             points = np.column_stack([parse_numbers(columns[c], decimal) * scales[c] for c in scales])
         except CellError as error:
@@ -74,20 +75,18 @@ def read_anchors(path: Path, options: LogOptions, warn: Callable[[str], None]) -
 def _layout(lines: Sequence[str], options: LogOptions) -> Layout:
     """A row that names x is the header, even if rows below it are longer."""
     layout = find_layout(lines, options)
-    for row in split(lines[: layout.lines_above], layout.delimiter):
-        if not any(layout.names) and any(_AXES[0].fullmatch(_word(cell)) for cell in row):
+    for row in split(
+        [line for line in lines[: layout.lines_above] if not is_comment(line)], layout.delimiter
+    ):
+        if not any(layout.names) and any(_AXES[0].fullmatch(bare_name(cell)) for cell in row):
             names = [tidy(cell) for cell in row]
             return replace(layout, names=names, units=[name_and_unit(name)[1] for name in names])
     return layout
 
 
-def _word(heading: str) -> str:
-    return re.sub(r"[\W_]", "", name_and_unit(heading)[0])
-
-
 def _named_columns(layout: Layout) -> tuple[int | None, dict[int, float]]:
     """The column of the labels, if there is one, and the metres in a unit of each coordinate's column."""
-    words = [_word(name) for name in layout.names]
+    words = [bare_name(name) for name in layout.names]
     scales = {}
     for axis, pattern in zip("xyz", _AXES, strict=True):
         found = [

@@ -1,30 +1,24 @@
-"""Finds the table in a CSV file: its delimiter, its header, its first row and its time column."""
+"""Finds the table in a CSV file: its delimiter, its header and its first row."""
 
 from __future__ import annotations
 
 import csv
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from sm_filters_ros.core.errors import suggest
 from sm_filters_ros.recordings.log import LogOptions
+from sm_filters_ros.recordings.tables.headings import TIME_UNITS, bare_name, name_and_unit, time_name
+from sm_filters_ros.recordings.tables.motion_capture import capture_header
 from sm_filters_ros.recordings.tables.numbers import is_missing, is_number, tidy
-from sm_filters_ros.recordings.tables.times import DATE, is_date_time
+from sm_filters_ros.recordings.tables.times import is_date_time
 
 _DELIMITERS = "\t;|, "  # a comma or a space may also sit inside a number or a date, so they come last
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
-_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*[^\d()\[\]][^()\[\]]*)[)\]]$")
-_TIME_NAMES = ("t", "time", "timestamp", "stamp", "datetime", "unixtime", "epoch", "utc", "seconds")
-_TIME_UNITS = {
-    **dict.fromkeys(("s", "sec", "secs", "seconds"), "s"),
-    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), "ms"),
-    **dict.fromkeys(("us", "\u03bcs", "usec", "micros", "microseconds"), "us"),
-    **dict.fromkeys(("ns", "nsec", "nanos", "nanoseconds"), "ns"),
-}
-_TIME_NAME = re.compile(rf"({'|'.join(_TIME_NAMES)})({'|'.join(_TIME_UNITS)})??")
-_BARE_UNITS = {"m", "cm", "mm", "m/s", "rad", "deg", "rad/s", *_TIME_UNITS}
+_BARE_UNITS = {"m", "cm", "mm", "m/s", "rad", "deg", "rad/s", *TIME_UNITS}
+_FRAME_RATE = re.compile(r"(?i)\b(?:frame[ _]?rate|fps)\b\W{1,4}(\d+(?:\.\d+)?)")
 
 
 class NoTableError(ValueError):
@@ -38,15 +32,10 @@ def split(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def name_and_unit(heading: str) -> tuple[str, str]:
-    """("range", "mm") for `Range [mm]`. A number in brackets is an index, and part of the name."""
-    match = _BRACKETS.search(heading)
-    name, unit = (heading[: match.start()], match[1]) if match else (heading, "")
-    return name.casefold(), unit.strip().casefold()
-
-
-def _time_name(heading: str) -> re.Match[str] | None:
-    return _TIME_NAME.fullmatch(re.sub(r"[\W_]", "", name_and_unit(heading)[0]))
+def is_comment(line: str) -> bool:
+    """A row whose first cell is a spreadsheet's error, such as #N/A, is none."""
+    text = line.lstrip()
+    return text.startswith(("#", "```")) and not is_missing(re.split(r"[\t;|, \n]", text)[0])
 
 
 def _is_value(cell: str) -> bool:
@@ -70,53 +59,45 @@ class Layout:
     names: list[str]  # "" for a column with no name
     units: list[str]
     sample: list[list[str]]  # the first rows, tidied and of equal width
+    frame_rate: float | None = None  # as the lines above it say
+    first_frame: int = 0  # the number of the one at time 0
+    is_capture: bool = False  # the names are those that `motion_capture` makes
+
+    @cached_property
+    def is_rostopic(self) -> bool:
+        """`rostopic echo -p` names a message's fields like field.pose.position.x and field.ranges0."""
+        return (
+            any(name.casefold().startswith("field") for name in self.names)
+            and self.names[0].casefold() == "time"
+        )
+
+    @cached_property
+    def _spellings(self) -> list[dict[str, list[int]]]:
+        plain = [name_and_unit(heading)[0] for heading in self.names]
+        spellings: list[dict[str, list[int]]] = []
+        for names in (
+            self.names,
+            map(str.casefold, self.names),
+            plain,
+            (each.rpartition(".")[2] for each in plain),
+        ):
+            spellings.append({})
+            for column, name in enumerate(names):
+                spellings[-1].setdefault(name, []).append(column)
+        return spellings
 
     def matches(self, name: str) -> list[int]:
-        """The columns of this name: as spelled, else in any letter case, else with a unit after it."""
-        name = tidy(name)
-        for spellings, sought in (
-            (self.names, name),
-            ([heading.casefold() for heading in self.names], name.casefold()),
-            ([name_and_unit(heading)[0] for heading in self.names], name.casefold()),
-        ):
-            if name and sought in spellings:
-                return [index for index, spelling in enumerate(spellings) if spelling == sought]
-        return []
+        """The columns of this name: as spelled, in any letter case, with a unit after it, or as a field."""
+        name, (spelt, any_case, plain, last_part) = tidy(name), self._spellings
+        folded, flat = name.casefold(), re.sub(r"\[(\d+)\]", r"\1", name.casefold())
+        found = spelt.get(name) or any_case.get(folded) or plain.get(folded)
+        found = found or plain.get(f"field.{flat}") or plain.get(flat)
+        return found or last_part.get(folded, []) * self.is_capture if name else []
 
-    def time_columns(self, asked: str | int | None) -> list[int]:
-        """The column of the time, after that of the date if the two are apart."""
-        column = (
-            self._asked_time_column(str(asked)) if asked not in (None, "") else self._likely_time_column()
-        )
-        first = self.sample[0]
-        if is_date_time(first[column]) and not DATE.match(first[column]):
-            return [*[index for index, cell in enumerate(first) if DATE.fullmatch(cell)][:1], column]
-        return [column]
-
-    def time_unit(self, column: int) -> str | None:
-        """The unit that the header declares. Raises ValueError for one that cannot be read."""
-        if self.units[column] in ("min", "minutes", "h", "hours", "days"):
-            raise ValueError(f"time is in {self.units[column]}. Convert it to s, ms, us or ns (--time-unit).")
-        match = _time_name(self.names[column])
-        suffix = match[2] if match and not self.names[column].casefold().endswith("stamps") else ""
-        return _TIME_UNITS.get(self.units[column]) or _TIME_UNITS.get(suffix)
-
-    def _asked_time_column(self, asked: str) -> int:
-        if found := self.matches(asked):
-            return found[0]
-        if asked.isdecimal() and 1 <= int(asked) <= len(self.names):
-            return int(asked) - 1
-        hint = suggest(asked, filter(None, self.names)) if any(self.names) else "Give its number, from 1."
-        raise ValueError(f'--time-column "{asked}" is not one of its {len(self.names)} columns. {hint}')
-
-    def _likely_time_column(self) -> int:
-        named = [(match[1], index) for index, name in enumerate(self.names) if (match := _time_name(name))]
-        if named:
-            return min(named, key=lambda entry: _TIME_NAMES.index(entry[0]))[1]
-        dated = [index for index, cell in enumerate(self.sample[0]) if is_date_time(cell)]
-        if dated or not any(self.names):
-            return dated[0] if dated else 0
-        raise ValueError(f"no column is named t or time. Add --time-column. {suggest('time', self.names)}")
+    def unit_of(self, name: str) -> str:
+        """That of a column, by its name or its number from 1."""
+        found = self.matches(name) or [index for index in range(len(self.units)) if name == str(index + 1)]
+        return self.units[found[0]] if found else ""
 
 
 def find_layout(lines: Sequence[str], options: LogOptions) -> Layout:
@@ -127,16 +108,62 @@ def find_layout(lines: Sequence[str], options: LogOptions) -> Layout:
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise ValueError(f"--delimiter {delimiter!r} is not one character, tab or space.")
     rows = _rows(lines, delimiter)
-    start, header = _find_start(rows, lines, str(options.time_column or ""))
-    body = [row for row, line in zip(rows[start:], lines[start:], strict=True) if any(row) and line[0] != "#"]
-    names = [] if header is None else [rows[header][0].lstrip("#% "), *rows[header][1:]]
-    names = names[1:] if delimiter == " " and names and not names[0] else names  # "# t x y"
+    header: int | None
+    if capture := capture_header(rows):
+        first = (i for i in range(capture.row + 1, len(rows)) if rows[i] and is_number(rows[i][0]))
+        start, header, names = next(first, len(rows)), capture.row, capture.names
+    else:
+        start, header = _find_start(rows, lines, delimiter, str(options.time_column or ""))
+        names = [] if header is None else _headings(rows[header], delimiter)
+    body = [
+        row
+        for row, line in zip(rows[start:], lines[start:], strict=True)
+        if any(row) and not is_comment(line)
+    ]
+    if not body:
+        raise NoTableError("it has a header, and no rows. Export it again.")
     width = _width(names) or max(map(_width, body))
+    width = max(width, *map(len, body)) if capture else width  # Motive leaves unlabelled markers unnamed
     names = (names + [""] * width)[:width]
     units = [name_and_unit(name)[1] for name in names]
-    for row in rows[header + 1 : start] if header is not None else []:
-        units = [old or new.strip("()[] ").casefold() for old, new in zip(units, row + units, strict=False)]
-    return Layout(delimiter, start, names, units, [(row + [""] * width)[:width] for row in body])
+    below = (
+        []
+        if header is None
+        else [rows[i] for i in range(header + 1, start) if _holds_units(rows[i], lines[i])]
+    )
+    for row in [*below, *([capture.units] if capture else [])]:
+        units = [
+            old or new.strip("#()[] ").casefold() for old, new in zip(units, row + [""] * width, strict=False)
+        ]
+    layout = Layout(delimiter, start, names, units, [(row + [""] * width)[:width] for row in body])
+    if capture:
+        return replace(
+            layout, frame_rate=capture.frame_rate, first_frame=capture.first_frame, is_capture=True
+        )
+    rate = _FRAME_RATE.search("".join(lines[:start]))
+    return replace(layout, frame_rate=float(rate[1]) or None) if rate else layout
+
+
+def _headings(row: list[str], delimiter: str) -> list[str]:
+    names = [row[0].lstrip("#% "), *row[1:]]
+    return names[1:] if delimiter == " " and not names[0] else names  # "# t x y"
+
+
+def _holds_units(row: list[str], line: str) -> bool:
+    return not is_comment(line) or all(_is_unit(cell.lstrip("# ")) for cell in row)
+
+
+def _is_commented_header(names: Sequence[str], width: int, time_column: str) -> bool:
+    """It has a short name for each column, and among those one that a table must have."""
+    if (
+        _width(names) < width
+        or len(names) > width + 8
+        or any(len(name_and_unit(name)[0].split()) > 2 for name in names)
+    ):
+        return False
+    bare = set(map(bare_name, names))
+    has_place = {"x", "y"} <= bare or {"east", "north"} <= bare
+    return bool(time_column) or has_place or "frame" in bare or any(map(time_name, names))
 
 
 def _rows(lines: Sequence[str], delimiter: str) -> list[list[str]]:
@@ -147,7 +174,7 @@ def _rows(lines: Sequence[str], delimiter: str) -> list[list[str]]:
 def _find_delimiter(lines: Sequence[str]) -> str:
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         return declared[1]
-    tail = [line for line in lines if re.search(r"\d", line)][-30:]
+    tail = [line for line in lines if re.search(r"\d", line) and not is_comment(line)][-30:]
     scores = {
         delimiter: sum(len(row) > 1 and any(map(_is_value, row)) for row in _rows(tail, delimiter))
         for delimiter in _DELIMITERS
@@ -155,22 +182,33 @@ def _find_delimiter(lines: Sequence[str]) -> str:
     return next(delimiter for delimiter, score in scores.items() if 2 * score >= max(scores.values()))
 
 
-def _find_start(rows: Sequence[list[str]], lines: Sequence[str], time_name: str) -> tuple[int, int | None]:
+def _find_start(
+    rows: Sequence[list[str]], lines: Sequence[str], delimiter: str, time_column: str
+) -> tuple[int, int | None]:
     """The indices of the first row of data, and of the header if there is one."""
-    tail = [row for row in rows if any(map(_is_value, row))][-15:]
+    tail = [
+        row
+        for row, line in zip(rows, lines, strict=True)
+        if any(map(_is_value, row)) and not is_comment(line)
+    ][-15:]
     width = max(map(_width, tail), default=0)
     numeric = {column for row in tail[len(tail) // 2 :] for column, cell in enumerate(row) if _is_value(cell)}
-    header, names_time = None, False
+    header, commented, names_time = None, None, False
     for index, row in enumerate(rows):
+        if is_comment(lines[index]):
+            names = _headings(row, delimiter)
+            if _is_commented_header(names, width, time_column) and not all(map(_is_unit, names)):
+                commented = index
+            continue
         cells = [cell for column, cell in enumerate(row) if column in numeric and not is_missing(cell)]
-        values = 0 if lines[index].startswith("#") else sum(map(_is_value, cells))
+        values = sum(map(_is_value, cells))
         wide = _width(row) >= max(2, len(numeric) // 2) and len(row) > 1
-        has_time = any(_time_name(cell) or (cell == time_name != "" and not is_number(cell)) for cell in row)
+        has_time = any(time_name(cell) or (cell == time_column != "" and not is_number(cell)) for cell in row)
         if has_time and wide and not all(map(_is_unit, row)) and (not values or len(row) >= width > 2):
             header, names_time = index, True
         elif len(row) > 1 and values and (2 * values > len(cells) or (names_time and len(row) >= width)):
-            if values > 1 or header is not None:
-                return index, header
+            if values > 1 or header is not None or commented is not None:
+                return index, commented if header is None else header
         elif wide and not names_time and not values and len(row) >= width and not all(map(_is_unit, row)):
             header = index
     raise NoTableError(

@@ -4,31 +4,42 @@ from __future__ import annotations
 
 import csv
 import itertools
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Generator, Hashable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers
-from sm_filters_ros.core.errors import InputError, suggest
+from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.text import open_text
 from sm_filters_ros.recordings.log import (
+    CHUNK_ROWS,
+    MOST_IDS,
+    IdInfo,
     LogOptions,
     Samples,
+    Tally,
     TopicInfo,
-    mean_rate_hz,
     source_line,
 )
+from sm_filters_ros.recordings.tables.columns import ColumnFinder, Route
 from sm_filters_ros.recordings.tables.layout import find_layout
 from sm_filters_ros.recordings.tables.numbers import CellError, find_decimal, is_missing, parse_numbers, tidy
 from sm_filters_ros.recordings.tables.rows import Columns, blocks, bounded_lines
+from sm_filters_ros.recordings.tables.sorting import Rows, Sorter, in_file_order, sorters_for
+from sm_filters_ros.recordings.tables.time_column import find_time
 from sm_filters_ros.recordings.tables.times import NO_TIME, TimeReader
+from sm_filters_ros.recordings.tables.varying_arrays import VaryingArrays
 from sm_filters_ros.sources.conversion import Conversion
+from sm_filters_ros.sources.ids import canonical, no_match
 from sm_filters_ros.sources.source import SourceRequest
 
 _SAMPLE_LINES = 200
-_NOT_SI = ("mm", "cm", "km", "ft", "in", "km/h", "mph", "deg", "deg/s")
+_ROWS_FOR_EACH = 400  # sensor of a long table, in a chunk: so what a sensor costs is spread over as many
+_UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 
 
 @dataclass(frozen=True)
@@ -46,124 +57,177 @@ class CsvLog:
         self._path, self._encoding = path, options.encoding
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a pipe or a device, which cannot be read twice. Save it to a file.")
-        with open_text(path, options.encoding) as stream:
-            lines = list(itertools.islice(bounded_lines(path, stream), _SAMPLE_LINES))
+        self._arrays: VaryingArrays | None = None
+        with closing(self._lines()) as all_lines:
+            lines = list(itertools.islice(all_lines, _SAMPLE_LINES))
         try:
-            self._layout = layout = find_layout(lines, options)
-            self._time_columns = layout.time_columns(options.time_column)
+            layout = find_layout(lines, options)
+            if arrays := VaryingArrays.of(layout, self._lines()):
+                above, rows = lines[: layout.lines_above - 1], lines[layout.lines_above :]
+                layout = find_layout([*above, arrays.header, *map(arrays.lined_up, rows)], options)
+            self.layout, self._arrays = layout, arrays
+            self._time = find_time(layout, options)
             self._decimal = options.decimal or find_decimal(itertools.chain(*layout.sample))
-            self._read_times = TimeReader(
-                self._time_cells(list(zip(*layout.sample, strict=True))),
-                self._decimal,
-                options.time_unit or layout.time_unit(self._time_columns[-1]),
-                options.date_order,
-            )
+            cells = self._time_cells(list(zip(*layout.sample, strict=True)))
+            self._read_times = TimeReader(cells, self._decimal, self._time.unit, options)
         except (ValueError, csv.Error) as error:
             raise InputError(f"{path}: {error}") from None
-        if self._read_times.unit_is_assumed:
-            self._warn("times step by about 1 and are taken as seconds. If they are not, add --time-unit.")
+        if unit := self._read_times.assumed_unit:
+            self._warn(
+                f"its times have no unit, and are taken as {_UNITS[unit]}. If they are not, add --time-unit."
+            )
+        self._finder = ColumnFinder(layout, self._time.columns, self._warn)
+
+    def number_columns(self) -> list[int]:
+        return self._finder.number_columns(())
 
     def topics(self) -> dict[str, TopicInfo]:
-        names = self._layout.names
-        counts = dict.fromkeys(range(len(names)), 0)
-        spans: dict[int, tuple[int, int]] = {}
+        tallies = {
+            column: Tally() for column in range(len(self.layout.names)) if column not in self._time.columns
+        }
         for chunk in self._chunks():
-            for column, cells in enumerate(chunk.columns):
-                stamps = chunk.stamps[[not is_missing(cell.strip()) for cell in cells]]
+            for column, tally in tallies.items():
+                stamps = chunk.stamps[[not is_missing(cell.strip()) for cell in chunk.columns[column]]]
                 if len(stamps):
-                    counts[column] += len(stamps)
-                    first, last = spans.get(column, (int(stamps[0]), int(stamps[0])))
-                    spans[column] = min(first, int(stamps.min())), max(last, int(stamps.max()))
-        topics = {}
-        for column, name in enumerate(names):
-            if column not in self._time_columns:
-                key = name if name and names.count(name) == 1 else column + 1
-                rate = mean_rate_hz(counts[column], *spans.get(column, (0, 0)))
-                label = f"column {key}" if isinstance(key, int) and any(names) else str(key)
-                topics[label] = TopicInfo("column", counts[column], rate, source_line(column=key))
-        return topics
+                    first, last = (
+                        min(tally.first_ns, int(stamps.min())),
+                        max(tally.last_ns, int(stamps.max())),
+                    )
+                    tallies[column] = Tally(tally.count + len(stamps), first, last)
+        return {
+            self._label(column): TopicInfo(
+                "column", tally.count, tally.rate_hz, source_line(column=self._key(column))
+            )
+            for column, tally in tallies.items()
+        }
+
+    def ids(self) -> dict[str, list[IdInfo]]:
+        keys, sample = self._finder.id_columns(), self.layout.sample
+        readings = self._finder.reading_columns(keys)
+        if not (keys and readings):
+            return {}
+        tallies: dict[tuple[int, ...], dict[tuple[str, ...], Tally]] = {tuple(keys): defaultdict(Tally)}
+        tallies |= {(key,): defaultdict(Tally) for key in keys}  # in case one of them only counts the rows
+        for chunk in self._chunks():
+            for columns, own in tallies.items():
+                for stamp, *ids in zip(
+                    chunk.stamps.tolist(), *(chunk.columns[c] for c in columns), strict=True
+                ):
+                    if any(ids) and (len(own) <= MOST_IDS or tuple(ids) in own):
+                        own[tuple(ids)].add(stamp)
+        reading = max(readings, key=lambda column: len({row[column] for row in sample}))
+        for columns, own in tallies.items():
+            if len(own) <= min(MOST_IDS, sum(each.count for each in own.values()) / 2):
+                wheres = {
+                    ids: {self._key(c): cell.strip() for c, cell in zip(columns, ids, strict=True)}
+                    for ids in own
+                }
+                return {
+                    self._label(reading): [
+                        IdInfo(
+                            ", ".join(where.values()),
+                            own[ids].count,
+                            own[ids].rate_hz,
+                            source_line(column=self._key(reading), where=where),
+                        )
+                        for ids, where in wheres.items()
+                    ]
+                }
+        return {}
+
+    def holds(self, requests: Sequence[SourceRequest]) -> dict[str, bool]:
+        routes: dict[str, list[Route]] = {}
+        try:
+            routes = self._finder.routes(requests)
+        except InputError:
+            for request in requests:
+                with suppress(InputError):
+                    routes |= self._finder.routes([request])
+        return {name: any(self._finder.rows_of(route) for route in own) for name, own in routes.items()}
+
+    def feeds(self, requests: Sequence[SourceRequest]) -> dict[str, Hashable]:
+        return {
+            name: tuple(
+                (each.columns, frozenset(zip(each.keys, map(canonical, each.values), strict=True)))
+                for each in own
+            )
+            for name, own in self._routes(requests).items()
+        }
 
     def read(self, requests: Sequence[SourceRequest]) -> Iterator[dict[str, Samples]]:
         # Not itself a generator, so that a missing column is refused before anything is started.
-        taken = {request.name.casefold() for request in requests if not request.source.columns}
-        taken |= {self._layout.names[column].casefold() for column in self._time_columns}
-        spare = [name for name in self._layout.names if name and name.casefold() not in taken]
-        return self._samples(
-            [(request.name, self._columns(request, spare), Conversion(request)) for request in requests]
-        )
+        routes = self._routes(requests)
+        for request in requests:
+            if len(routes[request.name]) == 1:
+                self._finder.warn_of(request, routes[request.name][0])
+        return self._samples(requests, routes)
 
-    def _samples(self, plans: list[tuple[str, list[int], Conversion]]) -> Iterator[dict[str, Samples]]:
-        needed = sorted({column for _, columns, _ in plans for column in columns})
-        for chunk in self._chunks():
-            numbers = {column: self._numbers(chunk, column) for column in needed}
-            yield {
-                name: Samples(chunk.stamps, convert(np.column_stack([numbers[column] for column in columns])))
-                for name, columns, convert in plans
-            }
-
-    def _columns(self, request: SourceRequest, spare: list[str]) -> list[int]:
-        """Where its channels are. Only a `spare` column is suggested: no other sensor goes by its name."""
-        if request.source.columns:
-            columns = [self._column(request, [column], spare) for column in request.source.columns]
-        else:
-            alone = [request.name] if len(request.channels) == 1 else []
-            columns = [
-                self._column(
-                    request,
-                    [f"{request.name}.{channel}", f"{request.name}_{channel}", *alone, channel],
-                    spare,
-                )
-                for channel in request.channels
-            ]
-        for column in columns:
-            name, unit = self._layout.names[column], self._layout.units[column]
-            if unit in _NOT_SI and not request.source.scale:
-                self._warn(f'"{name}" is in {unit}, and is used as it is. Add `scale:` to convert it.')
-        return columns
-
-    def _column(self, request: SourceRequest, spellings: Sequence[str | int], spare: list[str]) -> int:
-        names = self._layout.names
-        for spelling in spellings:
-            if isinstance(spelling, int):
-                if 1 <= spelling <= len(names) and spelling - 1 not in self._time_columns:
-                    return spelling - 1
-                raise InputError(
-                    f"{self._path}: {request.name} asks for column {spelling}, but there are {len(names)}, "
-                    f"counted from 1, and column {self._time_columns[-1] + 1} is the time."
-                )
-            found = self._layout.matches(spelling)
-            if len(found) > 1:
-                raise InputError(
-                    f'{self._path}: columns {found[0] + 1} and {found[1] + 1} are both named "{spelling}". '
-                    f"Give {request.name} a `source: {{column: NUMBER}}`."
-                )
-            if found:
-                return found[0]
-        sought = request.name if len(spellings) == 4 else str(spellings[-1])
-        if not any(names):
-            fix = "The file has no header, so give it a `source: {column: NUMBER}`, counting from 1."
-        else:
-            fix = "Name one with `source: {column: NAME}`." + (f" {suggest(sought, spare)}" if spare else "")
-        if not self._encoding and not (sought + request.name).isascii():
-            fix += " If the file is in a legacy code page, name it with --encoding."
-        whose = "" if sought == request.name else f" for {request.name}"
-        raise InputError(f'{self._path}: there is no column "{sought}"{whose}. {fix}')
-
-    def _numbers(self, chunk: _Chunk, column: int) -> Array:
+    def _routes(self, requests: Sequence[SourceRequest]) -> dict[str, list[Route]]:
         try:
-            return parse_numbers(chunk.columns[column], self._decimal)
+            return self._finder.routes(requests)
+        except InputError as error:
+            raise InputError(f"{self._path}: {error}") from None
+
+    def _samples(
+        self, requests: Sequence[SourceRequest], routes: Mapping[str, list[Route]]
+    ) -> Iterator[dict[str, Samples]]:
+        sorters, conversions = sorters_for(routes), {each.name: Conversion(each) for each in requests}
+        nothing = {each.name: Samples.empty(len(each.channels)) for each in requests}
+        keyed = {name: own[0] for name, own in routes.items() if own[0].keys}
+        chunks, count = self._chunks(), max(_ROWS_FOR_EACH * len(keyed) // CHUNK_ROWS, 1)
+        for first in chunks:
+            for chunk in itertools.chain([first], itertools.islice(chunks, count - 1)):
+                for sorter in sorters:
+                    sorter.add(chunk.lines, chunk.stamps, chunk.columns, self._numbers)
+            parts: dict[str, list[Rows]] = defaultdict(list)
+            for name, rows in (each for sorter in sorters for each in sorter.take()):
+                parts[name].append(rows)
+                keyed.pop(name, None)
+            yield nothing | {
+                name: _converted(in_file_order(own), conversions[name], nothing[name])
+                for name, own in parts.items()
+            }
+        for name, route in keyed.items():
+            self._warn_unmatched(
+                name, route, [each for each in sorters if any(each.keys == own.keys for own in routes[name])]
+            )
+
+    def _warn_unmatched(self, name: str, route: Route, sorters: Sequence[Sorter]) -> None:
+        present = dict.fromkeys(tuple(map(str.strip, ids)) for sorter in sorters for ids in sorter.spellings)
+        self._warn(f"for {name}, {no_match([self._label(key) for key in route.keys], route.values, present)}")
+
+    def _key(self, column: int) -> str | int:
+        """How a source names it."""
+        name = self.layout.names[column]
+        return name if name and self.layout.names.count(name) == 1 else column + 1
+
+    def _label(self, column: int) -> str:
+        key = self._key(column)
+        return f"column {key}" if isinstance(key, int) and any(self.layout.names) else str(key)
+
+    def _numbers(self, column: int, cells: Sequence[str], lines: Sequence[int]) -> Array:
+        try:
+            return parse_numbers(cells, self._decimal)
         except CellError as error:
-            raise self._bad_cell(error, chunk.lines, column) from None
+            raise self._bad_cell(error, lines, column) from None
+
+    def _lines(self) -> Generator[str, None, None]:
+        with open_text(self._path, self._encoding) as stream:
+            lines = bounded_lines(self._path, stream)
+            yield from map(self._arrays.lined_up, lines) if self._arrays else lines
 
     def _chunks(self) -> Iterator[_Chunk]:
         untimed, first_untimed = 0, 0
-        with open_text(self._path, self._encoding) as stream:
-            for lines, columns in blocks(self._path, stream, self._layout, self._warn):
+        with closing(self._lines()) as all_lines:
+            for lines, columns in blocks(self._path, all_lines, self.layout, self._warn):
                 try:
                     stamps = self._read_times(self._time_cells(columns))
                 except CellError as error:
-                    raise self._bad_cell(error, lines, self._time_columns[-1]) from None
+                    raise self._bad_cell(error, lines, self._time.columns[-1]) from None
                 timed = stamps != NO_TIME
+                if self._time.frame_rate:
+                    frames = np.where(timed, stamps, 0) - self.layout.first_frame * 10**9
+                    stamps = np.rint(frames / self._time.frame_rate).astype(np.int64)
                 if not timed.all():
                     untimed += int((~timed).sum())
                     first_untimed = first_untimed or lines[int(timed.argmin())]
@@ -175,18 +239,26 @@ class CsvLog:
             self._warn(f"rows with no time are left out: {untimed}, the first on line {first_untimed}.")
 
     def _time_cells(self, columns: Columns) -> Sequence[str]:
-        if len(self._time_columns) == 1:
-            return columns[self._time_columns[0]]
-        dates, times = (columns[column] for column in self._time_columns)
-        return [
-            f"{tidy(date)} {tidy(time)}" if date and time else ""
-            for date, time in zip(dates, times, strict=True)
-        ]
+        if len(self._time.columns) == 1:
+            return columns[self._time.columns[0]]
+        pairs = zip(*(map(tidy, columns[column]) for column in self._time.columns), strict=True)
+        if self._time.has_nanoseconds:
+            return [f"{whole}{self._decimal}{part:0>9}" if whole and part else "" for whole, part in pairs]
+        return [f"{date} {time}" if date and time else "" for date, time in pairs]
 
     def _bad_cell(self, error: CellError, lines: Sequence[int], column: int) -> InputError:
-        name = self._layout.names[column] or column + 1
+        name = self.layout.names[column] or column + 1
         return InputError(f"{self._path}:{lines[error.row]}: column {name}: {error}")
 
     def _warn(self, text: str) -> None:
         if f"{self._path}: {text}" not in self.warnings:
             self.warnings.append(f"{self._path}: {text}")
+
+
+def _converted(rows: Rows, convert: Conversion, like: Samples) -> Samples:
+    values, variances = np.split(rows.numbers, [like.values.shape[1]], axis=1)
+    if not variances.size:
+        return Samples(rows.stamps, convert(values))
+    return Samples(
+        rows.stamps, convert(np.where(variances == -1, np.nan, values)), convert.variances(variances)
+    )

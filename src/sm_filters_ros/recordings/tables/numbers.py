@@ -11,7 +11,9 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array
 
-_MISSING = re.compile(r"|-+|\?|n/?a|null|none|[+-]?(nan|\.?inf|infinity)|#[a-z/0]+[!?]?", re.IGNORECASE)
+_MISSING = re.compile(
+    r"|-+|\?|n/?a|null|none|[+-]?(nan|\.?inf|infinity)|#(n/[ad]|nv|[a-z/0]+[!?])", re.IGNORECASE
+)
 _THREE_DIGITS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPELLINGS = {
     mark: re.compile(

@@ -5,14 +5,13 @@ from __future__ import annotations
 import csv
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
 
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.log import CHUNK_ROWS
-from sm_filters_ros.recordings.tables.layout import Layout, split
-from sm_filters_ros.recordings.tables.numbers import is_missing
+from sm_filters_ros.recordings.tables.layout import Layout, is_comment, split
 
 _MAX_LINE = 1_000_000
 
@@ -21,17 +20,19 @@ Columns = Sequence[Sequence[str]]
 
 def bounded_lines(path: Path, stream: TextIO) -> Iterator[str]:
     for line in iter(functools.partial(stream.readline, _MAX_LINE), ""):
+        if line[0] == "\0" and not line.strip("\0\n"):  # a logger set aside more room than it filled
+            continue
         if len(line) == _MAX_LINE:
             raise InputError(f"{path} has a line of over {_MAX_LINE:,} characters. Is it a table?")
         yield line
 
 
 def blocks(
-    path: Path, stream: TextIO, layout: Layout, warn: Callable[[str], None]
+    path: Path, all_lines: Iterable[str], layout: Layout, warn: Callable[[str], None]
 ) -> Iterator[tuple[Sequence[int], Columns]]:
     """Each block's line numbers, and its cells by column. Blank rows and comments are left out."""
     width, done = len(layout.names), layout.lines_above
-    lines = itertools.islice(bounded_lines(path, stream), done, None)
+    lines = itertools.islice(all_lines, done, None)
     short, first_short = 0, 0
     while block := list(itertools.islice(lines, CHUNK_ROWS)):
         if columns := _plain_columns(block, layout.delimiter, width):
@@ -39,7 +40,8 @@ def blocks(
             done += len(block)
             continue
         # A quoted cell may hold line ends, and so run on past the block.
-        reader = split(itertools.chain(block, lines), layout.delimiter, strict=True)
+        uncommented = ("\n" if is_comment(line) else line for line in itertools.chain(block, lines))
+        reader = split(uncommented, layout.delimiter, strict=True)
         rows: dict[int, list[str]] = {}
         while reader.line_num < len(block):
             line = done + reader.line_num + 1
@@ -47,7 +49,7 @@ def blocks(
                 row = next(reader)
             except csv.Error as error:
                 raise InputError(f"{path}:{line}: {error}. Check that row's quotes.") from None
-            if not "".join(row).strip() or (row[0].startswith(("#", "```")) and not is_missing(row[0])):
+            if not "".join(row).strip():
                 continue
             if len(row) > width and "".join(row[width:]).strip():
                 raise InputError(

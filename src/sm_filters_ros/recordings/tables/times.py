@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import itertools
+import math
 import re
 import statistics
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from decimal import Decimal
 import numpy as np
 
 from sm_filters_ros.core.arrays import Integers
+from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.recordings.tables.numbers import CellError, is_missing, plain_number, tidy
 from sm_filters_ros.sources.source import NANOSECONDS
 
@@ -33,17 +35,25 @@ def is_date_time(cell: str) -> bool:
     return bool(_DATE_TIME.fullmatch(cell))
 
 
-def _guess_unit(times: Sequence[float]) -> tuple[str, bool]:
-    """The unit, and whether it is beyond reasonable doubt. Raises ValueError if it is anyone's guess."""
+def _guess_unit(times: Sequence[float], likely: tuple[float, float] | None) -> tuple[str, bool]:
+    """The unit, and whether it is beyond reasonable doubt. Raises ValueError if it is anyone's guess.
+
+    `likely` bounds the seconds between rows, if the scenario says anything of them.
+    """
     steps = [abs(later - earlier) for earlier, later in itertools.pairwise(times) if later != earlier]
     step = statistics.median(steps) if steps else 0.1
-    middle = statistics.median(times)
+    middle, (least, most) = statistics.median(times), likely or (0.0, math.inf)
+    seconds = {unit: step * nanoseconds / 1e9 for unit, nanoseconds in NANOSECONDS.items()}
+    misfits = {unit: max(least / each, each / most, 1.0) for unit, each in seconds.items()}
+    best = min(misfits, key=misfits.__getitem__)
     for unit, nanoseconds in NANOSECONDS.items():
         # The step tells Unix seconds from microseconds since boot, which can be as large.
-        if _UNIX_TIMES[0] < middle * nanoseconds / 1e9 < _UNIX_TIMES[1] and step * nanoseconds <= 60e9:
-            return unit, True
-    if 2e-5 < step < 2:
-        return "s", step < 1
+        if _UNIX_TIMES[0] < middle * nanoseconds / 1e9 < _UNIX_TIMES[1] and seconds[unit] <= 60:
+            return (best, False) if step >= 1 and misfits[unit] > 200 * misfits[best] else (unit, True)
+    if 2e-5 < step < 1:
+        return "s", True
+    if step >= 1 and ((likely and misfits[best] <= 10) or step < 2):
+        return best, False
     raise ValueError(
         f"times start at {times[0]:.15g} and step by {step:.6g}, which does not tell their unit. "
         "Give it with --time-unit s, ms, us or ns."
@@ -67,20 +77,20 @@ def _guess_date_order(dates: Sequence[re.Match[str]]) -> str:
 class TimeReader:
     """Learns how a column spells time from its first cells. Raises ValueError if that is ambiguous."""
 
-    def __init__(self, sample: Sequence[str], decimal: str, unit: str | None, date_order: str | None) -> None:
+    def __init__(self, sample: Sequence[str], decimal: str, unit: str | None, options: LogOptions) -> None:
         numbers = [float(plain) for cell in sample if (plain := plain_number(cell, decimal))]
         self._dated = sum(map(is_date_time, sample)) > len(numbers)
-        self.unit_is_assumed = False
+        self.assumed_unit = ""
         if not unit and numbers and not self._dated:
-            unit, certain = _guess_unit(numbers)
-            self.unit_is_assumed = not certain
+            unit, certain = _guess_unit(numbers, options.intervals)
+            self.assumed_unit = "" if certain else unit
         self._decimal = decimal
         self._digits = len(str(NANOSECONDS[unit or "s"])) - 1
         self._simple = re.compile(
             rf"(?:-?\d{{1,{19 - self._digits}}}(?:[{decimal}]\d{{0,{self._digits}}})?\n)*", re.ASCII
         )
         dates = [date for cell in sample if (date := DATE.match(cell))] if self._dated else []
-        self._date_order = date_order or _guess_date_order(dates)
+        self._date_order = options.date_order or _guess_date_order(dates)
         self._days: dict[str | None, int] = {None: 0}
 
     def __call__(self, cells: Sequence[str]) -> Integers:

@@ -4,6 +4,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -305,10 +306,16 @@ class DatumKeys(Keys):
     """In metres above the WGS 84 ellipsoid."""
 
 
+def _as_number(value: Any) -> Any:
+    """A format number in quotes is still that number."""
+    is_number = isinstance(value, str) and re.fullmatch(r" *[0-9]{1,9}(\.0)? *", value)
+    return int(float(value)) if is_number else value
+
+
 class ScenarioKeys(Keys):
     """A plant, its sensors, and who hears whom."""
 
-    format: Literal[1] = 1
+    format: Annotated[Literal[1], BeforeValidator(_as_number)] = 1
     """The version of this file format."""
     name: str
     """The network's name, and the namespace of its topics."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StrictBool, StrictInt, field_validator
+from pydantic import Field, StrictBool, StrictFloat, StrictInt, field_validator
 
 from sm_filters_ros.core.errors import suggest
 from sm_filters_ros.scenario.parsing.keys import AnyCase, Keys
@@ -40,7 +40,19 @@ class SourceKeys(Keys):
         False, description="The channels that are angles in radians and wrap, or true for all."
     )
 
-    @field_validator("field", "column", "scale", "offset", "unwrap", mode="before")
+    wrap: list[Annotated[float, Field(ge=0)]] = Field(
+        [], description="The period with which the raw value wraps, such as 65536 for a counter or 360."
+    )
+    where: dict[StrictInt | str, StrictBool | StrictInt | StrictFloat | str] = Field(
+        {}, description="Only rows or messages with these values. A key is a column, or a field path."
+    )
+    file: str = Field("", description="Which of several logs. By default, the one named after the sensor.")
+    variance: StrictBool | list[StrictInt | str] = Field(
+        True,
+        description="The field or column of each channel's variance, or false to ignore a message's own.",
+    )
+
+    @field_validator("field", "column", "scale", "offset", "unwrap", "wrap", "variance", mode="before")
     @classmethod
     def _one_or_several(cls, value: Any) -> Any:
         return value if isinstance(value, (list, tuple, bool)) else [value]
@@ -72,6 +84,16 @@ class SourceKeys(Keys):
             convention="" if self.convention == "enu" else self.convention,
             unwrap=self._angles(channels),
             datum=datum or (),
+            where=tuple(str(each) for pair in self.where.items() for each in pair),
+            file=self.file,
+            wrap=_for_each("wrap", self.wrap, channels, shared=True),
+            variance=_for_each(
+                "variance",
+                [] if isinstance(self.variance, bool) else list(map(str, self.variance)),
+                channels,
+                shared=True,
+            ),
+            ignores_variance=self.variance is False,
         )
         Conversion(
             SourceRequest("", "measures", channels, source)

@@ -1,0 +1,91 @@
+"""Sorts a table's rows out to their sensors. A row costs one look-up, however many ids there are."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array, Integers
+from sm_filters_ros.recordings.tables.columns import Route
+from sm_filters_ros.recordings.tables.rows import Columns
+from sm_filters_ros.sources.ids import canonical
+
+_MOST_SPELLINGS = 20_000
+
+
+class Rows(NamedTuple):
+    lines: Integers
+    stamps: Integers
+    numbers: Array  # the values, then any variances
+
+
+Parse = Callable[[int, Sequence[str], Sequence[int]], Array]  # of a column, its cells, and their lines
+
+
+class Sorter:
+    """For all the routes that have the same columns and keys."""
+
+    def __init__(self, routes: Sequence[tuple[str, Route]]) -> None:
+        route = routes[0][1]
+        self.keys, self._columns = route.keys, route.columns + route.variances
+        self._names: dict[tuple[str, ...], list[str]] = defaultdict(list)
+        for name, each in routes:
+            self._names[tuple(map(canonical, each.values))].append(name)
+        self._codes = {ids: code for code, ids in enumerate(self._names)}
+        self.spellings: dict[tuple[str, ...], int] = {}  # each one's code, or -1 if it is nobody's
+        self._held: list[tuple[Integers, Rows]] = []
+
+    def add(self, lines: Sequence[int], stamps: Integers, columns: Columns, parse: Parse) -> None:
+        codes, cells = np.zeros(len(lines), dtype=np.int64), [columns[column] for column in self._columns]
+        if self.keys:
+            known, ids = self.spellings, zip(*(columns[key] for key in self.keys), strict=True)
+            codes = np.array([known[each] if each in known else self._code(each) for each in ids])
+            kept = np.flatnonzero(codes >= 0).tolist()
+            if len(kept) < len(lines):  # the other rows may hold anything
+                lines, cells = [lines[row] for row in kept], [[each[row] for row in kept] for each in cells]
+                codes, stamps = codes[kept], stamps[kept]
+        if len(lines):
+            numbers = np.column_stack(
+                [parse(*each, lines) for each in zip(self._columns, cells, strict=True)]
+            )
+            self._held.append((codes, Rows(np.asarray(lines), stamps, numbers)))
+
+    def take(self) -> Iterator[tuple[str, Rows]]:
+        """What was added since the last time, for each sensor that has any."""
+        held, self._held = self._held, []
+        if not held:
+            return
+        codes = np.concatenate([each for each, _ in held])
+        order = codes.argsort(kind="stable")
+        lines, stamps, numbers = (
+            np.concatenate(each)[order] for each in zip(*(rows for _, rows in held), strict=True)
+        )
+        ends = np.bincount(codes, minlength=len(self._names)).cumsum().tolist()
+        for names, start, end in zip(self._names.values(), [0, *ends], ends, strict=False):
+            for name in names if end > start else ():
+                yield name, Rows(lines[start:end], stamps[start:end], numbers[start:end])
+
+    def _code(self, ids: tuple[str, ...]) -> int:
+        code = self._codes.get(tuple(map(canonical, ids)), -1)
+        if len(self.spellings) < _MOST_SPELLINGS:
+            self.spellings[ids] = code
+        return code
+
+
+def sorters_for(routes: Mapping[str, Sequence[Route]]) -> list[Sorter]:
+    groups: dict[tuple[tuple[int, ...], ...], list[tuple[str, Route]]] = defaultdict(list)
+    for name, own in routes.items():
+        for route in own:
+            groups[route.keys, route.columns, route.variances].append((name, route))
+    return [Sorter(group) for group in groups.values()]
+
+
+def in_file_order(parts: Sequence[Rows]) -> Rows:
+    if len(parts) == 1:
+        return parts[0]
+    lines, stamps, numbers = map(np.concatenate, zip(*parts, strict=True))
+    order = lines.argsort(kind="stable")
+    return Rows(lines[order], stamps[order], numbers[order])

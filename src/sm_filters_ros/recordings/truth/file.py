@@ -1,0 +1,81 @@
+"""A user's true states, as they have them, copied into a run's folder in our own layout."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.timing import nanoseconds
+from sm_filters_ros.recordings.log import LogOptions
+from sm_filters_ros.recordings.opening import open_log
+from sm_filters_ros.recordings.runs.files import FACTS, SIZES, TRUTH, check_tables, write_facts
+from sm_filters_ros.recordings.runs.folder import RunFolder
+from sm_filters_ros.recordings.tables.writer import CsvWriter
+from sm_filters_ros.recordings.truth.agreement import disagreements
+from sm_filters_ros.recordings.truth.sources import TruthOptions, truth_requests
+
+__all__ = ["TruthFile", "TruthOptions"]
+
+_INTERVALS = (0.004, 1.0)  # s between its rows, as is likely
+
+
+class TruthFile:
+    """Opening it checks it, so that a wrong file is refused before a run starts."""
+
+    def __init__(
+        self,
+        path: Path,
+        facts: Mapping[str, Any],
+        options: TruthOptions = TruthOptions(),
+        reading: LogOptions = LogOptions(),
+    ) -> None:
+        """`facts` are those of a run.json. `reading` is the log's, and applies here only if it is needed."""
+        self._options = options
+        try:
+            self._log = open_log(path, LogOptions(intervals=None if reading.time_unit else _INTERVALS))
+        except InputError:
+            self._log = open_log(path, replace(reading, intervals=_INTERVALS))
+        try:
+            self._requests = truth_requests(self._log, facts, options)
+            first = next(self._log.read(self._requests), {}) if self._requests else {}
+        except InputError as error:  # its advice is for a scenario's source
+            raise InputError(f"{path}: {_for_the_truth(str(error).removeprefix(f'{path}: '))}") from None
+        if not self._requests:
+            raise InputError(
+                f"{path}: no column is named for a state or an output. Name some, or give --truth-columns: "
+                f"{', '.join(facts['columns'])}."
+            )
+        if not first and self._log.warnings:
+            raise InputError(self._log.warnings[-1])
+
+    def copy_to(self, folder: Path) -> None:
+        """`folder` holds a finished run. What there is to say of the truth goes into its run.json."""
+        check_tables(folder, [TRUTH])
+        names, offset = [each.name for each in self._requests], nanoseconds(abs(self._options.offset_sec))
+        with CsvWriter(folder / TRUTH, names) as writer:
+            for chunk in self._log.read(self._requests):
+                stamps = chunk[names[0]].stamps
+                if not all(np.array_equal(chunk[name].stamps, stamps) for name in names):
+                    raise InputError("--truth-columns names parts of different messages. Take them from one.")
+                stamps = stamps + (offset if self._options.offset_sec > 0 else -offset)
+                writer.write(stamps, np.hstack([chunk[name].values for name in names]))
+        facts = json.loads((folder / FACTS).read_bytes()) | {"truth": True}
+        if SIZES in facts:
+            facts[SIZES][TRUTH] = (folder / TRUTH).stat().st_size
+        notes = [
+            *map(_for_the_truth, self._log.warnings),
+            *disagreements(RunFolder.open(folder), self._options),
+        ]
+        write_facts(folder, facts | {"truth_warnings": list(dict.fromkeys(notes))})
+
+
+def _for_the_truth(text: str) -> str:
+    text = re.sub(r"`where: \{(.*?): (.*?)\}`(, and no `field`)?", r"--truth-where \1=\2", text)
+    return re.sub(r"`source: [^`]*`|`field:`( to the source)?", "--truth-columns", text)

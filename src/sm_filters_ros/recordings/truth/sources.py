@@ -1,0 +1,152 @@
+"""Where a user's truth has each state: by its name, or as a tool of motion capture or of ROS would put it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sm_filters_ros.core.errors import InputError, listed, suggest
+from sm_filters_ros.recordings.log import Log
+from sm_filters_ros.recordings.tables.headings import name_and_unit
+from sm_filters_ros.recordings.tables.log import CsvLog
+from sm_filters_ros.sources.source import JOINT_STATE, Source, SourceRequest, parse_conditions
+from sm_filters_ros.sources.stock_messages import NAV_SAT_FIX, ODOMETRY, READERS, TF_MESSAGE
+
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1e3, "ft": 0.3048, "in": 0.0254}
+# The name of a body's x, by those who write it: ROS and Motive, Vicon and TUM, EuRoC, and the rest.
+_X_NAMES = (
+    r"(.*(?:position|translation|point)[._ ]?)x",
+    r"((?:.*\.)?t)x",
+    r"(p_\w+_|p|pos[._ ]?)x",
+    r"(.*[._ ])x",
+)
+_NO_PLACE = re.compile(r"rotation|orientation|twist|velocity|linear|angular|accel|^[qvwa][._]")
+_POSITIONED = {
+    TF_MESSAGE,
+    ODOMETRY,
+    NAV_SAT_FIX,
+    *(name for name in READERS if re.search("Pose|Point|Transform", name)),
+}
+_LIKELY_TOPIC = re.compile(
+    r"truth|mocap|vicon|optitrack|vrpn|qualisys|(\b|_)gt(\b|_)|/plant/state$", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class TruthOptions:
+    """What is empty is found from the file."""
+
+    topic: str = ""  # or the name of a body
+    columns: str = ""
+    where: str = ""
+    unit: str = ""
+    offset_sec: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.unit not in ("", *METRES):
+            raise InputError(f'--truth-unit cannot be "{self.unit}". {suggest(self.unit, METRES)}')
+        if not abs(self.offset_sec) < 4e9:
+            raise InputError(f"--truth-offset is {self.offset_sec:g}. Give the seconds to add to its times.")
+
+
+def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) -> list[SourceRequest]:
+    """One for each state or output that it holds. `facts` are those of a run.json."""
+    given, axes = _given_columns(options.columns, facts), facts.get("axes", ())
+    common = Source(
+        where=parse_conditions(options.where), datum=tuple(facts.get("datum", ())), ignores_variance=True
+    )
+
+    def request(name: str, channel: str, source: Source, unit: str = "") -> SourceRequest:
+        unit = options.unit if options.unit and (name in axes or not axes) else unit
+        sign = -1 if given.get(name, "").startswith("-") else 1
+        return SourceRequest(
+            name, "measures", (channel,), replace(source, scale=(sign * METRES.get(unit, 1.0),))
+        )
+
+    paths = {name: path.lstrip("-") for name, path in given.items()}
+    if isinstance(log, CsvLog):
+        return [
+            request(name, name, replace(common, columns=(column,)), log.layout.unit_of(column))
+            for name, column in (paths or _columns(log, facts, options.topic)).items()
+        ]
+    topic, kind = _topic(log, options.topic)
+    common = replace(common, topic=topic)
+    if paths:
+        return [request(name, name, replace(common, fields=(path,))) for name, path in paths.items()]
+    if kind == JOINT_STATE:
+        return [request(name, name, common) for name in _entries(log, topic, facts)]
+    return [request(name, axis, common) for name, axis in zip(axes, "xyz", strict=False)]
+
+
+def _given_columns(text: str, facts: Mapping[str, Any]) -> dict[str, str]:
+    parts = [each.strip() for each in re.split(r",(?![^\[]*\])", text) if each.strip()]
+    in_order, given = facts.get("axes") or facts["outputs"], {}
+    for index, part in enumerate(parts):
+        name, column = match.groups() if (match := re.fullmatch(r"(\w+)\s*=\s*(.+)", part)) else ("", part)
+        name = name or (in_order[index] if index < len(in_order) else "")
+        if name not in facts["columns"]:
+            advice = suggest(name, facts["columns"]) if name else f"There are only {listed(in_order)}."
+            raise InputError(f'--truth-columns has "{part}", which is no state or output. {advice}')
+        given[name] = column
+    return given
+
+
+def _columns(log: CsvLog, facts: Mapping[str, Any], body: str) -> dict[str, str]:
+    layout, axes = log.layout, facts.get("axes", ())
+    named = {name: name for name in facts["columns"] if len(layout.matches(name)) == 1}
+    if named and not body and not layout.is_capture and (not axes or set(axes) & set(named)):
+        return named
+    if not any(layout.names):  # as TUM has it, and `ros2 topic echo --csv` of a pose
+        return dict(zip(axes, (str(column + 1) for column in log.number_columns()), strict=False))
+    names = [name_and_unit(name)[0] for name in layout.names]
+    for pattern in ("()x", *_X_NAMES):
+        starts = [
+            match[1]
+            for name in names
+            if (match := re.fullmatch(pattern, name)) and not _NO_PLACE.search(name)
+        ]
+        starts = [each for each in dict.fromkeys(starts) if body.casefold() in each]
+        # Motive lists a body's markers beside it.
+        bodies = [each for each in starts if "marker" not in each and "unlabeled" not in each] or starts
+        if len(bodies) > 1:
+            raise InputError(
+                f"it has several positions: {listed(each + 'x' for each in bodies)}. "
+                "Name one with --truth-topic."
+            )
+        for start in bodies:
+            found = {
+                name: start + axis for name, axis in zip(axes, "xyz", strict=False) if start + axis in names
+            }
+            return named | {name: str(layout.names[names.index(column)]) for name, column in found.items()}
+    return named
+
+
+def _topic(log: Log, asked: str) -> tuple[str, str]:
+    topics = {name: each.type for name, each in log.topics().items() if each.count}
+    if asked:
+        found = [name for name in topics if name.strip("/") == asked.strip("/")]
+        if not found:
+            raise InputError(f'there is no topic "{asked}". {suggest(asked, topics)}')
+    else:
+        found = [
+            name for name, kind in topics.items() if kind in _POSITIONED or name.endswith("/plant/state")
+        ]
+        found = [name for name in found if name != "/tf_static"]
+        found = [name for name in found if _LIKELY_TOPIC.search(name)] or found
+    if len(found) != 1:
+        cause = f"several topics hold a position: {listed(found)}" if found else "no topic holds a position"
+        raise InputError(
+            f"{cause}. Name one with --truth-topic, and if need be its fields with --truth-columns."
+        )
+    return found[0], topics[found[0]]
+
+
+def _entries(log: Log, topic: str, facts: Mapping[str, Any]) -> Sequence[str]:
+    """The states that a JointState names."""
+    requests = [SourceRequest(each, "measures", (each,), Source(topic)) for each in facts["columns"]]
+    known = len(log.warnings)
+    first = next(log.read(requests), {})
+    del log.warnings[known:]
+    return [name for name, samples in first.items() if (samples.values == samples.values).any()]

@@ -1,0 +1,67 @@
+"""The ids that tell several sensors apart in one stream, and the names that such fields go by."""
+
+from __future__ import annotations
+
+import functools
+import numbers
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sm_filters_ros.core.errors import listed
+
+_DECIMAL = re.compile(r"([+-]?\d{1,30})(?:[.,](\d{0,30}))?", re.ASCII)  # no exponent: 0E12 is an address
+_HEX = re.compile(r"0x[\da-f]{1,30}", re.ASCII)
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_ID_WORDS = {
+    *("id", "uid", "uuid", "eui", "mac", "address", "addr", "name", "label", "serial"),
+    *("anchor", "beacon", "tag", "node", "sensor", "device", "landmark", "source", "responder"),
+}
+_RANGE_WORDS = {"range", "distance", "dist"}
+_OF_A_RANGE = {"min", "max", "std", "stddev", "sigma", "var", "variance", "error", "err", "quality", "rate"}
+_OF_A_RANGE |= {"true", "truth", "gt", "valid", "status", "count", "id", "time", "unit"}
+
+
+def shown(value: Any) -> str:
+    """As a user would write it."""
+    if isinstance(value, bytes) and len(value) == 1:  # rclpy's form of a `byte` field
+        return str(value[0])
+    return str(value).strip()
+
+
+@functools.lru_cache(maxsize=2**14, typed=True)
+def canonical(value: Any) -> str:
+    """One spelling for 5, 5.0, "05" and "0x5", and one for "Door" and "/door", as ROS 1 writes frames."""
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
+        return f"{float(value):.0f}" if float(value).is_integer() else f"{float(value):.7g}"
+    text = shown(value).casefold()
+    if _HEX.fullmatch(text):
+        return str(int(text, 16))
+    if match := _DECIMAL.fullmatch(text):
+        return canonical(float(f"{match[1]}.{match[2]}")) if int(match[2] or 0) else str(int(match[1]))
+    return {"true": "1", "false": "0"}.get(text, text.lstrip("/"))
+
+
+def words(name: str) -> list[str]:
+    """Those of a field's own name, in the singular: `field.distanceFromTag` has distance, from and tag."""
+    name = re.sub(
+        r"(?i)(distance|range)(?=from|to)", r"\1_", name.rpartition(".")[2]
+    )  # if in one letter case
+    found = (word.lower() for word in _WORD.findall(name))
+    return [word if word.endswith("us") else re.sub(r"(?<=ss)es$|(?<!s)s$", "", word) for word in found]
+
+
+def names_an_id(name: str) -> bool:
+    found = [word for word in words(name) if word not in ("no", "nr", "number", "index", "idx")]
+    return bool(found) and found[-1] in _ID_WORDS and found[0] not in _RANGE_WORDS
+
+
+def names_a_range(name: str) -> bool:
+    return bool(_RANGE_WORDS & set(words(name))) and not _OF_A_RANGE & set(words(name))
+
+
+def no_match(keys: Sequence[str], wanted: Sequence[str], present: Iterable[Sequence[str]]) -> str:
+    """A sentence for conditions that nothing met, with the values that do occur."""
+    asked = ", ".join(f"{key} = {value}" for key, value in zip(keys, wanted, strict=True))
+    values = [each[0] or '""' if len(each) == 1 else f"({', '.join(each)})" for each in present]
+    return f"nothing has {asked}. " + (f"The values are: {listed(values, 40)}." if values else "None occurs.")
