@@ -14,7 +14,7 @@ from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.simulation.plant import PlantSimulator
 from sm_filters_ros.sources.source import SourceRequest
 
-ROWS, ROUNDS = 1_000_000, 10_000
+ROWS, ROUNDS = 1_000_000, 20_000
 
 
 def read_cost(folder: Path, ids: int) -> partial[float]:
@@ -49,7 +49,7 @@ def main() -> None:
         [
             ["Reading a row, us: 10 and 1,000 ids", *row, f"{np.median(many / few):.2f}"],
             [
-                "Peak memory of `smf replay`, MB: 80,000 and 800,000 rows",
+                "Peak memory of `smf replay`, MB: 160,000 and 1,600,000 rows",
                 f"{short:.1f}",
                 f"{long:.1f}",
                 f"{long / short:.2f}",

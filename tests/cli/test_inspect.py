@@ -6,6 +6,7 @@ import yaml
 from typer.testing import CliRunner
 
 from sm_filters_ros.cli.inspect import inspect
+from sm_filters_ros.recordings.log import source_line
 from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 from sm_filters_ros.sources.source import SourceRequest
@@ -55,3 +56,7 @@ def test_a_bag_lists_its_topics_with_their_types(data):
     assert sum(each["count"] for each in topics.values()) == 775
     (line,) = (line for line in run(bag).stdout.splitlines() if "source:" in line)
     assert pasted(bag, line) == [20] * 392  # the level of each line on /rosout
+
+
+def test_an_address_that_looks_like_a_number_is_quoted():
+    assert source_line(where={"address": "0E12", "tag": 2}) == "source: {where: {address: '0E12', tag: 2}}"

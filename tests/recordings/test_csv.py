@@ -45,6 +45,10 @@ SPELLINGS = {
     "commented header": "# " + table() + "# the end\n",
     "comments with commas": "# hall 2, level 1, east\n# time, as the radio gives it, in s\n" + table(),
     "a comment under the header": table(header="t,x,y\n# from here on, time, walking\n"),
+    "a commented header of many words": table(header="# Time since boot (s),x,y\n"),
+    "an uptime beside the time": table(header="t,x,y,uptime_sec,uptime_nsec\n")
+    .replace("2\n", "2,50,7\n")
+    .replace("5\n", "5,51,7\n"),
     "millis": table((stamp // 10**6 for stamp in STAMPS), "millis,x,y\n"),
     "micros": table((stamp // 10**3 for stamp in STAMPS), "Micros,x,y\n"),
     "uptime": table(header="uptime,x,y\n"),
@@ -119,6 +123,12 @@ def test_times_that_step_by_one_are_in_the_unit_that_fits_the_scenario(
 def test_a_flight_log_is_told_how_to_convert(tmp_path, name, start, tool):
     with pytest.raises(InputError, match=tool):
         read(tmp_path / name, start + bytes(range(256)))
+
+
+@pytest.mark.parametrize("third", ["LOS", ""])
+def test_a_reading_after_whole_seconds_is_not_taken_for_nanoseconds(tmp_path, third):
+    text = "".join(f"{1_700_000_000 + k},{9234 + k},{third},1\n" for k in range(5))
+    assert read(tmp_path / "a.csv", text, (2, 4))[1][:, 0].tolist() == list(range(9234, 9239))
 
 
 def test_a_name_lost_to_a_code_page_points_to_the_encoding(tmp_path):

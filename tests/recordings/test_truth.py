@@ -82,14 +82,14 @@ def motive(path):
         ["Frame", "Time (Seconds)", *"XYZWXYZXYZ"],
     ]
     rows = ([k, t, 0, 0, 0, 1, 1e3 * x, 300, -1e3 * y, 1, 2, 3] for k, (t, x, y) in enumerate(PATH))
-    return table(path, (), [*above, *rows]), *FRAMES, "--truth-columns", "cart.Position.X,-cart.Position.Z"
+    return table(path, (), [*above, *rows]), *FRAMES, "--truth-columns", "x,-z"
 
 
 def vicon(path):
     above = [
         ["Objects"],
         [100],
-        ["", "", "Global Angle wand:wand", *[""] * 5, "Global Angle cart:cart", *[""] * 5],
+        ["", "", "Global Angle cart2:cart2", *[""] * 5, "Global Angle cart:cart", *[""] * 5],
         ["Frame", "Sub Frame", *["RX", "RY", "RZ", "TX", "TY", "TZ"] * 2],
         ["", "", *(["rad"] * 3 + ["mm"] * 3) * 2],
     ]

@@ -89,9 +89,28 @@ def test_a_choice_that_matches_nothing_names_the_values_that_occur(tmp_path, for
     assert "for n0" in warning and "nothing has" in warning and present in warning
 
 
-def test_a_second_tag_that_nobody_chose_gets_a_warning(tmp_path):
-    keys = sourced(lambda i: {"column": "mm", "scale": 0.001, "where": {"address": 0x1A2B + i}})
-    assert "add `where: {tag: 1}`" in replay(keys, logs.two_tags(tmp_path)[1])[2][0]
+@pytest.mark.parametrize(
+    ("form", "source"),
+    [
+        (logs.two_tags, lambda i: {"column": "mm", "scale": 0.001, "where": {"address": 0x1A2B + i}}),
+        (
+            logs.an_id_in_each_message,
+            lambda i: {"topic": "/uwb", "field": "distance", "where": {"anchor_id": i}},
+        ),
+    ],
+)
+def test_a_second_tag_that_nobody_chose_gets_a_warning(tmp_path, form, source):
+    assert "add `where: {tag: 1}`" in replay(sourced(source), form(tmp_path)[1])[2][0]
+
+
+def test_a_tag_that_comes_late_gets_a_warning_whose_advice_works(tmp_path, of_the_wide_table):
+    rows = (
+        [logs.stamp(t), tag, NAMES[i], each + tag] for t, i, each in logs.ROWS for tag in range(1 + (t > 8))
+    )
+    log = [logs.table(tmp_path / "log.csv", ["t", "tagid", "anchorid", "range"], rows)]
+    assert "add `where: {tagid: 0}`" in replay(HALL, log)[2][0]
+    estimates, _, warnings = replay(sourced(lambda _: {"where": {"tagid": 0}}), log)
+    assert np.array_equal(estimates, of_the_wide_table[changed]) and not warnings
 
 
 def test_a_sensor_that_two_logs_could_feed_must_choose(tmp_path):
@@ -104,7 +123,7 @@ def test_a_sensor_that_two_logs_could_feed_must_choose(tmp_path):
         replay(sourced(lambda _: {"file": "agian.csv"}), [first, second])
 
 
-@pytest.mark.parametrize("form", [logs.long, logs.two_tags, logs.ros2_echo, *logs.BAGS[:4]])
+@pytest.mark.parametrize("form", [*logs.TABLES[1:5], *logs.TABLES[6:], *logs.BAGS[:4]])
 def test_inspect_lists_each_id_with_a_source_that_reads_it(tmp_path, smf, form):
     (file,) = form(tmp_path)[1]
     (ids,) = (each["ids"] for each in smf("inspect", file, "--json").json["topics"].values() if "ids" in each)
@@ -139,16 +158,22 @@ def tf(tmp_path):
 
 @METHODS
 @pytest.mark.parametrize(
-    "choice", [{"field": [f"{TAG}.x", f"{TAG}.y"]}, {"where": {"child_frame_id": "tag"}}]
+    "choice",
+    [
+        {"field": [f"{TAG}.x", f"{TAG}.y"]},
+        {"where": {"child_frame_id": "tag"}},
+        {"where": {"child_frame_id": "tag"}, "field": ["transform.translation.x", "transform.translation.y"]},
+    ],
 )
 def test_one_frame_of_tf_is_read_at_its_own_stamp(tf, method, choice):
     _, outcome, warnings = replay(method(TRACKER, sensors__tracker__source={"topic": "/tf", **choice}), *tf)
     assert outcome.rmse(3) < 0.1 and outcome.is_honest() and not warnings
 
 
-def test_tf_with_several_frames_and_no_choice_is_refused(tf):
+@pytest.mark.parametrize("choice", [{}, {"where": {"header.frame_id": "map"}}])
+def test_tf_with_several_frames_and_no_choice_of_one_is_refused(tf, choice):
     with pytest.raises(InputError, match=r'several frames, such as "door" and "tag".*child_frame_id'):
-        replay(changed(TRACKER, sensors__tracker__source={"topic": "/tf"}), *tf)
+        replay(changed(TRACKER, sensors__tracker__source={"topic": "/tf", **choice}), *tf)
 
 
 @pytest.mark.ros

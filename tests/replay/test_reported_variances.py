@@ -5,7 +5,7 @@ import pymap3d
 import pytest
 from bags import Bag
 from drives import ROVER, Drive
-from logs import START, replay, table
+from logs import START, nanoseconds, replay, table
 from networks import assert_same_estimates, changed, kalman, write
 
 DATUM = {"latitude": 47.0, "longitude": 8.0, "altitude": 400.0}
@@ -33,10 +33,22 @@ def as_a_table(folder):
     return table(folder / "log.csv", ["t", "x", "y", "vx", "vy", "x.variance", "y.variance"], rows)
 
 
-@pytest.mark.parametrize("form", [as_a_bag, as_a_table])
+def as_rostopic_writes_it(folder):
+    places = ["pose.pose.position.x", "pose.pose.position.y", "pose.covariance0", "pose.covariance7"]
+    heading = ["%time", *(f"field.{name}" for name in places), "vx", "vy"]
+    rows = (
+        [nanoseconds(t - START), *fix, variance, variance, *velocity] for t, fix, velocity, variance in ROWS
+    )
+    return table(folder / "log.csv", heading, rows)
+
+
+@pytest.mark.parametrize("form", [as_a_bag, as_a_table, as_rostopic_writes_it])
 @pytest.mark.parametrize("method", [changed, kalman], ids=["fixed gains", "kalman"])
 def test_every_node_heeds_the_variance_that_a_fix_reports(tmp_path, method, form):
-    _, outcome, warnings = replay(method(RTK), [form(tmp_path)], DRIVE)
+    source = (
+        {"field": ["pose.pose.position.x", "pose.pose.position.y"]} if form is as_rostopic_writes_it else {}
+    )
+    _, outcome, warnings = replay(method(RTK, sensors__gnss__source=source), [form(tmp_path)], DRIVE)
     assert outcome.rmse(3) < 0.2 and outcome.is_honest() and not warnings
     assert outcome.network.filters.screen.imprecise.ravel().tolist() == [120, 0]
 

@@ -148,6 +148,7 @@ OF_POSE, OF_TWIST = (
         (POSITION, {}, "odom", "odom"),
         (POSITION, {"field": OF_POSE}, "odom", "odom"),
         (VELOCITY, {"field": OF_TWIST}, "map", "base_link"),
+        (VELOCITY, {"field": OF_TWIST, "frame": "odom"}, "odom", "base_link"),
         (VELOCITY, {}, "/map", None),
         (POSITION, {}, "", None),
         (POSITION, {"frame": "odom"}, "odom", None),

@@ -6,6 +6,7 @@ from dataclasses import asdict
 import typer
 
 from sm_filters_ros.cli import options
+from sm_filters_ros.core.errors import InputError
 
 
 def inspect(
@@ -26,8 +27,10 @@ def inspect(
     Example: smf inspect flight.mcap
     """
     from sm_filters_ros.recordings.log import LogOptions
-    from sm_filters_ros.recordings.opening import open_log
+    from sm_filters_ros.recordings.opening import open_log, tables_in
 
+    if tables := tables_in(log):
+        raise InputError(f"{log} is a folder of tables. Inspect one at a time, such as {tables[0]}.")
     reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order, frame_rate)
     recording = open_log(log, reading)
     topics, ids = recording.topics(), recording.ids()

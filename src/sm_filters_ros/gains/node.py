@@ -19,6 +19,10 @@ _SILENCE_SEC = 0.5
 MOST_LATE = 10  # rounds, by which a share may be later than declared
 
 
+def _is_acceleration(request: SourceRequest) -> bool:
+    return request.name in ("ax", "ay") or any("acceleration" in path for path in request.source.fields)
+
+
 def _nothing() -> Any:
     return np.empty((0, 0))
 
@@ -76,6 +80,15 @@ class Model:
     @cached_property
     def input_gain(self) -> Array:
         return np.hstack([self.B, self.B_ramp])
+
+    @property
+    def input_requests(self) -> list[SourceRequest]:
+        """A vehicle's known accelerations are along the world's axes."""
+        planar = len(list(filter(None, self.odometry[:3]))) > 1
+        return [
+            replace(each, world=self.frame) if planar and _is_acceleration(each) else each
+            for each in self.inputs
+        ]
 
     @property
     def period_ns(self) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -126,10 +127,13 @@ class Log(Protocol):
         """Chunks in file order. Each has an entry, perhaps of no rows, for every request."""
 
 
+class _SourceDumper(yaml.SafeDumper):
+    """An address such as 0E12 is a number to a scenario, unless it is in quotes."""
+
+
+_SourceDumper.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"[-+.]?\d"), list("-+.0123456789"))
+
+
 def source_line(**keys: Any) -> str:
-    return (
-        "source: "
-        + yaml.safe_dump(
-            keys, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6
-        ).strip()
-    )
+    style: dict[str, Any] = {"default_flow_style": True, "sort_keys": False, "allow_unicode": True}
+    return "source: " + yaml.dump(keys, Dumper=_SourceDumper, width=10**6, **style).strip()

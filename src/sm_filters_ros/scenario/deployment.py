@@ -90,7 +90,7 @@ class Deployment:
     @property
     def requests(self) -> list[SourceRequest]:
         """Every sensor, then every known input."""
-        return [*self.sensors, *self.model.inputs]
+        return [*self.sensors, *self.model.input_requests]
 
     def refuse_shared_feeds(self, feeds: Mapping[str, Hashable], advice: str) -> None:
         """Sensors at different places cannot have the same readings. `feeds` has where each one's are."""

@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.sources.conversion import Conversion, quantities
-from sm_filters_ros.sources.field_path import AbsentError, Choice, FieldPath
+from sm_filters_ros.sources.field_path import AbsentError, Choice, FieldPath, field_names
 from sm_filters_ros.sources.frames import FrameCheck
-from sm_filters_ros.sources.ids import no_match, shown
+from sm_filters_ros.sources.ids import Mixture, names_an_id, no_match, shown
 from sm_filters_ros.sources.source import JOINT_STATE, NANOSECONDS, VARIANCE, SourceRequest, full_type_name
 from sm_filters_ros.sources.stock_messages import READERS, TF_MESSAGE, TRANSFORM, holds_a_measurement
 from sm_filters_ros.sources.variances import variance_along, variance_of
@@ -46,6 +47,8 @@ class Extractor:
             self._variance_paths = [FieldPath.parse(path) for path in source.variance]
         except InputError as error:
             raise InputError(f"{request.name}: for messages, {error}") from None
+        self._from_transforms = any(path.steps[0] == "transforms" for path in self._paths)
+        self._mixtures: dict[str, Mixture] | None = None
         self._quantities = quantities(request)
         self._convert, self._frames = Conversion(request), FrameCheck(request, self._warn_once)
         self._no_echo = 0.0 if request.kind == "range" else math.nan
@@ -70,10 +73,12 @@ class Extractor:
         if type_name != JOINT_STATE:
             type_name = full_type_name(type_name)
         try:
-            if type_name == TF_MESSAGE and not self._paths:
+            if type_name == TF_MESSAGE and not self._from_transforms:
                 message, type_name = self._transform(message.transforms), TRANSFORM
+            elif type_name == TF_MESSAGE and self._where:
+                message = SimpleNamespace(transforms=[self._transform(message.transforms)])
             elif self._where:
-                self._where.place_in([message])
+                self._where.places_in([message])
             found, stamped = self._values(message, type_name)
             stamp = self._stamp(message, stamped, type_name, arrival_ns)
             if hasattr(stamped, "header"):
@@ -90,6 +95,7 @@ class Extractor:
         except InputError as error:
             raise InputError(f"{self._request.name}: {error}") from None
         self.matched += 1
+        self._watch_ids(message)
         return self._converted(stamp, found)
 
     def _converted(self, stamp: int, found: _Found) -> Reading:
@@ -103,11 +109,21 @@ class Extractor:
         return Reading(stamp, values, variances)
 
     def _transform(self, transforms: Any) -> Any:
-        if self._where:
-            return transforms[self._where.place_in(transforms)]
-        for each in transforms:
+        chosen = [transforms[i] for i in self._where.places_in(transforms)] if self._where else transforms
+        for each in chosen:
             self._frames.see(each)
-        return transforms[0]
+        return chosen[0]
+
+    def _watch_ids(self, message: Any) -> None:
+        if self._mixtures is None:
+            ids = (name for name in filter(names_an_id, field_names(message)) if "frame" not in name)
+            self._mixtures = {
+                name: Mixture(name) for name in ids if isinstance(getattr(message, name), int | str)
+            }
+        for name, mixture in self._mixtures.items():
+            mixture.add(shown(getattr(message, name)))
+            if advice := mixture.advice():
+                self._warn_once(f"id {name}", f"its messages have {advice}")
 
     def _values(self, message: Any, type_name: str) -> tuple[_Found, Any]:
         """And the message, or the element of it, whose header says when and where they were taken."""

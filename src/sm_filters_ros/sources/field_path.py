@@ -68,13 +68,12 @@ class Choice:
     def of(cls, where: tuple[str, ...]) -> Choice:
         return cls(tuple(map(FieldPath.parse, where[::2])), tuple(each.strip("'\"") for each in where[1::2]))
 
-    def place_in(self, array: Any, parent: Any = None) -> int:
-        """That of the first element that fits. A key is an element's field, or else an array beside it."""
+    def places_in(self, array: Any, parent: Any = None) -> list[int]:
+        """Those of the elements that fit. A key is an element's field, or else an array beside it."""
         columns = [self._ids(key, array, parent) for key in self.keys] if len(array) else []
         present, wanted = list(zip(*columns, strict=True)), tuple(map(canonical, self.values))
-        for place, ids in enumerate(present):
-            if tuple(map(canonical, ids)) == wanted:
-                return place
+        if places := [place for place, ids in enumerate(present) if tuple(map(canonical, ids)) == wanted]:
+            return places
         raise AbsentError(self, present)
 
     @staticmethod
@@ -128,7 +127,7 @@ class FieldPath:
             if isinstance(step, str):
                 trail.append(getattr(value, step) if hasattr(value, step) else self._angle(value, step))
             elif _is_array(value):
-                trail.append(value[step if isinstance(step, int) else step.place_in(value, trail[-2])])
+                trail.append(value[step if isinstance(step, int) else step.places_in(value, trail[-2])[0]])
             else:
                 raise InputError(f'field "{self.text}": a bracket follows what is not an array.')
         return trail

@@ -31,25 +31,23 @@ class FrameCheck:
             if canonical(one) != canonical(other):
                 both = f'its messages are of several frames, such as "{one}" and "{other}"'
                 if is_transform:
-                    raise InputError(f"{both}. Choose one with `where: {{{key}: {one}}}`, and no `field`.")
+                    raise InputError(f"{both}. Choose one with `where: {{{key}: {one}}}`.")
                 self._warn_once("mixed", f"{both}. To take one, add `where: {{{key}: {one}}}`.")
 
     def _check_axes(self, frame: str, child: str, is_fix: bool) -> None:
         request, source = self._request, self._request.source
-        if source.frame:
-            if canonical(frame) != canonical(source.frame):
-                self._warn_once(
-                    "frame",
-                    f'messages are in frame "{frame}", not "{source.frame}"; they are used as they are.',
-                )
-            return
         # A fix's frame is that of its antenna. The fields of an Odometry's twist are in its child frame.
         in_body = child and any(path.startswith("twist.") for path in source.fields)
         used = child if in_body else frame
+        if source.frame and canonical(source.frame) not in map(canonical, (frame, used)):
+            text = f'messages are in frame "{frame}", not "{source.frame}"; they are used as they are.'
+            self._warn_once("frame", text)
+        if source.frame and canonical(source.frame) == canonical(used):
+            return
         if request.world and used and not is_fix and canonical(used) != canonical(request.world):
             fix = "Remove `field`, so that they are turned" if in_body else "Transform them"
             self._warn_once(
                 "frame",
                 f'its readings are in frame "{used}", and are taken to be on the axes of "{request.world}". '
-                f"{fix}; or if the two agree, say so with `frame: {frame}` in its source.",
+                f"{fix}; or if the two agree, say so with `frame: {used}` in its source.",
             )

@@ -5,6 +5,8 @@ from __future__ import annotations
 import functools
 import numbers
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -16,10 +18,13 @@ _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _ID_WORDS = {
     *("id", "uid", "uuid", "eui", "mac", "address", "addr", "name", "label", "serial"),
     *("anchor", "beacon", "tag", "node", "sensor", "device", "landmark", "source", "responder"),
+    *("initiator", "target", "from", "to", "src", "dst", "bssid", "ssid"),
 }
-_RANGE_WORDS = {"range", "distance", "dist"}
+_RANGE_WORDS = {"range", "distance", "dist", "di"}  # the last is the singular of "dis"
 _OF_A_RANGE = {"min", "max", "std", "stddev", "sigma", "var", "variance", "error", "err", "quality", "rate"}
 _OF_A_RANGE |= {"true", "truth", "gt", "valid", "status", "count", "id", "time", "unit"}
+_RUN_TOGETHER = re.compile(rf"(?i)((?:distance|range)(?=from|to)|^(?:{'|'.join(_ID_WORDS)})(?=ids?$|addr))")
+_MOST_VALUES, _RECURS = 64, 3
 
 
 def shown(value: Any) -> str:
@@ -34,7 +39,7 @@ def canonical(value: Any) -> str:
     """One spelling for 5, 5.0, "05" and "0x5", and one for "Door" and "/door", as ROS 1 writes frames."""
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
         return f"{float(value):.0f}" if float(value).is_integer() else f"{float(value):.7g}"
-    text = shown(value).casefold()
+    text = unicodedata.normalize("NFKC", shown(value)).casefold()
     if _HEX.fullmatch(text):
         return str(int(text, 16))
     if match := _DECIMAL.fullmatch(text):
@@ -44,10 +49,7 @@ def canonical(value: Any) -> str:
 
 def words(name: str) -> list[str]:
     """Those of a field's own name, in the singular: `field.distanceFromTag` has distance, from and tag."""
-    name = re.sub(
-        r"(?i)(distance|range)(?=from|to)", r"\1_", name.rpartition(".")[2]
-    )  # if in one letter case
-    found = (word.lower() for word in _WORD.findall(name))
+    found = (word.lower() for word in _WORD.findall(_RUN_TOGETHER.sub(r"\1_", name.rpartition(".")[2])))
     return [word if word.endswith("us") else re.sub(r"(?<=ss)es$|(?<!s)s$", "", word) for word in found]
 
 
@@ -58,6 +60,25 @@ def names_an_id(name: str) -> bool:
 
 def names_a_range(name: str) -> bool:
     return bool(_RANGE_WORDS & set(words(name))) and not _OF_A_RANGE & set(words(name))
+
+
+class Mixture:
+    """Notices that one sensor's readings have several values of an id. A count of messages is no id."""
+
+    def __init__(self, key: str | int) -> None:
+        self._key, self._counts = key, Counter[str]()
+
+    def add(self, value: str, count: int = 1) -> None:
+        if value and len(self._counts) <= _MOST_VALUES:
+            self._counts[value] += count
+
+    def advice(self) -> str:
+        """Empty, unless it has."""
+        usual = [value for value, count in self._counts.items() if count >= _RECURS]
+        if len(usual) < 2 or len(self._counts) > _MOST_VALUES:
+            return ""
+        fix = f"To take one, add `where: {{{self._key}: {usual[0]}}}`."
+        return f'several values of "{self._key}", such as {usual[0]} and {usual[1]}. {fix}'
 
 
 def no_match(keys: Sequence[str], wanted: Sequence[str], present: Iterable[Sequence[str]]) -> str:

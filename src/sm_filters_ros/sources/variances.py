@@ -39,3 +39,13 @@ def variance_along(path: FieldPath, trail: list[Any]) -> float:
         if name in ("range", "temperature", "fluid_pressure") and hasattr(parent, "variance"):
             return variance_of([parent.variance], 0)
     return 0.0
+
+
+def variance_field(path: str) -> str:
+    """The same for a table of a message's fields, from a number's path to its variance's. Else empty."""
+    *above, name, part, axis = ["", "", *path.split(".")]
+    if axis not in _AXES:
+        return path.removesuffix("range") + "variance" if axis == "range" else ""
+    if part in _HALVES and name in ("pose", "twist"):
+        return ".".join([*filter(None, above), f"covariance[{7 * (_HALVES[part] + _AXES[axis])}]"])
+    return f"{path.rpartition('.')[0]}_covariance[{4 * _AXES[axis]}]"

@@ -136,7 +136,7 @@ class SensorNode(SmfNode):
             take_sample,
             *(partial(take_input, index) for index in range(len(rounds.model.inputs))),
         ]
-        requests = [rounds.gains.request, *rounds.model.inputs]
+        requests = [rounds.gains.request, *rounds.model.input_requests]
         return [
             SourceSubscription(self, each, take, use_source)
             for each, take in zip(requests, takers, strict=True)

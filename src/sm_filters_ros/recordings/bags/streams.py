@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sm_filters_ros.sources.field_path import field_names
+from sm_filters_ros.sources.field_path import FieldPath, field_names
 from sm_filters_ros.sources.ids import names_a_range, names_an_id, shown
 from sm_filters_ros.sources.stock_messages import TF_MESSAGE
 
@@ -17,8 +17,9 @@ Keys = dict[str, Any]
 
 
 def likely_field(message: Any) -> str:
-    """The path of a range if it has one, and else of its first number that is no id."""
+    """The path of a range if it has one, and else of a number that is no id: if it can be, a float."""
     paths = list(_number_paths(message, ""))
+    paths.sort(key=lambda path: isinstance(FieldPath.parse(path).get(message), numbers.Integral))
     ranges = [path for path in paths if names_a_range(path)]
     return next(iter(ranges or [path for path in paths if not names_an_id(path)] or paths), "")
 

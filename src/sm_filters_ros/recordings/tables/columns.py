@@ -9,14 +9,17 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.recordings.tables.headings import bare_name, time_name, without_unit
 from sm_filters_ros.recordings.tables.layout import Layout
 from sm_filters_ros.recordings.tables.numbers import is_missing, is_number
 from sm_filters_ros.sources.field_path import Choice, FieldPath
+from sm_filters_ros.sources.frames import FrameCheck
 from sm_filters_ros.sources.ids import canonical, names_a_range, names_an_id
 from sm_filters_ros.sources.source import VARIANCE, SourceRequest
+from sm_filters_ros.sources.variances import variance_field
 
 _NOT_SI = ("mm", "cm", "km", "ft", "in", "km/h", "mph", "deg", "deg/s")
 _TRAILING_NUMBER = re.compile(r"(0x[\da-f]+|\d+)$")
@@ -50,13 +53,16 @@ class ColumnFinder:
         self._may_be_ids = whole + [column for column in self._texts if column not in whole]
 
     def id_columns(self) -> list[int]:
-        """Those in which several ids take turns. A count of the rows is none."""
-        return [
-            column
-            for column in self._may_be_ids
-            if len(set(self._cells[column])) > 1
-            and (names_an_id(self._layout.names[column]) or not any(self._layout.names))
-        ]
+        """By their names; or with no header, those of texts."""
+        names = self._layout.names
+        return [each for each in self._may_be_ids if names_an_id(names[each]) or not any(names)]
+
+    def label_columns(self) -> list[int]:
+        """Those in which a few texts or whole numbers take turns."""
+        few = [c for c, cells in self._cells.items() if 1 < len(set(cells)) <= len(cells) / 4]
+        whole = [column for column in few if all(map(str.isdecimal, self._cells[column]))]
+        texts = [column for column in few if column in self._texts]
+        return (texts or whole * (len(self._cells) < 4 and not any(self._layout.names)))[:1]
 
     def number_columns(self, but: Collection[int]) -> list[int]:
         return [c for c in self._cells if c not in (*but, *self._may_be_ids) and self._cells[c]]
@@ -73,7 +79,9 @@ class ColumnFinder:
             for each in requests
             if not (each.source.columns or self._has_own_column(each) or self._array_routes(each, {}))
         ]
-        column, ids = self._naming_column([each.name for each in unplaced if not each.source.where])
+        wheres = Counter(each.source.where for each in unplaced)  # one that several have, such as a tag's
+        untold = [each.name for each in unplaced if not each.source.where or wheres[each.source.where] > 1]
+        column, ids = self._naming_column(untold)
         taken = {each.name.casefold() for each in requests if not each.source.columns}
         spare = [
             self._layout.names[c] for c in self._cells if self._layout.names[c].casefold() not in ("", *taken)
@@ -87,7 +95,7 @@ class ColumnFinder:
             # A lone sensor that is not a range may have columns of its own, beside those of a long table.
             one_of_several = request.kind == "range" or alike[request.channels] > 1
             if request.name in ids and (one_of_several or canonical(ids[request.name]) in present):
-                where = {column: ids[request.name]}
+                where = {column: ids[request.name]} | where
             found[request.name] = self._array_routes(request, where) or [self._route(request, where, spare)]
         return found
 
@@ -105,18 +113,12 @@ class ColumnFinder:
                     f'"{layout.names[column]}" is in {unit}, and is used as it is. '
                     "Add `scale:` to convert it."
                 )
-        for column in (each for each in self.id_columns() if each not in (*route.keys, *route.columns)):
-            ids = [
-                row[column]
-                for row in self.rows_of(route)
-                if row[column] and not is_missing(row[route.columns[0]])
-            ]
-            if 1 < len(set(ids)) <= len(ids) / 2:
-                key = layout.names[column] or column + 1
-                self._warn(
-                    f'the rows of {request.name} have several values of "{key}", such as {ids[0]} and '
-                    f"{next(each for each in ids if each != ids[0])}. "
-                    f"To take one, add `where: {{{key}: {ids[0]}}}`."
+        for column in layout.matches("header.frame_id") if layout.is_rostopic else ():
+            for row in self.rows_of(route)[:1]:
+                frames = FrameCheck(request, lambda _, text: self._warn(f"{request.name}: {text}"))
+                child = next((row[each] for each in layout.matches("child_frame_id")), "")
+                frames.see(
+                    SimpleNamespace(header=SimpleNamespace(frame_id=row[column]), child_frame_id=child)
                 )
 
     def _has_own_column(self, request: SourceRequest) -> bool:
@@ -150,7 +152,7 @@ class ColumnFinder:
                 for each in request.channels
             ]
         variances = [self._column(request, [each], spare) for each in source.variance]
-        beside = [layout.matches(layout.names[column] + VARIANCE) for column in columns]
+        beside = [layout.matches(_variance_name(layout.names[column], layout)) for column in columns]
         if not (variances or source.ignores_variance) and all(beside):
             variances = [each[0] for each in beside]
         return Route(tuple(columns), tuple(variances), tuple(where), tuple(where.values()))
@@ -231,3 +233,7 @@ def _own_spellings(request: SourceRequest, channel: str) -> list[str]:
         f"{request.name}_{channel}",
         *[request.name] * (len(request.channels) == 1),
     ]
+
+
+def _variance_name(name: str, layout: Layout) -> str:
+    return (variance_field(name) if layout.is_rostopic else "") or name + VARIANCE

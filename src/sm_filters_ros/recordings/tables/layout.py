@@ -92,7 +92,11 @@ class Layout:
         folded, flat = name.casefold(), re.sub(r"\[(\d+)\]", r"\1", name.casefold())
         found = spelt.get(name) or any_case.get(folded) or plain.get(folded)
         found = found or plain.get(f"field.{flat}") or plain.get(flat)
-        return found or last_part.get(folded, []) * self.is_capture if name else []
+        return (
+            found or last_part.get(folded, []) * (self.is_capture or (self.is_rostopic and "frame" in name))
+            if name
+            else []
+        )
 
     def unit_of(self, name: str) -> str:
         """That of a column, by its name or its number from 1."""
@@ -154,12 +158,9 @@ def _holds_units(row: list[str], line: str) -> bool:
 
 
 def _is_commented_header(names: Sequence[str], width: int, time_column: str) -> bool:
-    """It has a short name for each column, and among those one that a table must have."""
-    if (
-        _width(names) < width
-        or len(names) > width + 8
-        or any(len(name_and_unit(name)[0].split()) > 2 for name in names)
-    ):
+    """It has a name for each column, and among those one that a table must have."""
+    wordy = any(len(name_and_unit(name)[0].split()) > 2 for name in names)
+    if not width <= _width(names) <= len(names) <= width + 8 or (wordy and _width(names) != width):
         return False
     bare = set(map(bare_name, names))
     has_place = {"x", "y"} <= bare or {"east", "north"} <= bare

@@ -17,7 +17,6 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.text import open_text
 from sm_filters_ros.recordings.log import (
     CHUNK_ROWS,
-    MOST_IDS,
     IdInfo,
     LogOptions,
     Samples,
@@ -25,6 +24,7 @@ from sm_filters_ros.recordings.log import (
     TopicInfo,
     source_line,
 )
+from sm_filters_ros.recordings.tables.census import ids_by_place, ids_by_row
 from sm_filters_ros.recordings.tables.columns import ColumnFinder, Route
 from sm_filters_ros.recordings.tables.layout import find_layout
 from sm_filters_ros.recordings.tables.numbers import CellError, find_decimal, is_missing, parse_numbers, tidy
@@ -102,38 +102,12 @@ class CsvLog:
         }
 
     def ids(self) -> dict[str, list[IdInfo]]:
-        keys, sample = self._finder.id_columns(), self.layout.sample
-        readings = self._finder.reading_columns(keys)
-        if not (keys and readings):
-            return {}
-        tallies: dict[tuple[int, ...], dict[tuple[str, ...], Tally]] = {tuple(keys): defaultdict(Tally)}
-        tallies |= {(key,): defaultdict(Tally) for key in keys}  # in case one of them only counts the rows
-        for chunk in self._chunks():
-            for columns, own in tallies.items():
-                for stamp, *ids in zip(
-                    chunk.stamps.tolist(), *(chunk.columns[c] for c in columns), strict=True
-                ):
-                    if any(ids) and (len(own) <= MOST_IDS or tuple(ids) in own):
-                        own[tuple(ids)].add(stamp)
-        reading = max(readings, key=lambda column: len({row[column] for row in sample}))
-        for columns, own in tallies.items():
-            if len(own) <= min(MOST_IDS, sum(each.count for each in own.values()) / 2):
-                wheres = {
-                    ids: {self._key(c): cell.strip() for c, cell in zip(columns, ids, strict=True)}
-                    for ids in own
-                }
-                return {
-                    self._label(reading): [
-                        IdInfo(
-                            ", ".join(where.values()),
-                            own[ids].count,
-                            own[ids].rate_hz,
-                            source_line(column=self._key(reading), where=where),
-                        )
-                        for ids, where in wheres.items()
-                    ]
-                }
-        return {}
+        chunks = ((chunk.stamps.tolist(), chunk.columns) for chunk in self._chunks())
+        if self._arrays:
+            found = ids_by_place(self.layout, chunks)
+        else:
+            found = ids_by_row(self.layout, self._finder, chunks, self._key)
+        return {self._label(column): ids for column, ids in found.items()}
 
     def holds(self, requests: Sequence[SourceRequest]) -> dict[str, bool]:
         routes: dict[str, list[Route]] = {}
@@ -171,7 +145,8 @@ class CsvLog:
     def _samples(
         self, requests: Sequence[SourceRequest], routes: Mapping[str, list[Route]]
     ) -> Iterator[dict[str, Samples]]:
-        sorters, conversions = sorters_for(routes), {each.name: Conversion(each) for each in requests}
+        ids = {} if self._arrays else {column: self._key(column) for column in self._finder.id_columns()}
+        sorters, conversions = sorters_for(routes, ids), {each.name: Conversion(each) for each in requests}
         nothing = {each.name: Samples.empty(len(each.channels)) for each in requests}
         keyed = {name: own[0] for name, own in routes.items() if own[0].keys}
         chunks, count = self._chunks(), max(_ROWS_FOR_EACH * len(keyed) // CHUNK_ROWS, 1)
@@ -187,6 +162,8 @@ class CsvLog:
                 name: _converted(in_file_order(own), conversions[name], nothing[name])
                 for name, own in parts.items()
             }
+        for text in (each for sorter in sorters for each in sorter.mixtures()):
+            self._warn(text)
         for name, route in keyed.items():
             self._warn_unmatched(
                 name, route, [each for each in sorters if any(each.keys == own.keys for own in routes[name])]

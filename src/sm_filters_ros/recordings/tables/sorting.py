@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Integers
+from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.errors import listed
 from sm_filters_ros.recordings.tables.columns import Route
 from sm_filters_ros.recordings.tables.rows import Columns
-from sm_filters_ros.sources.ids import canonical
+from sm_filters_ros.sources.ids import Mixture, canonical
 
 _MOST_SPELLINGS = 20_000
 
@@ -28,8 +30,11 @@ Parse = Callable[[int, Sequence[str], Sequence[int]], Array]  # of a column, its
 class Sorter:
     """For all the routes that have the same columns and keys."""
 
-    def __init__(self, routes: Sequence[tuple[str, Route]]) -> None:
+    def __init__(self, routes: Sequence[tuple[str, Route]], id_columns: Mapping[int, str | int]) -> None:
+        """`id_columns` are all that the table has, each with its name in a source."""
         route = routes[0][1]
+        self._watched = {c: key for c, key in id_columns.items() if c not in route.keys + route.columns}
+        self._mixtures: dict[tuple[int, int], Mixture] = {}
         self.keys, self._columns = route.keys, route.columns + route.variances
         self._names: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for name, each in routes:
@@ -39,7 +44,8 @@ class Sorter:
         self._held: list[tuple[Integers, Rows]] = []
 
     def add(self, lines: Sequence[int], stamps: Integers, columns: Columns, parse: Parse) -> None:
-        codes, cells = np.zeros(len(lines), dtype=np.int64), [columns[column] for column in self._columns]
+        codes = np.zeros(len(lines), dtype=np.int64)
+        cells = [columns[column] for column in (*self._columns, *self._watched)]
         if self.keys:
             known, ids = self.spellings, zip(*(columns[key] for key in self.keys), strict=True)
             codes = np.array([known[each] if each in known else self._code(each) for each in ids])
@@ -49,9 +55,24 @@ class Sorter:
                 codes, stamps = codes[kept], stamps[kept]
         if len(lines):
             numbers = np.column_stack(
-                [parse(*each, lines) for each in zip(self._columns, cells, strict=True)]
+                [parse(*each, lines) for each in zip(self._columns, cells, strict=False)]
             )
             self._held.append((codes, Rows(np.asarray(lines), stamps, numbers)))
+            self._watch(codes, ~np.isnan(numbers[:, 0]), cells[len(self._columns) :])
+
+    def mixtures(self) -> Iterator[str]:
+        """A sentence for each sensor whose rows have several values of some other id."""
+        names = list(self._names.values())
+        for (code, _), mixture in self._mixtures.items():
+            if advice := mixture.advice():
+                yield f"the rows of {listed(names[code])} have {advice}"
+
+    def _watch(self, codes: Integers, read: Mask, ids: Columns) -> None:
+        for (column, key), cells in zip(self._watched.items(), ids, strict=True):
+            for (code, cell), count in Counter(
+                compress(zip(codes.tolist(), cells, strict=True), read)
+            ).items():
+                self._mixtures.setdefault((code, column), Mixture(key)).add(cell.strip(), count)
 
     def take(self) -> Iterator[tuple[str, Rows]]:
         """What was added since the last time, for each sensor that has any."""
@@ -75,12 +96,12 @@ class Sorter:
         return code
 
 
-def sorters_for(routes: Mapping[str, Sequence[Route]]) -> list[Sorter]:
+def sorters_for(routes: Mapping[str, Sequence[Route]], id_columns: Mapping[int, str | int]) -> list[Sorter]:
     groups: dict[tuple[tuple[int, ...], ...], list[tuple[str, Route]]] = defaultdict(list)
     for name, own in routes.items():
         for route in own:
             groups[route.keys, route.columns, route.variances].append((name, route))
-    return [Sorter(group) for group in groups.values()]
+    return [Sorter(group, id_columns) for group in groups.values()]
 
 
 def in_file_order(parts: Sequence[Rows]) -> Rows:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from dataclasses import dataclass
 
@@ -60,7 +61,6 @@ def _likely_column(layout: Layout, options: LogOptions) -> int:
     stamps = [
         index for pattern in _ROS_STAMPS for index, name in enumerate(names) if re.fullmatch(pattern, name)
     ]
-    stamps += [index for index, name in enumerate(names) if name and _nanoseconds_follow(layout, index)]
     for index in stamps:
         if any(row[index].strip("0") for row in layout.sample):  # some drivers never set it
             return index
@@ -68,6 +68,8 @@ def _likely_column(layout: Layout, options: LogOptions) -> int:
         (found.rank, index) for index, name in enumerate(layout.names) if (found := time_name(name))
     ]:
         return min(named)[1]
+    if pairs := [index for index, name in enumerate(names) if name and _nanoseconds_follow(layout, index)]:
+        return pairs[0]
     dated = [index for index, cell in enumerate(layout.sample[0]) if is_date_time(cell)]
     if dated or not any(names):
         return dated[0] if dated else 0
@@ -90,8 +92,11 @@ def _nanoseconds_follow(layout: Layout, column: int) -> bool:
     if not all(cell.isascii() and cell.isdecimal() and len(cell) < 11 for cell in whole + parts):
         return False
     framed = column + 2 < len(layout.names) and not any(is_number(row[column + 2]) for row in layout.sample)
-    largest = max(map(int, parts))
-    return largest < 1e9 and (framed or (largest >= 1e6 and len(set(whole)) < len(whole)))
+    if not any(map(int, parts)):
+        return framed
+    stamps = [int(seconds) * 10**9 + int(part) for seconds, part in zip(whole, parts, strict=True)]
+    in_order = 2 * sum(one <= other for one, other in itertools.pairwise(stamps)) >= len(stamps) - 1
+    return 1e6 <= max(map(int, parts)) < 1e9 and in_order and (framed or len(set(whole)) < len(whole))
 
 
 def _declared_unit(layout: Layout, column: int) -> str | None:

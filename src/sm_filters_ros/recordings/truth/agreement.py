@@ -44,7 +44,7 @@ def disagreements(run: RunFolder, options: TruthOptions) -> list[str]:
     if flat and not notes and _error(ours, truth, 0.0) > our_extents[1] / 4:
         notes.append(
             f"the truth hardly moves in {names[1]}, though the estimates do. If its y points up, as "
-            "Motive's does, give its x and its -z with --truth-columns."
+            "Motive's does, give its x and its -z: --truth-columns x,-z."
         )
     return notes
 

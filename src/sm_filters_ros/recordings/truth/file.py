@@ -77,5 +77,5 @@ class TruthFile:
 
 
 def _for_the_truth(text: str) -> str:
-    text = re.sub(r"`where: \{(.*?): (.*?)\}`(, and no `field`)?", r"--truth-where \1=\2", text)
+    text = re.sub(r"`where: \{(.*?): (.*?)\}`", r"--truth-where \1=\2", text)
     return re.sub(r"`source: [^`]*`|`field:`( to the source)?", "--truth-columns", text)

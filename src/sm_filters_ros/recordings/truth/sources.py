@@ -59,7 +59,8 @@ def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) ->
     )
 
     def request(name: str, channel: str, source: Source, unit: str = "") -> SourceRequest:
-        unit = options.unit if options.unit and (name in axes or not axes) else unit
+        is_length = not axes or name.removeprefix("v") in axes or name in axes
+        unit = options.unit if options.unit and is_length else unit
         sign = -1 if given.get(name, "").startswith("-") else 1
         return SourceRequest(
             name, "measures", (channel,), replace(source, scale=(sign * METRES.get(unit, 1.0),))
@@ -67,6 +68,9 @@ def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) ->
 
     paths = {name: path.lstrip("-") for name, path in given.items()}
     if isinstance(log, CsvLog):
+        if log.layout.is_capture and set(map(str.casefold, paths.values())) <= set("xyz"):
+            stem = next(iter(_columns(log, facts, options.topic).values()), "x")[:-1]
+            paths = {name: stem + axis for name, axis in paths.items()}  # of the body's position
         return [
             request(name, name, replace(common, columns=(column,)), log.layout.unit_of(column))
             for name, column in (paths or _columns(log, facts, options.topic)).items()
@@ -107,7 +111,7 @@ def _columns(log: CsvLog, facts: Mapping[str, Any], body: str) -> dict[str, str]
             for name in names
             if (match := re.fullmatch(pattern, name)) and not _NO_PLACE.search(name)
         ]
-        starts = [each for each in dict.fromkeys(starts) if body.casefold() in each]
+        starts = _of_body(list(dict.fromkeys(starts)), body, layout.is_capture)
         # Motive lists a body's markers beside it.
         bodies = [each for each in starts if "marker" not in each and "unlabeled" not in each] or starts
         if len(bodies) > 1:
@@ -121,6 +125,17 @@ def _columns(log: CsvLog, facts: Mapping[str, Any], body: str) -> dict[str, str]
             }
             return named | {name: str(layout.names[names.index(column)]) for name, column in found.items()}
     return named
+
+
+def _of_body(starts: list[str], body: str, must_be_there: bool) -> list[str]:
+    """Those that hold its name: as a whole word, if any does."""
+    word = re.compile(rf"(?<![a-z0-9]){re.escape(body.casefold())}(?![a-z0-9_])")
+    found = list(filter(word.search, starts)) or [each for each in starts if body.casefold() in each]
+    if starts and must_be_there and not found:
+        raise InputError(
+            f'it has no body "{body}". Its positions are: {listed(each + "x" for each in starts)}.'
+        )
+    return found if body else starts
 
 
 def _topic(log: Log, asked: str) -> tuple[str, str]:
