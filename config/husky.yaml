@@ -1,34 +1,32 @@
 # A real Husky drives a loop outdoors: test1.bag of robot_localization. docs/examples.md replays it.
-# One node reads the GPS, the other the wheel odometry, and each hears the other.
+# Its GPS, its wheels and its IMU are a node each. Nothing says which way it faces at the start.
 format: 1
 name: husky
 period: 0.1                  # s between exchanges
 datum: {latitude: 42.375812, longitude: -71.147395, altitude: 7.3}   # the first fix
 
 plant:
-  motion: constant_velocity
-  axes: [x, y]               # metres east and north of the datum; gives the states x, y, vx, vy
+  motion: unicycle           # x and y are metres east and north of the datum
   acceleration: 1.0          # m/s^2 rms, held over each period
-  outputs: {x: x, y: y, vx: vx, vy: vy}   # the design is to keep the velocity accurate too
+  yaw_acceleration: 2.0      # rad/s^2, likewise
+  slip: 0.1                  # m/sqrt(s); it steers by skidding
 
 sensors:
   gps:
     position: {noise: 1.0}   # about what the receiver reports
     rate: 2.5
     source: {topic: /fix, type: sensor_msgs/msg/NavSatFix}
-    hears: [wheels]
+    hears: [wheels, imu]
   wheels:
-    # Odometry gives its velocity along the axes of its own frame, whose x points wherever the robot
-    # faced at power-on: in this bag, 126 degrees from east. 0.588 and 0.809 turn east and north into it.
-    measures:
-      vx: -0.588*vx + 0.809*vy
-      vy: -0.809*vx - 0.588*vy
-    noise: 0.5               # m/s; well above their jitter, since slip and heading errors do not average out
+    odometry: {noise: [0.03, 0.17]}   # m/s and rad/s, as the wheels report
     source: {topic: /husky_velocity_controller/odom, type: nav_msgs/msg/Odometry}
-    hears: [gps]
-
-design:
-  method: tracking
+    hears: [gps, imu]
+  imu:
+    gyro: {noise: 0.02, bias_drift: {size: 0.01, time: 300}}
+    rate: 30
+    # This IMU lies on its side, with its y axis up. An upright one needs no `field`.
+    source: {topic: /imu/data, type: sensor_msgs/msg/Imu, field: angular_velocity.y}
+    hears: [gps, wheels]
 
 simulation:
   duration: 60

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +13,19 @@ import yaml
 
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
+from sm_filters_ros.core.angles import wrapped
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.yaml_file import read_yaml
 from sm_filters_ros.recordings.log import Samples
 from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
 from sm_filters_ros.scenario.parsing.checks import validate
 from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
-from sm_filters_ros.scenario.parsing.sensor_section import KINDS
+from sm_filters_ros.scenario.parsing.sensor_keys import kinds_of
 from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario
+from sm_filters_ros.sensors.bank import SensorBank
+from sm_filters_ros.sensors.catalogue import KINDS
+from sm_filters_ros.sensors.ideal import POLYNOMIAL
+from sm_filters_ros.sensors.kind import FORWARD, SPEED, VELOCITY, YAW
 
 _KEPT = 20_000  # residuals of a channel: their median is then within about 1 % of the noise
 _FEWEST = 20
@@ -35,7 +41,9 @@ def calibrate(scenario: Scenario, chunks: Iterable[Mapping[str, Samples]], truth
     The bias is the median of reading - truth, and the noise is its scaled median absolute deviation.
     """
     plant = scenario.plant
-    with open_truth(Path(truth_csv), list(dict.fromkeys([*plant.states, *plant.outputs]))) as truth:
+    with open_truth(
+        Path(truth_csv), list(dict.fromkeys([*plant.states, *plant.outputs])), YAW * plant.turns
+    ) as truth:
         known = _known(plant, truth)
         plans = [
             (sensor.name, column, channel, ideal, _Reservoir())
@@ -47,8 +55,9 @@ def calibrate(scenario: Scenario, chunks: Iterable[Mapping[str, Samples]], truth
             for name, column, channel, ideal, residuals in plans:
                 readings, expected = chunk[name].values[:, column], ideal(chunk[name].stamps / 1e9)
                 if channel.anchor:
-                    readings, expected = np.where(readings > 0, readings, np.nan), np.sqrt(np.abs(expected))
-                residuals.add(readings - expected)
+                    readings = np.where(readings > 0, readings, np.nan)
+                errors = readings - float(channel.scale) * expected
+                residuals.add(wrapped(errors) if channel.ideal.is_angle else errors)
 
     result: dict[str, Any] = {}
     for name, _, channel, _, residuals in plans:
@@ -89,22 +98,37 @@ def _known(plant: Plant, truth: Truth) -> dict[str, Signal]:
 
     known = {name: value(name) for name in truth.names}
     for state, drift in zip(plant.states, plant.drift, strict=True):
-        for other in drift.variables & set(plant.states):
+        for other in drift.variables & {*plant.states, *plant.hidden}:
             if state in truth.names and drift == Polynomial.variable(other):
                 known.setdefault(other, rate(state))
+    if plant.turns and YAW in known:
+        known |= {FORWARD[0]: lambda t: np.cos(known[YAW](t)), FORWARD[1]: lambda t: np.sin(known[YAW](t))}
+        if set(VELOCITY) <= set(known):
+            known.setdefault(
+                SPEED,
+                lambda t: (
+                    sum(known[v](t) * known[u](t) for v, u in zip(VELOCITY, FORWARD, strict=True)) + 0 * t
+                ),
+            )
     return known
 
 
 def _ideal_reading(plant: Plant, channel: Channel, known: Mapping[str, Signal]) -> Signal | None:
     """What the channel's expression is with no disturbance, if the known signals determine that."""
     calm = channel.expression.substitute(dict.fromkeys(plant.disturbances, 0))
-    names = sorted(calm.variables)
-    if names and set(names) <= set(known):
-        # About the origin, or a range's square would cancel badly at UTM coordinates.
-        origin = np.array([float(plant.origin[name]) for name in names])
-        moved = calm.about(plant.origin)
-        evaluate = PolynomialMap.of([moved], names)
-        return lambda t: evaluate(np.column_stack([known[name](t) for name in names]) - origin)[:, 0]
+    ideal = replace(channel.ideal, expression=calm) if channel.kind == POLYNOMIAL else channel.ideal
+    names = [
+        name
+        for name in plant.states + plant.hidden
+        if name in ideal.variables(plant.axes) or name in plant.axes
+    ]
+    if ideal.variables(plant.axes) and ideal.variables(plant.axes) <= set(known):
+        origin = np.array([float(plant.origin.get(name, 0)) for name in names])
+        bank = SensorBank([[ideal.about(plant.origin, plant.axes)]], names, plant.axes)
+        signals = [known.get(name, np.zeros_like) for name in names]
+        return lambda t: bank.values_at(np.column_stack([signal(t) for signal in signals]) - origin)[:, 0]
+    if channel.kind != POLYNOMIAL or plant.turns:
+        return None
 
     # Otherwise it may still be a weighted sum of known outputs and states.
     parts = [plant.outputs.get(name, Polynomial.variable(name)) for name in known]
@@ -121,18 +145,17 @@ def paste_text(scenario: Scenario, result: Mapping[str, Any]) -> str:
     if not result:
         return ""
     written = validate(read_yaml(scenario.path), ScenarioKeys).sensors
-    every_axis = scenario.plant.vehicle.axes if scenario.plant.vehicle else ()
     lines = ["sensors:"]
     for sensor in scenario.sensors:
         keys = written[sensor.name].model_dump(exclude_unset=True)
         measured, channels = result.get(sensor.name, {}), list(sensor.channels)
-        for kind in KINDS:
-            if keys.get(kind):
-                axes = keys[kind].get("axes") or every_axis
-                count = len(keys[kind]) if kind == "measures" else 1 if kind == "range" else len(axes)
-                own, channels = channels[:count], channels[count:]
-                if measured.keys() & {channel.name for channel in own}:
-                    (keys if kind == "measures" else keys[kind]).update(_settings(scenario, own, measured))
+        counts = {"measures": len(keys.get("measures", ()))}
+        for kind, given in kinds_of(written[sensor.name]).items():
+            counts[kind] = len(KINDS[kind].channels(given, scenario.plant.body))
+        for kind, count in counts.items():
+            own, channels = channels[:count], channels[count:]
+            if measured.keys() & {channel.name for channel in own}:
+                (keys if kind == "measures" else keys[kind]).update(_settings(scenario, own, measured))
         if set(sensor.hears.values()) == {1.0}:
             keys["hears"] = list(sensor.hears)
         unmeasured = ", ".join(channel.name for channel in sensor.channels if channel.name not in measured)

@@ -18,7 +18,7 @@ from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.scenario import Scenario
 
 _PACKAGE = Path(__file__).parents[1]
-_DESIGNING = ("core", "algebra", "sources", "gains", "scenario", "estimators", "design")
+_DESIGNING = ("core", "algebra", "sensors", "sources", "gains", "scenario", "estimators", "design")
 
 
 def deployment_for(

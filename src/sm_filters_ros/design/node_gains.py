@@ -26,7 +26,7 @@ _UNBOUNDED = 1e100
 # Users may edit the other keys (sources, frames, the gate) without touching what is proved.
 _PROVED_KEYS = re.compile(
     r"method|period|delay_rounds|states|hidden|outputs|inputs|\w*origin|[ABcM]|ramped|B_ramp|odometry"
-    r"|([CKH]|higher|region|extra)\..*|sensor\.(bias|squared|is_range|shift)|peer\..*\.(number|channels)"
+    r"|([CKH]|higher|region|extra)\..*|sensor\.(bias|squared|is_range|shift|scale)|peer\..*\.(number|channels)"
     r"|plant\..*|known\.(?!gate).*|filter\.(whole_site|observed|window)"
 )
 _COVARIANCE_TOLERANCE = 0.01  # of the deviations' products; it comes from floating-point solvers
@@ -75,6 +75,7 @@ def calibration_of(scenario: Scenario, sensor: Sensor, shift: Array, spread: Arr
         latency=max(each.latency for each in scenario.sensors),
         gate=0.0 if scenario.design.form == "free" else sensor.gate,  # its innovations mean nothing
         spread=spread,
+        scale=np.array([float(channel.scale) for channel in sensor.channels]),
     )
 
 
@@ -201,6 +202,7 @@ def node_model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Arr
 def common_model(scenario: Scenario) -> Model:
     """What every method needs, with no matrices."""
     plant, region = scenario.plant, scenario.design.region
+    wheels = [sensor.request for sensor in scenario.sensors if sensor.request.kind == "odometry"]
     return Model(
         network=scenario.name,
         design="",
@@ -210,7 +212,7 @@ def common_model(scenario: Scenario) -> Model:
         frame=scenario.frame,
         child_frame=scenario.child_frame,
         states=plant.states,
-        hidden=(),
+        hidden=plant.hidden,
         origin=np.array([float(plant.origin[name]) for name in plant.states]),
         outputs=tuple(plant.outputs),
         inputs=scenario.inputs,
@@ -219,6 +221,8 @@ def common_model(scenario: Scenario) -> Model:
         radius=float(region.radius or 0) if region else 0.0,
         box=np.array(list(region.box.values()) if region else [], dtype=float).reshape(-1, 2),
         odometry=_odometry(plant),
+        odom_frame=scenario.odom_frame,
+        odom_topic=next((each.source.topic for each in wheels if scenario.odom_frame), ""),
     )
 
 

@@ -110,7 +110,7 @@ class Estimator(ABC):
 
     @abstractmethod
     def impose(self, states: Array) -> None:
-        """From the user's values of the model's states."""
+        """From the user's values of the model's states. A yaw may be NaN, if it is not known."""
 
     def join(self, which: Mask, shares: Shares, slot: Integers) -> Mask:
         """From the estimate in one slot of each node. Returns those that found it worth taking."""

@@ -14,8 +14,9 @@ from sm_filters_ros.gains.filter_model import filter_entries, parse_filter
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import Model, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.gains.parameters import Parameters, parameter_text, request_entries
+from sm_filters_ros.sensors.ideal import POLYNOMIAL
 
-FIXED_FORMAT, COMPUTED_FORMAT = 1, 2  # fixed gains are still written in the format that every release reads
+FIXED_FORMAT, COMPUTED_FORMAT, GEOMETRIC_FORMAT = 1, 2, 3
 PLANT_FILE = "plant.yaml"
 CERTIFICATE_FILE = "certificate.json"
 
@@ -23,7 +24,7 @@ CERTIFICATE_FILE = "certificate.json"
 def gain_entries(gains: NodeGains) -> dict[str, Any]:
     model, calibration, peers = gains.model, gains.calibration, gains.peers
     entries = {
-        "format": COMPUTED_FORMAT if gains.filter else FIXED_FORMAT,
+        "format": _format_of(gains),
         "network": model.network,
         "node": gains.name,
         "design": model.design,
@@ -49,6 +50,7 @@ def gain_entries(gains: NodeGains) -> dict[str, Any]:
             "latency": calibration.latency,
             "gate": calibration.gate,
             "spread": calibration.spread,
+            "scale": calibration.scale if (calibration.scale != 1).any() else (),
         },
         "peer": {
             peer.name: {"number": peer.number, "channels": peer.channels}
@@ -58,8 +60,18 @@ def gain_entries(gains: NodeGains) -> dict[str, Any]:
         "frame": model.frame,
         "child_frame": model.child_frame,
         "odometry": model.odometry,
+        **({"odom_frame": model.odom_frame, "odom_topic": model.odom_topic} if model.odom_frame else {}),
     }
     return entries | (filter_entries(gains.filter) if gains.filter else _matrix_entries(gains))
+
+
+def _format_of(gains: NodeGains) -> int:
+    """The oldest that can hold them, so that as many releases as possible can read it."""
+    known = gains.filter.sensors if gains.filter else ()
+    kinds = {channel.ideal.kind for sensor in known for channel in sensor.channels}
+    if gains.model.turns or kinds - {POLYNOMIAL, "range"} or (gains.calibration.scale != 1).any():
+        return GEOMETRIC_FORMAT
+    return COMPUTED_FORMAT if gains.filter else FIXED_FORMAT
 
 
 def _matrix_entries(gains: NodeGains) -> dict[str, Any]:
@@ -91,7 +103,7 @@ def gain_text(gains: NodeGains) -> str:
 
 
 def parse_gains(values: Parameters) -> NodeGains:
-    values.require_format(COMPUTED_FORMAT)
+    values.require_format(GEOMETRIC_FORMAT)
     model, name = _model(values), values.get("node", str)
     computed = METHODS[model.method].computes_gains
     peers = tuple(_peer(values, each) for each in (name, *values.names("hears")))
@@ -105,7 +117,10 @@ def parse_gains(values: Parameters) -> NodeGains:
         latency=values.get("sensor.latency", float),
         gate=values.get("sensor.gate", float),
         spread=values.array("sensor.spread", count),
+        scale=values.array("sensor.scale", count) if "sensor.scale" in values else np.ones(count),
     )
+    if (calibration.scale <= 0).any():
+        raise values.error("sensor.scale", "should be positive")
     if calibration.request.channels != peers[0].channels:
         raise values.error("sensor.channels", f"differs from peer.{name}.channels")
     gains = NodeGains(model, calibration, peers)
@@ -139,6 +154,8 @@ def _model(values: Parameters) -> Model:
         radius=values.get("region.radius", float),
         box=values.array("region.box", len(states) if "region.box" in values else 0, 2),
         odometry=values.names("odometry"),
+        odom_frame=values.get("odom_frame", str, ""),
+        odom_topic=values.get("odom_topic", str, ""),
     )
 
 

@@ -6,8 +6,8 @@ Variables are measured from the model's origin. Each disturbance has variance 1,
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,9 +18,9 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError, listed
 from sm_filters_ros.gains.parameters import Parameters
-
-POLYNOMIAL = "polynomial"
-_PARAMETERS = {POLYNOMIAL: (), "range": ("anchor", "height", "reach")}
+from sm_filters_ros.sensors.catalogue import GEOMETRIC
+from sm_filters_ros.sensors.ideal import POLYNOMIAL, Ideal
+from sm_filters_ros.sensors.kind import FORWARD, SPEED, VELOCITY, YAW, YAW_RATE
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,12 @@ class PlantModel:
 
 @dataclass(frozen=True)
 class ChannelModel:
-    """One number that a sensor reads, less its bias."""
+    """One number that a sensor reads, once its bias and scale are taken out."""
 
-    kind: str
+    ideal: Ideal
     noise: float  # the deviation of a round's mean reading
     drift_size: float = 0.0  # of a Gauss-Markov error
     drift_time: float = 1.0
-    expression: Polynomial = field(default_factory=Polynomial)  # if the kind is POLYNOMIAL
-    parameters: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # of any other kind
 
 
 @dataclass(frozen=True)
@@ -90,33 +88,44 @@ def filter_entries(model: FilterModel) -> dict[str, Any]:
                 for key in ("name", "first_channel", "rate", "gate")
             },
             "channels": [len(each.channels) for each in sensors],
+            "kind": [each.ideal.kind for each in channels],
             **{
                 key: [getattr(each, key) for each in channels]
-                for key in ("kind", "noise", "drift_size", "drift_time")
+                for key in ("noise", "drift_size", "drift_time")
             },
-            POLYNOMIAL: [repr(each.expression) for each in channels if each.kind == POLYNOMIAL],
+            POLYNOMIAL: [repr(each.ideal.expression) for each in channels if each.ideal.kind == POLYNOMIAL],
             **{
-                kind: {
-                    key: [value for each in channels if each.kind == kind for value in each.parameters[key]]
-                    for key in keys
-                }
-                for kind, keys in _PARAMETERS.items()
-                if keys
+                kind: _columns([each.ideal for each in channels if each.ideal.kind == kind])
+                for kind in GEOMETRIC
             },
         },
     }
 
 
+def _columns(ideals: Sequence[Ideal]) -> dict[str, list[float]]:
+    """Their keys. `mount` is left out if none has one."""
+    columns = {
+        key: [value for each in ideals for value in each.keys[key]] for one in ideals[:1] for key in one.keys
+    }
+    return {key: column for key, column in columns.items() if key != "mount" or any(column)}
+
+
 def parse_filter(values: Parameters) -> FilterModel:
-    states, disturbances = values.names("states"), values.names("plant.disturbances")
+    states, disturbances, hidden = map(values.names, ("states", "plant.disturbances", "hidden"))
     size, axes = len(states), _among(values, "plant.axes", states)
-    observed = _among(values, "filter.observed", states + disturbances)
+    if hidden and (states, hidden, len(disturbances)) != (
+        (*axes[:2], YAW, SPEED, YAW_RATE),
+        FORWARD + VELOCITY,
+        2,
+    ):
+        raise values.error("hidden", "should be empty, unless the plant is a unicycle")
+    observed = _among(values, "filter.observed", states + hidden + disturbances)
     diffusion = _polynomials(
         values, "plant.diffusion", states, size * (len(values.names("plant.diffusion")) // size)
     )
     plant = PlantModel(
         disturbances,
-        _polynomials(values, "plant.drift", states + disturbances + values.names("inputs"), size),
+        _polynomials(values, "plant.drift", states + hidden + disturbances + values.names("inputs"), size),
         tuple(diffusion[start : start + size] for start in range(0, len(diffusion), size)),
         values.get("plant.discrete", bool),
         _polynomials(values, "plant.outputs", states, len(values.names("outputs"))),
@@ -132,8 +141,8 @@ def parse_filter(values: Parameters) -> FilterModel:
         values.get("filter.whole_site", bool),
         observed,
         window,
-        _sizes(values, "filter.start_deviation", size, positive=True),
-        _sizes(values, "filter.tolerance", size),
+        _sizes(values, "filter.start_deviation", size + len(hidden), positive=True),
+        _sizes(values, "filter.tolerance", size + len(hidden)),
     )
 
 
@@ -158,26 +167,28 @@ def _sensors(values: Parameters, observed: Sequence[str], axes: Sequence[str]) -
 
 
 def _channels(values: Parameters, observed: Sequence[str], axes: Sequence[str]) -> Iterator[ChannelModel]:
-    kinds = _among(values, "known.kind", list(_PARAMETERS))
+    kinds = _among(values, "known.kind", [POLYNOMIAL, *GEOMETRIC])
     if set(kinds) - {POLYNOMIAL} and not (axes and set(axes) <= set(observed)):
         raise values.error("plant.axes", "should name observed states")
     expressions = iter(_polynomials(values, f"known.{POLYNOMIAL}", observed, kinds.count(POLYNOMIAL)))
-    parameters = {
-        (kind, key): iter(
-            values.array(
-                f"known.{kind}.{key}", kinds.count(kind), len(axes) if key == "anchor" else 1
-            ).tolist()
-        )
-        for kind in set(kinds)
-        for key in _PARAMETERS[kind]
-    }
+    keys = {kind: _keys(values, kind, kinds.count(kind), len(axes)) for kind in set(kinds) - {POLYNOMIAL}}
     noises, sizes = (_sizes(values, f"known.{key}", len(kinds)).tolist() for key in ("noise", "drift_size"))
     times = _sizes(values, "known.drift_time", len(kinds), positive=True).tolist()
     for kind, noise, size, time in zip(kinds, noises, sizes, times, strict=True):
-        own = {key: tuple(next(parameters[kind, key])) for key in _PARAMETERS[kind]}
-        yield ChannelModel(
-            kind, noise, size, time, next(expressions) if kind == POLYNOMIAL else Polynomial(), own
+        ideal = (
+            Ideal(expression=next(expressions)) if kind == POLYNOMIAL else Ideal(kind, keys=next(keys[kind]))
         )
+        yield ChannelModel(ideal, noise, size, time)
+
+
+def _keys(values: Parameters, kind: str, count: int, axes: int) -> Iterator[dict[str, tuple[float, ...]]]:
+    columns = {
+        key: np.zeros((count, size))
+        if key == "mount" and f"known.{kind}.{key}" not in values
+        else values.array(f"known.{kind}.{key}", count, size)
+        for key, size in GEOMETRIC[kind].sizes(axes).items()
+    }
+    return ({key: tuple(column[i].tolist()) for key, column in columns.items()} for i in range(count))
 
 
 def _among(values: Parameters, key: str, choices: Sequence[str]) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.methods import METHODS
+from sm_filters_ros.sensors.kind import FORWARD
 from sm_filters_ros.sources.source import SourceRequest
 
 _SILENCE_SEC = 0.5
@@ -51,6 +52,8 @@ class Model:
     radius: float  # of the region where the design holds; 0 if that is not a ball
     box: Array  # (states, 2); empty if it is not a box
     odometry: tuple[str, ...]  # the states that are x, y, z, vx, vy, vz, with "" for none; or empty
+    odom_frame: str = ""  # that of the robot's own odometry, if the network is to correct it
+    odom_topic: str = ""
 
     # A method that computes its gains has none of these, but a FilterModel.
     output_origin: Array = field(default_factory=_nothing)
@@ -72,6 +75,11 @@ class Model:
     def order(self) -> int:
         """How many states the matrices act on."""
         return len(self.states) if METHODS[self.method].single_node else self.size
+
+    @property
+    def turns(self) -> bool:
+        """It is a unicycle."""
+        return FORWARD[0] in self.hidden
 
     @property
     def is_discrete(self) -> bool:
@@ -132,7 +140,7 @@ class Model:
 
 @dataclass(frozen=True)
 class SensorCalibration:
-    """How a sensor's raw numbers become y: (raw - bias), less `shift`. Fixed gains first square a range."""
+    """How raw numbers become y: (raw - bias) / scale, less `shift`. Fixed gains square a range."""
 
     request: SourceRequest
     bias: Array
@@ -142,6 +150,7 @@ class SensorCalibration:
     latency: float  # the longest in the network, since every node waits for the slowest
     gate: float  # standard deviations; 0 is no gate
     spread: Array  # the standard deviation of each innovation, by design
+    scale: Array
 
 
 @dataclass(frozen=True)
@@ -180,6 +189,12 @@ class NodeGains:
         return (
             replace(request, world=self.model.frame) if request.kind in ("position", "velocity") else request
         )
+
+    @cached_property
+    def is_angle(self) -> Mask:
+        """For each of its own sensor's channels."""
+        own = self.filter.sensors[0].channels if self.filter else ()
+        return np.array([each.ideal.is_angle for each in own] or [False] * len(self.calibration.bias))
 
     @cached_property
     def column_covariance(self) -> Array:

@@ -16,9 +16,11 @@ class Calibrations:
 
     def __init__(self, nodes: Sequence[NodeGains], channels: int) -> None:
         self._bias, self._shift, ranges = np.zeros((3, len(nodes), 1, channels))
+        self._scale = np.ones(self._bias.shape)
         for i, each in enumerate(node.calibration for node in nodes):
             own = (i, 0, slice(len(each.bias)))
             self._bias[own], self._shift[own], ranges[own] = each.bias, each.shift, each.is_range
+            self._scale[own] = each.scale
         self._floors, self._powers = floors(ranges > 0), 1 + ranges * (nodes[0].filter is None)
 
     def apply(self, raw: Array) -> Array:
@@ -26,4 +28,4 @@ class Calibrations:
         return self.apply_to_usable(usable(raw, self._floors))
 
     def apply_to_usable(self, raw: Array) -> Array:
-        return (raw - self._bias) ** self._powers - self._shift
+        return ((raw - self._bias) / self._scale) ** self._powers - self._shift

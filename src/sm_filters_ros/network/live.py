@@ -13,6 +13,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from sm_filters_ros.core import limits
+from sm_filters_ros.core.arrays import Mask
 from sm_filters_ros.core.timing import nanoseconds, round_of, rounds_in
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.inbox import Inbox
@@ -223,9 +224,8 @@ class LiveRounds(Rounds):
                 return False
             self._hold_inputs()
         if ready:
-            self._share(
-                *_mean(self._samples.pop(self.filters.round, []), self.filters.round * self._period_ns)
-            )
+            samples = self._samples.pop(self.filters.round, [])
+            self._share(*_mean(samples, self.filters.round * self._period_ns, self.gains.is_angle))
         return ready
 
     def _try_advance(self, time: StampClock, end_ns: int) -> bool:
@@ -252,11 +252,13 @@ class LiveRounds(Rounds):
         self.filters.estimator.take_inputs(np.where([fresh], [values], np.nan))
 
 
-def _mean(samples: Sequence[Sample], time_ns: int) -> tuple[Sequence[float], int, Sequence[float]]:
+def _mean(
+    samples: Sequence[Sample], time_ns: int, is_angle: Mask
+) -> tuple[Sequence[float], int, Sequence[float]]:
     if len(samples) < 2:
         return (samples[0][1], samples[0][0] - time_ns, samples[0][2]) if samples else ((), 0, ())
     leads, values = np.array([each[0] - time_ns for each in samples]), np.array([each[1] for each in samples])
-    means, lead = average(np.zeros_like(leads), leads, values, 1)
+    means, lead = average(np.zeros_like(leads), leads, values, 1, is_angle)
     if not any(each[2] for each in samples):
         return means[0].tolist(), int(lead[0]), ()
     variances = np.array([each[2] or [0.0] * values.shape[1] for each in samples])

@@ -17,6 +17,11 @@ _NOISY = 0.2  # mean deviations of a sensor whose readings scatter
 _DEPARTED = 2.5  # deviations by which the estimate has left a repeated value behind
 
 
+def _has_anchor(node: NodeGains) -> bool:
+    own = node.filter.sensors[0].channels if node.filter else ()
+    return bool(node.calibration.is_range.any()) or any(each.ideal.points for each in own)
+
+
 class RepeatWatch:
     """`frozen` is the sensors to leave out. `spreads` are the usual deviations of their innovations."""
 
@@ -26,14 +31,17 @@ class RepeatWatch:
         for i, node in enumerate(nodes):
             self.spreads[i, 0, : len(node.calibration.spread)] = np.maximum(node.calibration.spread, 1e-30)
         self.gated = np.array([[node.calibration.gate > 0] for node in nodes])
-        self._ranges = np.array([[node.calibration.is_range.any()] for node in nodes])
+        self._ranges = np.array([[_has_anchor(node)] for node in nodes])
         self.fixes = np.array([[node.calibration.request.kind == "position"] for node in nodes])
         self._has_fixes = bool(self.fixes.any())
         self._under_way = np.zeros(shape, dtype=bool)  # when the reading last changed
         # Wheels at rest read exactly 0 for as long as they like.
         rests = [[node.calibration.request.kind not in ("position", "range")] for node in nodes]
         self._rest = np.where(rests, 1.0, np.nan)[..., None] * np.array(
-            [[np.resize(-node.calibration.bias - node.calibration.shift, channels)] for node in nodes]
+            [
+                [np.resize(-each.bias / each.scale - each.shift, channels)]
+                for each in (node.calibration for node in nodes)
+            ]
         )
         self._last = np.full((*shape, channels), np.nan)
         self._repeats, self._repeating, self._scatter, self._changes = np.zeros((4, *shape))

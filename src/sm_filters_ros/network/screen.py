@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sm_filters_ros.core.angles import difference
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.estimators.fixed_gain.range_geometry import mean_square_radius, velocity_states
@@ -20,6 +21,7 @@ from sm_filters_ros.network.gate import Gate
 from sm_filters_ros.network.health import Health
 from sm_filters_ros.network.misfit_watch import MisfitWatch
 from sm_filters_ros.network.repeat_watch import UNDER_WAY, RepeatWatch
+from sm_filters_ros.sensors.kind import SPEED
 
 _FAR_WORSE = 3.0  # times the deviation that the design expects
 
@@ -142,7 +144,10 @@ class OpenScreen(Screen):
     def __init__(self, nodes: Sequence[NodeGains], estimator: JudgingEstimator, health: Health) -> None:
         super().__init__(nodes, estimator, health)
         self._estimator, self._velocities = estimator, velocity_states(estimator.model)
+        if estimator.model.turns:
+            self._velocities = [estimator.model.states.index(SPEED)]
         self._latest = np.full((*estimator.located.shape, estimator.channels), np.nan)
+        self._is_angle = np.array([[np.resize(node.is_angle, estimator.channels)] for node in nodes])
         self._any_frozen = False
         self._excluded = np.zeros(self.misfit.shape)  # the rounds for which it was left out
         self._reviewed_at = 0
@@ -164,7 +169,9 @@ class OpenScreen(Screen):
     def review(self, now: int) -> Integers:
         estimator, health, repeats = self._estimator, self._health, self.repeats
         self._left_out, self._own = estimator.left_out(), estimator.own_sensor()
-        size = np.fmax.reduce(np.abs(self._latest - self._own.expected) / repeats.spreads, axis=-1)
+        size = np.fmax.reduce(
+            np.abs(difference(self._latest, self._own.expected, self._is_angle)) / repeats.spreads, axis=-1
+        )
         repeats.look(self._latest, size, repeats.spreads, self._under_way, lambda: estimator.determined)
         self._latest[:], self._any_frozen = np.nan, bool(repeats.frozen.any())
 

@@ -36,6 +36,8 @@ GAINS = {
     "peer": "What the node knows of itself or of a neighbour.",
     "frame": "The frame_id of the estimates.",
     "child_frame": "The vehicle's frame, in odometry and tf.",
+    "odom_frame": "The frame of the robot's own odometry, which this network corrects.",
+    "odom_topic": "Where that odometry is published, if it is not on /tf.",
     "odometry": "The states that are x, y, z, vx, vy and vz.",
     "covariance": "The covariance of the error, by design, row-major.",
     "plant": "The plant's model, about its origin, for a node that computes its gains.",
@@ -51,5 +53,6 @@ PLANT = {
     "diffusion": "The coefficients of dw.",
     "output_values": "The outputs as polynomials.",
     "sensor": "What a sensor reads, and how well.",
+    "vehicle": "The states that are the position, its area, and whether it has a heading.",
     "simulation": "The scenario's simulation settings.",
 }

@@ -1,7 +1,7 @@
 """A vehicle's estimate in the messages that stacks take, after REP 103 and REP 105.
 
-Orientation is not estimated. It is given as the identity with a huge variance, so the twist, which
-belongs in the child frame, is along the world's axes.
+The twist belongs in the child frame. A plant with no heading is given the identity as its orientation, with a
+huge variance, so its twist is along the world's axes.
 """
 
 from __future__ import annotations
@@ -14,10 +14,11 @@ from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
 
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.nodes.map_to_odom import MapToOdom
 from sm_filters_ros.nodes.runtime import SmfNode
-from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_time
+from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_time, set_yaw, tf_message
+from sm_filters_ros.sensors.kind import SPEED, YAW, YAW_RATE
 
 UNKNOWN_VARIANCE = 1e6
 
@@ -26,7 +27,9 @@ class OdometryOutputs:
     def __init__(self, node: SmfNode, gains: NodeGains, publish_tf: bool) -> None:
         model = gains.model
         self._covariance: Array | None = None
-        self._places = [model.states.index(name) if name else None for name in model.odometry]
+        states = [*model.odometry[:3], "", "", YAW * model.turns]
+        states += [SPEED, "", "", "", "", YAW_RATE] if model.turns else [*model.odometry[3:], "", "", ""]
+        self._places = [model.states.index(name) if name else None for name in states]  # a pose, then a twist
         self._odometry = odometry = Odometry(child_frame_id=model.child_frame)
         odometry.header.frame_id = model.frame
         odometry.pose.pose.orientation.w = 1.0
@@ -46,23 +49,19 @@ class OdometryOutputs:
         self._wanted = self._outputs
         node.chores.append(self._look_for_listeners)
         self._transform = TransformStamped(header=odometry.header, child_frame_id=model.child_frame)
-        self._transform.transform.rotation.w = 1.0
-        if publish_tf:
-            try:
-                from tf2_msgs.msg import TFMessage
-            except ImportError:
-                raise InputError(
-                    "publish_tf needs tf2_msgs. Install it, or set publish_tf to false."
-                ) from None
-            self._outputs.append(
-                (node.create_publisher(TFMessage, "/tf", 100), TFMessage(transforms=[self._transform]))
-            )
+        self._transform.transform.rotation = odometry.pose.pose.orientation
+        self._correction = MapToOdom(node, gains, publish_tf) if model.odom_frame else None
+        if publish_tf and not self._correction:
+            message = tf_message()(transforms=[self._transform])
+            self._outputs.append((node.create_publisher(type(message), "/tf", 100), message))
 
     def _look_for_listeners(self) -> None:
         self._wanted = [output for output in self._outputs if output[0].get_subscription_count()]
 
     def publish(self, stamp_ns: int, values: Sequence[float], covariance: Array) -> None:
         """The same array again stands for the same covariance, which saves filling it in."""
+        if self._correction:
+            self._correction.take_estimate(stamp_ns, values, covariance)
         if not self._wanted:
             return
         odometry = self._odometry
@@ -70,11 +69,13 @@ class OdometryOutputs:
         numbers = [0.0 if place is None else values[place] for place in self._places]
         _fill(odometry.pose.pose.position, numbers[:3])
         _fill(self._transform.transform.translation, numbers[:3])
-        _fill(odometry.twist.twist.linear, numbers[3:])
+        set_yaw(odometry.pose.pose.orientation, numbers[5])
+        _fill(odometry.twist.twist.linear, numbers[6:9])
+        odometry.twist.twist.angular.z = numbers[11]
         if covariance is not self._covariance:
             self._covariance = covariance
-            odometry.pose.covariance = _block(covariance, self._places[:3])
-            odometry.twist.covariance = _block(covariance, self._places[3:])
+            odometry.pose.covariance = _block(covariance, self._places[:6])
+            odometry.twist.covariance = _block(covariance, self._places[6:])
         for publisher, message in self._wanted:
             publisher.publish(message)
 

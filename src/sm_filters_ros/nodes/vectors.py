@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from array import array
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -10,9 +11,11 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.qos_overriding_options import QoSOverridingOptions
 from sensor_msgs.msg import JointState
 
+from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.timing import SECOND
 from sm_filters_ros.network.lockstep import WINDOW
 from sm_filters_ros.nodes.runtime import SmfNode
+from sm_filters_ros.sources.field_path import euler_angles, quaternion
 
 OVERRIDABLE = QoSOverridingOptions.with_default_policies()
 
@@ -62,3 +65,20 @@ class VectorPublisher:
         set_time(message.header.stamp, stamp_ns)
         message.position, message.effort = array("d", values), array("d", mask)
         self.publisher.publish(message)
+
+
+def set_yaw(orientation: Any, yaw: float) -> None:
+    orientation.z, orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+
+
+def yaw_of(orientation: Any) -> float:
+    """NaN for a quaternion that is unset."""
+    return euler_angles(*quaternion(orientation) or (math.nan,) * 4)[2]
+
+
+def tf_message() -> Any:
+    try:
+        from tf2_msgs.msg import TFMessage
+    except ImportError:
+        raise InputError("publish_tf needs tf2_msgs. Install it, or set publish_tf to false.") from None
+    return TFMessage

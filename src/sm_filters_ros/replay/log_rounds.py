@@ -198,7 +198,11 @@ class LogRounds:
                 )
                 self.used |= set() if np.isnan(values).all() else {name}
                 means[:, i, 0, : values.shape[1]], leads[:, i] = average(
-                    rounds - first, samples.stamps - rounds * self._period_ns, values, count
+                    rounds - first,
+                    samples.stamps - rounds * self._period_ns,
+                    values,
+                    count,
+                    self._nodes[i].is_angle if i < sensors else (),
                 )
                 if samples.variances is not None:
                     variances[:, i, 0, : values.shape[1]] = average_variances(

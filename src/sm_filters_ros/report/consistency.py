@@ -21,8 +21,7 @@ def nees_by_node(run: RunFolder, truth: Truth, scored: Sequence[str]) -> dict[st
     wanted = ["node", *(f"{part}.{name}" for part in ("estimate", "deviation") for name in scored)]
     for block in tables.blocks(run.path / DEVIATIONS, wanted):
         (times, nodes), (values, deviations) = block[:, :2].T, np.split(block[:, 2:], 2, axis=1)
-        true = np.column_stack([truth.at(times, name) for name in scored])
-        squares = ((values - true) / np.maximum(deviations, 1e-100)) ** 2
+        squares = (truth.errors(times, scored, values) / np.maximum(deviations, 1e-100)) ** 2
         counted = (times >= run.start + run.settling_sec) & np.isfinite(squares).all(axis=1)
         counted &= (nodes >= 0) & (nodes < len(names))
         np.add.at(sums, nodes[counted].astype(int), squares[counted])

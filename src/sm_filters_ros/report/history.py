@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sm_filters_ros.core.angles import wrapped
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.folder import RunFolder
@@ -48,11 +49,11 @@ def read_history(folder: Path | str) -> History:
     errors = {node: Trace(1, bins, gap_sec) for node in run.estimates}
     extent, first, last = np.full((len(shown), 2), np.nan), 0.0, 0.0
 
-    with open_truth(run.truth, columns) as truth:
+    with open_truth(run.truth, columns, facts.get("heading", "")) as truth:
         scored = scored_columns(run, truth)
         tallies = {node: Tally(run, truth, scored) for node in run.estimates}
         for node, path in run.estimates.items():
-            for block in tables.blocks(path, shown + scored):
+            for block in tables.blocks(path, shown + tallies[node].columns):
                 times, values = block[:, 0] - run.start, block[:, 1 : 1 + len(shown)]
                 error, settled = tallies[node].add(block[:, 0], block[:, 1 + len(shown) :])
                 estimates[node].add(times, values)
@@ -76,5 +77,6 @@ def _true_line(truth: Truth, names: tuple[str, ...], start: float, first: float,
     trace = Trace(len(names), _BINS * len(names))
     for samples in truth.samples(names[0]):
         times, values = samples[(samples[:, 0] >= start + first) & (samples[:, 0] <= start + last)].T
+        values = wrapped(values) if names[0] == truth.heading else values
         trace.add(times - start, np.column_stack([values, *(truth.at(times, name) for name in names[1:])]))
     return trace.line(*range(len(names)))

@@ -20,14 +20,14 @@ _STAMP_ROUNDING_SEC = 1e-6  # of seconds since 1970, as doubles
 def score(folder: Path | str) -> dict[str, Any]:
     """Each node's RMSE and greatest error, once it has settled. A network's score is its worst node's."""
     run = RunFolder.open(folder)
-    with open_truth(run.truth, run.facts["columns"]) as truth:
+    with open_truth(run.truth, run.facts["columns"], run.facts.get("heading", "")) as truth:
         scored = scored_columns(run, truth)
         tallies = {node: Tally(run, truth, scored) for node in run.estimates}
         for node, path in run.estimates.items():
             if not scored:  # there is nothing to compare, and counting is much quicker than parsing
                 tallies[node].rows = tables.count_rows(path)
                 continue
-            for block in tables.blocks(path, scored):
+            for block in tables.blocks(path, tallies[node].columns):
                 tallies[node].add(block[:, 0], block[:, 1:])
         return summarise(tallies, scored, nees_by_node(run, truth, scored))
 
@@ -45,6 +45,8 @@ class Tally:
         self._started = self._latest = run.start
         self.rows = self._compared = 0
         self._squares, self._greatest = np.zeros(len(scored)), 0.0
+        self._heading_squares = np.zeros(2)  # their sum and count
+        self.columns = [*scored, *[truth.heading] * (truth.heading in truth.names)]  # that `add` takes
 
     def add(self, times: Array, values: Array) -> tuple[Array, Mask]:
         """Returns each row's error, which is NaN where there is no truth, and whether it has settled."""
@@ -52,11 +54,14 @@ class Tally:
         settled = self._settled(times)
         if not self._scored:
             return np.full(len(times), np.nan), settled
-        true = np.column_stack([self._truth.at(times, name) for name in self._scored])
-        errors = np.linalg.norm(values - true, axis=1)
+        parts, of_heading = np.split(
+            self._truth.errors(times, self.columns, values), [len(self._scored)], axis=1
+        )
+        self._heading_squares += np.nansum(of_heading[settled] ** 2), np.isfinite(of_heading[settled]).sum()
+        errors = np.linalg.norm(parts, axis=1)
         counted = settled & ~np.isnan(errors)
         self._compared += int(counted.sum())
-        self._squares += ((values - true)[counted] ** 2).sum(axis=0)
+        self._squares += (parts[counted] ** 2).sum(axis=0)
         self._greatest = float(errors[counted].max(initial=self._greatest))
         return errors, settled
 
@@ -74,7 +79,11 @@ class Tally:
         if not self._compared:
             return {"estimates": self.rows, "rmse": None, "max_error": None}
         rmse = float(self._squares.sum() / self._compared) ** 0.5
-        return {"estimates": self.rows, "rmse": rmse, "max_error": self._greatest}
+        return {"estimates": self.rows, "rmse": rmse, "max_error": self._greatest} | self._of_heading()
+
+    def _of_heading(self) -> dict[str, float]:
+        total, count = self._heading_squares
+        return {"heading_rmse": float(np.sqrt(total / count))} if count else {}
 
 
 def summarise(

@@ -109,6 +109,10 @@ class _Run:
             cause = f"{listed(silent)} fell silent. Check their sources and reach"
         elif left_out:
             cause = f"{listed(left_out)} had to be left out. Mend those sensors"
+        elif self._facts.get("heading") and self.share("starting") > self.usual_start:
+            cause = (
+                "the heading was not known at first. Drive a metre or two, set the pose, or add a `heading`"
+            )
         elif "nis" in self._facts:
             cause = "readings were too few or coarse. Check sensors and links, or raise `design.tolerance`"
         else:

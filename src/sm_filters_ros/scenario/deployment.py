@@ -14,6 +14,7 @@ from sm_filters_ros.gains.node import Model, NodeGains
 from sm_filters_ros.gains.parameters import Parameters
 from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.scenario.scenario import Scenario
+from sm_filters_ros.sensors.kind import YAW
 from sm_filters_ros.sources.source import Source, SourceRequest
 
 
@@ -94,11 +95,10 @@ class Deployment:
 
     def refuse_shared_feeds(self, feeds: Mapping[str, Hashable], advice: str) -> None:
         """Sensors at different places cannot have the same readings. `feeds` has where each one's are."""
-        first: dict[Hashable, tuple[str, Hashable]] = {}
+        first: dict[Hashable, tuple[str, object]] = {}
         for name, feed in feeds.items():
-            place = tuple(
-                each.expression for each in self.plant_parameters.channels.get(name, ()) if each.anchor
-            )
+            channels = self.plant_parameters.channels.get(name, ())
+            place = [each.ideal.points for each in channels if each.ideal.points]
             other, there = first.setdefault(feed, (name, place)) if place else (name, place)
             if there != place:
                 raise InputError(
@@ -110,12 +110,12 @@ class Deployment:
         """What a report says of the network itself."""
         model = self.model
         axes = [axis for axis in model.odometry[:3] if axis]
-        places = [sorted(axes, key=model.states.index).index(axis) for axis in axes]
+        in_order = self.plant_parameters.plant.axes
         anchors = {
-            name: [float(channel.anchor[place]) for place in places]
+            name: [channel.keys["anchor"][in_order.index(axis)] for axis in axes]
             for name, channels in self.plant_parameters.channels.items()
             for channel in channels
-            if channel.anchor
+            if "anchor" in channel.keys
         }
         return {
             "network": model.network,
@@ -123,6 +123,7 @@ class Deployment:
             "columns": list(model.columns),
             "outputs": list(model.outputs),
             "axes": axes,
+            "heading": YAW if model.turns else "",
             "anchors": anchors,
             "datum": list(self.sensors[0].source.datum),
             "ranges": {node.name: facts for node in self.nodes if (facts := self._range_facts(node))},
@@ -133,15 +134,13 @@ class Deployment:
 
     def _range_facts(self, node: NodeGains) -> dict[str, Any]:
         """What it takes to set the node's raw range against a position. Empty if it has none."""
-        axes = sorted(filter(None, self.model.odometry[:3]), key=self.model.states.index)
         for index, channel in enumerate(self.plant_parameters.channels[node.name]):
             if channel.anchor:
-                above = channel.expression.substitute(dict(zip(axes, channel.anchor, strict=True))).constant
                 scale = node.calibration.request.source.scale or (1.0,) * (index + 1)
                 return {
                     "channel": index,
                     "bias": float(channel.bias),
-                    "height": abs(above) ** 0.5,
+                    "height": abs(channel.keys["height"][0]),
                     "scale": scale[index],
                     "reach": float(channel.reach),
                 }

@@ -11,6 +11,7 @@ from sm_filters_ros.scenario.parsing.checks import Checker, validate
 from sm_filters_ros.scenario.parsing.design_section import build_design
 from sm_filters_ros.scenario.parsing.plant_section import build_plant
 from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
+from sm_filters_ros.scenario.parsing.sensor_keys import kinds_of
 from sm_filters_ros.scenario.parsing.sensor_section import build_sensor, build_source
 from sm_filters_ros.scenario.parsing.simulation_section import build_simulation
 from sm_filters_ros.scenario.parsing.single_node_checks import check_single_node
@@ -27,8 +28,13 @@ def load_scenario(path: str | Path) -> Scenario:
         message = f"the delay is over {limits.DELAY_ROUNDS} periods. Give it in seconds, or raise the period."
         check.require(delay <= limits.DELAY_ROUNDS * keys.period, (section, "delay"), message)
 
-    anchors = [each.range.anchor for each in keys.sensors.values() if each.range]
+    kinds = [given for sensor in keys.sensors.values() for given in kinds_of(sensor).values()]
+    anchors = [given[name] for given in kinds for name in ("anchor", "reference") if name in given]
     plant = build_plant(check, keys.plant, anchors, keys.period)
+    message = "`odom_frame` needs the vehicle's heading. Use `motion: unicycle`, with method kalman."
+    check.require(plant.turns or not keys.odom_frame, ("odom_frame",), message)
+    message = "`odom_frame` lies between `frame` and `child_frame`. Give it a name of its own."
+    check.require(keys.odom_frame not in {keys.frame, keys.child_frame} - {""}, ("odom_frame",), message)
     inputs = []
     for name, each in keys.plant.inputs.items():
         source = build_source(check, ("plant", "inputs", name), keys, each.source if each else None, (name,))
@@ -45,6 +51,7 @@ def load_scenario(path: str | Path) -> Scenario:
         links=Links(keys.links.loss, keys.links.delay),
         design=build_design(check, keys, plant),
         simulation=build_simulation(check, keys, plant),
+        odom_frame=keys.odom_frame,
     )
     if METHODS[scenario.design.method].single_node:
         check_single_node(check, scenario)

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from sm_filters_ros.algebra.expression import parse
 from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.gains.parameters import Parameters, parameter_text
 from sm_filters_ros.scenario.faults import Faults
-from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario, SimulationSettings
+from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario, SimulationSettings, Vehicle
 from sm_filters_ros.scenario.signal import Signal
+from sm_filters_ros.sensors.catalogue import GEOMETRIC
+from sm_filters_ros.sensors.ideal import POLYNOMIAL
+from sm_filters_ros.sensors.kind import FORWARD, VELOCITY
 
-FORMAT = 1
-_OPTIONAL = ("reach", "drift_size", "drift_time")  # of a channel, in the order of its fields
+FIRST_FORMAT, GEOMETRIC_FORMAT = 1, 3  # the first is still written for all that it can hold
+_OPTIONAL = ("reach", "drift_size", "drift_time")  # of a channel
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class PlantParameters:
         return PlantParameters(
             scenario.name,
             scenario.period,
-            replace(plant, drift=_tethered(plant, scenario.period), vehicle=None),
+            replace(plant, drift=_tethered(plant, scenario.period)),
             {sensor.name: sensor.channels for sensor in scenario.sensors},
             {sensor.name: sensor.rate for sensor in scenario.sensors},
             scenario.simulation,
@@ -44,10 +48,15 @@ class PlantParameters:
         """What the truth reports: the same as an estimate."""
         return tuple(dict.fromkeys([*self.plant.states, *self.plant.outputs]))
 
+    @property
+    def _fits_first_format(self) -> bool:
+        channels = (each for own in self.channels.values() for each in own)
+        return not self.plant.turns and all(each.is_in_format_1 for each in channels)
+
     def text(self) -> str:
-        plant, settings = self.plant, self.settings
+        plant, settings, is_first = self.plant, self.settings, self._fits_first_format
         entries = {
-            "format": FORMAT,
+            "format": FIRST_FORMAT if is_first else GEOMETRIC_FORMAT,
             "network": self.network,
             "period": self.period,
             "nodes": list(self.channels),
@@ -61,7 +70,7 @@ class PlantParameters:
             "discrete": plant.discrete,
             "diffusion": [repr(each) for column in plant.diffusion for each in column],
             "output_values": [repr(each) for each in plant.outputs.values()],
-            "sensor": {name: self._sensor_entries(name) for name in self.channels},
+            "sensor": {name: self._sensor_entries(name, is_first) for name in self.channels},
             "simulation": {
                 "duration": settings.duration,
                 "initial_state": [settings.initial_state[name] for name in plant.states],
@@ -70,41 +79,47 @@ class PlantParameters:
                 "remainder": [repr(each) for each in settings.remainder],
             },
         }
+        if plant.vehicle and not is_first:
+            area = [float(end) for ends in plant.vehicle.area.values() for end in ends]
+            entries["vehicle"] = {"axes": plant.axes, "area": area, "turns": plant.turns}
         return parameter_text({"plant": entries}, "The simulated plant, written by `smf design`.")
 
-    def _sensor_entries(self, name: str) -> dict[str, Any]:
+    def _sensor_entries(self, name: str, is_first: bool) -> dict[str, Any]:
         channels = self.channels[name]
-        return {
+        entries: dict[str, Any] = {
             "channels": [each.name for each in channels],
             "values": [repr(each.expression) for each in channels],
             "noise": [float(each.noise) for each in channels],
             "bias": [float(each.bias) for each in channels],
-            "anchor": {each.name: [float(at) for at in each.anchor] for each in channels},
+            "anchor": {each.name: [float(at) for at in each.anchor] for each in channels if is_first},
             "rate": self.rates[name],
-            **{
-                key: [float(getattr(each, key)) for each in channels]
-                for key in _OPTIONAL
-                if any(each.reach or each.drift_size for each in channels)
-            },
         }
+        if any(each.reach or each.drift_size for each in channels):
+            entries |= {key: [float(getattr(each, key)) for each in channels] for key in _OPTIONAL}
+        if not is_first:
+            entries["kind"] = [each.kind for each in channels]
+            entries["scale"] = [float(each.scale) for each in channels]
+            entries["keys"] = {each.name: each.keys for each in channels}
+        return entries
 
     @staticmethod
     def parse(values: Parameters) -> PlantParameters:
-        values.require_format(FORMAT)
+        values.require_format(GEOMETRIC_FORMAT)
         states, disturbances, inputs = (values.names(key) for key in ("states", "disturbances", "inputs"))
 
+        turns, nodes = values.get("vehicle.turns", bool, False), values.names("nodes")
+        variables = states + disturbances + inputs + (FORWARD + VELOCITY) * turns
+
         def polynomials(key: str) -> tuple[Polynomial, ...]:
-            return tuple(parse(text, states + disturbances + inputs) for text in values.names(key))
+            return tuple(parse(text, variables) for text in values.names(key))
 
-        def channels(key: str) -> tuple[Channel, ...]:
-            names = values.names(f"{key}.channels")
-            noise, bias, *optional = (
-                map(exact, values.array(f"{key}.{each}", len(names)))
-                for each in ("noise", "bias", *_OPTIONAL * (f"{key}.reach" in values))
-            )
-            anchors = [tuple(map(exact, values.array(f"{key}.anchor.{name}", -1))) for name in names]
-            return tuple(map(Channel, names, polynomials(f"{key}.values"), noise, bias, anchors, *optional))
-
+        channels = {
+            name: tuple(_channels(values, f"sensor.{name}", polynomials(f"sensor.{name}.values"), states))
+            for name in nodes
+        }
+        squares = [each.expression for own in channels.values() for each in own if each.anchor]
+        axes = values.names("vehicle.axes") or (_axes_of(squares[0], states) if squares else ())
+        area = [(exact(low), exact(high)) for low, high in values.array("vehicle.area", -1, 2)]
         diffusion, size = polynomials("diffusion"), len(states)
         plant = Plant(
             states,
@@ -114,8 +129,10 @@ class PlantParameters:
             tuple(diffusion[start : start + size] for start in range(0, len(diffusion), size)),
             dict(zip(values.names("outputs"), polynomials("output_values"), strict=True)),
             dict(zip(states + inputs, map(exact, values.array("origin", size + len(inputs))), strict=True)),
+            Vehicle(axes, dict(zip(axes, area, strict=False)), 0, exact(0)) if axes else None,
             discrete=values.get("discrete", bool, False),
             ramped=values.names("ramped"),
+            turns=turns,
         )
         settings = SimulationSettings(
             values.positive("simulation.duration"),
@@ -124,15 +141,61 @@ class PlantParameters:
             Faults.from_json(values.get("simulation.faults", str)),
             polynomials("simulation.remainder"),
         )
-        nodes = values.names("nodes")
         return PlantParameters(
             values.get("network", str),
             values.positive("period"),
             plant,
-            {name: channels(f"sensor.{name}") for name in nodes},
+            channels,
             {name: values.positive(f"sensor.{name}.rate") for name in nodes},
             settings,
         )
+
+
+def _channels(
+    values: Parameters, key: str, expressions: Sequence[Polynomial], states: Sequence[str]
+) -> Iterator[Channel]:
+    names = values.names(f"{key}.channels")
+    usual = {"noise": 0, "bias": 0, "drift_size": 0, "drift_time": 1, "scale": 1, "reach": 0}
+    columns = {
+        each: values.array(f"{key}.{each}", len(names))
+        if f"{key}.{each}" in values
+        else [number] * len(names)
+        for each, number in usual.items()
+    }
+    kinds = values.names(f"{key}.kind") or (POLYNOMIAL,) * len(names)
+    if not (len(expressions) == len(kinds) == len(names) and set(kinds) <= {POLYNOMIAL, *GEOMETRIC}):
+        raise values.error(f"{key}.channels", "should each have a value and a known kind")
+    for i, (name, expression, kind) in enumerate(zip(names, expressions, kinds, strict=True)):
+        numbers = {each: exact(column[i]) for each, column in columns.items()}
+        reach, own = (
+            numbers.pop("reach"),
+            GEOMETRIC[kind].sizes(len(values.names("vehicle.axes"))) if kind in GEOMETRIC else {},
+        )
+        keys = {
+            each: tuple(values.array(f"{key}.keys.{name}.{each}", size).tolist())
+            for each, size in own.items()
+        }
+        if f"{key}.anchor.{name}" in values:
+            kind, keys = "range", _keys_of_range(expression, states, reach)
+        yield Channel(name, expression, **numbers, kind=kind, keys=keys)
+
+
+def _axes_of(square: Polynomial, states: Sequence[str]) -> tuple[str, ...]:
+    return tuple(state for state in states if state in square.variables)
+
+
+def _keys_of_range(
+    square: Polynomial, states: Sequence[str], reach: Fraction
+) -> dict[str, tuple[float, ...]]:
+    """The first format keeps a range as its square, and does not say in which order the axes are."""
+    anchor = {axis: -square.slope(axis) / 2 for axis in _axes_of(square, states)}
+    height = math.sqrt(abs(square.substitute(anchor).constant))
+    return {
+        "anchor": tuple(map(float, anchor.values())),
+        "height": (height,),
+        "reach": (float(reach),),
+        "mount": (0.0, 0.0),
+    }
 
 
 def _tethered(plant: Plant, period: float) -> tuple[Polynomial, ...]:

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
-from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.scenario.signal import Signal
+from sm_filters_ros.sensors.ideal import POLYNOMIAL, Ideal
+from sm_filters_ros.sensors.kind import FORWARD, VELOCITY, Body
 from sm_filters_ros.sources.source import SourceRequest
 
 Interval = tuple[Fraction, Fraction]
@@ -43,6 +45,19 @@ class Plant:
     vehicle: Vehicle | None = None
     discrete: bool = False  # the plant is exactly x+ = x + period * drift
     ramped: tuple[str, ...] = ()  # the inputs that move in a line between samples
+    turns: bool = False  # it is a unicycle, whose drift and sensors may also name the `hidden` variables
+
+    @property
+    def hidden(self) -> tuple[str, ...]:
+        return (*FORWARD, *VELOCITY) if self.turns else ()
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return self.vehicle.axes if self.vehicle else ()
+
+    @property
+    def body(self) -> Body:
+        return Body(self.axes, tuple(self.drift[self.states.index(axis)] for axis in self.axes))
 
     def derivatives(self, row: Polynomial) -> tuple[str, ...]:
         """The state that `row` is, then the state that is its rate, and so on. Added signals are ignored."""
@@ -59,19 +74,41 @@ class Plant:
 
 @dataclass(frozen=True)
 class Channel:
-    """One number that a sensor reads: expression(x, v) + bias + noise * (a disturbance of its own).
+    """One number that a sensor reads: scale * ideal(x, v) + bias + noise * (a disturbance of its own).
 
-    For a range, the square root of the expression is read.
+    The ideal is the expression, unless the kind is geometric. Fixed gains take the expression of a range too,
+    which is its square.
     """
 
     name: str
     expression: Polynomial
     noise: Fraction = Fraction(0)
     bias: Fraction = Fraction(0)
-    anchor: tuple[Fraction, ...] = ()  # empty unless this is a range
-    reach: Fraction = Fraction(0)  # the longest range that it reads; 0 if there is no limit
     drift_size: Fraction = Fraction(0)  # the deviation of a further error, which is Gauss-Markov
     drift_time: Fraction = Fraction(1)  # that error's time constant
+    scale: Fraction = Fraction(1)
+    kind: str = POLYNOMIAL
+    keys: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # of a geometric kind
+
+    @property
+    def ideal(self) -> Ideal:
+        return (
+            Ideal(expression=self.expression) if self.kind == POLYNOMIAL else Ideal(self.kind, keys=self.keys)
+        )
+
+    @property
+    def anchor(self) -> tuple[Fraction, ...]:
+        """Empty unless this is a range."""
+        return tuple(map(exact, self.keys["anchor"])) if self.kind == "range" else ()
+
+    @property
+    def reach(self) -> Fraction:
+        """The longest range that it reads; 0 if there is no limit."""
+        return exact(self.keys.get("reach", (0,))[0])
+
+    @property
+    def is_in_format_1(self) -> bool:
+        return self.kind in (POLYNOMIAL, "range") and self.scale == 1
 
 
 @dataclass(frozen=True)
@@ -155,6 +192,7 @@ class Scenario:
     links: Links
     design: DesignSettings
     simulation: SimulationSettings
+    odom_frame: str = ""
 
     @property
     def nodes(self) -> tuple[str, ...]:

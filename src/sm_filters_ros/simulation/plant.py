@@ -11,10 +11,14 @@ from sm_filters_ros.algebra.integration import MOST_SUBSTEPS, fastest_rate, hold
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core import limits
+from sm_filters_ros.core.angles import wrapped
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.errors import RunError
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
 from sm_filters_ros.scenario.plant_parameters import PlantParameters
+from sm_filters_ros.sensors.bank import SensorBank
+from sm_filters_ros.sensors.points import with_hidden
+from sm_filters_ros.simulation.driving import Driver
 from sm_filters_ros.sources.binning import Block
 
 _STEP = 0.2  # the longest substep, times the plant's fastest rate
@@ -38,16 +42,20 @@ class PlantSimulator:
         seeds = np.random.SeedSequence(seed).spawn(3 + len(self._signals))
         self._brownian, self._noise, *self._signal_noise, self._wander = map(np.random.default_rng, seeds)
 
+        centre = {name: plant.origin[name] for name in plant.states}
+
         def numeric(rows: list[Polynomial]) -> PolynomialMap:
-            centre = {name: plant.origin[name] for name in plant.states}
             return PolynomialMap.of([row.about(centre) for row in rows], plant.states + self._signals)
 
         self._channels = [channel for each in parameters.channels.values() for channel in each]
-        self._drift = numeric(list(plant.drift))
-        self._jacobian = numeric([row.derivative(state) for row in plant.drift for state in plant.states])
+        self._driver = Driver(plant, parameters.period) if plant.turns else None
+        drift = [row.substitute(dict.fromkeys(plant.hidden, 0)) for row in plant.drift]
+        self._drift = numeric(drift)
+        self._jacobian = numeric([row.derivative(state) for row in drift for state in plant.states])
         self._diffusion = numeric([row for column in plant.diffusion for row in column])
         self._remainder = numeric(list(parameters.settings.remainder))
-        self._sensors = numeric([channel.expression for channel in self._channels])
+        ideals = [channel.ideal.about(centre, plant.axes) for channel in self._channels]
+        self._sensors = SensorBank([ideals], plant.states + plant.hidden + self._signals, plant.axes)
         named = {**{name: Polynomial.variable(name) for name in plant.states}, **plant.outputs}
         self._truth = numeric([named[name] for name in parameters.columns])
         self._linear = all(row.degree() <= 1 for row in plant.drift) and not (plant.diffusion or plant.ramped)
@@ -96,6 +104,8 @@ class PlantSimulator:
     def _integrate(self, point: Array, change: Array) -> Array:
         """`change` is that of each signal over the period."""
         period, state = self._parameters.period, self._state
+        if self._driver:
+            return self._driver.step(state, point[:, state.shape[1] :], self._brownian)
         if self._parameters.plant.discrete:
             numerators, denominators = np.split(self._remainder(point), 2, axis=1)
             return (
@@ -141,7 +151,10 @@ class PlantSimulator:
     def _read(self, points: Array, rounds: Integers) -> Array:
         """A sensor slower than the period skips rounds. A faster one gives its samples' mean."""
         parameters = self._parameters
-        values = self._sensors(points)
+        if self._driver:
+            states, signals = np.split(points, [self._state.shape[1]], axis=-1)
+            points = np.concatenate([with_hidden(states), signals], axis=-1)
+        values = self._sensors.values_at(points)
         noise = self._noise.standard_normal(values.shape)
         drifts = self._drift_biases(len(rounds))
         widest = max(len(channels) for channels in parameters.channels.values())
@@ -152,11 +165,12 @@ class PlantSimulator:
             samples = np.floor(rounds * per_round + 1e-9) - np.floor((rounds - 1) * per_round + 1e-9)
             shrink = np.where(samples > 0, np.maximum(samples, 1) ** -0.5, np.nan)[:, None]
             for c, channel in enumerate(channels):
-                value = np.sqrt(np.maximum(values[..., column], 0)) if channel.anchor else values[..., column]
+                value = values[..., column]
                 if channel.reach:
                     value = np.where(value <= float(channel.reach), value, np.nan)
                 error = float(channel.noise) * shrink * noise[..., column]
-                readings[:, i, :, c] = value + float(channel.bias) + error + drifts[..., column]
+                value = float(channel.scale) * value + float(channel.bias) + error + drifts[..., column]
+                readings[:, i, :, c] = wrapped(value) if channel.ideal.is_angle else value
                 column += 1
         return readings
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,9 +37,14 @@ def usable(values: Array, floor: Array) -> Array:
     return np.where((values > floor) & (values <= limits.MAGNITUDE), values, np.nan)
 
 
-def average(slots: Integers, lead_ns: Integers, values: Array, count: int) -> tuple[Array, Integers]:
+def average(
+    slots: Integers, lead_ns: Integers, values: Array, count: int, is_angle: Iterable[bool] = ()
+) -> tuple[Array, Integers]:
     """The mean value and mean lead of the samples in each of `count` slots: each counts once."""
     present = values == values
+    for channel in (channel for channel, wraps in enumerate(is_angle) if wraps):
+        values = values.copy()
+        values[present[:, channel], channel] = np.unwrap(values[present[:, channel], channel])
     means = np.full((count, values.shape[1]), np.nan)
     for channel, (column, there) in enumerate(zip(values.T, present.T, strict=True)):
         samples = np.bincount(slots[there], minlength=count)

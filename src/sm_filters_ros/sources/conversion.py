@@ -23,7 +23,7 @@ _NEGATED = {
     "ned": {"z", "vz", "pitch", "yaw", "wy", "wz", "ay", "az"},
     "frd": {"y", "vy", "z", "vz", "pitch", "yaw", "wy", "wz", "ay", "az"},
 }
-_DIRECTED = _NEGATED["frd"] | {"x", "vx", "roll", "wx", "ax"}
+_DIRECTED = _NEGATED["frd"] | {"x", "vx", "roll", "wx", "ax", "forward"}
 
 
 def quantities(request: SourceRequest) -> list[str]:
@@ -34,6 +34,8 @@ def quantities(request: SourceRequest) -> list[str]:
         axes = ["x", "y", "z"] if request.kind == "position" else ["vx", "vy", "vz"]
         if len(names) <= len(axes) and not set(names) <= _DIRECTED:  # axes with names of the user's own
             return axes[: len(names)]
+    if request.kind == "odometry":  # its speed has a sign
+        names = ["forward" if name == "speed" else name for name in names]
     for index, path in enumerate(request.source.fields):
         if path.rpartition(".")[2] in ANGLES:
             names[index] = path.rpartition(".")[2]

@@ -79,7 +79,7 @@ class SourceRequest:
     """What one sensor, or one input, asks of a topic or a log."""
 
     name: str
-    kind: str  # "range", "position", "velocity" or "measures"
+    kind: str  # that of a sensor, or else "measures"
     channels: tuple[str, ...]
     source: Source = Source()
     world: str = ""  # the frame on whose axes its readings must be, if they are a position or a velocity

@@ -36,7 +36,8 @@ def _pose(pose: Any, covariance: Any = ()) -> Quantities:
 
 def _twist(twist: Any, covariance: Any = ()) -> Quantities:
     found = _vector("v", twist.linear, covariance) | _vector("w", twist.angular, covariance, 3)
-    return found | {"speed": (math.hypot(twist.linear.x, twist.linear.y, twist.linear.z), found["vx"][1])}
+    speed = math.hypot(twist.linear.x, twist.linear.y, twist.linear.z)
+    return found | {"speed": (speed, found["vx"][1]), "forward": found["vx"]}
 
 
 def _odometry(message: Any, _: Source) -> Quantities:
@@ -99,6 +100,7 @@ READERS: dict[str, Callable[[Any, Source], Quantities]] = {
     "geometry_msgs/msg/PoseWithCovarianceStamped": lambda message, _: _pose(
         message.pose.pose, message.pose.covariance
     ),
+    "geometry_msgs/msg/Twist": lambda message, _: _twist(message),
     "geometry_msgs/msg/TwistStamped": lambda message, _: _twist(message.twist),
     "geometry_msgs/msg/TwistWithCovarianceStamped": lambda message, _: _twist(
         message.twist.twist, message.twist.covariance

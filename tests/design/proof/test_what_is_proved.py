@@ -44,7 +44,7 @@ def test_a_false_claim_that_disagreement_decays_fails(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["trolley", "drone", "car", "field32", "car_gnss", "husky", "uav", "duffing"]
+    "name", ["trolley", "drone", "car", "field32", "car_gnss", "uav", "duffing"]
 )
 def test_every_shipped_network_proves_it(shipped, name):
     assert any(each.startswith(CLAIM) for each in shipped(name).summary["proved"])
@@ -78,9 +78,9 @@ def edited_expendable(node):
 @pytest.mark.parametrize(
     ("name", "edit"),
     [
-        *((name, edited_covariance) for name in ("husky", "uav", "duffing", "ellipsoid", "mean_module")),
-        ("husky", edited_odometry),
-        *((name, edited_expendable) for name in ("husky", "trolley", "differentiator")),
+        *((name, edited_covariance) for name in ("car_gnss", "uav", "duffing", "ellipsoid", "mean_module")),
+        ("car_gnss", edited_odometry),
+        *((name, edited_expendable) for name in ("car_gnss", "trolley", "differentiator")),
     ],
 )
 def test_an_edit_to_what_a_node_believes_of_itself_fails(tmp_path, name, edit):

@@ -16,8 +16,10 @@ from sm_filters_ros.design.node_gains import require_same_model
 from sm_filters_ros.design.proof.certificate import Certificate
 from sm_filters_ros.design.sampled.graph import single_faults, splits
 from sm_filters_ros.design.solution import Progress, Proof
+from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.scenario.scenario import Scenario
+from sm_filters_ros.sensors.kind import FORWARD, SPEED
 
 
 def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
@@ -29,7 +31,13 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
     figures["tolerance"] = (
         float(site.tolerance.max()) if scenario.plant.vehicle else scenario.design.tolerance
     )
-    return Draft(nodes, figures={**figures, "warnings": _of_places(figures) + _of_nodes(scenario, figures)})
+    return Draft(
+        nodes,
+        figures={
+            **figures,
+            "warnings": _of_places(figures) + _of_nodes(scenario, figures) + _of_heading(scenario, site),
+        },
+    )
 
 
 def prove(
@@ -49,6 +57,22 @@ def prove(
         faults[f"covered_{kind}s"] = [name for name in split if not split[name]]
         faults[f"critical_{kind}s"] = [name for name in split if split[name]]
     return proof
+
+
+def _of_heading(scenario: Scenario, site: FilterModel) -> list[str]:
+    angles = (
+        channel.ideal for sensor in site.sensors for channel in sensor.channels if channel.ideal.is_angle
+    )
+    if (
+        not scenario.plant.turns
+        or SPEED in site.observed
+        or any(FORWARD[0] in each.variables(()) for each in angles)
+    ):
+        return []
+    return [
+        "No sensor tells forward from reverse, so the vehicle is taken to set off forwards. "
+        "Add `odometry` or a `heading`."
+    ]
 
 
 def _of_nodes(scenario: Scenario, figures: Mapping[str, Any]) -> list[str]:

@@ -13,14 +13,17 @@ from sm_filters_ros.design.node_gains import calibration_of, common_model, signe
 from sm_filters_ros.design.sampled.graph import hops
 from sm_filters_ros.design.sampled.kalman_limits import natural_scale
 from sm_filters_ros.design.sampled.linear_model import linear_model
-from sm_filters_ros.gains.filter_model import POLYNOMIAL, ChannelModel, FilterModel, PlantModel, SensorModel
+from sm_filters_ros.estimators.kalman import unicycle
+from sm_filters_ros.gains.filter_model import ChannelModel, FilterModel, PlantModel, SensorModel
 from sm_filters_ros.gains.node import MOST_LATE, NodeGains, Peer
 from sm_filters_ros.scenario.scenario import Channel, Scenario, Sensor
+from sm_filters_ros.sensors.ideal import POLYNOMIAL
 
 MOST_KNOWN = 32  # sensors, so that a node's file, share and work do not grow with the site
 _TOLERANCE, _GNSS_TOLERANCE = 0.45, 1.6  # m, at which an error of 1 m, or of 3 m, is still rare
 _GNSS_NOISE = 0.25  # m, from which a position sensor is taken for a GNSS receiver
 _LEAST_EXTENT = 10.0  # m, m/s or m/s^2, of what a vehicle may be doing at the start
+_QUICK_TURN = 2.0  # rad/s, likewise
 
 
 def node_files(scenario: Scenario) -> list[NodeGains]:
@@ -49,7 +52,7 @@ def node_files(scenario: Scenario) -> list[NodeGains]:
 def site_model(scenario: Scenario) -> FilterModel:
     """That of a central filter, which knows every sensor."""
     plant, vehicle = scenario.plant, scenario.plant.vehicle
-    axes = vehicle.axes if vehicle else ()
+    axes = plant.axes
     area = [
         [float(end - plant.origin[axis]) for end in ends]
         for axis, ends in (vehicle.area if vehicle else {}).items()
@@ -71,26 +74,19 @@ def site_model(scenario: Scenario) -> FilterModel:
         for each, first in zip(scenario.sensors, firsts, strict=False)
     )
     read = {
-        name for sensor in scenario.sensors for each in sensor.channels for name in each.expression.variables
+        name for sensor in scenario.sensors for each in sensor.channels for name in each.ideal.variables(axes)
     }
-    read |= set(axes) if read & set(axes) else set()
-    observed = tuple(name for name in plant.states + plant.disturbances if name in read) or plant.states[:1]
+    read |= set(axes) if read & set(axes) or plant.turns else set()
+    variables = plant.states + plant.hidden + plant.disturbances
+    observed = tuple(name for name in variables if name in read) or plant.states[:1]
     start = _start_deviation(scenario, model)
     return FilterModel(model, sensors, True, observed, 1, start, _tolerance(scenario, start))
 
 
 def _channel(scenario: Scenario, sensor: Sensor, channel: Channel) -> ChannelModel:
     noise = float(channel.noise) / math.sqrt(max(round(sensor.rate * scenario.period, 9), 1))
-    drift, plant = (float(channel.drift_size), float(channel.drift_time)), scenario.plant
-    if not (channel.anchor and plant.vehicle):
-        return ChannelModel(POLYNOMIAL, noise, *drift, expression=channel.expression.about(plant.origin))
-    anchor = dict(zip(plant.vehicle.axes, channel.anchor, strict=True))
-    parameters = {
-        "anchor": tuple(float(at - plant.origin[axis]) for axis, at in anchor.items()),
-        "height": (math.sqrt(channel.expression.substitute(anchor).constant),),
-        "reach": (float(channel.reach),),
-    }
-    return ChannelModel("range", noise, *drift, parameters=parameters)
+    ideal, scale = channel.ideal.about(scenario.plant.origin, scenario.plant.axes), float(channel.scale)
+    return ChannelModel(ideal, noise / scale, float(channel.drift_size) / scale, float(channel.drift_time))
 
 
 def _nearest(scenario: Scenario, distances: Array, node: int) -> list[int]:
@@ -108,7 +104,7 @@ def _nearest(scenario: Scenario, distances: Array, node: int) -> list[int]:
 
 
 def _anchor(sensor: Sensor) -> Sequence[float]:
-    return next((tuple(map(float, channel.anchor)) for channel in sensor.channels if channel.anchor), ())
+    return next((each.keys["anchor"] for each in sensor.channels if "anchor" in each.keys), ())
 
 
 def _start_deviation(scenario: Scenario, model: PlantModel) -> Array:
@@ -119,9 +115,14 @@ def _start_deviation(scenario: Scenario, model: PlantModel) -> Array:
         return np.array(
             [region.radius or max(map(abs, region.box[each])) for each in plant.states], dtype=float
         )
-    if plant.vehicle and plant.vehicle.order:
+    if plant.vehicle and (plant.vehicle.order or plant.turns):
         noise = max(float(channel.noise) for sensor in scenario.sensors for channel in sensor.channels)
         rate = max(_LEAST_EXTENT, 2 * float(plant.vehicle.intensity), 2 * noise)
+        if plant.turns:
+            turning = max(
+                _QUICK_TURN, 2 * scenario.period * float(plant.drift[-1].slope(plant.disturbances[-1]))
+            )
+            return unicycle.start_deviation(max(extent, 10 * noise), rate, turning)
         return np.array([max(extent, 10 * noise) if state in model.axes else rate for state in plant.states])
     sizes = 64 * natural_scale(linear_model(scenario))[: len(plant.states)]
     return np.maximum(sizes, [extent * (state in model.axes) for state in plant.states])
@@ -132,14 +133,16 @@ def _tolerance(scenario: Scenario, start: Array) -> Array:
     plant, given = scenario.plant, scenario.design.tolerance
     if plant.vehicle:
         axes = plant.vehicle.axes
-        return np.where(np.isin(plant.states, axes), given or _position_tolerance(scenario, axes), 0.0)
+        return np.where(
+            np.isin(plant.states + plant.hidden, axes), given or _position_tolerance(scenario, axes), 0.0
+        )
     judged = np.isin(plant.states, [name for row in plant.outputs.values() for name in row.variables])
     return np.where(judged, given or start * math.sqrt(judged.sum()) / 2, 0.0)
 
 
 def _position_tolerance(scenario: Scenario, axes: Sequence[str]) -> float:
     gnss = any(
-        not each.anchor and (each.noise >= _GNSS_NOISE or sensor.request.source.datum)
+        each.kind == POLYNOMIAL and (each.noise >= _GNSS_NOISE or sensor.request.source.datum)
         for sensor in scenario.sensors
         for each in sensor.channels
         if each.expression.variables & set(axes)

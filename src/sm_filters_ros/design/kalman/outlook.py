@@ -17,13 +17,15 @@ from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.design.sampled.graph import hops
 from sm_filters_ros.estimators.kalman.channels import Channels
 from sm_filters_ros.estimators.kalman.coverage import Coverage
-from sm_filters_ros.estimators.kalman.motion import motion_of
+from sm_filters_ros.estimators.kalman.filters import motion_of
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.node import Model
 from sm_filters_ros.scenario.scenario import Scenario
+from sm_filters_ros.sensors.points import with_hidden
 
 _CELLS = 48  # along the area's longer side
 _HEIGHTS = 3
+_USUAL_SPEED = 1.0  # m/s, of a unicycle
 _CHUNK = 128  # points
 _SAMPLES = 12  # points, over which each node's error is averaged
 _DOUBLINGS = 16  # of the rounds, after which a filter has settled if it ever does
@@ -32,22 +34,25 @@ _DOUBLINGS = 16  # of the rounds, after which a filter has settled if it ever do
 class Outlook:
     def __init__(self, scenario: Scenario, model: Model, site: FilterModel) -> None:
         self._scenario, self._model, self._site = scenario, model, site
-        self._channels, size = Channels([site], 1, model.period), len(model.states)
-        motion = motion_of(model, site)
-        step = motion(
-            np.zeros((1, len(motion.variables))), np.zeros((1, len(model.inputs) * (1 + bool(model.ramped))))
-        )
+        self._channels, size = Channels([site], 1, model.period), model.size
+        motion, variables = motion_of(model, site), model.states + model.hidden
+        usual = np.zeros((1, len(motion.variables)))
+        if model.turns:  # along x, with the heading known
+            usual[:, :size] = with_hidden(np.array([0.0, 0.0, 0.0, _USUAL_SPEED, 0.0]))
+        self._usual = usual[0, [motion.variables.index(name) for name in site.observed]]
+        inputs = np.zeros((1, len(model.inputs) * (1 + bool(model.ramped))))
+        step = motion(usual, inputs, np.zeros((1, usual.size, usual.size)))
         self._A, shared = np.split(step.jacobian.reshape(size, -1), [size], axis=1)
         self._Q = step.noise.reshape(size, size) + shared @ shared.T
         self._states = np.array(
-            [[name == state for state in model.states] for name in site.observed], dtype=float
+            [[name == state for state in variables] for name in site.observed], dtype=float
         )
-        self._M = PolynomialMap.of(site.plant.outputs, model.states).coefficients[:, :size]
+        self._M = PolynomialMap.of(site.plant.outputs, variables).coefficients[:, :size]
 
     def figures(self) -> dict[str, Any]:
         """For the design's summary. What cannot be predicted is left out."""
         edges = self._cell_edges()
-        points = np.zeros((int(np.prod([len(each) - 1 for each in edges])), len(self._site.observed)))
+        points = np.tile(self._usual, (int(np.prod([len(each) - 1 for each in edges])), 1))
         if edges:
             points[:, self._channels.axes] = list(
                 itertools.product(*((each[1:] + each[:-1]) / 2 for each in edges))
@@ -75,7 +80,7 @@ class Outlook:
     def _cell_edges(self) -> list[Array]:
         """Along each axis. There are none if no reading depends on the place."""
         area = self._site.plant.area
-        if not (self._channels.has_ranges and len(area)):
+        if not (self._channels.has_anchors and len(area)):
             return []
         longest = np.ptp(area, axis=1).max() or 1.0
         widths = np.where(np.ptp(area, axis=1) > 0, np.ptp(area, axis=1), longest)
@@ -106,11 +111,18 @@ class Outlook:
         covariance = self._between_readings(covariance) + self._of_drift(rows, variances)
         judged = np.diagonal(covariance, axis1=1, axis2=2)[:, tolerance > 0] / tolerance[tolerance > 0] ** 2
         trusted = judged.sum(axis=1) <= 1
-        if self._channels.has_ranges:
+        if self._channels.has_anchors:
             coverage, axes = Coverage(self._site, self._channels, len(points)), self._channels.axes
             position = np.nan_to_num(self._states[axes] @ covariance @ self._states[axes].T)
             voters = answering & self._channels.sees_position
-            coverage.review(voters, np.zeros_like(voters), points, position, variances)
+            coverage.review(
+                voters,
+                np.zeros_like(voters),
+                points,
+                position,
+                variances,
+                bool(self._channels.is_speed.any()),
+            )
             trusted &= coverage.determined
         return np.where(trusted, self._rms(covariance), np.inf)
 

@@ -80,4 +80,6 @@ def fingerprint(scenario: Scenario) -> str:
             [[each.reach, each.drift_size, each.drift_time] for each in channels],
             [scenario.design.tolerance],
         ]
+    if plant.turns or not all(each.is_in_format_1 for each in channels):
+        facts += [[[each.kind, each.scale, dict(each.keys)] for each in channels]]
     return hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()[:16]

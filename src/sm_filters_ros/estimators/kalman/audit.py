@@ -28,7 +28,9 @@ class Audit:
     def __init__(self, filters: Filters) -> None:
         self._filters, channels = filters, filters.channels
         self._every, self._last = rounds_in(_AUDIT_SEC, filters.model.period_ns), 0
-        self._limits = np.maximum(_CLOSE**2 * channels.total_variances, channels.is_range * _CLOSE_RANGE**2)
+        self._limits = np.maximum(
+            _CLOSE**2 * channels.total_variances, channels.is_distance * _CLOSE_RANGE**2
+        )
         self.doubt = np.zeros((filters.count, len(filters.positions)))  # how far off the position may be
         self.contradicted = np.zeros(filters.count, dtype=bool)
 
@@ -45,6 +47,7 @@ class Audit:
             voters
             & (offsets == offsets)
             & (filters.channels.gates > 0)
+            & ~filters.channels.is_sighting  # an offset in those may as well be the heading's
             & (filters.channels.total_variances > 0)
         )
         uneasy = (voters & ~failing & (offsets**2 > self._limits / 2)).any(axis=1)
@@ -79,7 +82,7 @@ class Audit:
 
     def _examine(self, which: int, now: int, voters: Mask, offsets: Array, failing: Mask) -> None:
         filters, limits = self._filters, self._limits[which] + 1e-30
-        channels, prior = filters.channels, prior_of(filters.known, filters.belief, which)
+        channels, prior = filters.channels, prior_of(filters, which)
         points = np.tile(prior.point, (len(voters), 1))
         values = channels.read(points, which)[0] + offsets
         fit = consensus_fit(
@@ -88,11 +91,13 @@ class Audit:
         agreeing, voting, left_out = (
             channels.count_sensors(voters & each, which) for each in (~fit.outliers, True, failing)
         )
-        residuals = values - channels.read(points + fit.shift, which)[0]
-        lying = fit.outliers & (np.abs(residuals) > LEAST_LIE * channels.is_range[which])
+        residuals = channels.residuals(values, channels.read(points + fit.shift, which)[0], which)
+        lying = fit.outliers & (np.abs(residuals) > LEAST_LIE * channels.is_distance[which])
         if 2 * agreeing <= voting:
             self.contradicted[which] = left_out > 1
-        elif agreeing > len(channels.axes) and (lying.any() or not fit.outliers.any()):
+        elif agreeing > len(channels.axes) and (
+            lying.any() or not (fit.outliers.any() or filters.model.turns)
+        ):
             improvement = OUTLIER_COST * np.minimum(offsets**2 / limits, 1.0) @ voters - fit.cost
             changes_sides = (filters.records.on_probation[which] & voters & ~fit.outliers).any() and (
                 fit.outliers & ~failing

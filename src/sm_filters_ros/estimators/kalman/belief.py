@@ -22,6 +22,7 @@ from sm_filters_ros.gains.filter_model import FilterModel
 _MOST_SLICES = 48  # a longer window keeps only every second or third round
 _MOST_ENTRIES = 2e8  # of all the covariances
 _JITTER = 1e-12
+_COMMON_BIAS, _COMMON_BIAS_ROUNDS = 0.2, 1e4  # m at most, and else as large as the noise; its time constant
 
 
 class Placement(NamedTuple):
@@ -46,12 +47,15 @@ class Belief:
         )
         ages = self._stride * np.arange(count)
         self._slice_ages = np.array([[0, *(ages + since + 1)] for since in range(self._stride)], dtype=float)
-        self._drifting = np.flatnonzero(channels.drift_sizes.any(axis=0))  # the channels that have a bias
-        self._biases = self.head + count * width + np.arange(len(self._drifting))
-        self._bias_variances = channels.drift_sizes[:, self._drifting] ** 2
-        self._bias_rounds = channels.drift_rounds[:, self._drifting]
+        drifting = np.flatnonzero(channels.drift_sizes.any(axis=0))  # the channels that have a bias
+        self._bias_of = np.eye(channels.numbers.shape[1])[None, :, drifting]  # (filters, channels, biases)
+        self._bias_variances = channels.drift_sizes[:, drifting] ** 2
+        self._bias_rounds = channels.drift_rounds[:, drifting]
+        if channels.is_speed.any() and channels.is_range.any():
+            self._add_common_bias(channels)
+        self._biases = self.head + count * width + np.arange(self._bias_of.shape[-1])
 
-        filters, total = len(channels.numbers), self.head + count * width + len(self._drifting)
+        filters, total = len(channels.numbers), self.head + count * width + len(self._biases)
         if filters * total**2 > _MOST_ENTRIES:
             raise InputError(
                 f"{filters:,} Kalman filters at once need too much memory. Ask for fewer --runs."
@@ -61,6 +65,15 @@ class Belief:
         self._filters = np.arange(filters)[:, None, None]
         self._channels = np.arange(channels.numbers.shape[1])[:, None]
 
+    def _add_common_bias(self, channels: Channels) -> None:
+        """A tag's antenna delay lengthens all its ranges alike. Wheels can tell that from a move."""
+        ranges = channels.is_range
+        variance = (channels.total_variances * channels.samples * ranges).max(axis=1)
+        each = np.broadcast_to(self._bias_of, (*ranges.shape, self._bias_of.shape[-1]))
+        self._bias_of = np.concatenate([each, ranges[..., None]], axis=-1)
+        self._bias_variances = np.column_stack([self._bias_variances, np.minimum(variance, _COMMON_BIAS**2)])
+        self._bias_rounds = np.column_stack([self._bias_rounds, np.full(len(ranges), _COMMON_BIAS_ROUNDS)])
+
     @property
     def states(self) -> Array:
         return self.mean[:, : self.size]
@@ -68,6 +81,10 @@ class Belief:
     @property
     def state_covariance(self) -> Array:
         return self.covariance[:, : self.size, : self.size]
+
+    @property
+    def head_covariance(self) -> Array:
+        return self.covariance[:, : self.head, : self.head]
 
     def restart(self, which: Integers, states: Array, covariance: Array) -> None:
         """From this estimate alone. The past is filled with copies of the present."""
@@ -104,10 +121,10 @@ class Belief:
     def add_biases(self, ages: Array, expected: Array, H: Array, variances: Array) -> None:
         """Add each drifting bias to its channel's model. An old reading has only part of the present one."""
         if len(self._biases):
-            part = np.exp(-np.abs(ages[:, self._drifting]) / self._bias_rounds)
-            expected[:, self._drifting] += part * self.mean[:, self._biases]
-            H[:, self._drifting, self._biases] = part
-            variances[:, self._drifting] += (1 - part**2) * self._bias_variances
+            part = self._bias_of * np.exp(-np.abs(ages)[..., None] / self._bias_rounds[:, None])
+            expected += (part @ self.mean[:, self._biases, None])[..., 0]
+            H[..., self._biases] = part
+            variances += ((self._bias_of - part**2) @ self._bias_variances[..., None])[..., 0]
 
     def correct(self, HP: Array, HPH: Array, innovations: Array, weights: Array) -> None:
         """The Kalman update. `weights` are 1 / variance, and 0 leaves a reading out."""
@@ -139,6 +156,24 @@ class Belief:
             P[:, biases] *= decay[:, :, None]
             P[:, :, biases] *= decay[:, None]
             P[:, self._biases, self._biases] += (1 - decay**2) * self._bias_variances
+
+    def widen(self, which: int, now: int, age: float, effects: Array, period: float) -> None:
+        """Allow for a disturbance of deviation 1 that came just before a reading of this age.
+
+        `effects` are on the states: at once, then for each second, then for half of each second squared.
+        """
+        newest, rest = divmod(now - 1, self._stride)
+        ages = self._slice_ages[rest]
+        reached = min(int(ages.searchsorted(age - 1e-9)), len(ages) - 1)
+        seconds = (ages[reached] - ages[: reached + 1] + 0.5) * period
+        changes = np.zeros((reached + 1, self.head))
+        changes[:, : self.size] = (
+            np.column_stack([seconds**0, seconds, seconds**2 / 2])[:, : len(effects)] @ effects
+        )
+        direction = np.zeros(self.mean.shape[1])
+        direction[self._by_age[newest % len(self._slices)][: reached + 1]] = changes[:, self.observed]
+        direction[: self.head] = changes[0]
+        self.covariance[which] += np.outer(direction, direction)
 
     def move(self, which: int, shift: Array) -> None:
         """Shift one filter's observed states, as a reading of them would. Its covariance stays."""

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sm_filters_ros.core.angles import angle_of, unit_vector
 from sm_filters_ros.core.arrays import Array, Mask
-from sm_filters_ros.estimators.kalman.belief import Belief
 from sm_filters_ros.estimators.kalman.channels import Channels
 from sm_filters_ros.estimators.kalman.coverage import outside_area
-from sm_filters_ros.gains.filter_model import FilterModel
+from sm_filters_ros.estimators.kalman.filters import Filters
 
 _TRIALS = 96
 _FIRST_STEPS, _LAST_STEPS = 8, 4
@@ -22,6 +22,7 @@ OUTLIER_COST = 25.0  # in squared deviations, as are the next three
 _UNLIKELY_COST = 9.0  # of a point outside the area, or far from where the filter expects it
 _AS_GOOD = 6.0
 _ELSEWHERE = 25.0
+_HEADING_SEARCH = 0.1  # It only damps the steps: the trials start from every heading.
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,16 @@ class Fit:
     has_rival: bool  # some other point fits about as well
 
 
-def prior_of(known: FilterModel, belief: Belief, which: int) -> Prior:
+def prior_of(filters: Filters, which: int, with_heading: bool = False) -> Prior:
+    belief, known, channels = filters.belief, filters.known, filters.channels
     observed = belief.observed
     deviations = np.sqrt(np.maximum(belief.covariance[which, observed, observed], 1e-30))
     search = np.maximum(np.resize(known.start_deviation, belief.head)[observed], deviations)
-    return Prior(belief.mean[which, observed], deviations, search * belief.observed_states, known.plant.area)
+    search *= (
+        np.isin(np.arange(len(search)), channels.axes) if filters.model.turns else belief.observed_states
+    )
+    search[channels.forward] = _HEADING_SEARCH * with_heading
+    return Prior(belief.mean[which, observed], deviations, search, known.plant.area)
 
 
 def consensus_fit(channels: Channels, which: int, evidence: Evidence, prior: Prior, seed: int) -> Fit:
@@ -70,8 +76,13 @@ def consensus_fit(channels: Channels, which: int, evidence: Evidence, prior: Pri
     agreeing = (lots.argsort(axis=1).argsort(axis=1) < sizes[:, None])[:, sensors] & evidence.voters
 
     for step in range(_FIRST_STEPS + _LAST_STEPS + 1):
+        if prior.search[channels.forward].any():
+            start = prior.point[channels.forward]
+            shifts[:, channels.forward] = unit_vector(angle_of(start + shifts[:, channels.forward])) - start
         expected, gradients = channels.read(evidence.points + shifts[:, None], which)
-        residuals = np.nan_to_num(evidence.values - expected, nan=1e30).clip(-1e30, 1e30)
+        residuals = np.nan_to_num(channels.residuals(evidence.values, expected, which), nan=1e30).clip(
+            -1e30, 1e30
+        )
         if step >= _FIRST_STEPS:
             agreeing = evidence.voters & ~channels.any_of_sensor(
                 evidence.voters & (residuals**2 > evidence.limits), which
@@ -112,5 +123,10 @@ def _starts(
         chosen, outward = random.choice(ranges, _TRIALS), directions[:, channels.axes]
         outward *= evidence.values[chosen, None] / np.linalg.norm(outward, axis=1, keepdims=True)
         shifts[:, channels.axes] = channels.anchors[which, chosen] + outward - prior.point[channels.axes]
+    if prior.search[channels.forward].any():
+        shifts[:, channels.forward] = directions[:, channels.forward] - prior.point[channels.forward]
+    if (evidence.voters & channels.is_angle[which]).any() and len(prior.area):  # far off, angles say little
+        low, high = prior.area.T - prior.point[channels.axes]
+        shifts[1::2, channels.axes] = random.uniform(low, high, (_TRIALS // 2, len(low)))
     shifts[0] = 0.0
     return shifts

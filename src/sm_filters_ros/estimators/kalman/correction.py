@@ -6,10 +6,13 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.estimators.kalman.consensus_fit import Fit
+from sm_filters_ros.estimators.kalman.dead_reckoning import Manoeuvres, Wander
 from sm_filters_ros.estimators.kalman.filters import Filters
+from sm_filters_ros.estimators.kalman.heading import point_along
+from sm_filters_ros.estimators.kalman.unicycle import POSITION
 
-_TOO_WIDE = 0.3  # the position's deviation across a range, over that range
-_NEGLIGIBLE = 0.05  # of a range's variance
+_TOO_WIDE = 0.3  # the position's deviation over the distance to an anchor
+_NEGLIGIBLE = 0.05  # of a reading's variance
 _LEAST_NOISE = 1e-9  # of an innovation's variance, which keeps the update well conditioned
 
 
@@ -19,6 +22,13 @@ class Correction:
     def __init__(self, filters: Filters) -> None:
         self._filters, self._own = filters, filters.channels.sensors == 0
         self._rejected, self._used, self._scores = np.zeros((3, *self._own.shape))
+        self._manoeuvres = Manoeuvres(filters) if filters.model.turns else None
+        self._wander = Wander(filters) if filters.model.turns else None
+
+    def forget(self, which: Mask) -> None:
+        if self._manoeuvres and self._wander:
+            self._manoeuvres.forget(which)
+            self._wander.forget(which)
 
     @property
     def own_rejections(self) -> Array:
@@ -35,46 +45,79 @@ class Correction:
         counts, ages, values, reported = filters.readings.unused(now)
         if not np.count_nonzero(tested := counts > 0):
             return
+        if filters.model.turns:
+            tested &= ~self._ask_compass(tested, values)
         placement = belief.place(ages, now)
-        expected, gradients = channels.read(belief.points(placement))
+        points = belief.points(placement)
+        expected, gradients = channels.read(points)
         H, variances = belief.jacobian(placement, gradients), np.maximum(channels.variances, reported)
         as_declared = np.sqrt((channels.variances + 1e-200) / (variances + 1e-200))
         variances /= np.maximum(counts, 1)
-        if channels.has_ranges:
-            tested &= ~self._allow_for_curvature(expected, gradients, variances, tested, fits)
+        if channels.has_anchors:
+            tested &= ~self._allow_for_curvature(
+                channels.distances(points, expected), gradients, variances, tested, fits
+            )
         belief.add_biases(ages, expected, H, variances)
-        HP = H @ belief.covariance
-        HPH = HP @ H.swapaxes(1, 2)
-        predicted = np.abs(HPH.diagonal(0, 1, 2))
+        innovations, taken = channels.residuals(values, expected), tested
+        HP, HPH, predicted = self._spread(H)
+        if self._manoeuvres:
+            spreads = predicted + variances
+            slipping = self._manoeuvres.slipping(now, tested, innovations, spreads)
+            if self._manoeuvres.follow(now, tested, ages, values, innovations, spreads):
+                slipping |= self._manoeuvres.slipping(now, tested, innovations, spreads)
+                HP, HPH, predicted = self._spread(H)
+            tested = tested & ~slipping
         variances = np.maximum(variances, _LEAST_NOISE * predicted + 1e-200)
-        innovations = values - expected
         scores = innovations**2 / (predicted + variances)
         for which, fit in fits.items():  # while the covariance is wide, the gate would let these through
             scores[which, fit.outliers] = np.inf
         weights = filters.records.weigh(now, tested, innovations * as_declared, scores)
-        filters.readings.mark_used(tested)
+        filters.readings.mark_used(taken)
         used = weights > 0
+        before = (belief.states[:, POSITION].copy(), filters.position_covariance) if self._wander else None
         belief.correct(HP, HPH, np.where(used, innovations, 0.0), np.where(used, weights / variances, 0.0))
-        self._rejected += counts * (tested ^ used)
+        if self._wander and before:
+            self._wander.see(now, used, *before)
+        self._rejected += counts * (taken ^ used)
         self._used += used
         self._scores += np.where(used, scores, 0.0)
 
+    def _spread(self, H: Array) -> tuple[Array, Array, Array]:
+        HP = H @ self._filters.belief.covariance
+        HPH = HP @ H.swapaxes(1, 2)
+        return HP, HPH, np.abs(HPH.diagonal(0, 1, 2))
+
+    def _ask_compass(self, tested: Mask, values: Array) -> Mask:
+        """A filter with no heading takes that of a compass. Returns the readings that must wait for one."""
+        filters = self._filters
+        waiting = tested & filters.channels.is_compass & ~filters.knows_heading[:, None]
+        believed = waiting & ~filters.records.suspended
+        for which in np.flatnonzero(believed.any(axis=1)).tolist():
+            point_along(filters.belief, which, float(values[which, believed[which].argmax()]))
+            waiting[which] = False
+        return waiting
+
     def _allow_for_curvature(
-        self, ranges: Array, gradients: Array, variances: Array, tested: Mask, fits: dict[int, Fit]
+        self, distances: Array, gradients: Array, variances: Array, tested: Mask, fits: dict[int, Fit]
     ) -> Mask:
-        """Add what a linearised range leaves out to its variance. Returns those that must wait for a fit."""
+        """Add what a linearised reading leaves out to its variance. Returns those that wait for a fit."""
         filters, channels = self._filters, self._filters.channels
         covariance = filters.position_covariance
         for which, fit in fits.items():
             covariance[which] = fit.covariance[np.ix_(channels.axes, channels.axes)]
         across = covariance.trace(0, 1, 2)[:, None]  # at most
-        held = tested & channels.is_range & ((across / ranges) ** 2 / 2 > _NEGLIGIBLE * variances)
+        radii = np.where(channels.is_angle, distances**2, distances) if channels.has_angles else distances
+        held = tested & channels.is_anchored & ((across / radii) ** 2 / 2 > _NEGLIGIBLE * variances)
         if np.count_nonzero(held):
-            directions = gradients[..., channels.axes]
+            directions = (
+                gradients[..., channels.axes] * channels.is_range[..., None]
+            )  # along it, a range is straight
             across = held * (across - ((directions @ covariance) * directions).sum(axis=-1))
-            curvature = np.where(held, (across / ranges) ** 2 / 2, 0.0)
-            held &= (curvature > variances) & (across > (_TOO_WIDE * ranges) ** 2)
+            curvature = np.where(held, (across / radii) ** 2 / 2, 0.0)
+            held &= (curvature > variances) & (across > (_TOO_WIDE * distances) ** 2)
             held[list(fits)] = False
             variances += curvature
+        if channels.has_angles:
+            held |= tested & channels.is_sighting & ~filters.knows_heading[:, None]
         filters.too_wide = held.any(axis=1)
         return held

@@ -36,20 +36,23 @@ def outside_area(area: Array, positions: Array) -> Mask:
 
 def mirror_of(channels: Channels, point: Array, believed: Mask, variances: Array) -> Mirror:
     """`point` is (filters, observed), and `believed` the channels that count."""
-    axes, ranges = channels.axes, believed & channels.is_range
-    centre = (ranges[:, None] @ channels.anchors)[:, 0] / np.maximum(ranges.sum(axis=1), 1)[:, None]
-    spread = (channels.anchors - centre[:, None]) * ranges[..., None]
-    if channels.has_polynomials:  # no mirror lies across a direction that is measured directly
+    axes, ranges = channels.axes, believed & channels.is_distance
+    ends, counted = np.hstack([channels.anchors, channels.references]), np.hstack([ranges, ranges])
+    centre = (counted[:, None] @ ends)[:, 0] / np.maximum(counted.sum(axis=1), 1)[:, None]
+    spread = (ends - centre[:, None]) * counted[..., None]
+    if (believed & ~ranges).any():  # no mirror lies across a direction that is measured directly
         direct = channels.read_all(point)[1][..., axes] * (believed & ~ranges)[..., None]
-        spread = spread + 1e3 * direct / np.maximum(np.linalg.norm(direct, axis=-1, keepdims=True), 1e-30)
-    normal = np.linalg.eigh(np.swapaxes(spread, 1, 2) @ np.nan_to_num(spread))[1][..., 0]
+        spread[:, : direct.shape[1]] += (
+            1e3 * direct / np.maximum(np.linalg.norm(direct, axis=-1, keepdims=True), 1e-30)
+        )
+    normal = np.linalg.eigh(np.nan_to_num(np.swapaxes(spread, 1, 2) @ spread))[1][..., 0]
     height = ((point[:, axes] - centre) * normal).sum(axis=1)
 
     probe = np.where(height < 0, -1, 1) * np.maximum(np.abs(height), 1e-2)
     probes = np.tile(point, (3, 1, 1))  # the position, its foot on the mirror, and its image
     probes[..., axes] += (np.multiply.outer([1, 0, -1], probe) - height)[..., None] * normal
     here, *others = channels.read_all(probes)[0]
-    foot, image = (believed * (others - here) ** 2 / variances).sum(axis=-1)
+    foot, image = (believed * channels.residuals(np.array(others), here) ** 2 / variances).sum(axis=-1)
     # If the foot fits better than the image does, they are one blur and not two places.
     return Mirror(ranges.any(axis=1) & (image < _TELLS_APART) & (foot >= image), normal, height)
 
@@ -73,16 +76,31 @@ class Coverage:
         self.determined[which] = self.contradicted[which] = self.side_known[which] = False
         self.doubt[which] = 0.0
 
-    def review(self, voters: Mask, failing: Mask, point: Array, covariance: Array, variances: Array) -> None:
-        """`covariance` is that of the position, and `variances` are those of the readings."""
+    def review(
+        self,
+        voters: Mask,
+        failing: Mask,
+        point: Array,
+        covariance: Array,
+        variances: Array,
+        carried: Mask | bool = False,
+    ) -> None:
+        """`covariance` is that of the position, and `variances` are those of the readings.
+
+        Wheels that have `carried` the estimate for a while stand in for the reading that checks the others.
+        """
         channels, believed = self._channels, voters & ~failing
         agreeing, voting = channels.count_sensors(believed), channels.count_sensors(voters)
         enough = unique = 2 * agreeing > voting
-        if channels.has_ranges:
+        if channels.has_anchors:
             mirror = mirror_of(channels, point, believed, variances)
-            direct = (believed & ~channels.is_range).any(axis=1)
+            direct = (believed & ~channels.is_anchored).any(axis=1)
             ambiguous = mirror.ambiguous & ~(direct & (2 * np.abs(mirror.height) < self._tolerance))
-            enough = enough & (direct | (agreeing > len(channels.axes)))
+            unknowns = len(channels.axes) + (believed & channels.is_sighting).any(axis=1)
+            # Bearings from fixed sensors cross in one place only.
+            checked = carried | (believed & channels.is_angle & ~channels.is_sighting).any(axis=1)
+            just_enough = checked & (believed.sum(axis=1) >= len(channels.axes))
+            enough = enough & (direct | (agreeing > unknowns) | just_enough)
             unique = enough & ~ambiguous
             enough &= ~ambiguous | self._settle(mirror, unique, point[:, channels.axes], covariance)
         self.determined, self.contradicted = enough, (agreeing < voting) & ~unique

@@ -22,13 +22,16 @@ from sm_filters_ros.estimators.interface import JudgingEstimator, NetworkConditi
 from sm_filters_ros.estimators.kalman.correction import Correction
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.following import Offers, follow
+from sm_filters_ros.estimators.kalman.heading import point_along
 from sm_filters_ros.estimators.kalman.relocation import Relocation
 from sm_filters_ros.estimators.kalman.trust import NEVER, Trust
+from sm_filters_ros.estimators.kalman.unicycle import FORWARD, YAW
 from sm_filters_ros.gains.node import NodeGains
 
 _HEADER = ("round", "determined_round", "contradicted_round")
 _LOST = 1e4  # times a state's deviation at the start, beyond which its covariance is of no use
 _REACH_MARGIN = 1.0  # m
+_GIVEN_HEADING = 0.15  # rad
 
 
 class KalmanEstimator(JudgingEstimator):
@@ -42,7 +45,7 @@ class KalmanEstimator(JudgingEstimator):
         self._filters = filters = Filters(model, known, runs)
         self._correction, self._relocation = Correction(filters), Relocation(filters)
         self._trust = Trust(filters, self._relocation)
-        self._shape, self._now = (len(nodes), runs), 0
+        self._shape, self._shown, self._now = (len(nodes), runs), len(model.states), 0
         self._joining = np.full(filters.count, -1)
         self._stepped_from: Array | None = None  # the last round's variables, if an input may amend that step
         self._reported: Array | None = None  # the variances of this round's own readings
@@ -54,7 +57,7 @@ class KalmanEstimator(JudgingEstimator):
         self._packed[self._lower] = self._packed.T[self._lower] = len(_HEADER) + np.arange(
             len(self._lower[0])
         )
-        self.extension_names = [*_HEADER, *covariance_names(model.states)]
+        self.extension_names = [*_HEADER, *covariance_names(model.states + model.hidden)]
         outputs = zip(model.outputs, known[0].plant.outputs, strict=True)
         extras = [row for name, row in outputs if name not in model.states]
         self._outputs = PolynomialMap.of(extras, model.states)
@@ -70,7 +73,10 @@ class KalmanEstimator(JudgingEstimator):
         assumed, actual = self.inputs.now, self.inputs.take(raw)
         if actual is not None and self._stepped_from is not None:
             before, after = (
-                self._filters.motion(self._stepped_from, self._of_each(u)) for u in (assumed, actual)
+                self._filters.motion(
+                    self._stepped_from, self._of_each(u), self._filters.belief.head_covariance
+                )
+                for u in (assumed, actual)
             )
             self._filters.belief.states[:] += np.nan_to_num(after.states - before.states)
             self._show()
@@ -109,13 +115,14 @@ class KalmanEstimator(JudgingEstimator):
             heard = self._hear(shares, now)
             self._correction.apply(now, self._relocation.attempt(now, self._trust.needs_no_fit(now)))
             if heard is not None and (
-                self._joining.max() >= 0 or (filters.partial | ~filters.coverage.determined).any()
+                self._joining.max() >= 0
+                or (filters.partial | ~filters.coverage.determined | ~filters.knows_heading).any()
             ):
                 states = shares.contents.reshape(filters.count, self.slots, -1)[:, 1:, : belief.size]
                 offers = Offers(heard[..., 0], heard[..., 1], heard[..., 2], states, heard[..., self._packed])
                 follow(filters, self._trust, offers, self._joining, inputs, now)
             variables = belief.mean[:, : belief.head].copy()
-            belief.predict(filters.motion(variables, inputs), now)
+            belief.predict(filters.motion(variables, inputs, belief.head_covariance), now)
         self._stepped_from = variables if self.model.ramped else None
         self._now, self._joining[:] = now + 1, -1
         self._show()
@@ -141,23 +148,26 @@ class KalmanEstimator(JudgingEstimator):
     # What it publishes
 
     def to_publish(self, rejecting: bool) -> Array:
-        if not self._filters.channels.has_ranges or self._trust.trusted.all():
+        if not self._filters.channels.has_anchors or self._trust.trusted.all():
             return self.estimate
         return self._trust.restrained().reshape(self.estimate.shape)
 
     def report(self, estimate: Array) -> Array:
+        estimate = estimate[..., : self._shown]
         states = estimate + self.model.origin
         return (
             states if self._output_slopes is None else np.concatenate([states, self._outputs(estimate)], -1)
         )
 
     def covariance(self, status: Integers) -> Array:
-        covariance, states = self._trust.covariance(), self._filters.belief.states
+        shown = self._shown
+        covariance, states = (
+            self._trust.covariance()[:, :shown, :shown],
+            self._filters.belief.states[:, :shown],
+        )
         if self._output_slopes is not None:
-            slopes = self._output_slopes(states).reshape(len(states), -1, self.model.size)
-            columns = np.concatenate(
-                [np.broadcast_to(np.eye(self.model.size), covariance.shape), slopes], axis=1
-            )
+            slopes = self._output_slopes(states).reshape(len(states), -1, shown)
+            columns = np.concatenate([np.broadcast_to(np.eye(shown), covariance.shape), slopes], axis=1)
             covariance = columns @ covariance @ columns.swapaxes(1, 2)
         return covariance.reshape(*self._shape, *covariance.shape[1:])
 
@@ -172,9 +182,18 @@ class KalmanEstimator(JudgingEstimator):
 
     def impose(self, states: Array) -> None:
         """The user is taken to know the position well within the tolerance, and so its side of any mirror."""
-        known = self._filters.known
+        filters, known, turns = self._filters, self._filters.known, self.model.turns
         deviations = np.where(known.tolerance > 0, known.tolerance / 4, known.start_deviation / 10)
-        self._start_from(self._everyone.ravel(), states, deviations)
+        has_heading = turns and bool(np.isfinite(states[YAW]))
+        if turns:
+            for part in (YAW, FORWARD):
+                deviations[part] = known.start_deviation[part]
+        self._start_from(
+            self._everyone.ravel(), np.pad(np.nan_to_num(states), (0, len(self.model.hidden))), deviations
+        )
+        for which in range(filters.count * has_heading):
+            point_along(filters.belief, which, states[YAW], deviation=_GIVEN_HEADING)
+        self._show()
         self._trust.determined_round[:], self._filters.coverage.side_known[:] = self._now, True
 
     def join(self, which: Mask, shares: Shares, slot: Integers) -> Mask:
@@ -185,7 +204,7 @@ class KalmanEstimator(JudgingEstimator):
     def _start_from(self, which: Mask, states: Array, deviations: Array) -> None:
         filters = self._filters
         filters.start_from(np.flatnonzero(which), states[None], np.diag(deviations**2)[None], self._now)
-        for part in (filters.records, filters.coverage, self._relocation, self._trust):
+        for part in (filters.records, filters.coverage, self._correction, self._relocation, self._trust):
             part.forget(which)
         if self._stepped_from is not None:
             self._stepped_from[which] = np.nan

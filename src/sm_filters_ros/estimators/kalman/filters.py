@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.estimators.kalman import unicycle
 from sm_filters_ros.estimators.kalman.belief import Belief
 from sm_filters_ros.estimators.kalman.channels import Channels
 from sm_filters_ros.estimators.kalman.coverage import Coverage
-from sm_filters_ros.estimators.kalman.motion import motion_of
+from sm_filters_ros.estimators.kalman.motion import LinearMotion, Motion, PolynomialMotion
 from sm_filters_ros.estimators.kalman.record import SensorRecords
 from sm_filters_ros.estimators.kalman.relay import RelayedReadings
 from sm_filters_ros.gains.filter_model import FilterModel
@@ -27,10 +28,12 @@ class Filters:
         self.channels = channels = Channels(nodes, runs, model.period)
         self.belief = belief = Belief(known, self.motion.variables, channels)
         # The mean of two rounds' readings says nothing exact of a disturbance that changes with each round.
-        self.readings = RelayedReadings(channels.numbers, known.window, belief.head == belief.size)
+        self.readings = RelayedReadings(
+            channels.numbers, channels.is_angle, known.window, belief.head == belief.size
+        )
         self.records = SensorRecords(model, channels)
         self.coverage = Coverage(known, channels, self.count)
-        self.too_wide = np.zeros(self.count, dtype=bool)  # some range waits for a point to linearise it at
+        self.too_wide = np.zeros(self.count, dtype=bool)  # some reading waits for a point to linearise it at
         self._can_vote = (
             channels.any_of_sensor(channels.sees_position) if self.positions else channels.sensors >= 0
         )
@@ -45,6 +48,13 @@ class Filters:
         """Of the states, allowing for sensors that are worse than declared."""
         return self.belief.state_covariance.diagonal(0, 1, 2) * self.records.variance_factor[:, None]
 
+    @property
+    def knows_heading(self) -> Mask:
+        """True of a plant that has none."""
+        if not self.model.turns:
+            return np.ones(self.count, dtype=bool)
+        return unicycle.knows_heading(self.belief.covariance)
+
     def voters(self, heard: Mask) -> Mask:
         """Of these channels, those that have a say in where the vehicle is. With no vehicle, all have."""
         return heard & self._can_vote & ~self.records.suspended
@@ -54,3 +64,12 @@ class Filters:
         self.belief.restart(which, states, covariance)
         self.readings.skip_before(which, now)
         self.too_wide[which] = False
+
+
+def motion_of(model: Model, known: FilterModel) -> Motion:
+    if model.turns:
+        return unicycle.UnicycleMotion(model, known)
+    plant = known.plant
+    steady = not any(row.variables for column in plant.diffusion for row in column)
+    linear = steady and all(row.degree() <= 1 for row in plant.drift)
+    return (LinearMotion if linear else PolynomialMotion)(model, known)

@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sm_filters_ros.core.angles import wrapped
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.trust import NEVER, Trust
+from sm_filters_ros.estimators.kalman.unicycle import YAW, knows_heading
 
 _BETTER = 0.999  # the mean ratio of two estimates' variances
 _APART = 25.0  # squared deviations
@@ -35,28 +37,33 @@ def follow(
 ) -> None:
     """`joining` is the slot that the network tells each filter to start from, or -1."""
     belief, lately = filters.belief, now - filters.model.memory_rounds
-    willing = filters.partial | ~filters.coverage.determined
+    willing = filters.partial | ~filters.coverage.determined | ~filters.knows_heading
     heard = np.fmax.reduce(np.minimum(offers.contradicted_round, now), axis=1, initial=NEVER)
     np.maximum(trust.contradicted_round, heard, out=trust.contradicted_round, where=willing)
-    variances = filters.variances
-    if filters.channels.has_ranges:  # an estimate that may be the mirror image is worse than it looks
+    shown = len(filters.model.states)
+    variances = filters.variances[:, :shown]
+    if filters.channels.has_anchors:  # an estimate that may be the mirror image is worse than it looks
         variances[:, filters.positions] += filters.coverage.doubt**2
     which, offer = _choose(offers, variances, willing, joining, lately)
     if not len(which):
         return
     offer = _brought_forward(filters, offer, inputs[which], now)
-    theirs, variances = offer.covariance.diagonal(0, 1, 2), variances[which]
+    theirs, variances = offer.covariance.diagonal(0, 1, 2)[:, :shown], variances[which]
+    alike, ahead = _of_headings(filters, which, offer)
     better = _ratio(theirs, variances) < _BETTER
-    agrees = ((offer.states - belief.states[which]) ** 2 <= _APART * (theirs + variances)).all(axis=1)
-    determined, located = filters.coverage.determined[which], trust.determined_round[which] > NEVER
+    agrees = ((offer.states - belief.states[which])[:, :shown] ** 2 <= _APART * (theirs + variances)).all(
+        axis=1
+    )
+    determined, located = filters.coverage.determined[which] & ~ahead, trust.determined_round[which] > NEVER
     fresh, newer = offer.determined_round > lately, offer.determined_round > trust.determined_round[which]
 
-    refines = better & agrees & located  # and so can keep its past, which late readings need
+    refines = better & agrees & located & alike  # and so can keep its past, which late readings need
     joins = (joining[which] >= 0) & (fresh | ~determined)
-    replaces = ~refines & (joins | (~determined & newer & (better | (fresh & ~agrees))))
+    replaces = ~refines & (joins | (ahead & fresh) | (~determined & newer & (better | (fresh & ~agrees))))
     covariance = offer.covariance / filters.records.variance_factor[which, None, None]
     if refines.any():
-        belief.replace(which[refines], np.arange(belief.size), offer.states[refines], covariance[refines])
+        taken = offer.states[refines, :shown], covariance[refines, :shown, :shown]
+        belief.replace(which[refines], np.arange(shown), *taken)
     if replaces.any():
         filters.start_from(which[replaces], offer.states[replaces], covariance[replaces], now + 1)
         filters.coverage.forget(which[replaces])
@@ -66,11 +73,21 @@ def follow(
     trust.inherit(which[confirmed], np.minimum(offer.determined_round[confirmed], now))
 
 
+def _of_headings(filters: Filters, which: Integers, offers: Offers) -> tuple[Mask, Mask]:
+    """Whether both know the heading, and whether only the neighbour does. Its yaw is put on our turn."""
+    ours = filters.knows_heading[which]
+    if not filters.model.turns:
+        return ours, ~ours
+    theirs, yaw = knows_heading(offers.covariance), filters.belief.states[which, YAW]
+    offers.states[:, YAW] = yaw + wrapped(offers.states[:, YAW] - yaw)
+    return ours & theirs, theirs & ~ours
+
+
 def _choose(
     offers: Offers, variances: Array, willing: Mask, joining: Integers, lately: int
 ) -> tuple[Integers, Offers]:
     """The filters that have a usable offer, and the best for each: lately determined, then most precise."""
-    theirs = offers.covariance.diagonal(0, 2, 3)
+    theirs = offers.covariance.diagonal(0, 2, 3)[..., : variances.shape[1]]
     ranks = np.log(_ratio(theirs, variances[:, None]).clip(1e-30, 1e30)) + 1e3 * (
         offers.determined_round < lately
     )
@@ -87,7 +104,12 @@ def _brought_forward(filters: Filters, offers: Offers, inputs: Array, now: int) 
     states, covariance, size = offers.states, offers.covariance, filters.belief.size
     for age in range(int(now - offers.sent_round.min())):
         late = now - offers.sent_round > age
-        step = filters.motion(np.pad(states[late], [(0, 0), (0, filters.belief.head - size)]), inputs[late])
+        more = (0, filters.belief.head - size)
+        variables, spread = (
+            np.pad(states[late], [(0, 0), more]),
+            np.pad(covariance[late], [(0, 0), more, more]),
+        )
+        step = filters.motion(variables, inputs[late], spread)
         F, G = np.split(step.jacobian, [size], axis=-1)
         states[late] = step.states
         covariance[late] = F @ covariance[late] @ F.swapaxes(-1, -2) + G @ G.swapaxes(-1, -2) + step.noise

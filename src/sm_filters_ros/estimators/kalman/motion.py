@@ -31,9 +31,9 @@ class Motion(ABC):
         plant = known.plant
         shared = [name for name in plant.disturbances if name in known.observed]
         unseen = [name for name in plant.disturbances if name not in known.observed]
-        self.variables = (*model.states, *shared)
+        self.variables = (*model.states, *model.hidden, *shared)
         self._period, self._discrete, self._ramped = model.period, plant.discrete, bool(model.ramped)
-        self._size, self._inputs = len(model.states), len(model.inputs)
+        self._size, self._inputs = model.size, len(model.inputs)
         self._signals_end = len(self.variables) + len(unseen)
         self._drift = PolynomialMap.of(
             plant.drift, [*self.variables, *unseen, *(each.name for each in model.inputs)]
@@ -41,15 +41,18 @@ class Motion(ABC):
         self._diffusion = PolynomialMap.of([row for each in plant.diffusion for row in each], model.states)
 
     @abstractmethod
-    def __call__(self, variables: Array, inputs: Array) -> Step:
-        """`inputs` has a row for each filter, as `KnownInputs.now` has for each run."""
+    def __call__(self, variables: Array, inputs: Array, covariance: Array) -> Step:
+        """`inputs` has a row for each filter, as `KnownInputs.now` has for each run.
+
+        `covariance` is that of the variables.
+        """
 
     def _step_of(self, states: Array, sensitivity: Array, diffused: Array) -> Step:
         jacobian, push = np.split(sensitivity, [len(self.variables)], axis=-1)
         return Step(states, jacobian, push @ np.swapaxes(push, -1, -2) + diffused)
 
     def _intensity(self, states: Array) -> Array:
-        columns = self._diffusion(states).reshape(len(states), -1, self._size)
+        columns = self._diffusion(states).reshape(len(states), -1, states.shape[1])
         return np.swapaxes(columns, -1, -2) @ columns
 
 
@@ -70,7 +73,7 @@ class LinearMotion(Motion):
         self._step = self._step_of(sampled[:, -1], sampled[:, :end], diffused)
         self._input_gain = sampled[:, end : end + m * (1 + self._ramped)]
 
-    def __call__(self, variables: Array, inputs: Array) -> Step:
+    def __call__(self, variables: Array, inputs: Array, covariance: Array) -> Step:
         constant, jacobian, noise = self._step
         states = variables @ jacobian.T + constant
         return Step(states + inputs @ self._input_gain.T if self._inputs else states, jacobian, noise)
@@ -97,7 +100,7 @@ class PolynomialMotion(Motion):
         self._slopes = self._drift.jacobian()
         self._slope_bounds = PolynomialMap(self._slopes.exponents, np.abs(self._slopes.coefficients))
 
-    def __call__(self, variables: Array, inputs: Array) -> Step:
+    def __call__(self, variables: Array, inputs: Array, covariance: Array) -> Step:
         n, m, end, period = self._size, self._inputs, self._signals_end, self._period
         point = np.hstack([variables, np.zeros((len(variables), end - variables.shape[1])), inputs[:, :m]])
         change = np.hstack([np.zeros((len(point), end)), inputs[:, m:]]) if self._ramped else 0 * point
@@ -127,10 +130,3 @@ class PolynomialMotion(Motion):
             for k in range(counts.max()):
                 joint = runge_kutta(rate, k * period / counts, joint, period / counts * (k < counts))
         return self._step_of(joint[..., 0], joint[..., 1 : 1 + end], joint[..., 1 + end :])
-
-
-def motion_of(model: Model, known: FilterModel) -> Motion:
-    plant = known.plant
-    steady = not any(row.variables for column in plant.diffusion for row in column)
-    linear = steady and all(row.degree() <= 1 for row in plant.drift)
-    return (LinearMotion if linear else PolynomialMotion)(model, known)

@@ -41,7 +41,7 @@ class SensorRecords:
         self.square_gates, self._leniency = gates**2, np.maximum(gates / _USUAL_GATE, 1.0) ** 2
         self.patience = np.maximum(_SILENT_READINGS * channels.intervals, model.silence_rounds)
         self._most_failures = np.where(channels.intervals * model.period > 0.15, 2, 3)
-        biased = np.where(channels.is_range, _USUAL_BIAS**2 / np.maximum(channels.variances, 1e-30), 0.0)
+        biased = np.where(channels.is_distance, _USUAL_BIAS**2 / np.maximum(channels.variances, 1e-30), 0.0)
         self.largest_factors = np.maximum(biased, _LARGEST_FACTOR)
 
         self._longest_probation = np.ceil(_PROBATION_SEC / model.period / channels.intervals)
@@ -117,6 +117,11 @@ class SensorRecords:
         )
 
     @property
+    def excluded(self) -> Mask:
+        """For its record, and not just for its last few readings."""
+        return self._levels() > _EXCLUDED
+
+    @property
     def on_probation(self) -> Mask:
         return self._probation > 0
 
@@ -134,7 +139,7 @@ class SensorRecords:
             self.jumped[began] = ((self._levels() < _SUSPECT) & (np.abs(innovations) > _JUMP))[began]
         self._misfit += step * (np.fmin(scores, _WILDEST * factor * self._leniency) - self._misfit)
         self._scatter += step * (np.fmin(scores, _TYPICAL * factor) - self._scatter)
-        mild = self._channels.is_range & (np.abs(innovations) < LEAST_LIE) & (scores < np.inf)
+        mild = self._channels.is_distance & (np.abs(innovations) < LEAST_LIE) & (scores < np.inf)
         self._mild_scatter += step * (np.where(mild, scores, 1.0) - self._mild_scatter)
         self._failures = np.where(tested, (self._failures + 1) * failed, self._failures)
         self.heard_at[tested] = now

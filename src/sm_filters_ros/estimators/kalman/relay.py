@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sm_filters_ros.core.angles import difference
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 
 TICKS = 1024  # in a round. A reading's time is a whole number of them, so that all nodes agree on it.
@@ -31,9 +32,10 @@ class Unused(NamedTuple):
 class RelayedReadings:
     """A channel has two places, for the readings of even and of odd rounds: (2, filters, channels)."""
 
-    def __init__(self, numbers: Integers, window: int, in_pairs: bool) -> None:
+    def __init__(self, numbers: Integers, is_angle: Mask, window: int, in_pairs: bool) -> None:
         """`numbers` is each channel's number in the network, or -1 for padding."""
         self._window, self._tags, self._in_pairs = window * TICKS, numbers * float(_GRADES * _AGES), in_pairs
+        self._is_angle = is_angle if is_angle.any() else None
         filters, channels = np.nonzero(numbers >= 0)
         self._places = np.full((len(numbers), numbers.max() + 2), -1, dtype=np.int32)  # in a flat array
         self._places[filters, numbers[filters, channels]] = filters * numbers.shape[1] + channels
@@ -62,7 +64,10 @@ class RelayedReadings:
             unused &= ~both | (ages - ages[::-1] < (1.5 * TICKS if self._in_pairs else 0))
         counts = unused[0] + unused[1].astype(np.int64)
         parts = unused / np.maximum(counts, 1)
-        ages, values, variances = parts * ages, parts * self._values, parts * _VARIANCES[self._grades]
+        values = self._values
+        if self._is_angle is not None:  # the mean of two angles lies on the shorter arc between them
+            values = np.stack([values[0], values[0] + difference(values[1], values[0], self._is_angle)])
+        ages, values, variances = parts * ages, parts * values, parts * _VARIANCES[self._grades]
         return Unused(counts, (ages[0] + ages[1]) / TICKS, values[0] + values[1], variances[0] + variances[1])
 
     def mark_used(self, which: Mask) -> None:

@@ -8,12 +8,15 @@ from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.estimators.kalman.audit import Audit
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.relocation import Relocation
+from sm_filters_ros.estimators.kalman.unicycle import YAW
 
 NEVER = -1e18
 _RELUCTANCE = 0.8  # of the tolerance, below which an estimate that was not trusted is so again
 _INCONSISTENT_FACTOR = 1e4  # on the covariance, which then says nothing
 _SUSPICION_GROWTH, _LONGEST_SUSPICION_SEC = 4.0, 20.0
 _FARTHEST = 50.0  # m, or the size of the area if that is more
+_HEADING_TOLERANCE = 0.25  # rad
+_CARRIED_SEC = 3.0
 
 
 class Trust:
@@ -32,9 +35,10 @@ class Trust:
             np.zeros(filters.count),
             0,
         )
+        self._heading_unknown_at = np.zeros(filters.count)
         self.last_seen = np.zeros((filters.count, len(filters.positions)))
         self._farthest = max(float(np.linalg.norm(np.ptp(filters.known.plant.area, axis=1))), _FARTHEST)
-        self._only_ranges = (filters.channels.is_range | (filters.channels.sensors < 0)).all(axis=1)
+        self._only_ranges = (filters.channels.is_anchored | (filters.channels.sensors < 0)).all(axis=1)
 
     def forget(self, which: Mask) -> None:
         self.determined_round[which] = self.contradicted_round[which] = self._inherited_round[which] = NEVER
@@ -60,7 +64,9 @@ class Trust:
         factors = records.variance_factor[:, None]
         noises = filters.channels.total_variances * factors + 1e-200
         covariance = filters.position_covariance * factors[..., None]
-        coverage.review(voters, records.failing, belief.mean[:, belief.observed], covariance, noises)
+        coverage.review(
+            voters, records.failing, belief.mean[:, belief.observed], covariance, noises, self._carried(now)
+        )
         coverage.contradicted |= (
             records.overwhelmed | self._audit.contradicted | (self._relocation.relapsed_at > lately)
         )
@@ -78,10 +84,26 @@ class Trust:
             filters.partial | ~coverage.contradicted
         )
         self.inconsistent = (self.contradicted_round > lately) & ~(supported & filters.partial)
-        self.covered = supported & self._precise
+        self.covered = supported & self._precise & self._heading_will_do(variances)
         self.trusted = self.covered & ~self.inconsistent
         seen = self.covered | (supported & ~self.inconsistent)
         self.last_seen[seen] = belief.states[seen][:, filters.positions]
+
+    def _carried(self, now: int) -> Mask | bool:
+        filters, records = self._filters, self._filters.records
+        if not filters.model.turns:
+            return False
+        rolling = (filters.channels.is_speed & records.recent(now) & ~records.failing).any(axis=1)
+        self._heading_unknown_at[~filters.knows_heading] = now
+        since = np.maximum(self._heading_unknown_at, self._relocation.restarted_at)
+        return np.asarray(rolling & ((now - since) * filters.model.period > _CARRIED_SEC))
+
+    def _heading_will_do(self, variances: Array) -> Mask | bool:
+        if not self._filters.model.turns:
+            return True
+        return np.asarray(
+            variances[:, YAW] <= _HEADING_TOLERANCE**2 * np.where(self.covered, 1.0, _RELUCTANCE)
+        )
 
     def _suspect(self, now: int, voters: Mask) -> Mask:
         """With few ranges to check each other, a lie fits them all at some places. So doubt lingers."""
@@ -90,7 +112,7 @@ class Trust:
         amiss = filters.coverage.contradicted | (
             (self._audit.doubt**2).sum(axis=1) > filters.known.tolerance.max() ** 2
         )
-        if not (filters.channels.has_ranges and (amiss.any() or self._suspicion_sec.any())):
+        if not (filters.channels.has_anchors and (amiss.any() or self._suspicion_sec.any())):
             return np.zeros(filters.count, dtype=bool)
         agreeing, voting = map(filters.channels.count_sensors, (voters & ~filters.records.failing, voters))
         cleared = ~amiss & ((agreeing > axes + 1 + (agreeing < voting)) | (voting == 0))
@@ -105,7 +127,7 @@ class Trust:
             self.inconsistent, _INCONSISTENT_FACTOR, self._strain
         )
         covariance = filters.belief.state_covariance * factors[:, None, None]
-        if filters.channels.has_ranges:
+        if filters.channels.has_anchors:
             doubt = doubt + filters.coverage.doubt * ~self.trusted[:, None]
         if np.count_nonzero(doubt):
             rows, columns = np.ix_(filters.positions, filters.positions)

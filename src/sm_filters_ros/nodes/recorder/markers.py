@@ -13,7 +13,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 from sm_filters_ros.core.status import Status, inflation
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.nodes.runtime import SmfNode
+from sm_filters_ros.nodes.vectors import set_yaw
 from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.sensors.kind import YAW
 
 _PERIOD_SEC = 0.1
 _GREEN, _AMBER, _RED, _GREY = (0.1, 0.7, 0.3), (0.95, 0.65, 0.1), (0.9, 0.2, 0.2), (0.8, 0.8, 0.8)
@@ -66,6 +68,13 @@ class Markers:
             node.name in self._covariances or not node.filter
         ):
             yield self._ellipsoid(node, estimate, status, colour)
+            if node.model.turns:
+                place = self._point([estimate[state] for state in self._states])
+                arrow = self._marker(
+                    node, "headings", Marker.ARROW, place, (2 * size, size / 4, size / 4), colour
+                )
+                set_yaw(arrow.pose.orientation, estimate[node.model.states.index(YAW)])
+                yield arrow
 
     def _ellipsoid(
         self, node: NodeGains, estimate: Sequence[float], status: int, colour: Sequence[float]
@@ -85,8 +94,7 @@ class Markers:
         marker = self._marker(
             node, "estimates", Marker.SPHERE, place, np.maximum(widths, self._size / 50), colour
         )
-        yaw = math.atan2(directions[1, 0], directions[0, 0])
-        marker.pose.orientation.z, marker.pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+        set_yaw(marker.pose.orientation, math.atan2(directions[1, 0], directions[0, 0]))
         marker.color.a = 0.4
         return marker
 

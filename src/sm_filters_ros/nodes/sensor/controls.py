@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
@@ -11,6 +12,8 @@ from std_srvs.srv import Trigger
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.network.rounds import Rounds
 from sm_filters_ros.nodes.runtime import SmfNode
+from sm_filters_ros.nodes.vectors import yaw_of
+from sm_filters_ros.sensors.kind import YAW
 
 
 class Controls:
@@ -43,9 +46,10 @@ class Controls:
     def _set_pose(self, message: PoseWithCovarianceStamped) -> None:
         model, at, frame = self._rounds.model, message.pose.pose.position, message.header.frame_id
         if frame in ("", model.frame):
-            self._set(
-                {name: value for name, value in zip(model.odometry, (at.x, at.y, at.z), strict=False) if name}
-            )
+            states = dict(zip(model.odometry, (at.x, at.y, at.z), strict=False))
+            if model.turns and math.isfinite(yaw := yaw_of(message.pose.pose.orientation)):
+                states[YAW] = yaw
+            self._set({name: value for name, value in states.items() if name})
         else:
             self._node.warn(f'set_pose is ignored: it is in frame "{frame}", not "{model.frame}".', "set")
 

@@ -47,7 +47,7 @@ class SensorNode(SmfNode):
             "use_source", True, "False reads <node>/measurement, whatever the source is."
         )
         publish_tf = self.setting(
-            "publish_tf", False, "Publish frame -> child_frame. Set it on one node only."
+            "publish_tf", False, "Publish frame -> child_frame, or odom_frame. Set it on one node only."
         )
         self._computes = METHODS[model.method].computes_gains
         publish_covariance = self.setting(

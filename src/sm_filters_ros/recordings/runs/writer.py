@@ -36,6 +36,7 @@ from sm_filters_ros.recordings.tables.tum import TumWriter
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Faults
+from sm_filters_ros.sensors.kind import YAW
 from sm_filters_ros.sources.source import VARIANCE
 
 if TYPE_CHECKING:
@@ -91,7 +92,8 @@ class RunWriter:
         if covariances is not None:
             self.covariances.write(node, stamps_ns, values, covariances[there])
         if node in self._paths:
-            self._paths[node].write(stamps_ns, values[:, self._axes])
+            yaws = values[:, self._model.states.index(YAW)] if self._model.turns else None
+            self._paths[node].write(stamps_ns, values[:, self._axes], yaws)
         self._record_rows(node, "estimate", stamps_ns, values)
 
     def truth(self, stamps_ns: Integers, values: Array) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.timing import nanoseconds
 from sm_filters_ros.recordings.log import LogOptions
@@ -65,7 +66,7 @@ class TruthFile:
                 if not all(np.array_equal(chunk[name].stamps, stamps) for name in names):
                     raise InputError("--truth-columns names parts of different messages. Take them from one.")
                 stamps = stamps + (offset if self._options.offset_sec > 0 else -offset)
-                writer.write(stamps, np.hstack([chunk[name].values for name in names]))
+                writer.write(stamps, np.column_stack([_number(chunk[name].values) for name in names]))
         facts = json.loads((folder / FACTS).read_bytes()) | {"truth": True}
         if SIZES in facts:
             facts[SIZES][TRUTH] = (folder / TRUTH).stat().st_size
@@ -74,6 +75,14 @@ class TruthFile:
             *disagreements(RunFolder.open(folder), self._options),
         ]
         write_facts(folder, facts | {"truth_warnings": list(dict.fromkeys(notes))})
+
+
+def _number(values: Array) -> Array:
+    """That of a column; or of four, the yaw of that quaternion."""
+    if values.shape[1] == 1:
+        return values[:, 0]
+    w, x, y, z = values.T
+    return np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
 
 
 def _for_the_truth(text: str) -> str:

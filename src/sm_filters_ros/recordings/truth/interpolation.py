@@ -10,6 +10,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
+from sm_filters_ros.core.angles import difference
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.recordings.runs import tables
 
@@ -26,8 +27,8 @@ class _Piece(NamedTuple):
 class Truth:
     """A table that is parsed once, into a scratch file, however many nodes are compared with it."""
 
-    def __init__(self, names: Sequence[str], scratch: IO[bytes]) -> None:
-        self._scratch = scratch
+    def __init__(self, names: Sequence[str], scratch: IO[bytes], heading: str) -> None:
+        self._scratch, self.heading = scratch, heading  # the column that is an angle, which `at` unwraps
         self._pieces: dict[str, list[_Piece]] = {name: [] for name in names}
         self._latest = {name: np.empty((0, 2)) for name in names}
 
@@ -41,7 +42,9 @@ class Truth:
             known = block[~np.isnan(block[:, column])][:, [0, column]]
             if len(known):
                 samples = np.concatenate([self._latest[name], known])  # so that pieces leave no gap
-                self._latest[name] = known[-1:].copy()
+                if name == self.heading:
+                    samples[:, 1] = np.unwrap(samples[:, 1])
+                self._latest[name] = samples[-1:].copy()
                 samples = samples[samples[:, 0].argsort(kind="stable")]
                 offset = self._scratch.tell()
                 size = self._scratch.write(samples.T.tobytes())
@@ -68,18 +71,23 @@ class Truth:
             result[inside], brackets[inside] = np.interp(times[inside], stamps, values), bracket[closer]
         return result
 
+    def errors(self, times: Array, names: Sequence[str], values: Array) -> Array:
+        """Of estimates of these columns. That of the heading is the shorter way round."""
+        true = np.column_stack([self.at(times, name) for name in names])
+        return difference(values, true, np.array(names) == self.heading)
+
     def _read(self, piece: _Piece) -> Array:
         self._scratch.seek(piece.offset)
         return np.frombuffer(self._scratch.read(piece.size)).reshape(2, -1)
 
 
 @contextmanager
-def open_truth(path: Path, wanted: Sequence[str]) -> Iterator[Truth]:
+def open_truth(path: Path, wanted: Sequence[str], heading: str = "") -> Iterator[Truth]:
     """Those of the `wanted` columns that the file has: none, if there is no file."""
     present = tables.headings(path) if path.exists() else []
     names = [name for name in wanted if name in present]
     with tempfile.TemporaryFile() as scratch:
-        truth = Truth(names, scratch)
+        truth = Truth(names, scratch, heading)
         for block in tables.blocks(path, names) if names else ():
             truth.add(block)
         yield truth

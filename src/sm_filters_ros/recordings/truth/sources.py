@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -29,6 +30,7 @@ _POSITIONED = {
     NAV_SAT_FIX,
     *(name for name in READERS if re.search("Pose|Point|Transform", name)),
 }
+_TURNED = {name for name in _POSITIONED if name != NAV_SAT_FIX and "Point" not in name}
 _LIKELY_TOPIC = re.compile(
     r"truth|mocap|vicon|optitrack|vrpn|qualisys|(\b|_)gt(\b|_)|/plant/state$", re.IGNORECASE
 )
@@ -54,6 +56,7 @@ class TruthOptions:
 def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) -> list[SourceRequest]:
     """One for each state or output that it holds. `facts` are those of a run.json."""
     given, axes = _given_columns(options.columns, facts), facts.get("axes", ())
+    heading = facts.get("heading", "")
     common = Source(
         where=parse_conditions(options.where), datum=tuple(facts.get("datum", ())), ignores_variance=True
     )
@@ -63,7 +66,15 @@ def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) ->
         unit = options.unit if options.unit and is_length else unit
         sign = -1 if given.get(name, "").startswith("-") else 1
         return SourceRequest(
-            name, "measures", (channel,), replace(source, scale=(sign * METRES.get(unit, 1.0),))
+            name,
+            "measures",
+            (channel,),
+            replace(
+                source,
+                scale=(
+                    sign * (math.pi / 180 if unit == "deg" and name == heading else METRES.get(unit, 1.0)),
+                ),
+            ),
         )
 
     paths = {name: path.lstrip("-") for name, path in given.items()}
@@ -71,17 +82,39 @@ def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) ->
         if log.layout.is_capture and set(map(str.casefold, paths.values())) <= set("xyz"):
             stem = next(iter(_columns(log, facts, options.topic).values()), "x")[:-1]
             paths = {name: stem + axis for name, axis in paths.items()}  # of the body's position
-        return [
+        columns = paths or _columns(log, facts, options.topic)
+        requests = [
             request(name, name, replace(common, columns=(column,)), log.layout.unit_of(column))
-            for name, column in (paths or _columns(log, facts, options.topic)).items()
+            for name, column in columns.items()
         ]
+        if heading and heading not in columns and not paths and (turn := _quaternion(log, columns)):
+            requests.append(SourceRequest(heading, "measures", tuple("wxyz"), replace(common, columns=turn)))
+        return requests
     topic, kind = _topic(log, options.topic)
     common = replace(common, topic=topic)
     if paths:
         return [request(name, name, replace(common, fields=(path,))) for name, path in paths.items()]
     if kind == JOINT_STATE:
         return [request(name, name, common) for name in _entries(log, topic, facts)]
-    return [request(name, axis, common) for name, axis in zip(axes, "xyz", strict=False)]
+    quantities = dict(zip(axes, "xyz", strict=False)) | (
+        {heading: "yaw"} if heading and kind in _TURNED else {}
+    )
+    return [request(name, quantity, common) for name, quantity in quantities.items()]
+
+
+def _quaternion(log: CsvLog, position: Mapping[str, str]) -> tuple[str, ...]:
+    """The columns of its w, x, y and z, as TUM and ROS put them: the four after the position."""
+    layout = log.layout
+    if layout.is_capture or not position:
+        return ()
+    x = next(iter(position.values()))
+    first = (layout.matches(x) or [int(x) - 1])[0] + 3
+    names = [name.casefold() for name in layout.names[first : first + 4]]
+    named = all(
+        re.fullmatch(rf"(q_?|.*(orientation|rotation)\.){part}|", name)
+        for part, name in zip("xyzw", names, strict=False)
+    )
+    return tuple(str(first + k) for k in (4, 1, 2, 3)) if named and len(names) == 4 else ()
 
 
 def _given_columns(text: str, facts: Mapping[str, Any]) -> dict[str, str]:

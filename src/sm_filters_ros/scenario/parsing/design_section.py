@@ -7,7 +7,9 @@ from sm_filters_ros.core.errors import suggest
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.scenario.parsing.checks import Checker
 from sm_filters_ros.scenario.parsing.schema import DesignKeys, RegionKeys, ScenarioKeys
+from sm_filters_ros.scenario.parsing.sensor_keys import kinds_of
 from sm_filters_ros.scenario.scenario import DesignSettings, Plant, Region, Remainder
+from sm_filters_ros.sensors.catalogue import KINDS
 
 
 def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> DesignSettings:
@@ -43,9 +45,15 @@ def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> Design
 
 def _method(check: Checker, scenario: ScenarioKeys) -> str:
     keys, place = scenario.design, ("design", "method")
-    has_ranges = any(sensor.range for sensor in scenario.sensors.values())
+    kinds = {kind for sensor in scenario.sensors.values() for kind in kinds_of(sensor)}
+    has_ranges = "range" in kinds
+    beyond = ["a unicycle"] * (scenario.plant.motion == "unicycle")
+    beyond += [f"{name} sensors" for name in sorted(kinds) if not KINDS[name].suits_fixed_gains]
     usual = "tracking" if scenario.plant.motion or has_ranges else "sos"
-    method = keys.method or ("ellipsoid" if scenario.plant.next else usual)
+    method = keys.method or ("kalman" if beyond else "ellipsoid" if scenario.plant.next else usual)
+    for each in beyond:
+        message = f"method {method} does not take {each}. Use method: kalman."
+        check.require(METHODS[method].computes_gains, place, message)
     for key in sorted(keys.model_fields_set - {"method", *METHODS[method].settings}):
         raise check.error(("design", key), f'"{key}" does not apply to method {method}. Remove it.')
     message = f"method {method} does not take range sensors. Use method: tracking or kalman."
@@ -59,6 +67,7 @@ def _method(check: Checker, scenario: ScenarioKeys) -> str:
 
 def _region(check: Checker, keys: RegionKeys, plant: Plant) -> Region:
     place = ("design", "region")
+    check.require(not plant.turns, place, "a unicycle has an area, and no region. Give `plant.area`.")
     check.require(bool(keys.radius) != bool(keys.box), place, "give the region either a `radius` or a `box`.")
     if keys.radius:
         return Region(radius=exact(keys.radius))

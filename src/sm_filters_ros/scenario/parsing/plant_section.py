@@ -9,14 +9,23 @@ from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.scenario.parsing.checks import Checker
 from sm_filters_ros.scenario.parsing.schema import PlantKeys
 from sm_filters_ros.scenario.scenario import Interval, Plant, Vehicle
+from sm_filters_ros.sensors.kind import FORWARD, SPEED, VELOCITY, YAW, YAW_RATE
 
 _var = Polynomial.variable
+_USUAL_SLIP = 0.01  # m/sqrt(s)
 
 
 def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[float]], period: float) -> Plant:
     vehicle = _vehicle(check, keys, anchors)
     inputs = tuple(keys.inputs)
-    if vehicle and vehicle.order:
+    turns = keys.motion == "unicycle"
+    for key in ("yaw_acceleration", "slip"):
+        message = f'"{key}" applies to `motion: unicycle` only. Remove it.'
+        check.require(turns or getattr(keys, key) is None, ("plant", key), message)
+    if vehicle and turns:
+        states, disturbances, drift = _unicycle(check, keys, vehicle)
+        _check_names(check, {"axes": states + disturbances + FORWARD + VELOCITY})
+    elif vehicle and vehicle.order:
         states, disturbances, drift = _motion(check, keys, vehicle)
         _check_names(check, {"axes": states + disturbances, "inputs": inputs})
     else:
@@ -24,7 +33,8 @@ def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[floa
         _check_names(check, {"states": states, "disturbances": disturbances, "inputs": inputs})
         drift = _drift(check, keys, period)
 
-    diffusion = []
+    slip = Polynomial.of(exact(_USUAL_SLIP if keys.slip is None else keys.slip))
+    diffusion = [tuple(slip * int(state == axis) for state in states) for axis in states[: 2 * turns]]
     for column in keys.diffusion:
         place = ("plant", "diffusion")
         check.among(place, column, states, "a state")
@@ -59,6 +69,7 @@ def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[floa
         vehicle,
         bool(keys.next),
         ramped,
+        turns,
     )
 
 
@@ -92,8 +103,9 @@ def _drift(check: Checker, keys: PlantKeys, period: float) -> tuple[Polynomial, 
 
 
 def _vehicle(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[float]]) -> Vehicle | None:
-    order = {None: 0, "constant_velocity": 2, "constant_acceleration": 3}[keys.motion]
-    if not keys.axes:
+    order = {"constant_velocity": 2, "constant_acceleration": 3}.get(keys.motion or "", 0)
+    axes = keys.axes or ["x", "y"] * (keys.motion == "unicycle")
+    if not axes:
         needs_axes = order or keys.area or keys.acceleration or keys.jerk
         check.require(not needs_axes, ("plant",), 'the plant has no "axes". Add, for example, axes: [x, y].')
         return None
@@ -102,10 +114,10 @@ def _vehicle(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[float]]
     check.require(getattr(keys, other) is None, ("plant", other), message)
     intensity = getattr(keys, wanted)
     check.require(
-        intensity or not (order or anchors), ("plant",), f'the plant has no "{wanted}". Add its rms.'
+        intensity or not (keys.motion or anchors), ("plant",), f'the plant has no "{wanted}". Add its rms.'
     )
-    area = check.box(("plant", "area"), keys.area, keys.axes) if keys.area else _around(anchors, keys.axes)
-    return Vehicle(tuple(keys.axes), area, order, exact(intensity or 0))
+    area = check.box(("plant", "area"), keys.area, axes) if keys.area else _around(anchors, axes)
+    return Vehicle(tuple(axes), area, order, exact(intensity or 0))
 
 
 def _around(anchors: Sequence[Sequence[float]], axes: Sequence[str]) -> dict[str, Interval]:
@@ -117,8 +129,7 @@ def _motion(
     check: Checker, keys: PlantKeys, vehicle: Vehicle
 ) -> tuple[tuple[str, ...], tuple[str, ...], tuple[Polynomial, ...]]:
     """A chain of integrators on each axis, driven at its end by a disturbance of unit variance."""
-    for key in ("states", "disturbances", "drift", "next"):
-        check.require(not getattr(keys, key), ("plant", key), f"`motion` sets the {key}. Remove one of them.")
+    _refuse(check, keys, "states", "disturbances", "drift", "next")
     axes, count = vehicle.axes, len(vehicle.axes)
     message = f"a vehicle's inputs are its known accelerations. Name {count}, one for each axis."
     check.require(len(keys.inputs) in (0, count), ("plant", "inputs"), message)
@@ -128,3 +139,22 @@ def _motion(
     for index, name in enumerate(keys.inputs):
         drift[count + index] += _var(name)
     return states, disturbances, tuple(drift)
+
+
+def _unicycle(
+    check: Checker, keys: PlantKeys, vehicle: Vehicle
+) -> tuple[tuple[str, ...], tuple[str, ...], tuple[Polynomial, ...]]:
+    """It moves the way that it points. Its velocity is its speed along that direction."""
+    _refuse(check, keys, "states", "disturbances", "drift", "next", "diffusion", "operating_point")
+    check.require(len(vehicle.axes) == 2, ("plant", "axes"), "a unicycle moves in a plane. Give it two axes.")
+    message = "a unicycle has no inputs. Give its wheels as a sensor of the kind `odometry`."
+    check.require(not keys.inputs, ("plant", "inputs"), message)
+    check.require(keys.yaw_acceleration, ("plant",), 'the plant has no "yaw_acceleration". Add its rms.')
+    pushes = {"w_speed": vehicle.intensity, "w_yaw_rate": exact(keys.yaw_acceleration or 0)}
+    drift = (*map(_var, (*VELOCITY, YAW_RATE)), *(size * _var(name) for name, size in pushes.items()))
+    return (*vehicle.axes, YAW, SPEED, YAW_RATE), tuple(pushes), drift
+
+
+def _refuse(check: Checker, keys: PlantKeys, *names: str) -> None:
+    for key in names:
+        check.require(not getattr(keys, key), ("plant", key), f"`motion` sets the {key}. Remove one of them.")

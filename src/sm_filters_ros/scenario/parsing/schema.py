@@ -13,47 +13,22 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.timing import FOREVER
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.scenario.parsing.keys import AnyCase, Keys
+from sm_filters_ros.scenario.parsing.sensor_keys import SensorKeys
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
+from sm_filters_ros.scenario.parsing.value_types import (
+    Expression,
+    Loss,
+    Names,
+    Number,
+    Numbers,
+    Pair,
+    Positive,
+    Positives,
+    Seconds,
+    as_list,
+    keyed,
+)
 
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
-def _as_text(value: Any) -> Any:
-    return repr(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
-
-
-def _not_a_truth_value(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("should be a number, not true or false.")
-    return value
-
-
-def _keyed(default: Any) -> BeforeValidator:
-    """Let a name, or a list of names, stand for a mapping from each to `default`."""
-
-    def convert(value: Any) -> Any:
-        names = _listed(value)
-        if isinstance(value, dict) or not all(isinstance(name, str) for name in names):
-            return value
-        if len(set(names)) < len(names):
-            raise ValueError("names one entry twice. Remove the repeat.")
-        return dict.fromkeys(names, default)
-
-    return BeforeValidator(convert)
-
-
-_Finite = Annotated[float, BeforeValidator(_not_a_truth_value)]
-Number = Annotated[_Finite, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]
-Positive = Annotated[_Finite, Field(gt=0, le=limits.MAGNITUDE)]
-Seconds = Annotated[_Finite, Field(ge=0, le=FOREVER)]
-Loss = Annotated[_Finite, Field(ge=0, lt=1)]
-Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
-Expression = Annotated[str, BeforeValidator(_as_text)]
-Names = Annotated[list[str], BeforeValidator(_listed)]
-Numbers = Annotated[list[Number], BeforeValidator(_listed)]
-Positives = Annotated[list[Positive], BeforeValidator(_listed)]
 if TYPE_CHECKING:
     Method = str
 else:
@@ -68,7 +43,9 @@ class InputKeys(Keys):
 
 
 class PlantKeys(Keys):
-    motion: Annotated[Literal["constant_velocity", "constant_acceleration"] | None, AnyCase] = None
+    motion: Annotated[Literal["constant_velocity", "constant_acceleration", "unicycle"] | None, AnyCase] = (
+        None
+    )
     """A built-in vehicle model, in place of states and drift."""
     axes: Annotated[Names, Field(max_length=3)] = []
     """The names of the position's coordinates."""
@@ -76,84 +53,28 @@ class PlantKeys(Keys):
     """The rms of the unknown acceleration, held over each period."""
     jerk: Positive | None = None
     """The same, for constant_acceleration."""
+    yaw_acceleration: Positive | None = None
+    """For unicycle: the rms of the unknown yaw acceleration in rad/s^2, held over each period."""
+    slip: Annotated[Number, Field(ge=0)] | None = None
+    """For unicycle: the motion that the wheels do not see, in m/sqrt(s). By default 0.01."""
     area: dict[str, Pair] = {}
     """Least and greatest position on each axis. By default, the box around the anchors."""
     states: Annotated[Names, Field(max_length=limits.STATES)] = []
     """The names of the states."""
     disturbances: Names = []
     """The names of the unknown signals v."""
-    inputs: Annotated[dict[str, InputKeys | None], _keyed(None)] = {}
+    inputs: Annotated[dict[str, InputKeys | None], keyed(None)] = {}
     """The names of the known signals u. For a built-in motion, one acceleration for each axis."""
     drift: dict[str, Expression] = {}
     """The time derivative of each state: a polynomial, affine in disturbances and inputs."""
     next: dict[str, Expression] = {}
     """For ellipsoid, in place of drift: the value of each state one period later."""
-    diffusion: Annotated[list[dict[str, Expression]], BeforeValidator(_listed)] = []
+    diffusion: Annotated[list[dict[str, Expression]], BeforeValidator(as_list)] = []
     """The coefficient of dw for each state, or a list of such for several Brownian motions."""
     outputs: dict[str, Expression] = {}
     """The polynomials to estimate. By default the position, or else all states."""
     operating_point: dict[str, Number] = {}
     """The states and inputs about which the design is made. By default 0."""
-
-
-class DriftKeys(Keys):
-    size: Positives
-    """Its standard deviation: one number, or one for each reading."""
-    time: Positive
-    """The seconds in which it forgets its value by a factor of e."""
-
-
-class RangeKeys(Keys):
-    anchor: Numbers
-    """The anchor's position, with one number for each axis."""
-    height: Number = 0.0
-    """The anchor's height above the plane of motion. Not with three axes."""
-    bias: Number = 0.0
-    """How much too long the sensor reads."""
-    noise: Positive
-    """The standard deviation of one reading."""
-    bias_drift: DriftKeys | None = None
-    """An error that wanders slowly, beside the noise. Method kalman estimates it."""
-    reach: Positive | None = None
-    """The distance beyond which the sensor is silent. By default there is none."""
-
-
-class DirectKeys(Keys):
-    axes: Names = []
-    """The axes that are measured. By default all."""
-    noise: Positives
-    """The standard deviation of one reading: one number, or one for each axis."""
-    bias: Numbers = [0.0]
-    """How much too high the sensor reads: one number, or one for each axis."""
-    bias_drift: DriftKeys | None = None
-    """An error that wanders slowly, beside the noise. Method kalman estimates it."""
-
-
-class SensorKeys(Keys):
-    measures: dict[str, Expression] = {}
-    """Named readings, each a polynomial of the states, affine in the disturbances."""
-    noise: Positives = []
-    """The standard deviation of independent noise on each of `measures`."""
-    bias: Numbers = []
-    """How much too high each of `measures` reads."""
-    bias_drift: DriftKeys | None = None
-    """An error that wanders slowly, on each reading that has none of its own."""
-    range: RangeKeys | None = None
-    """The distance to a fixed anchor."""
-    position: DirectKeys | None = None
-    """The vehicle's position."""
-    velocity: DirectKeys | None = None
-    """The vehicle's velocity, along the world's axes."""
-    hears: Annotated[dict[str, Positive], _keyed(1.0)] = {}
-    """The nodes that this one receives from: a list, or a mapping to the weights a_ij."""
-    rate: Annotated[Positive, Field(ge=1e-3, le=1e6)] | None = None
-    """Readings a second. By default one for each period."""
-    latency: Annotated[Seconds, Field(le=10)] = 0.0
-    """Seconds from a reading's stamp to its arrival. Live rounds wait that much longer."""
-    gate: Annotated[Number, Field(ge=0)] = 5.0
-    """Reject readings this many standard deviations from the prediction. 0 accepts all."""
-    source: SourceKeys | None = None
-    """The topic or column that carries the readings."""
 
 
 class LinkKeys(Keys):
@@ -181,7 +102,7 @@ class RemainderKeys(Keys):
 
 class DesignKeys(Keys):
     method: Annotated[Method | None, AnyCase] = None
-    """By default tracking for a built-in motion, ellipsoid for a plant with `next`, and sos otherwise."""
+    """By default kalman if no other will do; else tracking for a vehicle, ellipsoid with `next`, or sos."""
     objective: Annotated[Literal["rms", "hinf"] | None, AnyCase] = None
     """Least mean-square error (the default, except for sos), or least gamma."""
     gamma: Positive | None = None
@@ -196,7 +117,7 @@ class DesignKeys(Keys):
     """For sos: state (the default), or the paper's free form. For ellipsoid: ellipsoid, or mean_square."""
     solver: Annotated[Literal["clarabel", "scs"], AnyCase] = "clarabel"
     """The SDP solver."""
-    survive: Annotated[list[Literal["node", "link"]], BeforeValidator(_listed)] = ["node", "link"]
+    survive: Annotated[list[Literal["node", "link"]], BeforeValidator(as_list)] = ["node", "link"]
     """For tracking: stay stable with any one of these down."""
     alpha: Annotated[Number, Field(gt=0, lt=1)] | None = None
     """For ellipsoid: how the error's energy contracts in a round. By default the best is searched for."""
@@ -287,13 +208,13 @@ class SimulationKeys(Keys):
     """The chance that a share is lost. By default links.loss."""
     delay: Seconds | None = None
     """Seconds that a share takes to arrive. By default links.delay."""
-    outages: Annotated[list[OutageKeys], BeforeValidator(_listed)] = []
+    outages: Annotated[list[OutageKeys], BeforeValidator(as_list)] = []
     """Links or sensors that are down for a while."""
     dead: dict[
-        str, Annotated[list[Seconds], Field(min_length=1, max_length=2), BeforeValidator(_listed)]
+        str, Annotated[list[Seconds], Field(min_length=1, max_length=2), BeforeValidator(as_list)]
     ] = {}
     """For each node that dies, the time of its death, or [death, restart]."""
-    outliers: Annotated[list[OutlierKeys], BeforeValidator(_listed)] = []
+    outliers: Annotated[list[OutlierKeys], BeforeValidator(as_list)] = []
     """Wild or offset readings."""
 
 
@@ -325,6 +246,8 @@ class ScenarioKeys(Keys):
     """The frame_id of the estimates."""
     child_frame: str = "base_link"
     """The vehicle's frame, in odometry and tf."""
+    odom_frame: str = ""
+    """For unicycle: the frame of the robot's own odometry. tf then gets frame to odom_frame, as from AMCL."""
     datum: DatumKeys | None = None
     """The origin of the local east-north-up frame, for GNSS sources."""
     plant: PlantKeys

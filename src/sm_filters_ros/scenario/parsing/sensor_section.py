@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-from sm_filters_ros.algebra.polynomial import Polynomial, exact
+from sm_filters_ros.algebra.polynomial import exact
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import suggest
 from sm_filters_ros.core.yaml_file import Place
 from sm_filters_ros.scenario.parsing.checks import Checker
-from sm_filters_ros.scenario.parsing.schema import DirectKeys, DriftKeys, RangeKeys, ScenarioKeys, SensorKeys
+from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
+from sm_filters_ros.scenario.parsing.sensor_keys import DriftKeys, SensorKeys, kinds_of
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 from sm_filters_ros.scenario.scenario import Channel, Plant, Sensor
+from sm_filters_ros.sensors.catalogue import KINDS
+from sm_filters_ros.sensors.kind import YAW, Form, GeometricKind, Kind
 from sm_filters_ros.sources.source import Source, SourceRequest
-
-KINDS = ("measures", "range", "position", "velocity")  # in the order of a sensor's channels
 
 
 def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str) -> Sensor:
@@ -31,18 +35,21 @@ def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str
                 (*place, "hears", other), f'{name} hears "{other}", which is not a sensor. {advice}'
             )
 
-    kinds = [kind for kind in KINDS if getattr(keys, kind)]
-    check.require(kinds, place, f"{name} measures nothing. Give it one of: {', '.join(KINDS)}.")
+    kinds = ["measures"] * bool(keys.measures) + list(kinds_of(keys))
+    check.require(kinds, place, f"{name} measures nothing. Give it one of: measures, {', '.join(KINDS)}.")
     channels = _measures(check, place, keys, plant)
-    for kind in (each for each in kinds if each != "measures"):
-        own, where = getattr(keys, kind), (*place, kind)
-        built = [_range(check, where, own, plant)] if kind == "range" else _direct(check, where, own, plant)
-        channels += _drifting(check, where, own.bias_drift, built)
+    for kind, given in kinds_of(keys).items():
+        built = _of_kind(check, (*place, kind), KINDS[kind], given, plant)
+        channels += _drifting(check, (*place, kind), getattr(keys, kind).bias_drift, built)
     channels = _drifting(check, place, keys.bias_drift, channels)
     names = tuple(channel.name for channel in channels)
-    check.require(len(set(names)) == len(names), place, f"two readings of {name} share a name. Rename one.")
+    check.require(
+        len(set(names)) == len(names),
+        place,
+        f"two readings of {name} share a name. Rename one, or give each a node.",
+    )
 
-    kind = kinds[0] if len(kinds) == 1 else "measures"
+    kind = kinds[0] if len(kinds) == 1 else "odometry" if "odometry" in kinds else "measures"
     return Sensor(
         name=name,
         channels=tuple(channels),
@@ -75,7 +82,7 @@ def _drifting(check: Checker, place: Place, keys: DriftKeys | None, channels: li
 
 def _measures(check: Checker, place: Place, keys: SensorKeys, plant: Plant) -> list[Channel]:
     for key in ("noise", "bias"):
-        message = f'"{key}" here applies to `measures` only. Move it inside range, position or velocity.'
+        message = f'"{key}" here applies to `measures` only. Move it inside the kind, such as `range`.'
         check.require(keys.measures or not getattr(keys, key), (*place, key), message)
     noise = check.spread((*place, "noise"), keys.noise, len(keys.measures))
     bias = check.spread((*place, "bias"), keys.bias, len(keys.measures))
@@ -84,39 +91,54 @@ def _measures(check: Checker, place: Place, keys: SensorKeys, plant: Plant) -> l
         where = (*place, "measures", name)
         check.identifier(where, name)
         expression = check.polynomial(where, text, plant.states, plant.disturbances)
+        message = "an angle wraps, and so is no polynomial. Use the kind `heading`."
+        check.require(not (plant.turns and YAW in expression.variables), where, message)
         channels.append(Channel(name, expression, exact(noise[index]), exact(bias[index])))
     return channels
 
 
-def _axes(check: Checker, place: Place, plant: Plant) -> tuple[str, ...]:
-    if plant.vehicle is None:
-        raise check.error(place, f"a {place[-1]} sensor needs a position. Give the plant `axes`.")
-    return plant.vehicle.axes
+def _of_kind(
+    check: Checker, place: Place, kind: Kind, keys: Mapping[str, Any], plant: Plant
+) -> list[Channel]:
+    _check_fit(check, place, kind, keys, plant)
+    with check.at(place):
+        ideals = kind.channels(keys, plant.body)
+    for name, expression in ideals.items():
+        message = f"{name} depends on an input. Use `measures` for this sensor."
+        check.require(not expression.variables & set(plant.inputs), place, message)
+    noises, biases, scales = (
+        check.spread(
+            (*place, key), given if isinstance(given := keys.get(key, usual), list) else [given], len(ideals)
+        )
+        for key, usual in (("noise", 0.0), ("bias", 0.0), ("scale", 1.0))
+    )
+    channels = [
+        Channel(name, ideals[name], exact(noise), exact(bias), scale=exact(scale))
+        for name, noise, bias, scale in zip(ideals, noises, biases, scales, strict=True)
+    ]
+    if not isinstance(kind, GeometricKind):
+        return channels
+    numbers = {
+        name: _numbers(kind.keys[name].form, keys[name]) if name in keys else (0.0,) * size
+        for name, size in kind.sizes(len(plant.axes)).items()
+    }
+    return [replace(each, kind=kind.name, keys=numbers) for each in channels]
 
 
-def _range(check: Checker, place: Place, keys: RangeKeys, plant: Plant) -> Channel:
-    axes = _axes(check, place, plant)
-    message = f"the anchor has {len(keys.anchor)} coordinates. Give one for each of {', '.join(axes)}."
-    check.require(len(keys.anchor) == len(axes), (*place, "anchor"), message)
-    message = "with three axes, the anchor's third coordinate is its height. Remove `height`."
-    check.require(len(axes) < 3 or "height" not in keys.model_fields_set, (*place, "height"), message)
-    anchor = tuple(exact(value) for value in keys.anchor)
-    squares = ((Polynomial.variable(axis) - at) ** 2 for axis, at in zip(axes, anchor, strict=True))
-    squared = sum(squares, Polynomial.of(exact(keys.height) ** 2))
-    return Channel("range", squared, exact(keys.noise), exact(keys.bias), anchor, exact(keys.reach or 0))
+def _check_fit(check: Checker, place: Place, kind: Kind, keys: Mapping[str, Any], plant: Plant) -> None:
+    axes = plant.axes
+    what = "a `mount`" if "mount" in keys else f"a {kind.name} sensor"
+    fixed = " For a sensor that stands still, give its `facing`." * ("facing" in kind.keys.keys() - keys)
+    message = f"{what} needs the vehicle's heading. Use `motion: unicycle`, with method kalman.{fixed}"
+    check.require(plant.turns or not kind.needs_heading(keys), place, message)
+    check.require(axes, place, f"a {kind.name} sensor needs a position. Give the plant `axes`.")
+    check.among((*place, "axes"), keys.get("axes", ()), axes, "an axis")
+    for name in (name for name, key in kind.keys.items() if key.form is Form.POINT):
+        message = f"the {name} has {len(keys[name])} coordinates. Give one for each of {', '.join(axes)}."
+        check.require(len(keys[name]) == len(axes), (*place, name), message)
 
 
-def _direct(check: Checker, place: Place, keys: DirectKeys, plant: Plant) -> list[Channel]:
-    check.among((*place, "axes"), keys.axes, _axes(check, place, plant), "an axis")
-    axes = keys.axes or _axes(check, place, plant)
-    noise = check.spread((*place, "noise"), keys.noise, len(axes))
-    bias = check.spread((*place, "bias"), keys.bias, len(axes))
-    channels = []
-    for index, axis in enumerate(axes):
-        name, expression = axis, Polynomial.variable(axis)
-        if place[-1] == "velocity":
-            name, expression = f"v{axis}", plant.drift[plant.states.index(axis)]
-            message = f"the rate of {axis} depends on an input. Use `measures` for this sensor."
-            check.require(not expression.variables & set(plant.inputs), place, message)
-        channels.append(Channel(name, expression, exact(noise[index]), exact(bias[index])))
-    return channels
+def _numbers(form: Form, value: Any) -> tuple[float, ...]:
+    if form is Form.DIRECTION:
+        return round(math.cos(value), 15), round(math.sin(value), 15)  # alike on every machine
+    return tuple(value) if isinstance(value, list) else (value,)

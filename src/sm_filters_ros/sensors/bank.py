@@ -1,0 +1,119 @@
+"""The ideal readings of many channels at once, with their gradients."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from types import EllipsisType
+from typing import Any
+
+import numpy as np
+
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap, monomials
+from sm_filters_ros.core.angles import difference, to_the_left
+from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.sensors.catalogue import GEOMETRIC
+from sm_filters_ros.sensors.ideal import Ideal
+from sm_filters_ros.sensors.kind import FORWARD
+
+Row = int | EllipsisType
+
+
+class SensorBank:
+    """A table of channels, with rows of equal length. A *point* holds a value for each of the `variables`.
+
+    `which` picks one row. The points may then have any leading axes.
+    """
+
+    def __init__(
+        self, rows: Sequence[Sequence[Ideal]], variables: Sequence[str], axes: Sequence[str], repeats: int = 1
+    ) -> None:
+        self._rows, self._repeats = rows, repeats
+        self.axes = [variables.index(axis) for axis in axes if axis in variables]
+        self.forward = [variables.index(name) for name in FORWARD if name in variables]
+        self.is_angle: Mask = self.table(lambda each: each.is_angle)
+        self.has_angles = bool(self.is_angle.any())
+        present = {each.kind for row in rows for each in row}
+        self._kinds = [
+            (
+                kind,
+                self.of_kind(name),
+                {key: self.key(key, size) for key, size in kind.sizes(len(axes)).items()},
+            )
+            for name, kind in GEOMETRIC.items()
+            if name in present
+        ]
+        self._mounts = mounts if (mounts := self.key("mount", 2)).any() else None
+
+        expressions = {each.expression for row in rows for each in row}
+        self.has_polynomials = any(expressions)
+        distinct = sorted(expressions | {Polynomial()}, key=repr)
+        slopes = [row.derivative(name) for row in distinct for name in variables]
+        both = PolynomialMap.of([*distinct, *slopes], variables)
+        values, gradients = np.split(both.coefficients, [len(distinct)])
+        gradients = gradients.reshape(len(distinct), len(variables), len(both.exponents))
+        index = {row: i for i, row in enumerate(distinct)}
+        self._exponents = both.exponents
+        self._first_row = PolynomialMap.of([each.expression for each in rows[0]], variables)
+        self._coefficients = np.hstack([values[:, None], gradients])[
+            self.table(lambda each: index[each.expression])
+        ]
+
+    def table(self, entry: Callable[[Ideal], Any]) -> Any:
+        return np.repeat([[entry(each) for each in row] for row in self._rows], self._repeats, 0)
+
+    def of_kind(self, name: str) -> Mask:
+        return np.asarray(self.table(lambda each: each.kind == name))
+
+    def key(self, name: str, size: int) -> Array:
+        """0 for a channel that has no such key."""
+        return np.asarray(self.table(lambda each: each.keys.get(name, (0.0,) * size)), dtype=float)
+
+    def read(self, points: Array, which: Row = ...) -> tuple[Array, Array]:
+        """Each channel's value and gradient, at a point of its own: (..., channels, variables)."""
+        if self.has_polynomials:
+            both = (self._coefficients[which] @ monomials(self._exponents, points)[..., None])[..., 0]
+            values, gradients = both[..., 0], both[..., 1:]
+        else:
+            values, gradients = np.zeros(points.shape[:-1]), np.zeros(points.shape)
+        if self._kinds:
+            self._add_geometric(points, which, values, gradients)
+        return values, gradients
+
+    def values_at(self, points: Array) -> Array:
+        """Of the first row's channels, for many points: (..., variables). It skips the gradients."""
+        values = self._first_row(points)
+        if self._kinds:
+            self._add_geometric(
+                np.broadcast_to(points[..., None, :], (*values.shape, points.shape[-1])), 0, values
+            )
+        return values
+
+    def _add_geometric(
+        self, points: Array, which: Row, values: Array, gradients: Array | None = None
+    ) -> None:
+        place = points[..., self.axes]
+        forward = points[..., self.forward] if self.forward else np.zeros((*values.shape, 2))
+        if self._mounts is not None:
+            ahead, left = self._mounts[which][..., :1], self._mounts[which][..., 1:]
+            place += ahead * forward + left * to_the_left(forward)
+        for kind, own, keys in self._kinds:
+            value, by_place, by_forward = kind.read(place, forward, {key: keys[key][which] for key in keys})
+            values += own[which] * value
+            if gradients is None:
+                continue
+            by_place = own[which][..., None] * by_place
+            gradients[..., self.axes] += by_place
+            if by_forward is not None and self.forward:
+                gradients[..., self.forward] += own[which][..., None] * by_forward
+            if self._mounts is not None:
+                gradients[..., self.forward] += ahead * by_place - left * to_the_left(by_place)
+
+    def read_all(self, points: Array) -> tuple[Array, Array]:
+        """With one point for all the channels of a row: (..., rows, variables)."""
+        return self.read(np.repeat(points[..., None, :], self.is_angle.shape[1], axis=-2))
+
+    def residuals(self, readings: Array, expected: Array, which: Row = ...) -> Array:
+        return (
+            difference(readings, expected, self.is_angle[which]) if self.has_angles else readings - expected
+        )

@@ -1,0 +1,91 @@
+"""What a kind of sensor declares. It needs no parser, since a node evaluates it too.
+
+A sensor has one or more *channels*, each of which reads  scale x (an ideal value) + bias + noise.
+Every kind has the keys `noise`, `bias` and `bias_drift`, beside those that it lists.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from enum import Enum, auto
+from typing import Any, ClassVar, NamedTuple
+
+from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.core.arrays import Array
+
+# A unicycle's states after its position, and the two vectors that follow from those.
+YAW, SPEED, YAW_RATE = "yaw", "speed", "yaw_rate"
+FORWARD, VELOCITY = ("cos_yaw", "sin_yaw"), ("world_vx", "world_vy")
+
+
+class Form(Enum):
+    POINT = auto()  # a number for each axis. It is required.
+    NUMBER = auto()  # 0 unless it is given, as are the next three
+    LIMIT = auto()
+    MOUNT = auto()
+    DIRECTION = auto()  # it is given as an angle, and kept as a unit vector
+    SCALE = auto()
+    AXES = auto()
+
+    def size(self, axes: int) -> int:
+        """How many numbers a geometric kind's `read` gets."""
+        return {Form.POINT: axes, Form.MOUNT: 2, Form.DIRECTION: 2, Form.SCALE: 0, Form.AXES: 0}.get(self, 1)
+
+
+class Key(NamedTuple):
+    form: Form
+    description: str
+
+
+MOUNT = Key(Form.MOUNT, "Where it sits on the vehicle: metres forward and to the left.")
+SCALE = Key(Form.SCALE, "How many times the true value it reads, before the bias.")
+
+
+class Body(NamedTuple):
+    """What a kind may know of the plant."""
+
+    axes: tuple[str, ...]
+    velocity: tuple[Polynomial, ...]  # along each axis
+
+
+class Kind(ABC):
+    """A subclass's docstring describes its key in the editors' schema."""
+
+    name: ClassVar[str]
+    keys: ClassVar[Mapping[str, Key]] = {}
+    has_several_channels: ClassVar[bool] = False
+    suits_fixed_gains: ClassVar[bool] = False
+
+    @abstractmethod
+    def channels(self, keys: Mapping[str, Any], body: Body) -> dict[str, Polynomial]:
+        """Each one's ideal value, by its name. That of a geometric kind comes from `read` instead.
+
+        Raises ValueError for keys that do not fit the plant.
+        """
+
+    def needs_heading(self, keys: Mapping[str, Any]) -> bool:
+        return any(keys.get("mount", ()))
+
+
+class Linearised(NamedTuple):
+    value: Array
+    by_place: Array  # the gradient
+    by_forward: Array | None = None
+
+
+class GeometricKind(Kind):
+    """One whose reading is no polynomial. It has one channel."""
+
+    is_angle: ClassVar[bool] = False
+
+    def channels(self, keys: Mapping[str, Any], body: Body) -> dict[str, Polynomial]:
+        return {self.name: Polynomial()}
+
+    @abstractmethod
+    def read(self, place: Array, forward: Array, keys: Mapping[str, Array]) -> Linearised:
+        """`place` is the sensor's own, and the vehicle points along `forward`. Vectors are the last axis."""
+
+    def sizes(self, axes: int) -> dict[str, int]:
+        """Of the keys that `read` gets."""
+        return {name: size for name, key in self.keys.items() if (size := key.form.size(axes))}
