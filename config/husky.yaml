@@ -13,7 +13,8 @@ plant:
 
 sensors:
   gps:
-    position: {noise: 1.0}   # about what the receiver reports
+    # It reports a noise of about 1 m. Its error also wanders by metres.
+    position: {noise: 1.0, bias_drift: {size: 2.0, time: 20}}
     rate: 2.5
     source: {topic: /fix, type: sensor_msgs/msg/NavSatFix}
     hears: [wheels, imu]
@@ -22,11 +23,14 @@ sensors:
     source: {topic: /husky_velocity_controller/odom, type: nav_msgs/msg/Odometry}
     hears: [gps, imu]
   imu:
-    gyro: {noise: 0.02, bias_drift: {size: 0.01, time: 300}}
+    gyro: {noise: 0.02, bias_drift: {size: 0.002, time: 300}}
     rate: 30
     # This IMU lies on its side, with its y axis up. An upright one needs no `field`.
     source: {topic: /imu/data, type: sensor_msgs/msg/Imu, field: angular_velocity.y}
     hears: [gps, wheels]
+
+design:
+  tolerance: 3               # m rms. By default an estimate from so poor a GPS is not trusted.
 
 simulation:
   duration: 60

@@ -1,4 +1,4 @@
-"""A wheeled vehicle's drive, and what each kind of sensor reads on it. None of it uses the product's models."""
+"""A wheeled vehicle's drive, and what each kind of sensor reads on it. It uses none of our models."""
 
 import numpy as np
 from drives import HALL, Outcome
@@ -63,8 +63,13 @@ class WheeledDrive:
         for i, sensor in enumerate(keys["sensors"].values()):
             kind, settings = next(iter(sensor.items()))
             values = self.random.normal(np.column_stack(self._ideal(kind, settings)), settings["noise"])
-            read = np.arange(len(self.t)) % round(1 / sensor.get("rate", 1 / keys["period"]) / keys["period"]) == 0
-            self.readings[read, i, : values.shape[1]] = (wrap(values) if kind in ("bearing", "heading") else values)[read]
+            read = (
+                np.arange(len(self.t)) % round(1 / sensor.get("rate", 1 / keys["period"]) / keys["period"])
+                == 0
+            )
+            self.readings[read, i, : values.shape[1]] = (
+                wrap(values) if kind in ("bearing", "heading") else values
+            )[read]
 
     def states(self, t):
         return np.column_stack([np.interp(t, self._fine, each) for each in self._states])
@@ -80,8 +85,10 @@ class WheeledDrive:
         nodes = deploy(changed(self.keys, **changes)).nodes
         readings = self.readings[:, :, None, : max(len(node.calibration.bias) for node in nodes)]
         network = Network(nodes, 0, faults)
-        result = network.run(Block(0, readings, np.zeros(readings.shape[:2], int), np.zeros((len(self.t), 1, 0))))
-        errors = result.values[:, :, 0, :5] - self.states(self.t + self.keys["period"])[:, None]
+        result = network.run(
+            Block(0, readings, np.zeros(readings.shape[:2], int), np.zeros((len(self.t), 1, 0)))
+        )
+        errors = result.values[:, :, 0, :3] - self.states(self.t + self.keys["period"])[:, None, :3]
         outcome = Outcome(self.t, np.linalg.norm(errors[..., :2], axis=-1), result.status, network)
         outcome.yaw_errors = np.abs(wrap(errors[..., 2]))
         return outcome
@@ -92,12 +99,14 @@ class WheeledDrive:
         sight = complex(*settings.get("anchor", [0, 0])) - place
         scale = settings.get("scale", 1)
         return {
-            "range": [scale * np.abs(sight)],
+            "range": [np.max(scale) * np.abs(sight)],
             "range_difference": [np.abs(sight) - np.abs(complex(*settings.get("reference", [0, 0])) - place)],
-            "bearing": [np.angle(-sight) - settings["facing"] if "facing" in settings else np.angle(sight) - yaw],
+            "bearing": [
+                np.angle(-sight) - settings["facing"] if "facing" in settings else np.angle(sight) - yaw
+            ],
             "position": [place.real, place.imag],
             "velocity": [speed * np.cos(yaw), speed * np.sin(yaw)],
             "odometry": (np.column_stack([speed, rate]) * scale).T,
-            "gyro": [scale * rate],
+            "gyro": [np.max(scale) * rate],
             "heading": [yaw],
         }[kind]

@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-from networks import CONFIG
 from PIL import Image
 
 from sm_filters_ros import InputError, design_gains, load_scenario
@@ -15,7 +14,7 @@ from sm_filters_ros.steered_car.plot import report_steering
 from sm_filters_ros.steered_car.processes import car_processes
 
 RELEASED = Path(__file__).parents[1] / "stored/1/outputs"
-HUSKY, GAINS, OUT = CONFIG / "husky.yaml", CONFIG / "gains/husky", Path("out")
+HUSKY, GAINS, OUT = RELEASED.parent / "husky/scenario.yaml", RELEASED.parent / "husky/gains", Path("out")
 SIMULATE = ("simulate", HUSKY, "--gains", GAINS, "--duration", 1)
 DESIGN = ("design", HUSKY, "-o", OUT)
 TABLES = ["run.json", "status.csv", "truth.csv", "estimates/gps.csv"]

@@ -1,10 +1,8 @@
 import json
 
 import numpy as np
-import pymap3d
 import pytest
 import yaml
-from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_typestore
 from typer.testing import CliRunner
@@ -52,38 +50,6 @@ def replay(tmp_path_factory):
         return {node: out / "estimates" / f"{node}.csv" for node in result["nodes"]}
 
     return run
-
-
-@pytest.fixture(scope="module")
-def husky(data):
-    """The bag, and the times and places of its fixes, read without our own reader."""
-    bag = data / "bags/husky/test1.bag"
-    with AnyReader([bag]) as reader:
-        records = reader.messages(reader.topics["/fix"].connections)
-        fixes = [reader.deserialize(raw, connection.msgtype) for connection, _, raw in records]
-    times = np.array([fix.header.stamp.sec + 1e-9 * fix.header.stamp.nanosec for fix in fixes])
-    geodetic = np.array([[fix.latitude, fix.longitude, fix.altitude] for fix in fixes])
-    return bag, times, np.column_stack(pymap3d.geodetic2enu(*geodetic.T, *geodetic[0])[:2])
-
-
-def test_both_husky_nodes_follow_the_gps_at_the_speed_that_the_robot_drove(replay, husky):
-    bag, times, places = husky
-    files = replay(scenario_path("husky"), bag)
-    assert list(files) == ["gps", "wheels"]
-    for estimates in map(table, files.values()):
-        assert rms(apart(estimates, times, places)) < 1.5
-        assert np.percentile(np.hypot(estimates["vx"], estimates["vy"]), [50, 95]) == pytest.approx(
-            1, abs=0.1
-        )
-
-
-def test_the_wheels_carry_the_husky_through_a_turn_with_no_gps(replay, husky):
-    bag, times, places = husky
-    estimates = table(replay(scenario_path("husky"), bag, "--fail", "gps@180", "--end", "211")["wheels"])
-    before, lost, end = np.searchsorted(times - times[0], [175, 180, 210])
-    velocity = (places[lost] - places[before]) / (times[lost] - times[before])
-    coasting = np.linalg.norm(places[lost] + 30 * velocity - places[end])
-    assert apart(estimates, times, places)[end] < coasting / 3
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@
     format: 3
     network: "husky"
     node: "imu"
-    design: "e6b1bedbf9f2e0a5"
+    design: "177a35bd501b5c51"
     method: "kalman"
     period: 0.1
     delay_rounds: 0
@@ -29,7 +29,7 @@
       rate: 30.0
       latency: 0.0
       gate: 5.0
-      spread: [0.015275252316519466]
+      spread: [0.011718930554164632]
     peer:
       imu:
         number: 2
@@ -56,7 +56,7 @@
       window: 10
       start_deviation: [10.0, 10.0, 1.8137993642342178, 10.0, 2.0, 0.7071067811865476, 0.7071067811865476, 10.0,
         10.0]
-      tolerance: [1.6, 1.6, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+      tolerance: [3.0, 3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
     known:
       name: ["imu", "gps", "wheels"]
       first_channel: [4, 0, 2]
@@ -65,6 +65,6 @@
       channels: [1, 2, 2]
       kind: ["polynomial", "polynomial", "polynomial", "polynomial", "polynomial"]
       noise: [0.011547005383792516, 1.0, 1.0, 0.03, 0.17]
-      drift_size: [0.01, 0.0, 0.0, 0.0, 0.0]
-      drift_time: [300.0, 1.0, 1.0, 1.0, 1.0]
+      drift_size: [0.002, 2.0, 2.0, 0.0, 0.0]
+      drift_time: [300.0, 20.0, 20.0, 1.0, 1.0]
       polynomial: ["1*yaw_rate", "1*x", "1*y", "1*speed", "1*yaw_rate"]

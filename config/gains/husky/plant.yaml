@@ -20,6 +20,9 @@
         noise: [1.0, 1.0]
         bias: [0.0, 0.0]
         rate: 2.5
+        reach: [0.0, 0.0]
+        drift_size: [2.0, 2.0]
+        drift_time: [20.0, 20.0]
         kind: ["polynomial", "polynomial"]
         scale: [1.0, 1.0]
       wheels:
@@ -37,7 +40,7 @@
         bias: [0.0]
         rate: 30.0
         reach: [0.0]
-        drift_size: [0.01]
+        drift_size: [0.002]
         drift_time: [300.0]
         kind: ["polynomial"]
         scale: [1.0]

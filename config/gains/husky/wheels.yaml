@@ -4,7 +4,7 @@
     format: 3
     network: "husky"
     node: "wheels"
-    design: "e6b1bedbf9f2e0a5"
+    design: "177a35bd501b5c51"
     method: "kalman"
     period: 0.1
     delay_rounds: 0
@@ -55,7 +55,7 @@
       window: 10
       start_deviation: [10.0, 10.0, 1.8137993642342178, 10.0, 2.0, 0.7071067811865476, 0.7071067811865476, 10.0,
         10.0]
-      tolerance: [1.6, 1.6, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+      tolerance: [3.0, 3.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
     known:
       name: ["wheels", "gps", "imu"]
       first_channel: [2, 0, 4]
@@ -64,6 +64,6 @@
       channels: [2, 2, 1]
       kind: ["polynomial", "polynomial", "polynomial", "polynomial", "polynomial"]
       noise: [0.03, 0.17, 1.0, 1.0, 0.011547005383792516]
-      drift_size: [0.0, 0.0, 0.0, 0.0, 0.01]
-      drift_time: [1.0, 1.0, 1.0, 1.0, 300.0]
+      drift_size: [0.0, 0.0, 2.0, 2.0, 0.002]
+      drift_time: [1.0, 1.0, 20.0, 20.0, 300.0]
       polynomial: ["1*speed", "1*yaw_rate", "1*x", "1*y", "1*yaw_rate"]

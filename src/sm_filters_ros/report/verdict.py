@@ -103,6 +103,7 @@ class _Run:
             or any(self._facts.get(why, {}).get(name) for why in ("frozen", "imprecise"))
         ]
         limited = [name for name, each in self._facts.get("ranges", {}).items() if each.get("reach")]
+        limited += self._facts.get("bearings", [])  # which are often out of view
         if self._facts.get("design", {}).get("warnings"):
             cause = "the sensors or the links do not suffice everywhere. See the warnings of `smf design`"
         elif silent := [name for name in silent if name not in (*left_out, *limited)]:
@@ -112,6 +113,11 @@ class _Run:
         elif self._facts.get("heading") and self.share("starting") > self.usual_start:
             cause = (
                 "the heading was not known at first. Drive a metre or two, set the pose, or add a `heading`"
+            )
+        elif self._facts.get("heading"):
+            cause = (
+                "readings were too few, or the heading was in doubt. Check the signs and units of the "
+                "wheels, gyro and compass, or add one"
             )
         elif "nis" in self._facts:
             cause = "readings were too few or coarse. Check sensors and links, or raise `design.tolerance`"

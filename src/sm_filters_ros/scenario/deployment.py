@@ -125,6 +125,7 @@ class Deployment:
             "axes": axes,
             "heading": YAW if model.turns else "",
             "anchors": anchors,
+            "bearings": [node.name for node in self.nodes if node.name in anchors and node.is_angle.any()],
             "datum": list(self.sensors[0].source.datum),
             "ranges": {node.name: facts for node in self.nodes if (facts := self._range_facts(node))},
             "rates": {node.name: node.calibration.rate for node in self.nodes},

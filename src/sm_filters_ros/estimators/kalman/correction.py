@@ -6,10 +6,11 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.estimators.kalman.consensus_fit import Fit
-from sm_filters_ros.estimators.kalman.dead_reckoning import Manoeuvres, Wander
+from sm_filters_ros.estimators.kalman.dead_reckoning import Manoeuvres
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.heading import point_along
 from sm_filters_ros.estimators.kalman.unicycle import POSITION
+from sm_filters_ros.estimators.kalman.wander import Wander
 
 _TOO_WIDE = 0.3  # the position's deviation over the distance to an anchor
 _NEGLIGIBLE = 0.05  # of a reading's variance
@@ -74,10 +75,12 @@ class Correction:
         weights = filters.records.weigh(now, tested, innovations * as_declared, scores)
         filters.readings.mark_used(taken)
         used = weights > 0
-        before = (belief.states[:, POSITION].copy(), filters.position_covariance) if self._wander else None
-        belief.correct(HP, HPH, np.where(used, innovations, 0.0), np.where(used, weights / variances, 0.0))
-        if self._wander and before:
-            self._wander.see(now, used, *before)
+        before, weights = belief.mean.copy(), np.where(used, weights / variances, 0.0)
+        belief.correct(HP, HPH, np.where(used, innovations, 0.0), weights)
+        if self._wander:
+            shift = belief.mean - before
+            residuals = innovations - (H @ shift[..., None])[..., 0]
+            self._wander.see(now, shift[:, POSITION], gradients[..., channels.axes], residuals, weights)
         self._rejected += counts * (taken ^ used)
         self._used += used
         self._scores += np.where(used, scores, 0.0)

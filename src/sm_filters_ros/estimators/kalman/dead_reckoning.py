@@ -1,7 +1,7 @@
 """How far a unicycle's filter follows its wheels and its gyro.
 
 Real vehicles start, stop and turn more sharply than they are declared to, and a reading of that must not be
-gated. Wheels also slip. Both are met by widening the covariance in the direction in doubt.
+gated: the covariance is widened to take it. But a wheel that leaps ahead of a rolling vehicle is spinning.
 """
 
 from __future__ import annotations
@@ -10,18 +10,16 @@ import numpy as np
 
 from sm_filters_ros.core.angles import to_the_left
 from sm_filters_ros.core.arrays import Array, Mask
-from sm_filters_ros.core.timing import rounds_in
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.unicycle import FORWARD, POSITION, SIZE, SPEED, VELOCITY, YAW, YAW_RATE
 
 _SHARP, _SUDDEN, _PLAUSIBLE = 4.0, 25.0, 9.0  # scores
 _ERRATIC = 0.75  # of a channel's recent readings that were sudden, beyond which it is no longer followed
 _SLIP_SEC = 1.3  # for which a wheel that has leapt ahead is doubted, if nothing shows that it is wrong
+_SHORTEST_SLIP_SEC, _LONGEST_SLIP_SEC = 0.45, 3.0
 _UNIFORM = 12**-0.5  # the deviation of a time that is anywhere in a period
 _ROLLING = 0.15  # m/s
 _WHEELS_AGAINST_GYRO = 100.0  # on the variance, since wheels skid in a turn
-_FORGETTING = 0.75  # with each correction of the position
-_ASTRAY = 14.0  # chi-squared of two degrees, which chance passes once in a thousand
 
 
 class Manoeuvres:
@@ -29,7 +27,6 @@ class Manoeuvres:
 
     def __init__(self, filters: Filters) -> None:
         self._filters, channels = filters, filters.channels
-        self._slip_rounds = rounds_in(_SLIP_SEC, filters.model.period_ns)
         on_wheels = (
             (channels.sensors[:, :, None] == channels.sensors[:, None]) & channels.is_speed[:, None]
         ).any(-1)
@@ -43,8 +40,10 @@ class Manoeuvres:
         """The readings of a wheel that has leapt ahead, until the estimate and the wheel meet again."""
         if not self._leaps.any():
             return np.zeros_like(tested)
-        borne_out = (now - self._leapt_at > self._slip_rounds) & (innovations**2 < _PLAUSIBLE * spreads)
-        self._leaps[tested & (borne_out | (np.abs(innovations) < self._leaps / 3))] = 0.0
+        seconds = (now - self._leapt_at) * self._filters.model.period
+        met = (seconds > _SHORTEST_SLIP_SEC) & (np.abs(innovations) < self._leaps / 3)
+        borne_out = (seconds > _SLIP_SEC) & (innovations**2 < _PLAUSIBLE * spreads)
+        self._leaps[tested & (met | borne_out | (seconds > _LONGEST_SLIP_SEC))] = 0.0
         return tested & (self._leaps > 0)
 
     def follow(
@@ -80,10 +79,8 @@ class Manoeuvres:
         """For a step of this deviation in a rate. That of a `jump` came at an unknown time in its period."""
         belief, dt = self._filters.belief, self._filters.model.period
         forward, speed = belief.mean[which, FORWARD], belief.mean[which, SPEED]
-        left, effects = (
-            to_the_left(forward),
-            np.zeros((3, SIZE)),
-        )  # at once, and by the time and half its square
+        left = to_the_left(forward)
+        effects = np.zeros((3, SIZE))  # at once, and by the time and half its square
         if of_speed:
             effects[0, SPEED], effects[0, VELOCITY], effects[1, POSITION] = 1.0, forward, forward
         else:
@@ -92,33 +89,3 @@ class Manoeuvres:
         belief.widen(which, now, age, size * effects, dt)
         if jump:
             belief.widen(which, now, age, jump * dt * _UNIFORM * effects[1:], dt)
-
-
-class Wander:
-    """Notices that the readings keep pulling the position one way, as when the wheels slip gently."""
-
-    def __init__(self, filters: Filters) -> None:
-        self._filters = filters
-        self._pull, self._expected = np.zeros((filters.count, 2)), np.zeros((filters.count, 2, 2))
-
-    def forget(self, which: Mask) -> None:
-        self._pull[which] = self._expected[which] = 0.0
-
-    def see(self, now: int, used: Mask, position: Array, covariance: Array) -> None:
-        """These are the position and its covariance before a correction by the `used` channels."""
-        filters, belief = self._filters, self._filters.belief
-        fixed = (used & filters.channels.sees_position).any(axis=1) & filters.knows_heading
-        after = filters.position_covariance
-        self._pull[fixed] = (_FORGETTING * self._pull + belief.mean[:, POSITION] - position)[fixed]
-        self._expected[fixed] = (_FORGETTING**2 * self._expected + covariance - after)[fixed]
-        floor = (1e-6 * self._expected.trace(0, 1, 2) + 1e-30)[:, None, None] * np.eye(2)
-        evidence = np.linalg.solve(np.nan_to_num(self._expected + floor), self._pull[..., None])[..., 0]
-        scores = (evidence * self._pull).sum(axis=1) / filters.records.variance_factor
-        for which in np.flatnonzero(fixed & (scores > _ASTRAY)).tolist():
-            offset, effects = after[which] @ evidence[which], np.zeros((2, 1, SIZE))
-            left = to_the_left(belief.mean[which, FORWARD])
-            turn = min(abs(offset @ left) / max(abs(belief.mean[which, SPEED]), 1.0), 0.2)  # over a second
-            effects[0, 0, POSITION], effects[1, 0, YAW], effects[1, 0, FORWARD] = offset, turn, turn * left
-            for each in effects:
-                belief.widen(which, now, np.inf, each, filters.model.period)
-            self._pull[which] = self._expected[which] = 0.0

@@ -34,6 +34,7 @@ class Filters:
         self.records = SensorRecords(model, channels)
         self.coverage = Coverage(known, channels, self.count)
         self.too_wide = np.zeros(self.count, dtype=bool)  # some reading waits for a point to linearise it at
+        self.crabwise = np.zeros(self.count, dtype=bool)  # it does not move the way that it seems to point
         self._can_vote = (
             channels.any_of_sensor(channels.sees_position) if self.positions else channels.sensors >= 0
         )

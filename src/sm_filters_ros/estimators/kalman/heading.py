@@ -28,3 +28,9 @@ def point_along(
     covariance = np.outer(turned, turned)
     covariance[: len(place), : len(place)] = belief.covariance[which, : len(place), : len(place)]
     belief.replace(filters, np.array(entries), np.array([[*place, yaw, *forward]]), covariance[None])
+
+
+def give_up_heading(belief: Belief, which: int) -> None:
+    """The motion then looks for it again, as at the start."""
+    entries = [YAW, *_ENTRIES[FORWARD]]
+    belief.covariance[which, entries, entries] += np.pi**2

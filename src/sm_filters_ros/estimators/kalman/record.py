@@ -69,6 +69,10 @@ class SensorRecords:
             _WILDEST * self.variance_factor[which] * self._leniency[which, channels]
         )
 
+    def suspend(self, which: int, channels: Mask) -> None:
+        self.condemn(which, channels)
+        self.suspended[which] |= channels
+
     def acquit(self, which: int, channels: Mask) -> None:
         self._misfit[which, channels], self._failures[which, channels] = 1.0, 0
         self._innovations[:, which] = np.nan
@@ -87,8 +91,7 @@ class SensorRecords:
         if fitting < contradicting + relapse:
             suspects = indirect & (suspects | ~failing)
         self.forget(which)
-        self.condemn(which, suspects)
-        self.suspended[which] = suspects
+        self.suspend(which, suspects)
 
     def fail(self, which: int, now: int, channels: Mask) -> None:
         self._failures[which] += channels

@@ -16,7 +16,7 @@ _INCONSISTENT_FACTOR = 1e4  # on the covariance, which then says nothing
 _SUSPICION_GROWTH, _LONGEST_SUSPICION_SEC = 4.0, 20.0
 _FARTHEST = 50.0  # m, or the size of the area if that is more
 _HEADING_TOLERANCE = 0.25  # rad
-_CARRIED_SEC = 3.0
+_SETTLING_SEC = 3.0
 
 
 class Trust:
@@ -84,7 +84,7 @@ class Trust:
             filters.partial | ~coverage.contradicted
         )
         self.inconsistent = (self.contradicted_round > lately) & ~(supported & filters.partial)
-        self.covered = supported & self._precise & self._heading_will_do(variances)
+        self.covered = supported & self._precise & self._heading_will_do(now, variances)
         self.trusted = self.covered & ~self.inconsistent
         seen = self.covered | (supported & ~self.inconsistent)
         self.last_seen[seen] = belief.states[seen][:, filters.positions]
@@ -94,16 +94,22 @@ class Trust:
         if not filters.model.turns:
             return False
         rolling = (filters.channels.is_speed & records.recent(now) & ~records.failing).any(axis=1)
-        self._heading_unknown_at[~filters.knows_heading] = now
-        since = np.maximum(self._heading_unknown_at, self._relocation.restarted_at)
-        return np.asarray(rolling & ((now - since) * filters.model.period > _CARRIED_SEC))
+        return rolling & self._has_settled(now)
 
-    def _heading_will_do(self, variances: Array) -> Mask | bool:
-        if not self._filters.model.turns:
+    def _has_settled(self, now: int) -> Mask:
+        """Its heading has stood for a while."""
+        self._heading_unknown_at[~self._filters.knows_heading] = now
+        since = np.maximum(self._heading_unknown_at, self._relocation.restarted_at)
+        return np.asarray((now - since) * self._filters.model.period > _SETTLING_SEC)
+
+    def _heading_will_do(self, now: int, variances: Array) -> Mask | bool:
+        """A first fit to a few bearings can be sure of itself, and wrong. Later ones soon show that."""
+        filters = self._filters
+        if not filters.model.turns:
             return True
-        return np.asarray(
-            variances[:, YAW] <= _HEADING_TOLERANCE**2 * np.where(self.covered, 1.0, _RELUCTANCE)
-        )
+        limits = _HEADING_TOLERANCE**2 * np.where(self.covered, 1.0, _RELUCTANCE)
+        settled = self._has_settled(now) | ~filters.channels.is_sighting.any(axis=1)
+        return np.asarray((variances[:, YAW] <= limits) & ~filters.crabwise & settled)
 
     def _suspect(self, now: int, voters: Mask) -> Mask:
         """With few ranges to check each other, a lie fits them all at some places. So doubt lingers."""

@@ -1,0 +1,103 @@
+"""Notices that dead reckoning leads a unicycle's filter away from the readings of its position.
+
+A filter with good wheels is sure of itself, so it would take a slip for noise in all those readings. Their
+residuals then point one way, as noise does not. If they keep pointing sideways, the heading is wrong.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sm_filters_ros.core.angles import to_the_left
+from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.estimators.kalman.filters import Filters
+from sm_filters_ros.estimators.kalman.heading import give_up_heading
+from sm_filters_ros.estimators.kalman.unicycle import FORWARD, POSITION, SIZE, SPEED, YAW
+
+_FORGETTING = 0.6  # with each correction of the position
+_ASTRAY, _STILL_ASTRAY = 14.0, 5.0  # chi-squared of two degrees. Chance passes the first once in a thousand.
+_ALERT_SEC = 1.0  # for which the second applies
+_USUAL_SEC, _DRIFT_SEC = 5.0, 1.0  # time constants of the readings' usual scatter, and of the drift
+_LEAST_DRIFT = 0.25  # m/s
+_CRABWISE = 0.45  # rad between the heading and the course
+_HOPELESS_SEC = 1.5  # of that, after which the heading is found afresh
+_MOST_TURN = 0.2  # rad that one offset casts on the heading
+
+
+class Wander:
+    """It sets `Filters.crabwise`, for those that do not move the way that they seem to point."""
+
+    def __init__(self, filters: Filters) -> None:
+        self._filters, count = filters, filters.count
+        self._pull, self._drift = np.zeros((2, count, 2))  # the second in m/s, forward and to the left
+        self._information, self._pull_covariance = np.zeros((2, count, 2, 2))
+        self._usual_factor, self._alert_until, self._crabwise_sec = np.zeros((3, count))
+        self._seen_at = 0
+
+    def forget(self, which: Mask | int) -> None:
+        self._forget_pull(which)
+        self._drift[which] = self._crabwise_sec[which] = self._alert_until[which] = 0.0
+        self._filters.crabwise[which] = False
+
+    def see(self, now: int, shift: Array, gradients: Array, residuals: Array, weights: Array) -> None:
+        """A correction has shifted the position. These are the gradients by it, and the residuals left."""
+        filters, period = self._filters, self._filters.model.period
+        elapsed, self._seen_at = max(now - self._seen_at, 0) * period, now
+        weights = weights * filters.channels.sees_position * filters.knows_heading[:, None]
+        fixed, weighted = weights.any(axis=1), np.nan_to_num(gradients * weights[..., None]).swapaxes(1, 2)
+        information, kept = weighted @ np.nan_to_num(gradients), np.where(fixed, _FORGETTING, 1.0)[:, None]
+        self._pull = kept * self._pull + (weighted @ np.nan_to_num(residuals)[..., None])[..., 0]
+        self._information = kept[..., None] * self._information + information
+        self._pull_covariance = kept[..., None] ** 2 * self._pull_covariance + information
+        change = np.maximum(filters.records.variance_factor, 1.0) - self._usual_factor
+        self._usual_factor += min(elapsed / _USUAL_SEC, 1.0) * change
+        scores = (_solve(self._pull_covariance, self._pull) * self._pull).sum(axis=1)
+        limits = np.where(now < self._alert_until, _STILL_ASTRAY, _ASTRAY) * np.maximum(
+            self._usual_factor, 1.0
+        )
+        self._drift *= np.exp(-elapsed / _DRIFT_SEC)
+        for which in np.flatnonzero(fixed & (scores > limits)).tolist():
+            self._make_room(which, now, _solve(self._information[which], self._pull[which]))
+        if (alert := now < self._alert_until).any() or self._drift.any():
+            forward = filters.belief.mean[:, FORWARD]
+            in_body = np.column_stack(
+                [(axis * shift).sum(axis=1) for axis in (forward, to_the_left(forward))]
+            )
+            self._drift[alert] += in_body[alert] / _DRIFT_SEC
+            self._judge_heading(elapsed)
+
+    def _make_room(self, which: int, now: int, offset: Array) -> None:
+        belief, period = self._filters.belief, self._filters.model.period
+        forward, effects = belief.mean[which, FORWARD], np.zeros((2, 1, SIZE))
+        left, speed = to_the_left(forward), abs(float(belief.mean[which, SPEED]))
+        turn = min(abs(float(offset @ left)) / max(speed, 1.0), _MOST_TURN)  # over a second
+        effects[0, 0, POSITION], effects[1, 0, YAW], effects[1, 0, FORWARD] = offset, turn, turn * left
+        for each in effects:
+            belief.widen(which, now, np.inf, each, period)
+        self._alert_until[which] = now + _ALERT_SEC / period
+        self._forget_pull(which)
+
+    def _judge_heading(self, elapsed: float) -> None:
+        filters, (ahead, sideways) = self._filters, self._drift.T
+        speed = filters.belief.mean[:, SPEED]
+        onward = np.where(
+            np.abs(speed) > _LEAST_DRIFT, (speed + ahead) * np.sign(speed), np.abs(speed + ahead)
+        )
+        astray = (np.abs(np.arctan2(sideways, onward)) > _CRABWISE) & (
+            np.hypot(ahead, sideways) > _LEAST_DRIFT
+        )
+        self._crabwise_sec = np.maximum(self._crabwise_sec + np.where(astray, elapsed, -elapsed / 2), 0.0)
+        filters.crabwise = self._crabwise_sec > 0
+        for which in np.flatnonzero(self._crabwise_sec > _HOPELESS_SEC).tolist():
+            give_up_heading(filters.belief, which)
+            filters.records.suspend(which, filters.channels.is_compass[which])
+            self._drift[which], self._crabwise_sec[which] = 0.0, _HOPELESS_SEC / 2
+
+    def _forget_pull(self, which: Mask | int) -> None:
+        self._pull[which] = self._information[which] = self._pull_covariance[which] = 0.0
+
+
+def _solve(matrix: Array, vector: Array) -> Array:
+    """A direction that the readings hardly see gets nothing."""
+    floor = (1e-2 * matrix.trace(0, -2, -1) + 1e-30)[..., None, None] * np.eye(2)
+    return np.asarray(np.linalg.solve(matrix + floor, vector[..., None])[..., 0])

@@ -1,0 +1,82 @@
+# Gains of camera, written by `smf design`. Matrices are flat and row-major.
+/**/camera:
+  ros__parameters:
+    format: 3
+    network: "robot"
+    node: "camera"
+    design: "ff68a09a30863469"
+    method: "kalman"
+    period: 0.02
+    delay_rounds: 0
+    hears: ["tag", "mast"]
+    states: ["x", "y", "yaw", "speed", "yaw_rate"]
+    hidden: ["cos_yaw", "sin_yaw", "world_vx", "world_vy"]
+    origin: [5.0, 4.0, 0.0, 0.0, 0.0]
+    outputs: ["x", "y"]
+    region:
+      radius: 0.0
+    sensor:
+      kind: "measures"
+      channels: ["bearing", "yaw"]
+      bias: [0.0, 0.0]
+      is_range: [false, false]
+      shift: [0.0, 0.0]
+      rate: 50.0
+      latency: 0.0
+      gate: 5.0
+      spread: [0.02, 0.05]
+    peer:
+      camera:
+        number: 1
+        channels: ["bearing", "yaw"]
+      tag:
+        number: 0
+        channels: ["range", "x", "y", "range_difference"]
+      mast:
+        number: 2
+        channels: ["bearing"]
+    frame: "map"
+    child_frame: "base_link"
+    odometry: ["x", "y", "", "", "", ""]
+    odom_frame: "odom"
+    odom_topic: "/odom"
+    plant:
+      disturbances: ["w_speed", "w_yaw_rate"]
+      drift: ["1*world_vx", "1*world_vy", "1*yaw_rate", "1*w_speed", "2*w_yaw_rate"]
+      diffusion: ["0.02", "0", "0", "0", "0", "0", "0.02", "0", "0", "0"]
+      discrete: false
+      outputs: ["5 + 1*x", "4 + 1*y"]
+      axes: ["x", "y"]
+      area: [-5.0, 5.0, -4.0, 4.0]
+    filter:
+      whole_site: true
+      observed: ["x", "y", "speed", "yaw_rate", "cos_yaw", "sin_yaw"]
+      window: 12
+      start_deviation: [10.0, 10.0, 1.8137993642342178, 10.0, 2.0, 0.7071067811865476, 0.7071067811865476, 10.0,
+        10.0]
+      tolerance: [0.45, 0.45, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+    known:
+      name: ["camera", "mast", "tag", "wheels", "imu"]
+      first_channel: [4, 6, 0, 7, 9]
+      rate: [50.0, 50.0, 50.0, 50.0, 50.0]
+      gate: [5.0, 5.0, 5.0, 5.0, 5.0]
+      channels: [2, 1, 4, 2, 1]
+      kind: ["bearing", "heading", "bearing", "range", "polynomial", "polynomial", "range_difference", "polynomial",
+        "polynomial", "polynomial"]
+      noise: [0.02, 0.05, 0.02, 0.09803921568627451, 0.2, 0.2, 0.1, 0.030612244897959183, 0.045454545454545456,
+        0.01]
+      drift_size: [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.01]
+      drift_time: [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 100.0]
+      polynomial: ["5 - 0.2*cos_yaw + 1*x", "4 - 0.2*sin_yaw + 1*y", "1*speed", "1*yaw_rate", "1*yaw_rate"]
+      range:
+        anchor: [-5.0, -4.0]
+        height: [1.0]
+        reach: [0.0]
+        mount: [0.3, 0.1]
+      range_difference:
+        anchor: [5.0, -4.0]
+        reference: [-5.0, 4.0]
+        height: [0.0]
+      bearing:
+        anchor: [5.0, 4.0, 0.0, -6.0]
+        facing: [0.0, 0.0, 0.070737201667703, 0.997494986604054]
