@@ -190,8 +190,9 @@ def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tm
     assert (last["received.anchor1"] - first["received.anchor1"]) / (last["rounds"] - first["rounds"]) < 0.9
 
     # The usual error depends on where the trolley is, so it comes from the same run with loss alone.
-    block = PlantSimulator(deployment.plant_parameters, seed=0).block(len(truth) + round(120 / PERIOD))
-    offset = np.abs(block.truth[:, 0, :2] - truth[0, 1:]).sum(axis=1).argmin()
+    longer = PlantSimulator(deployment.plant_parameters, seed=0).block(round(120 / PERIOD))
+    offset = np.abs(longer.truth[:, 0, :2] - truth[0, 1:]).sum(axis=1).argmin()
+    block = PlantSimulator(deployment.plant_parameters, seed=0).block(offset + len(truth) + 20)
     times = truth[0, 0] + PERIOD * (np.arange(len(block.truth)) - offset + 1)
     twins = [
         Network(deployment.nodes, 0, Faults(loss=LOSS), seed).run(block).values[:, :, 0, :2]

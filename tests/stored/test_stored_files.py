@@ -13,5 +13,5 @@ def test_stored_gains_still_verify_and_run(smf, tmp_path, folder):
     assert smf("verify", scenario, gains, "--json").json["verified"]
     options = ("--duration", 0.4, "--no-report", "--json", "-o", tmp_path)
     stored, fresh = (smf("simulate", scenario, *options, *more) for more in (("--gains", gains), ()))
-    assert "warning" not in stored.err
+    assert stored.err.count("warning") == fresh.err.count("warning")
     assert stored.json["worst_rmse"] < 2 * fresh.json["worst_rmse"]

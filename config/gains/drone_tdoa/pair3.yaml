@@ -4,7 +4,7 @@
     format: 3
     network: "drone_tdoa"
     node: "pair3"
-    design: "cf0557f5c9f3646a"
+    design: "cf8a596391681e78"
     method: "kalman"
     period: 0.04
     delay_rounds: 0

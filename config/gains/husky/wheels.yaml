@@ -4,7 +4,7 @@
     format: 3
     network: "husky"
     node: "wheels"
-    design: "177a35bd501b5c51"
+    design: "f47672a172f7a17a"
     method: "kalman"
     period: 0.1
     delay_rounds: 0

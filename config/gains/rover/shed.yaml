@@ -4,7 +4,7 @@
     format: 3
     network: "rover"
     node: "shed"
-    design: "3b44e5b056a91d00"
+    design: "65ee5f6beb2e8f6c"
     method: "kalman"
     period: 0.05
     delay_rounds: 0

@@ -50,7 +50,7 @@ def gain_entries(gains: NodeGains) -> dict[str, Any]:
             "latency": calibration.latency,
             "gate": calibration.gate,
             "spread": calibration.spread,
-            "scale": calibration.scale if (calibration.scale != 1).any() else (),
+            **({"scale": calibration.scale} if (calibration.scale != 1).any() else {}),
         },
         "peer": {
             peer.name: {"number": peer.number, "channels": peer.channels}

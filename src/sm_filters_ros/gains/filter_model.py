@@ -94,9 +94,15 @@ def filter_entries(model: FilterModel) -> dict[str, Any]:
                 for key in ("noise", "drift_size", "drift_time")
             },
             POLYNOMIAL: [repr(each.ideal.expression) for each in channels if each.ideal.kind == POLYNOMIAL],
+            "range": {
+                "anchor": [],
+                "height": [],
+                "reach": [],
+            },  # the design's digest counts these, even if empty
             **{
-                kind: _columns([each.ideal for each in channels if each.ideal.kind == kind])
+                kind: _columns(ideals)
                 for kind in GEOMETRIC
+                if (ideals := [each.ideal for each in channels if each.ideal.kind == kind])
             },
         },
     }
@@ -104,9 +110,7 @@ def filter_entries(model: FilterModel) -> dict[str, Any]:
 
 def _columns(ideals: Sequence[Ideal]) -> dict[str, list[float]]:
     """Their keys. `mount` is left out if none has one."""
-    columns = {
-        key: [value for each in ideals for value in each.keys[key]] for one in ideals[:1] for key in one.keys
-    }
+    columns = {key: [value for each in ideals for value in each.keys[key]] for key in ideals[0].keys}
     return {key: column for key, column in columns.items() if key != "mount" or any(column)}
 
 

@@ -4,7 +4,7 @@
     format: 3
     network: "robot"
     node: "mast"
-    design: "ff68a09a30863469"
+    design: "80bd9620b49bf3ec"
     method: "kalman"
     period: 0.02
     delay_rounds: 0
