@@ -32,7 +32,7 @@ setup(
     python_requires=">=3.10",
     package_dir={"": "src"},
     packages=find_packages("src"),
-    package_data={"": ["py.typed", "*.css", "*.html", "*.j2", "*.js"]},
+    package_data={"": ["py.typed", "templates/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -53,6 +53,8 @@ setup(
         "rich>=13",
         "pillow>=10.1",
         "jinja2>=3.0",
+        "plotly>=5.18",
+        "ruamel.yaml>=0.18",
         "rosbags>=0.10.11",
         "mcap>=1.2",
         "numba>=0.60",

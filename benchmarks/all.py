@@ -8,7 +8,16 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("accuracy", "one_process", "long_table", "differentiator", "design", "large_site", "ros_cost")
+BENCHMARKS = (
+    "accuracy",
+    "calibration",
+    "one_process",
+    "long_table",
+    "differentiator",
+    "design",
+    "large_site",
+    "ros_cost",
+)
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import yaml
@@ -80,6 +82,11 @@ def smf(*arguments: object) -> tuple[float, float]:
     ]
     seconds, peak = subprocess.check_output(command, env=environment).split()
     return float(seconds), float(peak)
+
+
+def smf_json(*arguments: object) -> dict[str, Any]:
+    command = [sys.executable, "-m", "sm_filters_ros", *map(str, arguments), "--json"]
+    return dict(json.loads(subprocess.check_output(command, stderr=subprocess.DEVNULL)))
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

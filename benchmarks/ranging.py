@@ -62,9 +62,9 @@ class Flight:
     truth: Array  # rows of time and position
 
     @staticmethod
-    def recorded(name: str | Path, folder: Path, method: str = "") -> Flight:
+    def recorded(name: str | Path, folder: Path, method: str = "", log: Path | None = None) -> Flight:
         scenario, deployment = designed(name, method)
-        blocks = list(LogSource(folder / "ranges.csv", deployment).blocks())
+        blocks = list(LogSource(log or folder / "ranges.csv", deployment).blocks())
         parts = zip(*((each.readings, each.lead_ns, each.inputs) for each in blocks), strict=True)
         block = Block(blocks[0].first_round, *map(np.concatenate, parts))
         truth = np.genfromtxt(folder / "truth.csv", delimiter=",", skip_header=1)

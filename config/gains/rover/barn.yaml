@@ -58,6 +58,7 @@
       start_deviation: [16.0, 16.0, 1.8137993642342178, 10.0, 2.0, 0.7071067811865476, 0.7071067811865476, 10.0,
         10.0]
       tolerance: [0.45, 0.45, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+      common_bias: 0.1
     known:
       name: ["barn", "wheels", "shed", "well", "gyro", "gate"]
       first_channel: [2, 4, 1, 3, 6, 0]

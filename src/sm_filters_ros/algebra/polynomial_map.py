@@ -13,7 +13,13 @@ from sm_filters_ros.core.arrays import Array, Integers
 
 def monomials(exponents: Integers, point: Array) -> Array:
     """Each row of `exponents` evaluated at `point`, which may have leading axes."""
-    return np.multiply.reduce(point[..., None, :] ** exponents, axis=-1)
+    if point.size <= 64 * point.shape[-1]:
+        return np.multiply.reduce(point[..., None, :] ** exponents, axis=-1)
+    # For many points it pays to loop over the factors, and so to skip every power of 0.
+    terms = np.ones((len(exponents), *point.shape[:-1]))
+    for term, variable in zip(*np.nonzero(exponents), strict=True):
+        terms[term] *= point[..., variable] ** int(exponents[term, variable])
+    return np.moveaxis(terms, 0, -1)
 
 
 @dataclass(frozen=True)
@@ -45,10 +51,4 @@ class PolynomialMap:
         return PolynomialMap(terms, slopes.reshape(-1, len(terms)))
 
     def __call__(self, point: Array) -> Array:
-        if point.size <= 64 * point.shape[-1]:
-            return monomials(self.exponents, point) @ self.coefficients.T
-        # For many points it pays to loop over the factors, and so to skip every power of 0.
-        terms = np.ones((len(self.exponents), *point.shape[:-1]))
-        for term, variable in zip(*np.nonzero(self.exponents), strict=True):
-            terms[term] *= point[..., variable] ** int(self.exponents[term, variable])
-        return np.moveaxis(terms, 0, -1) @ self.coefficients.T
+        return monomials(self.exponents, point) @ self.coefficients.T

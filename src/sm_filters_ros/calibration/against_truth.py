@@ -62,8 +62,12 @@ def calibrate(scenario: Scenario, chunks: Iterable[Mapping[str, Samples]], truth
     result: dict[str, Any] = {}
     for name, _, channel, _, residuals in plans:
         if residuals.seen >= _FEWEST:
-            bias = float(np.median(residuals.kept))
-            noise = _DEVIATIONS_PER_MAD * float(np.median(np.abs(residuals.kept - bias)))
+            errors = residuals.kept
+            if channel.ideal.is_angle:  # they may lie on both sides of pi
+                centre = np.angle(np.exp(1j * errors).sum())
+                errors = centre + wrapped(errors - centre)
+            bias = float(np.median(errors))
+            noise = _DEVIATIONS_PER_MAD * float(np.median(np.abs(errors - bias)))
             figures = {"bias": bias, "noise": noise, "readings": residuals.seen}
             result.setdefault(name, {})[channel.name] = figures
     return result

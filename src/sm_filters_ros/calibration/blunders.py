@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,19 +17,28 @@ _SIMPLER = 2.0  # times the least misfit, within which the simpler explanation i
 _MOST_SUSPECTS = 12  # anchors that are tried one by one, and in pairs
 
 
+class Blunder(NamedTuple):
+    diagnosis: str
+    advice: str
+    sensors: tuple[str, ...]
+    factor: float = 1.0  # that mends their unit
+    swapped: bool = False
+
+
 def range_blunder(facts: Mapping[str, Any]) -> str:
     """A sentence with the cause and the fix, from a run's facts. Empty if no one mistake explains it."""
-    ranges = _Ranges(facts)
-    misfit = ranges.misfit(ranges.raw)
-    if not np.isfinite(misfit):
-        return ""
-    trials = [(ranges.misfit(readings, spare), text) for readings, spare, text in ranges.corrections()]
-    least = min(left for left, _ in trials)
-    return next((text for left, text in trials if left <= min(_EXPLAINED * misfit, _SIMPLER * least)), "")
+    sensors = facts.get("ranges", {})
+    rows = [
+        [row[name][each["channel"]] if name in row else None for name, each in sensors.items()]
+        for row in facts.get("readings", ())
+    ]
+    found = RangeSnapshots(facts, np.array(rows, dtype=float).reshape(len(rows), len(sensors))).blunder()
+    return f"{found.diagnosis} {found.advice}" if found else ""
 
 
-class _Ranges:
-    def __init__(self, facts: Mapping[str, Any]) -> None:
+class RangeSnapshots:
+    def __init__(self, facts: Mapping[str, Any], raw: Array) -> None:
+        """`raw` has a row for each instant, and a column for each of the facts' `ranges`."""
         self._sensors = sensors = facts.get("ranges", {})
         self._names = list(sensors)
         self._anchors = np.array([facts["anchors"][name] for name in sensors] or np.empty((0, 1)))
@@ -37,14 +46,20 @@ class _Ranges:
         self._bias, self._height = (
             np.array([s[key] for s in sensors.values()]) for key in ("bias", "height")
         )
-        rows = [
-            [row[name][each["channel"]] if name in row else None for name, each in sensors.items()]
-            for row in facts.get("readings", ())
-        ]
-        self.raw = np.array(rows, dtype=float).reshape(len(rows), len(sensors))
+        self.raw = raw.copy()
         self.raw[~(self.raw > 0)] = np.nan
         sizes = np.sqrt(np.nansum(self._residuals(self.raw, 0) ** 2, axis=1))
         self.raw = self.raw[sizes >= np.mean(sizes) / 2] if len(sizes) else self.raw  # where it went wrong
+
+    def blunder(self) -> Blunder | None:
+        misfit = self.misfit(self.raw)
+        if not np.isfinite(misfit):
+            return None
+        trials = [(self.misfit(readings, spare), found) for readings, spare, found in self._corrections()]
+        least = min(left for left, _ in trials)
+        return next(
+            (found for left, found in trials if left <= min(_EXPLAINED * misfit, _SIMPLER * least)), None
+        )
 
     def misfit(self, raw: Array, spare: int = 0) -> float:
         """The usual RMS residual in metres, over the snapshots that have `spare` more ranges than needed."""
@@ -54,8 +69,8 @@ class _Ranges:
             float(np.median(np.sqrt(np.nanmean(squares, axis=1)))) if 2 * len(squares) > len(raw) else np.inf
         )
 
-    def corrections(self) -> Iterator[tuple[Array, int, str]]:
-        """The readings with one mistake undone, the spare ranges that it takes to tell, and the sentence."""
+    def _corrections(self) -> Iterator[tuple[Array, int, Blunder]]:
+        """The readings with one mistake undone, the spare ranges that it takes to tell, and the mistake."""
         names, indices = self._names, np.arange(len(self._names))
         blame = np.nansum(np.abs(self._residuals(self.raw, 0)), axis=0)
         suspects = np.sort(np.argsort(-blame)[:_MOST_SUSPECTS])
@@ -67,7 +82,7 @@ class _Ranges:
                 yield (
                     self.raw * np.where(np.isin(indices, which), factor, 1),
                     0,
-                    f"{who} seem to be in {unit}. {fix}",
+                    Blunder(f"{who} seem to be in {unit}.", fix, tuple(names[i] for i in which), factor),
                 )
         for pair in itertools.combinations(suspects, 2):
             order, (one, other) = indices.copy(), (names[i] for i in pair)
@@ -75,12 +90,21 @@ class _Ranges:
             yield (
                 self.raw[:, order],
                 0,
-                f"{one} and {other} seem to be swapped. Exchange their anchors or sources.",
+                Blunder(
+                    f"{one} and {other} seem to be swapped.",
+                    "Exchange their anchors or sources.",
+                    (one, other),
+                    swapped=True,
+                ),
             )
         for group in (*itertools.combinations(suspects, 1), *itertools.combinations(suspects, 2)):
             text = f"the ranges fit without {listed(names[i] for i in group)}."
             fix = f"Check the position, bias and line of sight of {'each' if group[1:] else 'it'}."
-            yield np.where(np.isin(indices, group), np.nan, self.raw), 1, f"{text} {fix}"
+            yield (
+                np.where(np.isin(indices, group), np.nan, self.raw),
+                1,
+                Blunder(text, fix, tuple(names[i] for i in group)),
+            )
 
     def _residuals(self, raw: Array, spare: int) -> Array:
         """Against each snapshot's least-squares position, which is linear with |p|^2 as one more unknown."""

@@ -1,24 +1,40 @@
 """`smf init`."""
 
 import shlex
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sm_filters_ros.cli import options
+from sm_filters_ros.cli import options, terminal
 from sm_filters_ros.core.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from sm_filters_ros.recordings.log import LogOptions
+    from sm_filters_ros.scenario.site import Site
 
 
 def init(
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The YAML file to write.")] = Path(
         "scenario.yaml"
     ),
+    more_logs: Annotated[
+        list[Path] | None, typer.Argument(metavar="[LOG...]", help="Further logs, after --from.")
+    ] = None,
     template: Annotated[
         str | None, typer.Option(help="The bundled scenario to start from. By default trolley.")
     ] = None,
     anchors: Annotated[
         Path | None, typer.Option(help="A CSV file of anchors: x, y and perhaps z and a name, in metres.")
+    ] = None,
+    logs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="LOG",
+            help="A drive among the anchors: find its sources, and calibrate from it.",
+        ),
     ] = None,
     radio_range: Annotated[
         float | None, typer.Option(help="Anchors this close, in metres, hear each other.")
@@ -27,16 +43,21 @@ def init(
         float | None, typer.Option(help="The vehicle's tag stays at this z: track it in 2-D.")
     ] = None,
     method: Annotated[
-        str | None, typer.Option(help="Such as kalman. By default the template's, or tracking for --anchors.")
+        str | None,
+        typer.Option(
+            help="Such as kalman. By default the template's, tracking for --anchors, or what suits the log."
+        ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace SCENARIO if it exists.")] = False,
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
     delimiter: options.Delimiter = None,
+    time_column: options.TimeColumn = None,
+    time_unit: options.TimeUnit = None,
 ) -> None:
-    """Write a commented scenario, from a template or from the positions of your anchors.
+    """Write a commented scenario, from a template or from your anchors and a drive.
 
-    Example: smf init site.yaml --anchors anchors.csv --radio-range 12
+    Example: smf init site.yaml --anchors anchors.csv --from drive.csv
     """
     from sm_filters_ros.core.bundled import config_folder, scenario_path
     from sm_filters_ros.core.files import whole_file
@@ -46,6 +67,15 @@ def init(
     from sm_filters_ros.scenario.file import load_scenario
     from sm_filters_ros.scenario.site import Site, with_method, with_schema
 
+    if logs and scenario.suffix.lower() not in (".yaml", ".yml") and scenario.exists():
+        scenario, logs = Path("scenario.yaml"), [*logs, scenario]
+    if more_logs and not logs:
+        raise InputError(f"{more_logs[0]} is one argument too many. Put --from before the logs.")
+    if logs and not anchors:
+        raise InputError(
+            "--from needs the anchors' positions. Add --anchors CSV, or use `smf calibrate` on a scenario."
+        )
+    logs, hint = [*(logs or ()), *(more_logs or ())], f"simulate {shlex.quote(str(scenario))}"
     if scenario.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(
             f"{scenario} is the file to write, so end it in .yaml. Name what to start from "
@@ -65,8 +95,14 @@ def init(
         raise InputError("--template and --anchors are two ways to start. Give one of them.")
     else:
         reading = LogOptions(encoding=encoding, decimal=decimal, delimiter=delimiter)
-        site = Site(read_anchors(anchors, reading, _warn), radio_range, tag_height, _warn)
+        site = Site(
+            read_anchors(anchors, reading, terminal.warn), radio_range, tag_height, terminal.warn, bool(logs)
+        )
         text = site.scenario_text(scenario.stem, method or "tracking")
+        if logs:
+            reading = replace(reading, time_column=time_column, time_unit=time_unit)
+            text = _from_logs(site, scenario.stem, logs, reading, method)
+            hint = shlex.join(["replay", *map(str, (scenario, *logs))])
 
     with whole_file(scenario) as partial:
         partial.write_text(with_schema(text, config_folder()), encoding="utf-8")
@@ -76,8 +112,19 @@ def init(
         except InputError as error:
             cause = str(error).removeprefix(str(partial)).partition(": ")[2]
             raise InputError(f"--method {method} does not suit this scenario: {cause}") from None
-    typer.echo(f"Wrote {scenario}. Check its figures, then: smf simulate {shlex.quote(str(scenario))} -o out")
+    typer.echo(f"Wrote {scenario}. Check its figures, then: smf {hint} -o out")
 
 
-def _warn(text: str) -> None:
-    typer.echo(f"warning: {text}", err=True)
+def _from_logs(site: "Site", name: str, logs: list[Path], reading: "LogOptions", method: str | None) -> str:
+    from sm_filters_ros.calibration.first_scenario import first_scenario
+    from sm_filters_ros.report.calibration import summary_text
+
+    with terminal.progress() as progress:
+        result, reason = first_scenario(site, name, logs, reading, method, terminal.warn, progress)
+    for warning in result.warnings:
+        terminal.warn(warning)
+    scenario = result.problem.scenario
+    typer.echo(f"{summary_text(result)}\nThe period is {scenario.period:g} s.")
+    if reason:
+        typer.echo(f"The method is {scenario.design.method}, since {reason}.")
+    return result.text.text

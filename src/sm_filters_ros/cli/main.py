@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from sm_filters_ros import __version__
-from sm_filters_ros.cli import design, differentiate, init, inspect, replay, report, run, simulate
+from sm_filters_ros.cli import calibrate, design, differentiate, init, inspect, replay, report, run, simulate
 from sm_filters_ros.core.errors import SmfError
 from sm_filters_ros.core.hangup import on_hangup
 
@@ -24,6 +24,7 @@ for command in (
     simulate.simulate,
     run.run,
     inspect.inspect,
+    calibrate.calibrate,
     replay.replay,
     report.report,
     differentiate.differentiate,

@@ -7,6 +7,9 @@ import typer
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario's YAML file.")]
 LogFile = Annotated[Path, typer.Argument(metavar="LOG", help="A CSV file, a rosbag2 or a ROS 1 bag.")]
+Logs = Annotated[
+    list[Path], typer.Argument(metavar="LOG...", help="CSV files or bags, which are merged by stamp.")
+]
 OutputFolder = Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else, on stdout.")]
 

@@ -15,9 +15,7 @@ from sm_filters_ros.core.errors import InputError
 
 def replay(
     scenario: options.ScenarioFile,
-    logs: Annotated[
-        list[Path], typer.Argument(metavar="LOG...", help="CSV files or bags, which are merged by stamp.")
-    ],
+    logs: options.Logs,
     output: options.OutputFolder = Path("out"),
     gains: options.Gains = None,
     truth: options.Truth = None,

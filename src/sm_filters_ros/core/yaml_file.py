@@ -42,10 +42,7 @@ class Document:
 
 
 def read_yaml(path: Path, *, max_bytes: int = limits.FILE_BYTES, max_values: int = limits.VALUES) -> Document:
-    text = read_text(path, max_bytes=max_bytes).replace("\N{NO-BREAK SPACE}", " ")
-    text = re.sub(r"(?m)^```\w*$", "", text)  # the fence of a block copied from Markdown
-    text = _without_tabs(path, text)
-    builder = _Builder(path, yaml.parse(text, Loader=_LOADER), max_values)
+    builder = _Builder(path, yaml.parse(yaml_text(path, max_bytes), Loader=_LOADER), max_values)
     try:
         return Document(path, builder.document(), builder.lines)
     except yaml.MarkedYAMLError as error:
@@ -57,6 +54,12 @@ def read_yaml(path: Path, *, max_bytes: int = limits.FILE_BYTES, max_values: int
         raise InputError(f"{path}:{line}: not valid YAML: {error.problem}. {advice}") from None
     except yaml.YAMLError:
         raise InputError(f"{path}: holds control characters. Save it as plain text.") from None
+
+
+def yaml_text(path: Path, max_bytes: int = limits.FILE_BYTES) -> str:
+    """With what editors and copying add taken out."""
+    text = read_text(path, max_bytes=max_bytes).replace("\N{NO-BREAK SPACE}", " ")
+    return _without_tabs(path, re.sub(r"(?m)^```\w*$", "", text))  # the fence of a block from Markdown
 
 
 def _without_tabs(path: Path, text: str) -> str:

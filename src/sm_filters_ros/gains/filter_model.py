@@ -62,6 +62,7 @@ class FilterModel:
     window: int  # rounds, after which a reading is too old to use or to relay
     start_deviation: Array  # of each state, for a filter that knows nothing
     tolerance: Array  # the estimate is trusted while sum (deviation / tolerance)^2 <= 1; 0 leaves a state out
+    common_bias: float = 0.0  # the deviation of an error that all ranges share, if that is to be estimated
 
 
 def filter_entries(model: FilterModel) -> dict[str, Any]:
@@ -81,7 +82,8 @@ def filter_entries(model: FilterModel) -> dict[str, Any]:
         "filter": {
             key: getattr(model, key)
             for key in ("whole_site", "observed", "window", "start_deviation", "tolerance")
-        },
+        }
+        | ({"common_bias": model.common_bias} if model.common_bias else {}),
         "known": {
             **{
                 key: [getattr(each, key) for each in sensors]
@@ -147,6 +149,7 @@ def parse_filter(values: Parameters) -> FilterModel:
         window,
         _sizes(values, "filter.start_deviation", size + len(hidden), positive=True),
         _sizes(values, "filter.tolerance", size + len(hidden)),
+        values.get("filter.common_bias", float, 0.0),
     )
 
 

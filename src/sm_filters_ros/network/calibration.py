@@ -8,7 +8,10 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.sensors.kind import SPEED, YAW_RATE
 from sm_filters_ros.sources.binning import floors, usable
+
+_WHEELS = (SPEED, YAW_RATE)
 
 
 class Calibrations:
@@ -21,6 +24,10 @@ class Calibrations:
             own = (i, 0, slice(len(each.bias)))
             self._bias[own], self._shift[own], ranges[own] = each.bias, each.shift, each.is_range
             self._scale[own] = each.scale
+        self._wheels = np.array([each.calibration.request.channels == _WHEELS for each in nodes])[
+            :, None, None
+        ]
+        self._biased_wheels = bool((self._wheels * self._bias).any())
         self._floors, self._powers = floors(ranges > 0), 1 + ranges * (nodes[0].filter is None)
 
     def apply(self, raw: Array) -> Array:
@@ -28,4 +35,7 @@ class Calibrations:
         return self.apply_to_usable(usable(raw, self._floors))
 
     def apply_to_usable(self, raw: Array) -> Array:
-        return ((raw - self._bias) / self._scale) ** self._powers - self._shift
+        bias = self._bias
+        if self._biased_wheels:  # they have no bias while they stand still
+            bias = bias * ~(self._wheels & (raw[..., :2] == 0).all(axis=-1, keepdims=True))
+        return ((raw - bias) / self._scale) ** self._powers - self._shift

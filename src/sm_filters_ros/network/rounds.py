@@ -14,7 +14,7 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.estimators.kalman.unicycle import YAW, knows_heading
+from sm_filters_ros.estimators.kalman.wheeled.unicycle import YAW, knows_heading
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.node_filters import NodeFilters
 from sm_filters_ros.network.share_layout import ShareLayout, padded

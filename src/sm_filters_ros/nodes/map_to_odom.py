@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.estimators.kalman.unicycle import YAW
+from sm_filters_ros.estimators.kalman.wheeled.unicycle import YAW
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.odom_correction import OdomCorrection, Pose
 from sm_filters_ros.nodes.runtime import SmfNode

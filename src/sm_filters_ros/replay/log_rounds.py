@@ -80,6 +80,16 @@ class LogRounds:
             yield from self._finish_lap()
 
     @property
+    def rates(self) -> dict[str, float]:
+        """Of each sensor's latest samples, leaving out its silences."""
+        usual = {
+            name: steps[steps <= 3 * np.percentile(steps, 80)]
+            for name, steps in self._steps.items()
+            if len(steps) >= 5
+        }
+        return {name: SECOND / max(float(steps.mean()), 1) for name, steps in usual.items()}
+
+    @property
     def warnings(self) -> list[str]:
         notes = [f"{name} has no usable sample in the log." for name in self._names if name not in self.used]
         notes += [
@@ -87,12 +97,11 @@ class LogRounds:
             for name, count in self._dropped.items()
             if count
         ]
+        measured = self.rates
         rates = {
-            node.name: rate
+            node.name: measured[node.name]
             for node in self._nodes
-            if len(steps := self._steps.get(node.name, np.empty(0))) >= 5
-            and 3 * (rate := SECOND / max(np.median(steps), 1))
-            < min(node.calibration.rate, 1 / node.model.period)
+            if 3 * measured.get(node.name, math.inf) < min(node.calibration.rate, 1 / node.model.period)
         }
         if rates:
             found = ", ".join(f"{name} at {rate:.3g} Hz" for name, rate in rates.items())

@@ -50,6 +50,11 @@ class LogSource:
             raise InputError(f"{self._name}: there is no usable sample for any sensor{cause} {advice}")
 
     @property
+    def rates(self) -> dict[str, float]:
+        """In Hz, once the blocks have been read."""
+        return self._rounds.rates
+
+    @property
     def warnings(self) -> list[str]:
         """Complete once the blocks have been read."""
         notes = (f"{self._name}: {note}" for note in self._rounds.warnings)

@@ -7,18 +7,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
-from sm_filters_ros import __version__
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.core.files import whole_file
 from sm_filters_ros.core.ownership import check_ours, is_page
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.recordings.runs.files import REPORT, check_report
 from sm_filters_ros.report.error_map import error_map
 from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
+from sm_filters_ros.report.pages import write_page
 from sm_filters_ros.report.plot import save_plot
 from sm_filters_ros.report.timeline import CELLS, MEANINGS, Timeline
 from sm_filters_ros.report.verdict import verdict_of
@@ -109,27 +107,9 @@ def _error_bars(line: Array, timeline: Timeline, greatest: float) -> list[int]:
     return np.ceil(100 * bars).astype(int).tolist()
 
 
-def _figure(value: float | None) -> str:
-    """Three significant digits, or a dash for what is not known."""
-    if value is None:
-        return "\N{EN DASH}"
-    return f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:#.3g}".rstrip(".")
-
-
 def _write(folder: Path, template: str, facts: Mapping[str, Any], **context: Any) -> Path:
-    pages = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        optimized=False,  # a template is rendered once, so optimising it costs more than it saves
-    )
-    pages.filters |= {"figure": _figure, "whole": "{:,}".format}
-    context |= {"facts": facts, "design": facts.get("design") or {}, "graph": lay_out(facts)}
-    method = METHODS.get(context["design"].get("method"))
-    context["computed"] = bool(method and method.computes_gains)
-    text = pages.get_template(template).render(context, version=__version__, methods=METHODS)
-    target = folder / REPORT
-    with whole_file(target) as partial:
-        partial.write_text(text, encoding="utf-8", errors="replace")  # a warning may quote an odd file name
-    return target
+    design = facts.get("design") or {}
+    computed = design.get("method") in METHODS and METHODS[design["method"]].computes_gains
+    context |= {"facts": facts, "design": design, "graph": lay_out(facts), "computed": computed}
+    write_page(folder / REPORT, template, methods=METHODS, **context)
+    return folder / REPORT

@@ -104,7 +104,7 @@ class _Run:
         ]
         limited = [name for name, each in self._facts.get("ranges", {}).items() if each.get("reach")]
         limited += self._facts.get("bearings", [])  # which are often out of view
-        if self._facts.get("design", {}).get("warnings"):
+        if self._facts.get("design", {}).get("warnings") and not self._facts.get("heading"):
             cause = "the sensors or the links do not suffice everywhere. See the warnings of `smf design`"
         elif silent := [name for name in silent if name not in (*left_out, *limited)]:
             cause = f"{listed(silent)} fell silent. Check their sources and reach"

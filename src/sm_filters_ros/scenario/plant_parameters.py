@@ -177,7 +177,7 @@ def _channels(
         }
         if f"{key}.anchor.{name}" in values:
             kind, keys = "range", _keys_of_range(expression, states, reach)
-        yield Channel(name, expression, **numbers, kind=kind, keys=keys)
+        yield Channel(name, expression, **numbers, kind=kind, keys=keys, section="")
 
 
 def _axes_of(square: Polynomial, states: Sequence[str]) -> tuple[str, ...]:

@@ -89,6 +89,7 @@ class Channel:
     scale: Fraction = Fraction(1)
     kind: str = POLYNOMIAL
     keys: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # of a geometric kind
+    section: str = field(default="measures", compare=False)  # the sensor's key that declares it
 
     @property
     def ideal(self) -> Ideal:

@@ -28,13 +28,12 @@ name: {name:<22} # the namespace of the topics
 period: 0.02                 # s between exchanges; if the radios range less often, give each sensor a `rate`
 
 plant:
-  motion: constant_velocity
-  axes: {axes:<20} # gives these states and their velocities
+{motion}
   acceleration: 2.0          # m/s^2 rms, held over each period; more follows faster, less smooths more
   area: {area}   # where the vehicle goes
 
 # Metres. `noise` is a reading's standard deviation, and `bias` is how much too long it reads:
-# `smf replay --truth` measures both. To read a topic or column, paste a `source:` from `smf inspect`.
+# `smf calibrate` finds both. To read a topic or column, paste a `source:` from `smf inspect`.
 sensors:
 {sensors}
 links:                       # what the design must expect of the radio
@@ -46,6 +45,18 @@ design:
 
 simulation:
   duration: 20               # s
+"""
+
+_FREE = """\
+  motion: constant_velocity
+  axes: {:<20} # gives these states and their velocities"""
+_WHEELED = """\
+  motion: unicycle           # gives the states x, y, yaw, speed, yaw_rate
+  yaw_acceleration: 2.0      # rad/s^2 rms, held over each period"""
+_WHEELS = """\
+  {}:
+    odometry: {{noise: [0.03, 0.05]}}   # m/s and rad/s
+    hears: [{}]
 """
 
 
@@ -75,11 +86,16 @@ class Site:
         radio_range: float | None,
         tag_height: float | None,
         warn: Callable[[str], None],
+        may_guess_range: bool = False,
     ) -> None:
-        self._names = _node_names(anchors, warn)
+        self.labels = list(anchors)
+        *self.names, self.wheels = _node_names(
+            [*anchors, "wheels" if "wheels" not in anchors else "odometry"], warn
+        )
         self._points = points = np.array(list(anchors.values()))
         self._apart = np.linalg.norm(points[:, None] - points, axis=-1)
-        self._reach = self._checked_range(radio_range, warn)
+        guessed = self._range_that_survives() if radio_range is None and may_guess_range else radio_range
+        self._reach = self._checked_range(guessed, warn)
         if tag_height is not None and not (points.shape[1] == 3 and math.isfinite(tag_height)):
             raise InputError(
                 "--tag-height needs a number, and anchors with a z. Add a z column, or leave it out."
@@ -98,30 +114,46 @@ class Site:
         self._axes = "xyz" if dimensions == 3 and tag_height is None else "xy"
         self._tag_height = tag_height or 0.0
 
-    def scenario_text(self, name: str, method: str) -> str:
+    @property
+    def is_flat(self) -> bool:
+        return len(self._axes) == 2
+
+    def scenario_text(self, name: str, method: str, has_wheels: bool = False) -> str:
+        """Wheels talk with two anchors, which are as far apart as any."""
+        ends = [int(each) for each in np.unravel_index(self._apart.argmax(), self._apart.shape)] * has_wheels
+        wheels = _WHEELS.format(self.wheels, ", ".join(self.names[i] for i in ends)) * has_wheels
         flat = self._points[:, : len(self._axes)]
         low, high = flat.min(axis=0), flat.max(axis=0)
         margin = np.where(high > low, 0.0, 1.0)  # an area may not be empty
         sides = zip(self._axes, low - margin, high + margin, strict=True)
         return _TEXT.format(
-            count=len(self._names),
+            count=len(self.names),
             reach=self._reach,
             method=method,
             name=_ros_name(name, "site"),
-            axes=f"[{', '.join(self._axes)}]",
+            motion=_WHEELED if has_wheels else _FREE.format(f"[{', '.join(self._axes)}]"),
             area="{" + ", ".join(f"{axis}: {_numbers(ends)}" for axis, *ends in sides) + "}",
-            sensors="".join(map(self._sensor, range(len(self._names)))),
+            sensors="".join(self._sensor(i, i in ends) for i in range(len(self.names))) + wheels,
         )
 
-    def _sensor(self, index: int) -> str:
+    def _sensor(self, index: int, hears_wheels: bool) -> str:
         anchor, above = np.split(self._points[index], [len(self._axes)])
         height = f", height: {above[0] - self._tag_height:.12g}" if len(above) else ""
-        heard = [self._names[j] for j in np.flatnonzero(self._apart[index] <= self._reach) if j != index]
+        heard = [self.names[j] for j in np.flatnonzero(self._apart[index] <= self._reach) if j != index]
         return (
-            f"  {self._names[index]}:\n"
+            f"  {self.names[index]}:\n"
             f"    range: {{anchor: {_numbers(anchor)}{height}, bias: 0.0, noise: 0.1}}\n"
-            f"    hears: [{', '.join(heard)}]\n"
+            f"    hears: [{', '.join(heard + [self.wheels] * hears_wheels)}]\n"
         )
+
+    def _range_that_survives(self) -> float:
+        """The least that leaves the others joined when any one anchor dies."""
+        from scipy.sparse.csgraph import minimum_spanning_tree  # slow to import
+
+        whole = minimum_spanning_tree(self._apart)
+        inner = np.flatnonzero(np.bincount(np.concatenate(whole.nonzero())) > 1)
+        rests = (np.delete(np.delete(self._apart, i, 0), i, 1) for i in inner)
+        return math.ceil(11 * max([whole.max(), *(minimum_spanning_tree(each).max() for each in rests)])) / 10
 
     def _checked_range(self, radio_range: float | None, warn: Callable[[str], None]) -> float:
         from scipy.sparse.csgraph import connected_components, minimum_spanning_tree  # slow to import
@@ -133,7 +165,7 @@ class Site:
             )
         count, groups = connected_components(self._apart <= radio_range)
         if count > 1:
-            apart = [self._names[i] for i in np.flatnonzero(groups != np.bincount(groups).argmax())]
+            apart = [self.names[i] for i in np.flatnonzero(groups != np.bincount(groups).argmax())]
             warn(
                 f"the network is in {count} parts; cut off from the largest: {', '.join(apart[:8])}"
                 f"{', ...' if len(apart) > 8 else ''}. A --radio-range of {enough:g} joins them all."

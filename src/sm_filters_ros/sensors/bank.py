@@ -11,18 +11,18 @@ import numpy as np
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap, monomials
 from sm_filters_ros.core.angles import difference, to_the_left
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.sensors.catalogue import GEOMETRIC
 from sm_filters_ros.sensors.ideal import Ideal
 from sm_filters_ros.sensors.kind import FORWARD
 
-Row = int | EllipsisType
+Row = int | EllipsisType | Integers
 
 
 class SensorBank:
     """A table of channels, with rows of equal length. A *point* holds a value for each of the `variables`.
 
-    `which` picks one row. The points may then have any leading axes.
+    `which` picks one row, and the points may then have any leading axes. Or it picks a row for each point.
     """
 
     def __init__(
@@ -68,6 +68,11 @@ class SensorBank:
     def key(self, name: str, size: int) -> Array:
         """0 for a channel that has no such key."""
         return np.asarray(self.table(lambda each: each.keys.get(name, (0.0,) * size)), dtype=float)
+
+    def move(self, name: str, table: Array) -> None:
+        """Give a key, such as `anchor`, new values."""
+        for _, _, keys in self._kinds:
+            keys |= {name: table} if name in keys else {}
 
     def read(self, points: Array, which: Row = ...) -> tuple[Array, Array]:
         """Each channel's value and gradient, at a point of its own: (..., channels, variables)."""

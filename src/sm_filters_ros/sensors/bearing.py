@@ -29,6 +29,8 @@ class Bearing(GeometricKind):
     def channels(self, keys: Mapping[str, Any], body: Body) -> dict[str, Polynomial]:
         if len(body.axes) < 2:
             raise ValueError("a bearing is an angle in the plane of the first two axes. Give the plant two.")
+        if abs(keys.get("facing", 0)) > 7:
+            raise ValueError("`facing` seems to be in degrees. Give it in radians.")
         return super().channels(keys, body)
 
     def needs_heading(self, keys: Mapping[str, Any]) -> bool:

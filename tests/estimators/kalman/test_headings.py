@@ -68,11 +68,26 @@ def test_a_compass_or_bearings_give_the_heading_at_rest_even_where_it_wraps(keys
     assert is_found(run(WheeledDrive(keys, 8, lambda t: (0, 0), np.pi)), 5)
 
 
-def test_a_compass_that_is_turned_is_left_out_once_the_vehicle_moves():
-    drive = WheeledDrive(network(*ranges(), wheels=WHEELS, compass=COMPASS), 30)
-    drive.of("compass")[:] += 1.5
-    result = run(drive)
-    assert is_found(result, 12) and result.left_out() == ["compass"]
+@pytest.mark.parametrize(("turn", "speed"), [(1.5, 1), (np.pi, 1), (1.5, 0.3)])
+def test_a_compass_that_is_turned_is_left_out_once_the_vehicle_moves(turn, speed):
+    keys = network(*ranges(), wheels=WHEELS, compass=COMPASS)
+    drive = WheeledDrive(keys, 25, lambda t: np.multiply(cruising(t), speed))
+    drive.of("compass")[:] += turn
+    result = drive.run()
+    assert result.is_honest() and is_found(result, 20) and result.left_out() == ["compass"]
+
+
+def test_with_no_wheels_a_vehicle_that_backs_out_first_is_turned_round():
+    keys = network({"position": {"noise": 0.05}}, gyro=GYRO)
+    drive = WheeledDrive(keys, 20, lambda t: (np.clip(t - 4, -1, 2), 0.2))
+    assert is_found(drive.run(), 15, 0.1)
+
+
+def test_a_parked_vehicle_keeps_its_heading():
+    keys = network({"position": {"noise": 0.05}}, wheels={"odometry": {"noise": [0.03, 0.3]}})
+    drive = WheeledDrive(keys, 30, lambda t: np.multiply(cruising(t), t < 8))
+    drive.of("wheels")[drive.during(8), :2] = 0.0
+    assert drive.run().network.filters.covariance()[0, 0, 2, 2] < 0.03  # it would else gain 0.2
 
 
 def test_the_wheels_carry_the_estimate_through_fifteen_seconds_with_no_ranges():

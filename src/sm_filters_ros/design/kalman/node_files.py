@@ -13,7 +13,7 @@ from sm_filters_ros.design.node_gains import calibration_of, common_model, signe
 from sm_filters_ros.design.sampled.graph import hops
 from sm_filters_ros.design.sampled.kalman_limits import natural_scale
 from sm_filters_ros.design.sampled.linear_model import linear_model
-from sm_filters_ros.estimators.kalman import unicycle
+from sm_filters_ros.estimators.kalman.wheeled import unicycle
 from sm_filters_ros.gains.filter_model import ChannelModel, FilterModel, PlantModel, SensorModel
 from sm_filters_ros.gains.node import MOST_LATE, NodeGains, Peer
 from sm_filters_ros.scenario.scenario import Channel, Scenario, Sensor
@@ -23,6 +23,7 @@ MOST_KNOWN = 32  # sensors, so that a node's file, share and work do not grow wi
 _TOLERANCE, _GNSS_TOLERANCE = 0.45, 1.6  # m, at which an error of 1 m, or of 3 m, is still rare
 _GNSS_NOISE = 0.25  # m, from which a position sensor is taken for a GNSS receiver
 _LEAST_EXTENT = 10.0  # m, m/s or m/s^2, of what a vehicle may be doing at the start
+_MOST_COMMON_BIAS = 0.2  # m
 _QUICK_TURN = 2.0  # rad/s, likewise
 
 
@@ -80,7 +81,23 @@ def site_model(scenario: Scenario) -> FilterModel:
     variables = plant.states + plant.hidden + plant.disturbances
     observed = tuple(name for name in variables if name in read) or plant.states[:1]
     start = _start_deviation(scenario, model)
-    return FilterModel(model, sensors, True, observed, 1, start, _tolerance(scenario, start))
+    return FilterModel(
+        model, sensors, True, observed, 1, start, _tolerance(scenario, start), _common_bias(scenario)
+    )
+
+
+def _common_bias(scenario: Scenario) -> float:
+    """Until ranges are calibrated, the tag's antenna delay lengthens them all.
+
+    Wheels can tell that from a move.
+    """
+    channels = [channel for sensor in scenario.sensors for channel in sensor.channels]
+    ranges = [each for each in channels if each.kind == "range"]
+    if any(each.bias for each in ranges) or not any(each.section == "odometry" for each in channels):
+        return 0.0
+    return min(
+        max((math.hypot(each.noise, each.drift_size) for each in ranges), default=0.0), _MOST_COMMON_BIAS
+    )
 
 
 def _channel(scenario: Scenario, sensor: Sensor, channel: Channel) -> ChannelModel:

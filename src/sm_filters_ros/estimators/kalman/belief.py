@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Integers
+from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.estimators.kalman.channels import Channels
 from sm_filters_ros.estimators.kalman.motion import Step
@@ -22,7 +22,7 @@ from sm_filters_ros.gains.filter_model import FilterModel
 _MOST_SLICES = 48  # a longer window keeps only every second or third round
 _MOST_ENTRIES = 2e8  # of all the covariances
 _JITTER = 1e-12
-_COMMON_BIAS, _COMMON_BIAS_ROUNDS = 0.2, 1e4  # m at most, and else as large as the noise; its time constant
+_COMMON_BIAS_ROUNDS = 1e4  # its time constant
 
 
 class Placement(NamedTuple):
@@ -51,8 +51,8 @@ class Belief:
         self._bias_of = np.eye(channels.numbers.shape[1])[None, :, drifting]  # (filters, channels, biases)
         self._bias_variances = channels.drift_sizes[:, drifting] ** 2
         self._bias_rounds = channels.drift_rounds[:, drifting]
-        if channels.is_speed.any() and channels.is_range.any():
-            self._add_common_bias(channels)
+        if known.common_bias:
+            self._add_common_bias(channels.is_range, known.common_bias)
         self._biases = self.head + count * width + np.arange(self._bias_of.shape[-1])
 
         filters, total = len(channels.numbers), self.head + count * width + len(self._biases)
@@ -65,13 +65,10 @@ class Belief:
         self._filters = np.arange(filters)[:, None, None]
         self._channels = np.arange(channels.numbers.shape[1])[:, None]
 
-    def _add_common_bias(self, channels: Channels) -> None:
-        """A tag's antenna delay lengthens all its ranges alike. Wheels can tell that from a move."""
-        ranges = channels.is_range
-        variance = (channels.total_variances * channels.samples * ranges).max(axis=1)
+    def _add_common_bias(self, ranges: Mask, size: float) -> None:
         each = np.broadcast_to(self._bias_of, (*ranges.shape, self._bias_of.shape[-1]))
         self._bias_of = np.concatenate([each, ranges[..., None]], axis=-1)
-        self._bias_variances = np.column_stack([self._bias_variances, np.minimum(variance, _COMMON_BIAS**2)])
+        self._bias_variances = np.column_stack([self._bias_variances, np.full(len(ranges), size**2)])
         self._bias_rounds = np.column_stack([self._bias_rounds, np.full(len(ranges), _COMMON_BIAS_ROUNDS)])
 
     @property
@@ -164,7 +161,7 @@ class Belief:
         """
         newest, rest = divmod(now - 1, self._stride)
         ages = self._slice_ages[rest]
-        reached = min(int(ages.searchsorted(age - 1e-9)), len(ages) - 1)
+        reached = int(np.abs(ages - min(age, ages[-1])).argmin())
         seconds = (ages[reached] - ages[: reached + 1] + 0.5) * period
         changes = np.zeros((reached + 1, self.head))
         changes[:, : self.size] = (

@@ -6,14 +6,16 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.estimators.kalman.consensus_fit import Fit
-from sm_filters_ros.estimators.kalman.dead_reckoning import Manoeuvres
 from sm_filters_ros.estimators.kalman.filters import Filters
-from sm_filters_ros.estimators.kalman.heading import point_along
-from sm_filters_ros.estimators.kalman.unicycle import POSITION
-from sm_filters_ros.estimators.kalman.wander import Wander
+from sm_filters_ros.estimators.kalman.wheeled.dead_reckoning import Manoeuvres
+from sm_filters_ros.estimators.kalman.wheeled.heading import point_along
+from sm_filters_ros.estimators.kalman.wheeled.unicycle import POSITION
+from sm_filters_ros.estimators.kalman.wheeled.wander import Wander
 
 _TOO_WIDE = 0.3  # the position's deviation over the distance to an anchor
 _NEGLIGIBLE = 0.05  # of a reading's variance
+_HUBER = 1.5  # deviations
+_PARKED = 1e-3  # on the variance of wheels that stand still
 _LEAST_NOISE = 1e-9  # of an innovation's variance, which keeps the update well conditioned
 
 
@@ -54,6 +56,8 @@ class Correction:
         H, variances = belief.jacobian(placement, gradients), np.maximum(channels.variances, reported)
         as_declared = np.sqrt((channels.variances + 1e-200) / (variances + 1e-200))
         variances /= np.maximum(counts, 1)
+        if self._manoeuvres:
+            variances[self._manoeuvres.parked(values)] *= _PARKED
         if channels.has_anchors:
             tested &= ~self._allow_for_curvature(
                 channels.distances(points, expected), gradients, variances, tested, fits
@@ -73,7 +77,10 @@ class Correction:
         for which, fit in fits.items():  # while the covariance is wide, the gate would let these through
             scores[which, fit.outliers] = np.inf
         weights = filters.records.weigh(now, tested, innovations * as_declared, scores)
-        filters.readings.mark_used(taken)
+        filters.readings.mark_used(taken, now)
+        if filters.model.turns:  # Dead reckoning remembers a range for long, so its heavy tail matters.
+            limits = _HUBER**2 * filters.records.variance_factor[:, None]
+            weights *= np.where(channels.is_range, np.sqrt(limits / np.fmax(scores, limits)), 1.0)
         used = weights > 0
         before, weights = belief.mean.copy(), np.where(used, weights / variances, 0.0)
         belief.correct(HP, HPH, np.where(used, innovations, 0.0), weights)

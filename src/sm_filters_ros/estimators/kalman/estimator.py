@@ -22,10 +22,10 @@ from sm_filters_ros.estimators.interface import JudgingEstimator, NetworkConditi
 from sm_filters_ros.estimators.kalman.correction import Correction
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.following import Offers, follow
-from sm_filters_ros.estimators.kalman.heading import point_along
 from sm_filters_ros.estimators.kalman.relocation import Relocation
 from sm_filters_ros.estimators.kalman.trust import NEVER, Trust
-from sm_filters_ros.estimators.kalman.unicycle import FORWARD, YAW
+from sm_filters_ros.estimators.kalman.wheeled.heading import point_along
+from sm_filters_ros.estimators.kalman.wheeled.unicycle import FORWARD, YAW
 from sm_filters_ros.gains.node import NodeGains
 
 _HEADER = ("round", "determined_round", "contradicted_round")
@@ -99,7 +99,9 @@ class KalmanEstimator(JudgingEstimator):
         filters, trust, named = self._filters, self._trust, len(self.extension_names)
         extension = np.empty((filters.count, self.extension_size))
         extension[:, 0], extension[:, 2] = self._now, trust.contradicted_round
-        extension[:, 1] = np.where(filters.coverage.contradicted, NEVER, trust.determined_round)
+        extension[:, 1] = np.where(
+            filters.coverage.contradicted | filters.crabwise, NEVER, trust.determined_round
+        )
         covariance = filters.belief.covariance[:, self._lower[0], self._lower[1]]
         extension[:, len(_HEADER) : named] = np.nan_to_num(
             covariance * filters.records.variance_factor[:, None]
@@ -110,15 +112,23 @@ class KalmanEstimator(JudgingEstimator):
         return extension.reshape(*self._shape, -1)
 
     def update(self, shares: Shares, now: int, condition: NetworkCondition) -> None:
+        with np.errstate(all="ignore"):
+            heard = self._hear(shares, now)
+        self._advance(shares.contents, heard, now)
+
+    def _advance(self, contents: Array | None, heard: Array | None, now: int) -> None:
         filters, belief, inputs = self._filters, self._filters.belief, self._of_each(self.inputs.now)
         with np.errstate(all="ignore"):  # a filter that overflows is started again
-            heard = self._hear(shares, now)
             self._correction.apply(now, self._relocation.attempt(now, self._trust.needs_no_fit(now)))
-            if heard is not None and (
-                self._joining.max() >= 0
-                or (filters.partial | ~filters.coverage.determined | ~filters.knows_heading).any()
+            if (
+                heard is not None
+                and contents is not None
+                and (
+                    self._joining.max() >= 0
+                    or (filters.partial | ~filters.coverage.determined | ~filters.knows_heading).any()
+                )
             ):
-                states = shares.contents.reshape(filters.count, self.slots, -1)[:, 1:, : belief.size]
+                states = contents.reshape(filters.count, self.slots, -1)[:, 1:, : belief.size]
                 offers = Offers(heard[..., 0], heard[..., 1], heard[..., 2], states, heard[..., self._packed])
                 follow(filters, self._trust, offers, self._joining, inputs, now)
             variables = belief.mean[:, : belief.head].copy()
@@ -216,13 +226,17 @@ class KalmanEstimator(JudgingEstimator):
     def determined(self) -> Mask:
         return self._trust.trusted.reshape(self._shape)
 
-    def review(self, now: int, status: Integers, condition: NetworkCondition) -> None:
-        filters, trust, start = self._filters, self._trust, self._filters.known.start_deviation
+    def _review(self, now: int) -> None:
+        filters, start = self._filters, self._filters.known.start_deviation
         with np.errstate(all="ignore"):
             if len(lost := np.flatnonzero(~(filters.variances < (_LOST * start) ** 2).all(axis=1))):
                 filters.start_from(lost, filters.belief.states[lost], np.diag(start**2)[None], now)
-            trust.review(now)
+            self._trust.review(now)
         self._show()
+
+    def review(self, now: int, status: Integers, condition: NetworkCondition) -> None:
+        trust = self._trust
+        self._review(now)
         status[~self.located & ~self.determined] |= Status.STARTING
         status[~trust.covered.reshape(self._shape)] |= Status.UNCOVERED
         status[trust.inconsistent.reshape(self._shape)] |= Status.INCONSISTENT

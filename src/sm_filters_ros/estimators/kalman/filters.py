@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
-from sm_filters_ros.estimators.kalman import unicycle
 from sm_filters_ros.estimators.kalman.belief import Belief
 from sm_filters_ros.estimators.kalman.channels import Channels
 from sm_filters_ros.estimators.kalman.coverage import Coverage
 from sm_filters_ros.estimators.kalman.motion import LinearMotion, Motion, PolynomialMotion
 from sm_filters_ros.estimators.kalman.record import SensorRecords
 from sm_filters_ros.estimators.kalman.relay import RelayedReadings
+from sm_filters_ros.estimators.kalman.wheeled import unicycle
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.node import Model
 
@@ -29,7 +29,11 @@ class Filters:
         self.belief = belief = Belief(known, self.motion.variables, channels)
         # The mean of two rounds' readings says nothing exact of a disturbance that changes with each round.
         self.readings = RelayedReadings(
-            channels.numbers, channels.is_angle, known.window, belief.head == belief.size
+            channels.numbers,
+            channels.is_angle,
+            channels.is_speed | channels.is_yaw_rate,
+            known.window,
+            belief.head == belief.size,
         )
         self.records = SensorRecords(model, channels)
         self.coverage = Coverage(known, channels, self.count)

@@ -16,7 +16,7 @@ from sm_filters_ros.core.angles import wrapped
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.trust import NEVER, Trust
-from sm_filters_ros.estimators.kalman.unicycle import YAW, knows_heading
+from sm_filters_ros.estimators.kalman.wheeled.unicycle import YAW, knows_heading
 
 _BETTER = 0.999  # the mean ratio of two estimates' variances
 _APART = 25.0  # squared deviations

@@ -18,6 +18,7 @@ TICKS = 1024  # in a round. A reading's time is a whole number of them, so that 
 _GRADES, _AGES = 2**11, 2**24
 _VARIANCES = np.append(0.0, 2 ** (np.arange(1 - _GRADES // 2, _GRADES // 2) / 16))  # of each grade, 4 % apart
 _NEVER = -(2**61)
+_PROMPT = 0.05  # rounds
 
 
 class Unused(NamedTuple):
@@ -32,8 +33,13 @@ class Unused(NamedTuple):
 class RelayedReadings:
     """A channel has two places, for the readings of even and of odd rounds: (2, filters, channels)."""
 
-    def __init__(self, numbers: Integers, is_angle: Mask, window: int, in_pairs: bool) -> None:
-        """`numbers` is each channel's number in the network, or -1 for padding."""
+    def __init__(self, numbers: Integers, is_angle: Mask, is_rate: Mask, window: int, in_pairs: bool) -> None:
+        """`numbers` is each channel's number in the network, or -1 for padding.
+
+        A rate that was read after its round's time waits for the next, since it changes too quickly to
+        extrapolate.
+        """
+        self._is_rate = is_rate if is_rate.any() else None
         self._window, self._tags, self._in_pairs = window * TICKS, numbers * float(_GRADES * _AGES), in_pairs
         self._is_angle = is_angle if is_angle.any() else None
         filters, channels = np.nonzero(numbers >= 0)
@@ -59,7 +65,7 @@ class RelayedReadings:
 
     def unused(self, now: int) -> Unused:
         ages = now * TICKS - self._ticks
-        unused = (self._ticks > self._used_up_to) & (ages <= self._window)
+        unused = (self._ticks > self._used_up_to) & (ages <= self._window) & self._is_due(now)
         if np.count_nonzero(both := unused[0] & unused[1]):
             unused &= ~both | (ages - ages[::-1] < (1.5 * TICKS if self._in_pairs else 0))
         counts = unused[0] + unused[1].astype(np.int64)
@@ -70,8 +76,11 @@ class RelayedReadings:
         ages, values, variances = parts * ages, parts * values, parts * _VARIANCES[self._grades]
         return Unused(counts, (ages[0] + ages[1]) / TICKS, values[0] + values[1], variances[0] + variances[1])
 
-    def mark_used(self, which: Mask) -> None:
-        np.maximum(self._used_up_to, self._ticks, out=self._used_up_to, where=which)
+    def mark_used(self, which: Mask, now: int) -> None:
+        np.maximum(self._used_up_to, self._ticks, out=self._used_up_to, where=which & self._is_due(now))
+
+    def _is_due(self, now: int) -> Mask | bool:
+        return True if self._is_rate is None else ~self._is_rate | (self._ticks <= (now + _PROMPT) * TICKS)
 
     def add_own(self, reading: Array, variances: Array | None, lead: Array | None, now: int) -> None:
         """It was taken `lead` rounds after this one. NaN is no reading."""

@@ -15,9 +15,9 @@ from sm_filters_ros.core.timing import rounds_in
 from sm_filters_ros.estimators.kalman.consensus_fit import Evidence, Fit, Prior, consensus_fit, prior_of
 from sm_filters_ros.estimators.kalman.coverage import outside_area
 from sm_filters_ros.estimators.kalman.filters import Filters
-from sm_filters_ros.estimators.kalman.heading import point_along
 from sm_filters_ros.estimators.kalman.record import LEAST_LIE
-from sm_filters_ros.estimators.kalman.unicycle import FORWARD, YAW
+from sm_filters_ros.estimators.kalman.wheeled.heading import point_along
+from sm_filters_ros.estimators.kalman.wheeled.unicycle import FORWARD, YAW
 
 _ATTEMPT_SEC, _MOST_ROUNDS = 0.1, 5  # between attempts
 _QUICK_FAILURES, _SLOWER = 5, 5  # after so many attempts in vain, it tries that much less often

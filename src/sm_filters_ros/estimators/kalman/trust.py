@@ -8,7 +8,7 @@ from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.estimators.kalman.audit import Audit
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.relocation import Relocation
-from sm_filters_ros.estimators.kalman.unicycle import YAW
+from sm_filters_ros.estimators.kalman.wheeled.unicycle import YAW
 
 NEVER = -1e18
 _RELUCTANCE = 0.8  # of the tolerance, below which an estimate that was not trusted is so again

@@ -59,14 +59,7 @@ class TruthFile:
     def copy_to(self, folder: Path) -> None:
         """`folder` holds a finished run. What there is to say of the truth goes into its run.json."""
         check_tables(folder, [TRUTH])
-        names, offset = [each.name for each in self._requests], nanoseconds(abs(self._options.offset_sec))
-        with CsvWriter(folder / TRUTH, names) as writer:
-            for chunk in self._log.read(self._requests):
-                stamps = chunk[names[0]].stamps
-                if not all(np.array_equal(chunk[name].stamps, stamps) for name in names):
-                    raise InputError("--truth-columns names parts of different messages. Take them from one.")
-                stamps = stamps + (offset if self._options.offset_sec > 0 else -offset)
-                writer.write(stamps, np.column_stack([_number(chunk[name].values) for name in names]))
+        self.write(folder / TRUTH)
         facts = json.loads((folder / FACTS).read_bytes()) | {"truth": True}
         if SIZES in facts:
             facts[SIZES][TRUTH] = (folder / TRUTH).stat().st_size
@@ -75,6 +68,16 @@ class TruthFile:
             *disagreements(RunFolder.open(folder), self._options),
         ]
         write_facts(folder, facts | {"truth_warnings": list(dict.fromkeys(notes))})
+
+    def write(self, path: Path) -> None:
+        names, offset = [each.name for each in self._requests], nanoseconds(abs(self._options.offset_sec))
+        with CsvWriter(path, names) as writer:
+            for chunk in self._log.read(self._requests):
+                stamps = chunk[names[0]].stamps
+                if not all(np.array_equal(chunk[name].stamps, stamps) for name in names):
+                    raise InputError("--truth-columns names parts of different messages. Take them from one.")
+                stamps = stamps + (offset if self._options.offset_sec > 0 else -offset)
+                writer.write(stamps, np.column_stack([_number(chunk[name].values) for name in names]))
 
 
 def _number(values: Array) -> Array:

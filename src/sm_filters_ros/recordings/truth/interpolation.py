@@ -54,8 +54,8 @@ class Truth:
         """Blocks of (time, value) rows."""
         return (self._read(piece).T for piece in self._pieces[name])
 
-    def at(self, times: Array, name: str) -> Array:
-        """Interpolated linearly, and NaN beyond the ends."""
+    def at(self, times: Array, name: str, longest_gap: float = np.inf) -> Array:
+        """Interpolated linearly, and NaN beyond the ends or inside a longer gap."""
         result, brackets = np.full(len(times), np.nan), np.full(len(times), np.inf)
         earliest, latest = times.min(initial=np.inf), times.max(initial=-np.inf)
         for piece in self._pieces[name]:
@@ -69,7 +69,7 @@ class Truth:
             closer = bracket < brackets[inside]
             inside = inside[closer]
             result[inside], brackets[inside] = np.interp(times[inside], stamps, values), bracket[closer]
-        return result
+        return np.where(brackets <= longest_gap, result, np.nan)
 
     def errors(self, times: Array, names: Sequence[str], values: Array) -> Array:
         """Of estimates of these columns. That of the heading is the shorter way round."""

@@ -45,6 +45,8 @@ def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[floa
         where = ("plant", "outputs", name)
         check.identifier(where, name)
         outputs[name] = check.polynomial(where, text, states, ())
+        message = "an angle wraps, and so is no polynomial. The state `yaw` is always published and scored."
+        check.require(name == YAW or not (turns and YAW in outputs[name].variables), where, message)
         clash = name == "t" or (name in states and outputs[name] != _var(name))
         check.require(not clash, where, f'"{name}" already names a state or the time. Rename the output.')
         check.require(outputs[name].variables, where, f"{name} depends on no state. Write it in the states.")

@@ -43,11 +43,11 @@ def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str
         channels += _drifting(check, (*place, kind), getattr(keys, kind).bias_drift, built)
     channels = _drifting(check, place, keys.bias_drift, channels)
     names = tuple(channel.name for channel in channels)
-    check.require(
-        len(set(names)) == len(names),
-        place,
-        f"two readings of {name} share a name. Rename one, or give each a node.",
-    )
+    for twice in (each for each in names if names.count(each) > 1):
+        both = " and ".join(f"`{each.section}`" for each in channels if each.name == twice)
+        raise check.error(
+            place, f"two readings of {name} share a name: {both} read {twice}. Give each a node."
+        )
 
     kind = kinds[0] if len(kinds) == 1 else "odometry" if "odometry" in kinds else "measures"
     return Sensor(
@@ -113,7 +113,7 @@ def _of_kind(
         for key, usual in (("noise", 0.0), ("bias", 0.0), ("scale", 1.0))
     )
     channels = [
-        Channel(name, ideals[name], exact(noise), exact(bias), scale=exact(scale))
+        Channel(name, ideals[name], exact(noise), exact(bias), scale=exact(scale), section=kind.name)
         for name, noise, bias, scale in zip(ideals, noises, biases, scales, strict=True)
     ]
     if not isinstance(kind, GeometricKind):
@@ -127,7 +127,7 @@ def _of_kind(
 
 def _check_fit(check: Checker, place: Place, kind: Kind, keys: Mapping[str, Any], plant: Plant) -> None:
     axes = plant.axes
-    what = "a `mount`" if "mount" in keys else f"a {kind.name} sensor"
+    what = "a `mount`" if "mount" in keys else f"a sensor of the kind `{kind.name}`"
     fixed = " For a sensor that stands still, give its `facing`." * ("facing" in kind.keys.keys() - keys)
     message = f"{what} needs the vehicle's heading. Use `motion: unicycle`, with method kalman.{fixed}"
     check.require(plant.turns or not kind.needs_heading(keys), place, message)

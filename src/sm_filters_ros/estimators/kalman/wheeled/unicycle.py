@@ -40,6 +40,39 @@ def knows_heading(covariance: Array) -> Mask:
     return np.asarray(covariance[..., YAW, YAW] < _LOST)
 
 
+def along_arc(x: Array, known: Mask, dt: float) -> tuple[Array, Array, Array]:
+    """The next states, and their Jacobians by these and by the two accelerations."""
+    speed, rate, count = x[:, SPEED, None], x[:, YAW_RATE, None], len(x)
+    forward = np.where(known[:, None], unit_vector(x[:, YAW]), x[:, FORWARD])
+    slope = np.zeros((count, 2, SIZE))
+    slope[..., YAW], slope[..., FORWARD] = (
+        to_the_left(forward) * known[:, None],
+        _EYE * ~known[:, None, None],
+    )
+    half = rate * dt / 2
+    turn = np.cos(half)[..., None] * _EYE + np.sin(half)[..., None] * _LEFT
+    middle = (turn @ forward[..., None])[..., 0]
+    end, chord = (turn @ middle[..., None])[..., 0], dt * np.sinc(half / math.pi)
+    across, across_end = to_the_left(middle), to_the_left(end)
+
+    states, F, G = x.copy(), np.zeros((count, SIZE, SIZE)), np.zeros((count, SIZE, 2))
+    states[:, POSITION] += speed * chord * middle
+    states[:, YAW] = np.where(known, wrapped(x[:, YAW] + dt * rate[:, 0]), angle_of(end))
+    states[:, FORWARD], states[:, VELOCITY] = end, speed * end
+    slope = turn @ slope
+    F[:, POSITION], F[:, FORWARD] = (speed * chord)[..., None] * slope, turn @ slope
+    F[:, :SHOWN, :SHOWN] += np.eye(SHOWN)
+    F[:, POSITION, SPEED] = chord * middle
+    F[:, POSITION, YAW_RATE] = speed * dt / 2 * (chord * across + dt * (half**3 / 30 - half / 3) * middle)
+    F[:, YAW, YAW_RATE], F[:, FORWARD, YAW_RATE] = dt, dt * across_end
+    F[:, VELOCITY] = speed[..., None] * F[:, FORWARD]
+    F[:, VELOCITY, SPEED] = end
+    G[:, POSITION, 0], G[:, SPEED, 0], G[:, VELOCITY, 0] = dt**2 / 2 * middle, dt, dt * end
+    G[:, POSITION, 1], G[:, YAW, 1], G[:, YAW_RATE, 1] = speed * dt**3 / 6 * across, dt**2 / 2, dt
+    G[:, FORWARD, 1], G[:, VELOCITY, 1] = dt**2 / 2 * across_end, speed * dt**2 / 2 * across_end
+    return states, F, G
+
+
 class UnicycleMotion(Motion):
     """Along an arc. With no sensor that tells forward from reverse, it is taken to set off forwards."""
 
@@ -59,7 +92,7 @@ class UnicycleMotion(Motion):
         known, found = knows_heading(P), None
         if not known.all():
             x, found, known = self._look_for_heading(x, P, known)
-        states, F, G = self._along_arc(x, known)
+        states, F, G = along_arc(x, known, self._period)
         noise = np.zeros(F.shape)
         noise[:, :SHOWN, :SHOWN] = self._slip
         if found is not None:
@@ -84,38 +117,6 @@ class UnicycleMotion(Motion):
                 change[found, SPEED, vector] = unit_vector(x[found, YAW])
             known = known | found
         return x, change, known
-
-    def _along_arc(self, x: Array, known: Mask) -> tuple[Array, Array, Array]:
-        """The next states, and their Jacobians by these and by the two accelerations."""
-        dt, speed, rate, count = self._period, x[:, SPEED, None], x[:, YAW_RATE, None], len(x)
-        forward = np.where(known[:, None], unit_vector(x[:, YAW]), x[:, FORWARD])
-        slope = np.zeros((count, 2, SIZE))
-        slope[..., YAW], slope[..., FORWARD] = (
-            to_the_left(forward) * known[:, None],
-            _EYE * ~known[:, None, None],
-        )
-        half = rate * dt / 2
-        turn = np.cos(half)[..., None] * _EYE + np.sin(half)[..., None] * _LEFT
-        middle = (turn @ forward[..., None])[..., 0]
-        end, chord = (turn @ middle[..., None])[..., 0], dt * np.sinc(half / math.pi)
-        across, across_end = to_the_left(middle), to_the_left(end)
-
-        states, F, G = x.copy(), np.zeros((count, SIZE, SIZE)), np.zeros((count, SIZE, 2))
-        states[:, POSITION] += speed * chord * middle
-        states[:, YAW] = np.where(known, wrapped(x[:, YAW] + dt * rate[:, 0]), angle_of(end))
-        states[:, FORWARD], states[:, VELOCITY] = end, speed * end
-        slope = turn @ slope
-        F[:, POSITION], F[:, FORWARD] = (speed * chord)[..., None] * slope, turn @ slope
-        F[:, :SHOWN, :SHOWN] += np.eye(SHOWN)
-        F[:, POSITION, SPEED] = chord * middle
-        F[:, POSITION, YAW_RATE] = speed * dt / 2 * (chord * across + dt * (half**3 / 30 - half / 3) * middle)
-        F[:, YAW, YAW_RATE], F[:, FORWARD, YAW_RATE] = dt, dt * across_end
-        F[:, VELOCITY] = speed[..., None] * F[:, FORWARD]
-        F[:, VELOCITY, SPEED] = end
-        G[:, POSITION, 0], G[:, SPEED, 0], G[:, VELOCITY, 0] = dt**2 / 2 * middle, dt, dt * end
-        G[:, POSITION, 1], G[:, YAW, 1], G[:, YAW_RATE, 1] = speed * dt**3 / 6 * across, dt**2 / 2, dt
-        G[:, FORWARD, 1], G[:, VELOCITY, 1] = dt**2 / 2 * across_end, speed * dt**2 / 2 * across_end
-        return states, F, G
 
     def _search(self, x: Array, P: Array, searching: Mask, step: Step, G: Array) -> None:
         """Amend the step of those that do not know the heading. A product of two errors is then not small."""

@@ -11,16 +11,22 @@ import numpy as np
 from sm_filters_ros.core.angles import to_the_left
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.estimators.kalman.filters import Filters
-from sm_filters_ros.estimators.kalman.heading import give_up_heading
-from sm_filters_ros.estimators.kalman.unicycle import FORWARD, POSITION, SIZE, SPEED, YAW
+from sm_filters_ros.estimators.kalman.wheeled.heading import give_up_heading
+from sm_filters_ros.estimators.kalman.wheeled.unicycle import FORWARD, POSITION, SIZE, SPEED, YAW
 
 _FORGETTING = 0.6  # with each correction of the position
 _ASTRAY, _STILL_ASTRAY = 14.0, 5.0  # chi-squared of two degrees. Chance passes the first once in a thousand.
-_ALERT_SEC = 1.0  # for which the second applies
-_USUAL_SEC, _DRIFT_SEC = 5.0, 1.0  # time constants of the readings' usual scatter, and of the drift
-_LEAST_DRIFT = 0.25  # m/s
+_USUAL_SEC = 5.0  # the time constant of the readings' usual scatter
+_BASELINE, _BASELINE_NOISES = (
+    1.0,
+    5.0,
+)  # the course is judged over so many m, or so many of a reading's deviations
+_SHORTEST_SEC, _LONGEST_SEC = 1.0, 12.0  # that it may take to drive that far
+_LEAST_DRIFT = 0.25  # of that distance
+_CREEPING = 0.05  # m/s
 _CRABWISE = 0.45  # rad between the heading and the course
-_HOPELESS_SEC = 1.5  # of that, after which the heading is found afresh
+_HOPELESS = 1.5  # baselines driven crabwise, after which the heading is found afresh
+_LONGEST_REVERSE = 4.0  # baselines, if no sensor tells forward from reverse
 _MOST_TURN = 0.2  # rad that one offset casts on the heading
 
 
@@ -28,15 +34,18 @@ class Wander:
     """It sets `Filters.crabwise`, for those that do not move the way that they seem to point."""
 
     def __init__(self, filters: Filters) -> None:
-        self._filters, count = filters, filters.count
+        self._filters, count, channels = filters, filters.count, filters.channels
         self._pull, self._drift = np.zeros((2, count, 2))  # the second in m/s, forward and to the left
         self._information, self._pull_covariance = np.zeros((2, count, 2, 2))
-        self._usual_factor, self._alert_until, self._crabwise_sec = np.zeros((3, count))
+        self._usual_factor, self._alert_until, self._crabwise, self._reversed = np.zeros((4, count))
+        noises = np.sqrt(channels.total_variances) * (channels.sees_position & ~channels.is_angle)
+        self._baseline = np.maximum(_BASELINE_NOISES * noises.max(axis=1), _BASELINE)
+        self._forwards_only = ~(channels.is_speed | channels.is_compass | channels.is_sighting).any(axis=1)
         self._seen_at = 0
 
     def forget(self, which: Mask | int) -> None:
         self._forget_pull(which)
-        self._drift[which] = self._crabwise_sec[which] = self._alert_until[which] = 0.0
+        self._drift[which] = self._crabwise[which] = self._reversed[which] = self._alert_until[which] = 0.0
         self._filters.crabwise[which] = False
 
     def see(self, now: int, shift: Array, gradients: Array, residuals: Array, weights: Array) -> None:
@@ -55,16 +64,21 @@ class Wander:
         limits = np.where(now < self._alert_until, _STILL_ASTRAY, _ASTRAY) * np.maximum(
             self._usual_factor, 1.0
         )
-        self._drift *= np.exp(-elapsed / _DRIFT_SEC)
+        speed = np.abs(filters.belief.mean[:, SPEED])
+        seconds = np.clip(
+            self._baseline / np.where(speed > _CREEPING, speed, np.inf), _SHORTEST_SEC, _LONGEST_SEC
+        )
         for which in np.flatnonzero(fixed & (scores > limits)).tolist():
             self._make_room(which, now, _solve(self._information[which], self._pull[which]))
-        if (alert := now < self._alert_until).any() or self._drift.any():
+            self._alert_until[which] = now + seconds[which] / period
+        if (alert := now < self._alert_until).any() or self._drift.any() or self._forwards_only.any():
             forward = filters.belief.mean[:, FORWARD]
             in_body = np.column_stack(
                 [(axis * shift).sum(axis=1) for axis in (forward, to_the_left(forward))]
             )
-            self._drift[alert] += in_body[alert] / _DRIFT_SEC
-            self._judge_heading(elapsed)
+            self._drift *= np.exp(-elapsed / seconds)[:, None]
+            self._drift[alert] += (in_body / seconds[:, None])[alert]
+            self._judge_heading(elapsed, seconds)
 
     def _make_room(self, which: int, now: int, offset: Array) -> None:
         belief, period = self._filters.belief, self._filters.model.period
@@ -74,24 +88,26 @@ class Wander:
         effects[0, 0, POSITION], effects[1, 0, YAW], effects[1, 0, FORWARD] = offset, turn, turn * left
         for each in effects:
             belief.widen(which, now, np.inf, each, period)
-        self._alert_until[which] = now + _ALERT_SEC / period
         self._forget_pull(which)
 
-    def _judge_heading(self, elapsed: float) -> None:
+    def _judge_heading(self, elapsed: float, seconds: Array) -> None:
+        """`seconds` are those that it takes to drive the baseline."""
         filters, (ahead, sideways) = self._filters, self._drift.T
-        speed = filters.belief.mean[:, SPEED]
-        onward = np.where(
-            np.abs(speed) > _LEAST_DRIFT, (speed + ahead) * np.sign(speed), np.abs(speed + ahead)
+        speed, least = filters.belief.mean[:, SPEED], _LEAST_DRIFT * self._baseline / seconds
+        onward = np.where(np.abs(speed) > least, (speed + ahead) * np.sign(speed), np.abs(speed + ahead))
+        astray = (np.abs(np.arctan2(sideways, onward)) > _CRABWISE) & (np.hypot(ahead, sideways) > least)
+        self._crabwise = np.maximum(self._crabwise + np.where(astray, 1.0, -0.5) * elapsed / seconds, 0.0)
+        self._reversed = (
+            np.maximum(self._reversed - speed * elapsed / self._baseline, 0.0) * self._forwards_only
         )
-        astray = (np.abs(np.arctan2(sideways, onward)) > _CRABWISE) & (
-            np.hypot(ahead, sideways) > _LEAST_DRIFT
-        )
-        self._crabwise_sec = np.maximum(self._crabwise_sec + np.where(astray, elapsed, -elapsed / 2), 0.0)
-        filters.crabwise = self._crabwise_sec > 0
-        for which in np.flatnonzero(self._crabwise_sec > _HOPELESS_SEC).tolist():
+        filters.crabwise = (self._crabwise > 0) | (self._reversed > _LONGEST_REVERSE / 2)
+        for which in np.flatnonzero(
+            (self._crabwise > _HOPELESS) | (self._reversed > _LONGEST_REVERSE)
+        ).tolist():
             give_up_heading(filters.belief, which)
+            filters.belief.mean[which, SPEED] *= -1 if self._reversed[which] else 1
             filters.records.suspend(which, filters.channels.is_compass[which])
-            self._drift[which], self._crabwise_sec[which] = 0.0, _HOPELESS_SEC / 2
+            self._drift[which], self._reversed[which], self._crabwise[which] = 0.0, 0.0, _HOPELESS / 2
 
     def _forget_pull(self, which: Mask | int) -> None:
         self._pull[which] = self._information[which] = self._pull_covariance[which] = 0.0

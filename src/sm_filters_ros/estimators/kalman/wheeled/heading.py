@@ -7,7 +7,7 @@ import numpy as np
 from sm_filters_ros.core.angles import to_the_left, unit_vector, wrapped
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.estimators.kalman.belief import Belief
-from sm_filters_ros.estimators.kalman.unicycle import FORWARD, POSITION, SIZE, YAW, knows_heading
+from sm_filters_ros.estimators.kalman.wheeled.unicycle import FORWARD, POSITION, SIZE, YAW, knows_heading
 
 _ROUGH = 0.5  # rad. It is only the point to linearise at: the readings themselves come next.
 _ENTRIES = np.arange(SIZE)

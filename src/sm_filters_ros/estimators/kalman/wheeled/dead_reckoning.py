@@ -11,9 +11,17 @@ import numpy as np
 from sm_filters_ros.core.angles import to_the_left
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.estimators.kalman.filters import Filters
-from sm_filters_ros.estimators.kalman.unicycle import FORWARD, POSITION, SIZE, SPEED, VELOCITY, YAW, YAW_RATE
+from sm_filters_ros.estimators.kalman.wheeled.unicycle import (
+    FORWARD,
+    POSITION,
+    SIZE,
+    SPEED,
+    VELOCITY,
+    YAW,
+    YAW_RATE,
+)
 
-_SHARP, _SUDDEN, _PLAUSIBLE = 4.0, 25.0, 9.0  # scores
+_EASY, _PLAUSIBLE, _SHARP, _SUDDEN = 4.0, 9.0, 16.0, 25.0  # scores
 _ERRATIC = 0.75  # of a channel's recent readings that were sudden, beyond which it is no longer followed
 _SLIP_SEC = 1.3  # for which a wheel that has leapt ahead is doubted, if nothing shows that it is wrong
 _SHORTEST_SLIP_SEC, _LONGEST_SLIP_SEC = 0.45, 3.0
@@ -27,14 +35,22 @@ class Manoeuvres:
 
     def __init__(self, filters: Filters) -> None:
         self._filters, channels = filters, filters.channels
-        on_wheels = (
-            (channels.sensors[:, :, None] == channels.sensors[:, None]) & channels.is_speed[:, None]
-        ).any(-1)
+        self._same_sensor = channels.sensors[:, :, None] == channels.sensors[:, None]
+        self._on_wheels = on_wheels = self._of_sensor(channels.is_speed) & (
+            channels.is_speed | channels.is_yaw_rate
+        )
         self._ranks = channels.total_variances * np.where(on_wheels, _WHEELS_AGAINST_GYRO, 1.0)
         self._suddenness, self._leaps, self._leapt_at = np.zeros((3, *channels.sensors.shape))
 
     def forget(self, which: Mask) -> None:
         self._suddenness[which] = self._leaps[which] = 0.0
+
+    def parked(self, values: Array) -> Mask:
+        """Wheels that read exactly 0 have no noise. Else the heading of a docked robot would fade."""
+        return self._on_wheels & ~self._of_sensor(self._on_wheels & (values != 0))
+
+    def _of_sensor(self, channels: Mask) -> Mask:
+        return np.asarray((self._same_sensor & channels[:, None]).any(axis=-1))
 
     def slipping(self, now: int, tested: Mask, innovations: Array, spreads: Array) -> Mask:
         """The readings of a wheel that has leapt ahead, until the estimate and the wheel meet again."""
@@ -58,7 +74,7 @@ class Manoeuvres:
             return False
         for which, channel in zip(*np.nonzero(sharp & self._leaders(now, tested)), strict=True):
             place, jump = (which, channel), abs(innovations[which, channel])
-            size, sudden = np.sqrt(jump**2 / _SHARP - spreads[place]), scores[place] > _SUDDEN
+            size, sudden = np.sqrt(jump**2 / _EASY - spreads[place]), scores[place] > _SUDDEN
             before = values[place] - innovations[place]
             leapt = abs(before) > _ROLLING and before * innovations[place] > 0
             if channels.is_speed[place] and sudden and leapt and self._filters.knows_heading[which]:

@@ -1,0 +1,120 @@
+"""What `smf calibrate` achieves on real recordings with no truth, and its cost against the log's length."""
+
+from __future__ import annotations
+
+import copy
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+from accuracy import central
+from harness import ROOT, designed, print_table, recording, smf, smf_json
+from ranging import Flight
+
+from sm_filters_ros.scenario.faults import Faults
+from sm_filters_ros.simulation.plant import PlantSimulator
+
+TROLLEY = yaml.safe_load((ROOT / "config/trolley.yaml").read_text())
+MINUTES = (6, 60)
+
+
+def rough(method: str, anchors: Any = None) -> dict[str, Any]:
+    keys: dict[str, Any] = copy.deepcopy(TROLLEY) | {"design": {"method": method}}
+    for i, sensor in enumerate(keys["sensors"].values()):
+        sensor["range"] |= {"bias": 0, "noise": 0.1} | (
+            {} if anchors is None else {"anchor": anchors[i].tolist()}
+        )
+    return keys
+
+
+def calibrated(keys: dict[str, Any], scratch: Path, *arguments: object) -> Path:
+    (scratch / "rough.yaml").write_text(yaml.safe_dump(keys, sort_keys=False))
+    smf("calibrate", scratch / "rough.yaml", *arguments, "-o", scratch / "new.yaml", "--no-report")
+    return scratch / "new.yaml"
+
+
+def replay(scenario: Path, log: Path, truth: Path, scratch: Path) -> dict[str, Any]:
+    return smf_json("replay", scenario, log, "--truth", truth, "-o", scratch / "out", "--no-report")
+
+
+def halves(folder: Path, scratch: Path) -> None:
+    header, *lines = (folder / "ranges.csv").read_text().splitlines(keepends=True)
+    parts = [scratch / "first.csv", scratch / "second.csv"]
+    for part, own in zip(parts, (lines[: len(lines) // 2], lines[len(lines) // 2 :]), strict=True):
+        part.write_text("".join([header, *own]))
+    rows, truth = [], folder / "truth.csv"
+    for fitted, scored in (parts, parts[::-1]):
+        flight = Flight.recorded("trolley", folder, log=scored)
+        yardsticks = {
+            "kalman": central(flight).errors(flight, Faults())[0],
+            "tracking": replay(ROOT / "config/trolley.yaml", scored, truth, scratch)["worst_rmse"],
+        }
+        for method, yardstick in yardsticks.items():
+            result = replay(calibrated(rough(method), scratch, fitted), scored, truth, scratch)
+            nees = [each["nees_by_column"] for each in result["nodes"].values() if "nees" in each]
+            by_axis = ", ".join(f"{np.mean([each[axis] for each in nees]):.2f}" for axis in "xy" if nees)
+            rows.append(
+                [
+                    method,
+                    scored.stem,
+                    f"{result['worst_rmse']:.4f}",
+                    f"{result['worst_rmse'] / yardstick:.3f}",
+                    by_axis,
+                ]
+            )
+    print(
+        "The trolley, calibrated on the other half. The yardstick has the shipped biases: "
+        "the EKF, or `tracking`.\n"
+    )
+    print_table(["method", "scored on the", "RMSE, m", "times the yardstick", "NEES in x, y"], rows)
+
+
+def survey(folder: Path, scratch: Path) -> None:
+    true, errors = np.array([each["range"]["anchor"] for each in TROLLEY["sensors"].values()]), []
+    for seed in range(5):
+        guesses = true + np.random.default_rng(seed).choice([-0.25, 0.25], true.shape)
+        keys = yaml.safe_load(
+            calibrated(rough("kalman", guesses), scratch, folder / "ranges.csv", "--survey").read_text()
+        )
+        found = np.array([each["range"]["anchor"] for each in keys["sensors"].values()])
+        ours, theirs = found - found.mean(axis=0), true - true.mean(axis=0)
+        left, _, right = np.linalg.svd(ours.T @ theirs)
+        errors.append(np.sqrt(((ours @ left @ right - theirs) ** 2).sum(axis=1).mean()))
+    print(f"Anchors 0.25 m off on each axis are surveyed to {min(errors):.3f} to {max(errors):.3f} m rms.\n")
+
+
+def lengths(scratch: Path) -> None:
+    costs, (scenario, deployment) = [], designed("trolley", "kalman")
+    for minutes in MINUTES:
+        with (scratch / "long.csv").open("w") as file:
+            file.write(",".join(["t", *scenario.nodes]) + "\n")
+            for block in PlantSimulator(deployment.plant_parameters, 0).blocks(60 * minutes):
+                np.savetxt(
+                    file,
+                    np.column_stack([block.rounds * scenario.period, block.readings[:, :, 0, 0]]),
+                    "%.3f",
+                    ",",
+                )
+        (scratch / "rough.yaml").write_text(yaml.safe_dump(rough("kalman"), sort_keys=False))
+        costs.append(
+            smf("calibrate", scratch / "rough.yaml", scratch / "long.csv", "-o", scratch / "new.yaml")
+        )
+    rows = [
+        [title, *(f"{each:.0f}" for each in pair), f"{pair[1] / pair[0]:.2f}"]
+        for title, pair in zip(("CPU, s", "Peak memory, MB"), np.transpose(costs) / [[1], [1e6]], strict=True)
+    ]
+    print_table(["eight anchors at 100 Hz", *(f"{each} min" for each in MINUTES), "ratio"], rows)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        if folder := recording("trolley"):
+            halves(folder, Path(name))
+            survey(folder, Path(name))
+        lengths(Path(name))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,37 @@
+"""What a drive can show, from where the vehicle went."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sm_filters_ros.calibration.smoother.problem import Problem
+from sm_filters_ros.calibration.smoother.segments import Segment
+
+_LEAST_DRIVE, _LEAST_DRIVE_NOISES = 0.5, 6.0  # m across, and so many of a reading's deviations
+_FAR_OUTSIDE = 4.0  # times the anchors' radius
+
+
+def stood_still(problem: Problem, segments: Sequence[Segment]) -> bool:
+    if not problem.axes:
+        return False
+    places = np.concatenate([each.path[:, problem.axes] for each in segments])
+    noises = problem.declared.deviations[problem.noises][problem.sees_position & ~problem.is_angle]
+    least = max(_LEAST_DRIVE, _LEAST_DRIVE_NOISES * min(noises, default=0.0))
+    return bool(np.linalg.norm(np.ptp(np.percentile(places, [2, 98], axis=0), axis=0)) < least)
+
+
+def seen_from_afar(problem: Problem, segments: Sequence[Segment]) -> bool:
+    """Anchors in a cluster err alike, and cannot tell their errors from the vehicle's motion."""
+    anchored = problem.place_of["anchor"] >= 0
+    if not anchored.any() or (problem.sees_position & ~anchored).any():
+        return False
+    anchors = problem.declared.parameters[problem.places]
+    places = np.concatenate([each.path[:, problem.axes] for each in segments])
+    radius, distance = (np.linalg.norm(each - anchors.mean(axis=0), axis=1) for each in (anchors, places))
+    return bool(len(anchors) > 1 and np.median(distance) > _FAR_OUTSIDE * radius.max())
+
+
+def has_truth(segments: Sequence[Segment]) -> bool:
+    return any(np.isfinite(each.truth).any() for each in segments)

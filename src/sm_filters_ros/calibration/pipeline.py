@@ -1,0 +1,156 @@
+"""`smf calibrate`, from a scenario and its logs to a new scenario. docs/calibration.md describes it."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from sm_filters_ros.calibration.estimation import Estimate, estimate
+from sm_filters_ros.calibration.findings import Finding, blunders_of, findings_of, limits_of
+from sm_filters_ros.calibration.first_path import segments_of
+from sm_filters_ros.calibration.mending import mend_one
+from sm_filters_ros.calibration.reading import Recording, read_logs
+from sm_filters_ros.calibration.rewriting import for_fixed_gains, write_findings
+from sm_filters_ros.calibration.smoother.problem import Problem
+from sm_filters_ros.calibration.smoother.segments import Spool
+from sm_filters_ros.core.angles import wrapped
+from sm_filters_ros.core.errors import InputError, RunError
+from sm_filters_ros.gains.methods import METHODS
+from sm_filters_ros.recordings.log import LogOptions
+from sm_filters_ros.recordings.tables.writer import CsvWriter
+from sm_filters_ros.recordings.truth.file import TruthFile, TruthOptions
+from sm_filters_ros.recordings.truth.interpolation import open_truth
+from sm_filters_ros.scenario.editing import ScenarioText
+from sm_filters_ros.sensors.kind import YAW
+
+_MOST_MENDED, _SNAPSHOTS = 6, 60
+_FEWEST_PIECES = 2
+_ROUGH, _ROUGH_SURVEY = 0.3, 0.7  # m by which ranges may be off at first
+
+
+@dataclass(frozen=True)
+class Request:
+    scenario: Path
+    logs: Sequence[Path]
+    reading: LogOptions = LogOptions()
+    survey: bool = False
+    truth: Path | None = None
+    truth_options: TruthOptions = field(default_factory=TruthOptions)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    text: ScenarioText  # the new scenario
+    findings: list[Finding]
+    blunders: list[str]
+    notes: list[str]  # of what was left alone
+    warnings: list[str]  # of the logs
+    problem: Problem
+    estimate: Estimate
+    segments: Spool
+
+    def misfits(self) -> dict[str, tuple[float, float]]:
+        """For each thing that is read: its rms residual on the part left out of the fit, before and after."""
+        result = {}
+        for family in self.problem.families():
+            squares, channel = self.estimate.misfits[:, family] ** 2, self.problem.channels[family[0]]
+            if (heard := np.isfinite(squares[0])).any():
+                name = (
+                    channel.name
+                    if channel.section in (channel.name, "measures")
+                    else f"{channel.section} {channel.name}"
+                )
+                result[name] = tuple(np.sqrt(squares[:, heard].mean(axis=1)).tolist())
+        return result
+
+    def write_path(self, target: Path) -> None:
+        model = self.problem.deployment.model
+        with CsvWriter(target, model.states) as writer:
+            for segment in self.segments:
+                states = segment.path + model.origin
+                if model.turns:
+                    states[:, model.states.index(YAW)] = wrapped(states[:, model.states.index(YAW)])
+                writer.write(
+                    segment.start_ns + self.problem.stride * model.period_ns * np.arange(segment.knots),
+                    states,
+                )
+
+
+def calibrate(request: Request, progress: Callable[[str], None]) -> Calibration:
+    text, blunders = ScenarioText(request.scenario), list[str]()
+    while True:
+        problem = Problem(text.scenario())
+        if request.survey and not len(problem.places):
+            raise InputError(f"{request.scenario} has no anchors to survey. Leave out --survey.")
+        recording = read_logs(problem, request.logs, request.reading, request.truth, progress)
+        if len(recording.pieces) < _FEWEST_PIECES:
+            raise InputError("the log is too short to calibrate from. Record a drive of a minute or so.")
+        if len(blunders) >= _MOST_MENDED or not (
+            mended := mend_one(problem, recording.pieces.spread(_SNAPSHOTS), text)
+        ):
+            break
+        blunders.append(mended)
+
+    segments = _with_first_path(problem, recording, request, progress)
+    try:
+        with np.errstate(all="ignore"):
+            found = estimate(problem, segments, request.survey, progress)
+    except (np.linalg.LinAlgError, ValueError):
+        raise RunError(f"no path fits the log. {_SEE_WHY}") from None
+    findings, notes = findings_of(problem, found, recording.rates), []
+    if not METHODS[problem.scenario.design.method].computes_gains:
+        findings, factor = for_fixed_gains(problem, findings, text)
+        notes += [_WIDENED.format(factor=factor)] * (factor > 1)
+    write_findings(problem, findings, text)
+    text.scenario()  # what is written must open
+    blunders += blunders_of(problem, found, request.survey)
+    return Calibration(
+        text,
+        findings,
+        blunders,
+        [*limits_of(found, findings), *notes],
+        recording.warnings,
+        problem,
+        found,
+        segments,
+    )
+
+
+_SEE_WHY = "Check the anchors, the units and the sources: `smf replay` says what it makes of them."
+_WIDENED = (
+    "the sensors' errors persist, which fixed gains cannot model. "
+    "So that the covariance is honest, `noise` and the "
+    "plant's disturbance are {factor:.2g} times what was measured. Method kalman would estimate those errors."
+)
+
+
+def _with_first_path(
+    problem: Problem, recording: Recording, request: Request, progress: Callable[[str], None]
+) -> Spool:
+    rates = np.array([recording.rates.get(problem.name_of(i), 0.0) for i in range(len(problem.channels))])
+    segments, plant, seconds = Spool(), problem.plant, 0.0
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder, "truth.csv")
+        if request.truth:
+            TruthFile(
+                request.truth, problem.deployment.facts(), request.truth_options, request.reading
+            ).write(table)
+        with open_truth(table, plant.states, YAW * plant.turns) as truth:
+            for segment in segments_of(
+                problem, recording.pieces, rates, truth, _ROUGH_SURVEY if request.survey else _ROUGH
+            ):
+                segments.append(segment)
+                progress(
+                    f"Found the vehicle for {(seconds := seconds + segment.knots * problem.knot_sec):.0f} s"
+                )
+    if len(segments) < 2:
+        raise RunError(f"the vehicle was not found in the log. {_SEE_WHY}")
+    if request.truth and not any(np.isfinite(each.truth).any() for each in segments):
+        raise InputError(
+            f"{request.truth} has no state at the log's times. Check its clock, or give --truth-offset."
+        )
+    return segments

@@ -1,0 +1,137 @@
+"""From logs to short segments on disk, with no path yet."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from sm_filters_ros.calibration.smoother.problem import Problem
+from sm_filters_ros.calibration.smoother.segments import Segment, Spool
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.recordings.log import LogOptions
+from sm_filters_ros.replay.log_source import LogSource
+from sm_filters_ros.sources.binning import Block, average
+
+PIECE_KNOTS = 25
+_SPIKE = 6.0  # deviations from the median of five, beyond which a sample is kept out of its knot's mean
+
+
+@dataclass
+class Recording:
+    pieces: Spool = field(default_factory=Spool)
+    rates: dict[str, float] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_logs(
+    problem: Problem,
+    logs: Sequence[Path],
+    options: LogOptions,
+    truth: Path | None,
+    progress: Callable[[str], None],
+) -> Recording:
+    recording = Recording()
+    for source in _drives(problem, logs, options, truth):
+        inputs = problem.deployment.model.input_origin.copy()
+        for rounds, continues in _in_pieces(source.blocks(), PIECE_KNOTS * problem.stride):
+            if len(rounds.readings) >= 2 * problem.stride:
+                recording.pieces.append(_piece(problem, rounds, continues, inputs))
+            progress(f"Read {len(recording.pieces) * PIECE_KNOTS * problem.knot_sec:.0f} s")
+        recording.rates |= source.rates
+        recording.warnings += [each for each in source.warnings if "far more slowly" not in each]
+    return recording
+
+
+def _drives(
+    problem: Problem, logs: Sequence[Path], options: LogOptions, truth: Path | None
+) -> list[LogSource]:
+    """Logs are merged by stamp, unless each could feed the sensors alone."""
+    try:
+        return [LogSource(logs, problem.deployment, options, truth=truth)]
+    except InputError as error:
+        if "could each feed" not in str(error):
+            raise
+        try:
+            return [LogSource(log, problem.deployment, options) for log in logs if log != truth]
+        except InputError:
+            raise error from None
+
+
+def _in_pieces(blocks: Iterable[Block], size: int) -> Iterator[tuple[Block, bool]]:
+    """Blocks of this size, but for those before a jump in time. Each says whether it follows the last."""
+    held: list[Any] = [np.empty(0)]
+    first, continues = 0, False
+
+    def cut(count: int) -> tuple[Block, bool]:
+        readings, leads, inputs, variances = (each[:count] for each in held)
+        return Block(first, readings, leads, inputs, variances=variances), continues
+
+    for block in blocks:
+        variances = np.zeros(block.readings.shape) if block.variances is None else block.variances
+        fresh = [block.readings, block.lead_ns, block.inputs, variances]
+        if len(held) > 1 and block.first_round == first + len(held[0]):
+            held = [np.concatenate(pair) for pair in zip(held, fresh, strict=True)]
+        else:
+            yield from [cut(size)] if len(held[0]) else []
+            first, held, continues = block.first_round, fresh, False
+        while len(held[0]) >= size:
+            yield cut(size)
+            first, held, continues = first + size, [each[size:] for each in held], True
+    yield from [cut(size)] if len(held[0]) else []
+
+
+def _piece(problem: Problem, block: Block, continues: bool, held_inputs: Array) -> Segment:
+    """`held_inputs` has their last values, and is brought up to date."""
+    model, stride, rounds = problem.deployment.model, problem.stride, len(block.readings)
+    knots, slots = -(-rounds // stride), np.arange(rounds) // stride
+    within = np.arange(len(problem.sensors)) - np.searchsorted(problem.sensors, problem.sensors)
+    values, reported = (
+        each[:, problem.sensors, 0, within] for each in (block.readings, np.asarray(block.variances))
+    )
+    times = np.arange(rounds)[:, None] + block.lead_ns[:, problem.sensors] / model.period_ns - stride // 2
+    if stride > 1:
+        values = _without_spikes(values)
+    zeros, there = np.zeros(rounds, dtype=np.int64), 0 * values
+    means = average(slots, zeros, values, knots, problem.is_angle)[0]
+    heard = np.isfinite(means)
+    counts, times, reported, inputs = (
+        np.add.reduceat(np.nan_to_num(each), np.arange(0, rounds, stride))
+        for each in (there + 1, there + times, there + reported, _held(block.inputs[:, 0], held_inputs))
+    )
+    unknown = np.full((knots, len(model.states)), np.nan)
+    return Segment(
+        start_ns=(block.first_round + stride // 2) * model.period_ns,
+        continues=continues,
+        inputs=inputs / np.bincount(slots)[:, None] - model.input_origin,
+        path=unknown,
+        truth=unknown,
+        times=times[heard] / counts[heard] / stride,
+        channels=np.nonzero(heard)[1],
+        values=means[heard],
+        samples=counts[heard],  # rounds, until the sensors' rates are known
+        reported=reported[heard] / counts[heard],
+        weights=np.ones(heard.sum()),
+    )
+
+
+def _held(inputs: Array, last: Array) -> Array:
+    result = inputs.copy()
+    for row in result if inputs.size else ():
+        last[:] = row[:] = np.where(np.isfinite(row), row, last)
+    return result
+
+
+def _without_spikes(values: Array) -> Array:
+    values = values.copy()
+    for column in values.T:
+        if len(there := np.flatnonzero(np.isfinite(column))) > 2 * PIECE_KNOTS:
+            steps = np.abs(np.diff(column[there]))
+            spikes = np.abs(column[there] - median_filter(column[there], 5, mode="mirror"))
+            column[there[spikes > _SPIKE * np.percentile(steps, 60)]] = np.nan
+    return values

@@ -1,0 +1,113 @@
+"""Iterates over the segments until the paths, the parameters and the deviations have all settled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sm_filters_ros.calibration.smoother.normal_equations import Evidence, add_segment
+from sm_filters_ros.calibration.smoother.problem import Problem, Values
+from sm_filters_ros.calibration.smoother.segments import Segment, Spool
+from sm_filters_ros.core.arrays import Array, Mask
+
+_LARGEST_CHANGE = 1.0  # of a deviation's logarithm, in one iteration
+_SETTLED = 0.5  # deviations
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What is believed before the log is seen. An unknown whose variance is 0 is not fitted."""
+
+    mean: Array
+    covariance: Array
+
+    @property
+    def free(self) -> Mask:
+        return np.asarray(self.covariance.diagonal() > 0)
+
+    def without(self, which: Mask) -> Prior:
+        return Prior(self.mean, self.covariance * np.outer(~which, ~which))
+
+    def update(self, values: Array, gradient: Array, information: Array) -> tuple[Array, Array, float]:
+        """Newton's step on the free unknowns, their covariance, and what all that adds to the cost."""
+        free = np.ix_(self.free, self.free)
+        precision, offset = np.linalg.inv(self.covariance[free]), (values - self.mean)[self.free]
+        covariance, pull = np.linalg.inv(information + precision), gradient - precision @ offset
+        complexity = np.linalg.slogdet(np.eye(len(offset)) + self.covariance[free] @ information)[1]
+        step = covariance @ pull
+        return step, covariance, float(offset @ precision @ offset - pull @ step + complexity)
+
+
+@dataclass(frozen=True)
+class Fit:
+    values: Values
+    covariance: Array  # of the parameters; 0 for those that were not fitted
+    deviation_errors: Array  # the deviation of each deviation's logarithm; likewise
+    cost: float  # -2 log of the marginal likelihood, so that models of any size can be compared
+
+
+@dataclass(frozen=True)
+class Solver:
+    problem: Problem
+    tick: Callable[[], None]  # with each segment
+
+    def sweep(
+        self, segments: list[Segment] | Spool, values: Values, free: Mask, vary: Mask, reweigh: bool = True
+    ) -> Evidence:
+        """One pass, which improves the segments in place."""
+        evidence = Evidence.none(int(free.sum()), int(vary.sum()))
+        for index in range(len(segments)):
+            segments[index] = add_segment(
+                evidence, self.problem, values, segments[index], free, vary, reweigh
+            )
+            self.tick()
+        return evidence
+
+    def fit(
+        self,
+        segments: list[Segment] | Spool,
+        values: Values,
+        parameters: Prior,
+        deviations: Prior,
+        passes: int = 15,
+    ) -> Fit:
+        """The prior of the deviations is on their logarithms. Parameters that are not free go to its mean."""
+        free, vary = parameters.free, deviations.free
+        values = replace(values, parameters=np.where(free, values.parameters, parameters.mean))
+        last = np.zeros(free.sum() + vary.sum())
+        for _ in range(passes):
+            evidence = self.sweep(segments, values, free, vary)
+            step, covariance, cost = parameters.update(
+                values.parameters, evidence.gradient, evidence.information
+            )
+            # The average information is too small far from the best, and where a deviation hardly matters.
+            curvature = evidence.deviation_information + np.diag(np.abs(evidence.deviation_gradient))
+            logs = np.log(np.maximum(values.deviations, 1e-300))
+            change, spread, more = deviations.update(logs, evidence.deviation_gradient, curvature)
+            sizes = np.concatenate(
+                [step / np.sqrt(covariance.diagonal()), change / np.sqrt(spread.diagonal())]
+            )
+            part, last = 0.5 if sizes @ last < 0 else 1.0, sizes  # the two steps can chase each other
+            theta, sigma = values.parameters.copy(), values.deviations.copy()
+            theta[free] += part * step
+            sigma[vary] *= np.exp(part * np.clip(change, -_LARGEST_CHANGE, _LARGEST_CHANGE))
+            values = replace(values, parameters=theta, deviations=sigma)
+            if max(np.abs(sizes).max(initial=0.0), evidence.largest_step) < _SETTLED:
+                break
+        whole, errors = np.zeros(parameters.covariance.shape), np.zeros(len(vary))
+        whole[np.ix_(free, free)], errors[vary] = covariance, np.sqrt(spread.diagonal())
+        return Fit(values, whole, errors, evidence.cost + cost + more)
+
+    def cost(self, segments: list[Segment] | Spool, values: Values, reweigh: bool = False) -> float:
+        """With only the paths fitted."""
+        free, vary = (
+            np.zeros(len(values.parameters), dtype=bool),
+            np.zeros(len(values.deviations), dtype=bool),
+        )
+        for _ in range(8):
+            evidence = self.sweep(segments, values, free, vary, reweigh)
+            if evidence.largest_step < _SETTLED / 3:
+                break
+        return evidence.cost

@@ -1,0 +1,83 @@
+"""`smf calibrate`."""
+
+import json
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sm_filters_ros.cli import options, terminal
+from sm_filters_ros.core.errors import InputError
+
+_MARK = "# Calibrated by `smf calibrate`.\n"
+
+
+def calibrate(
+    scenario: options.ScenarioFile,
+    logs: options.Logs,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="NEW.yaml", help="The scenario to write.")
+    ],
+    survey: Annotated[bool, typer.Option("--survey", help="Also find the anchors' positions.")] = False,
+    path: Annotated[Path | None, typer.Option(metavar="CSV", help="Also write the smoothed path.")] = None,
+    truth: options.Truth = None,
+    truth_topic: options.TruthTopic = "",
+    truth_columns: options.TruthColumns = "",
+    truth_where: options.TruthWhere = "",
+    truth_unit: options.TruthUnit = "",
+    truth_offset: options.TruthOffset = 0.0,
+    force: Annotated[bool, typer.Option("--force", help="Replace a NEW.yaml that is not from here.")] = False,
+    no_report: options.NoReport = False,
+    as_json: options.AsJson = False,
+    time_column: options.TimeColumn = None,
+    time_unit: options.TimeUnit = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    delimiter: options.Delimiter = None,
+    date_order: options.DateOrder = None,
+    frame_rate: options.FrameRate = None,
+) -> None:
+    """Write the scenario again, with each sensor's bias, scale, noise and rate as a drive shows them.
+
+    Example: smf calibrate site.yaml drive.csv -o tuned.yaml
+    """
+    from sm_filters_ros.calibration import pipeline
+    from sm_filters_ros.core.files import whole_file
+    from sm_filters_ros.core.ownership import check_ours, head, is_calibration_page
+    from sm_filters_ros.recordings.log import LogOptions
+    from sm_filters_ros.recordings.truth.file import TruthOptions
+    from sm_filters_ros.report.calibration import summary_of, summary_text, write_calibration_report
+
+    if output.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"{output} is the scenario to write, so end it in .yaml.")
+    if output.exists() and not (
+        force or output.resolve() == scenario.resolve() or _MARK.encode() in head(output)
+    ):
+        raise InputError(f"{output} exists. Choose another name, or replace it with --force.")
+    if path and path.resolve() in (each.resolve() for each in (scenario, output, *logs, truth or output)):
+        raise InputError(f"--path would replace {path}. Choose another name.")
+    page = output.with_suffix(".html")
+    check_ours([] if no_report else [page], is_calibration_page, "a calibration")
+    reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order, frame_rate)
+    described = TruthOptions(truth_topic, truth_columns, truth_where, truth_unit, truth_offset)
+    with terminal.progress() as progress:
+        result = pipeline.calibrate(
+            pipeline.Request(scenario, logs, reading, survey, truth, described), progress
+        )
+
+    text = result.text.text
+    start = text.find("\n") + 1 if text.startswith("# yaml-language-server") else 0
+    with whole_file(output) as partial:
+        partial.write_text(text[:start] + _MARK * (_MARK not in text) + text[start:], encoding="utf-8")
+    if path:
+        result.write_path(path)
+    reported = not no_report and write_calibration_report(page, result, terminal.warn)
+    for warning in result.warnings:
+        terminal.warn(warning)
+    if as_json:
+        typer.echo(json.dumps({"output": str(output), **summary_of(result)}))
+        return
+    typer.echo(summary_text(result))
+    arguments = " ".join(shlex.quote(str(each)) for each in (output, *logs))
+    typer.echo(f"Wrote {output}{f' and {page}' if reported else ''}. Try it: smf replay {arguments} -o out")

@@ -1,0 +1,92 @@
+"""What a calibration found: as JSON, as text, and as a page with each sensor's residuals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sm_filters_ros.calibration.findings import Finding
+from sm_filters_ros.calibration.pipeline import Calibration
+from sm_filters_ros.calibration.smoother.prediction import predict
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.report.score_table import table
+
+_MOST_POINTS, _MOST_OF_ONE = 40_000, 1500
+
+
+def summary_of(result: Calibration) -> dict[str, Any]:
+    keys = ("owner", "key", "part", "before", "value", "error", "kept")
+    return {
+        "values": [{key: getattr(each, key) for key in keys} for each in result.findings],
+        "misfit": {
+            name: {"before": before, "after": after} for name, (before, after) in result.misfits().items()
+        },
+        "blunders": result.blunders,
+        "notes": result.notes,
+        "warnings": result.warnings,
+    }
+
+
+def summary_text(result: Calibration) -> str:
+    lines = [table(["", "key", "was", "found", "+/- 1 sd", ""], list(map(_cells, result.findings))), ""]
+    lines += [
+        f"The misfit of {name} on the part left out of the fit: {before:.3g} before, {after:.3g} after."
+        for name, (before, after) in result.misfits().items()
+    ]
+    lines += [f"Blunder: {each}" for each in result.blunders]
+    return "\n".join([*lines, *(f"Note: {each}" for each in result.notes)])
+
+
+def _cells(finding: Finding) -> list[str]:
+    key, error = f"{finding.key} {finding.part}".strip(), f"{finding.error:.2g}" if finding.error else "-"
+    kept = f"kept: {finding.kept}" if finding.kept else ""
+    return [finding.owner, key, f"{finding.before:.6g}", f"{finding.value:.12g}", error, kept]
+
+
+def write_calibration_report(target: Path, result: Calibration, warn: Callable[[str], None]) -> bool:
+    """Says whether it could."""
+    from sm_filters_ros.report.pages import can_draw, packed, write_page
+
+    if not can_draw(warn, "calibrate again"):
+        return False
+    problem, rows = result.problem, _residuals(result)
+    channels = [
+        {
+            "name": problem.name_of(i) + f" {channel.name}" * (channel.name != channel.section),
+            "across": "distance, m" if channel.kind == "range" else f"{channel.name}, as fitted",
+            **dict(zip(("time", "ideal", "before", "after"), map(packed, own[:, 1:].T), strict=True)),
+        }
+        for i, channel in enumerate(problem.channels)
+        if len(own := rows[rows[:, 0] == i])
+    ]
+    facts = {"network": problem.scenario.name, "command": "calibrate"}
+    write_page(
+        target,
+        "calibration.j2",
+        facts=facts,
+        result=result,
+        rows=list(map(_cells, result.findings)),
+        data=channels,
+    )
+    return True
+
+
+def _residuals(result: Calibration) -> Array:
+    """An even choice of rows: the channel, the time, the ideal reading, and the residual before and after."""
+    problem, rows, random = result.problem, [], np.random.default_rng(0)
+    counts = sum(np.bincount(each.channels, minlength=len(problem.channels)) for each in result.segments)
+    chances = min(_MOST_OF_ONE, _MOST_POINTS / len(problem.channels)) / np.maximum(counts, 1)
+    first_ns = result.segments[0].start_ns
+    for whole in result.segments:
+        segment = whole.only(random.random(len(whole.channels)) < chances[whole.channels])
+        before, after = (
+            predict(problem, values, segment) for values in (problem.declared, result.estimate.found)
+        )
+        times = (segment.start_ns - first_ns) / 1e9 + segment.times * problem.knot_sec
+        rows.append(
+            np.column_stack([segment.channels, times, after.ideals, before.residuals, after.residuals])
+        )
+    return np.concatenate(rows)
