@@ -87,6 +87,7 @@ class Correction:
         if self._wander:
             shift = belief.mean - before
             residuals = innovations - (H @ shift[..., None])[..., 0]
+            self._wander.note_wheels(taken, values)
             self._wander.see(now, shift[:, POSITION], gradients[..., channels.axes], residuals, weights)
         self._rejected += counts * (taken ^ used)
         self._used += used

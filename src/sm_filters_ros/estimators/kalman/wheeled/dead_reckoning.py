@@ -79,6 +79,8 @@ class Manoeuvres:
             leapt = abs(before) > _ROLLING and before * innovations[place] > 0
             if channels.is_speed[place] and sudden and leapt and self._filters.knows_heading[which]:
                 self._leaps[place], self._leapt_at[place], size = jump, now, jump
+            elif sudden and self._on_wheels[place] and self._leaps[which, self._same_sensor[place]].any():
+                self._leaps[place], self._leapt_at[place] = jump, now  # one wheel alone, so no true turn
             self._widen(which, now, ages[place], bool(channels.is_speed[place]), size, jump * sudden)
         return True
 

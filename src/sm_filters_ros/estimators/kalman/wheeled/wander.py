@@ -17,16 +17,15 @@ from sm_filters_ros.estimators.kalman.wheeled.unicycle import FORWARD, POSITION,
 _FORGETTING = 0.6  # with each correction of the position
 _ASTRAY, _STILL_ASTRAY = 14.0, 5.0  # chi-squared of two degrees. Chance passes the first once in a thousand.
 _USUAL_SEC = 5.0  # the time constant of the readings' usual scatter
-_BASELINE, _BASELINE_NOISES = (
-    1.0,
-    5.0,
-)  # the course is judged over so many m, or so many of a reading's deviations
+_BASELINE, _BASELINE_NOISES = 1.0, 5.0  # the course is judged over so many m, or deviations of a reading
 _SHORTEST_SEC, _LONGEST_SEC = 1.0, 12.0  # that it may take to drive that far
 _LEAST_DRIFT = 0.25  # of that distance
 _CREEPING = 0.05  # m/s
 _CRABWISE = 0.45  # rad between the heading and the course
 _HOPELESS = 1.5  # baselines driven crabwise, after which the heading is found afresh
+_FORGIVEN = 15.0  # baselines, after which a heading that was lost no longer counts against the next
 _LONGEST_REVERSE = 4.0  # baselines, if no sensor tells forward from reverse
+_AGAINST_WHEELS = 4.0  # times as much counts a way that the wheels say was driven in the other gear
 _MOST_TURN = 0.2  # rad that one offset casts on the heading
 
 
@@ -38,15 +37,21 @@ class Wander:
         self._pull, self._drift = np.zeros((2, count, 2))  # the second in m/s, forward and to the left
         self._information, self._pull_covariance = np.zeros((2, count, 2, 2))
         self._usual_factor, self._alert_until, self._crabwise, self._reversed = np.zeros((4, count))
+        self._losses = np.zeros(count)  # of the heading, lately. One is a slip, and more are a faulty sensor.
         noises = np.sqrt(channels.total_variances) * (channels.sees_position & ~channels.is_angle)
         self._baseline = np.maximum(_BASELINE_NOISES * noises.max(axis=1), _BASELINE)
-        self._forwards_only = ~(channels.is_speed | channels.is_compass | channels.is_sighting).any(axis=1)
+        # Backwards with the heading turned round is the same path, and no reading but these tells them apart.
+        self._symmetric = ~(channels.is_compass | channels.is_sighting).any(axis=1)
+        self._speeds = np.zeros(channels.is_speed.shape)  # each wheel's latest
         self._seen_at = 0
 
     def forget(self, which: Mask | int) -> None:
         self._forget_pull(which)
         self._drift[which] = self._crabwise[which] = self._reversed[which] = self._alert_until[which] = 0.0
-        self._filters.crabwise[which] = False
+        self._losses[which], self._filters.crabwise[which] = 0.0, False
+
+    def note_wheels(self, taken: Mask, values: Array) -> None:
+        np.copyto(self._speeds, values, where=taken & self._filters.channels.is_speed)
 
     def see(self, now: int, shift: Array, gradients: Array, residuals: Array, weights: Array) -> None:
         """A correction has shifted the position. These are the gradients by it, and the residuals left."""
@@ -71,7 +76,11 @@ class Wander:
         for which in np.flatnonzero(fixed & (scores > limits)).tolist():
             self._make_room(which, now, _solve(self._information[which], self._pull[which]))
             self._alert_until[which] = now + seconds[which] / period
-        if (alert := now < self._alert_until).any() or self._drift.any() or self._forwards_only.any():
+        backwards = -self._gear(now) * filters.belief.mean[:, SPEED]
+        self._reversed = np.maximum(self._reversed + backwards * elapsed / self._baseline, 0.0)
+        self._losses = np.clip(self._losses - elapsed / seconds / _FORGIVEN, 0.0, 2.0)
+        alert = now < self._alert_until
+        if alert.any() or self._drift.any() or self._reversed.any() or filters.crabwise.any():
             forward = filters.belief.mean[:, FORWARD]
             in_body = np.column_stack(
                 [(axis * shift).sum(axis=1) for axis in (forward, to_the_left(forward))]
@@ -79,6 +88,13 @@ class Wander:
             self._drift *= np.exp(-elapsed / seconds)[:, None]
             self._drift[alert] += (in_body / seconds[:, None])[alert]
             self._judge_heading(elapsed, seconds)
+
+    def _gear(self, now: int) -> Array:
+        """Positive if it is thought to drive forwards, and larger if the wheels say so."""
+        filters, wheels = self._filters, self._filters.channels.is_speed
+        speed = (self._speeds * filters.records.recent(now)).sum(axis=1)
+        said = _AGAINST_WHEELS * np.sign(speed) * (np.abs(speed) > _CREEPING)
+        return np.asarray(np.where(wheels.any(axis=1), said, 1.0) * self._symmetric)
 
     def _make_room(self, which: int, now: int, offset: Array) -> None:
         belief, period = self._filters.belief, self._filters.model.period
@@ -97,15 +113,16 @@ class Wander:
         onward = np.where(np.abs(speed) > least, (speed + ahead) * np.sign(speed), np.abs(speed + ahead))
         astray = (np.abs(np.arctan2(sideways, onward)) > _CRABWISE) & (np.hypot(ahead, sideways) > least)
         self._crabwise = np.maximum(self._crabwise + np.where(astray, 1.0, -0.5) * elapsed / seconds, 0.0)
-        self._reversed = (
-            np.maximum(self._reversed - speed * elapsed / self._baseline, 0.0) * self._forwards_only
-        )
-        filters.crabwise = (self._crabwise > 0) | (self._reversed > _LONGEST_REVERSE / 2)
+        backwards = self._reversed > _LONGEST_REVERSE / 2
+        filters.crabwise = (self._crabwise > 0) | backwards | (self._losses > 1)
         for which in np.flatnonzero(
             (self._crabwise > _HOPELESS) | (self._reversed > _LONGEST_REVERSE)
         ).tolist():
             give_up_heading(filters.belief, which)
-            filters.belief.mean[which, SPEED] *= -1 if self._reversed[which] else 1
+            if backwards[which]:
+                filters.belief.mean[which, SPEED] *= -1
+            else:
+                self._losses[which] += 1
             filters.records.suspend(which, filters.channels.is_compass[which])
             self._drift[which], self._reversed[which], self._crabwise[which] = 0.0, 0.0, _HOPELESS / 2
 
