@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from drives import HALL, ROVER, YARD, Drive, site
-from networks import changed, kalman
+from networks import changed, kalman, write
 from wheeled import WHEELS, network, ranges
+
+from sm_filters_ros.calibration.rewriting import marked
 
 SITE = kalman(HALL, plant__acceleration=1.0)
 
@@ -86,11 +88,43 @@ def test_wheels_a_gyro_and_a_turned_compass_are_calibrated(calibrate, simulated)
 
 def test_a_vehicle_that_stands_still_changes_no_bias_no_anchor_and_not_the_plant(calibrate):
     drive = Drive(SITE, 20).along(lambda t: np.tile([5.0, 4.0], (len(t), 1)))
-    drive.readings += np.linspace(0, 0.3, 6)[:, None]
     result = calibrate(each_range(SITE, noise=0.3), logged(drive), "--survey")
     noises = [each["range"].pop("noise") for each in result["keys"]["sensors"].values()]
     assert result["keys"] == each_range(SITE, noise=None) and noises == pytest.approx([0.1] * 6, rel=0.25)
     assert "stood still" in result["notes"][0] and "Drive all over" in result["notes"][0]
+    drive.readings += np.linspace(0, 0.6, 6)[:, None]  # which only the declared noise allows for
+    assert calibrate(each_range(SITE, noise=0.3), logged(drive))["keys"] == each_range(SITE, noise=0.3)
+
+
+def test_a_bias_that_is_right_stays_and_so_does_that_of_a_sensor_with_no_readings(calibrate):
+    drive, keys = Drive(SITE, 20), each_range(SITE, bias=0.1)
+    drive.readings += 0.1
+    assert [each["range"]["bias"] for each in calibrate(keys, logged(drive))["keys"]["sensors"].values()] == [
+        0.1
+    ] * 6
+    drive.readings += 0.4
+    drive.readings[:, 2] = np.nan
+    result = calibrate(keys, logged(drive))
+    assert agrees(result["n0", "bias", ""], 0.5) and result["keys"]["sensors"]["n2"]["range"]["bias"] == 0.1
+
+
+@pytest.mark.parametrize(
+    ("late", "factor", "said"), [(0, 1000, "--truth-unit mm"), (1, 1, "--truth-offset -")]
+)
+def test_a_truth_on_another_clock_or_scale_is_refused(smf, table, tmp_path, late, factor, said):
+    drive = Drive(SITE, 20)
+    truth = table(
+        {"t": drive.t + late, **dict(zip("xy", factor * drive.position(drive.t).T, strict=True))}, "truth.csv"
+    )
+    files = (write(tmp_path, SITE), table(logged(drive)), "--truth", truth, "-o", tmp_path / "new.yaml")
+    assert said in smf("calibrate", *files, code=2).err
+
+
+def test_a_survey_drops_what_an_earlier_calibration_fitted_to_the_old_anchors(smf, table, tmp_path):
+    scenario = write(tmp_path, each_range(SITE, scale=0.98, bias=0.4))
+    scenario.write_text(marked(scenario.read_text()))
+    smf("calibrate", scenario, table(logged(Drive(SITE, 20))), "--survey", "--no-report", "-o", scenario)
+    assert "scale" not in scenario.read_text() and "bias: 0.4" not in scenario.read_text()
 
 
 def test_anchors_in_a_cluster_far_from_the_vehicle_are_left_alone(calibrate):
@@ -168,8 +202,20 @@ def swapped(log):
             "clock of n1 has an offset: its stamps are 0.",
             {},
         ),
+        (
+            lambda log: log | {"n1": log["n1"] * 1e3, "n3": log["n3"] * 1e3},
+            {},
+            "n3 seems to be mm",
+            {"source": {"scale": 0.001}},
+        ),
+        (
+            lambda log: log | {"n1": log["n1"][np.minimum(np.arange(300), 100)]},
+            {},
+            "n1 repeated one value",
+            {},
+        ),
     ],
-    ids=["swap", "unit", "one unit", "anchor", "clock"],
+    ids=["swap", "unit", "one unit", "anchor", "clock", "two units", "frozen"],
 )
 def test_a_blunder_is_named_in_a_sentence_and_misleads_nothing_else(calibrate, spoil, changes, said, mended):
     result = calibrate(changed(SITE, **changes), spoil(logged(Drive(SITE, 30))))

@@ -7,6 +7,7 @@ import pytest
 import yaml
 from bags import Bag
 from drives import HALL, Drive
+from scipy.spatial.distance import pdist
 
 from sm_filters_ros import load_scenario
 from sm_filters_ros.scenario.editing import ScenarioText
@@ -74,6 +75,38 @@ def test_an_edit_keeps_every_comment_and_changes_no_alias(tmp_path, spelling, ch
     assert set(re.findall("#.*", text.text)) == set(re.findall("#.*", SCENARIO))
 
 
+def test_an_edit_changes_only_the_text_of_its_values(tmp_path):
+    before = """\
+name: hall
+period: 0.1
+plant: {motion: constant_velocity, axes: [x], acceleration: 2,   # a guess
+        area: {x: [0, 9]}}
+sensors:
+  door:
+    source:
+    range:
+      bias: 1
+      anchor:
+      - 0  # by tape
+      noise: 0.1
+      # last
+"""
+    (tmp_path / "hall.yaml").write_text(before)
+    text, door = ScenarioText(tmp_path / "hall.yaml"), ["sensors", "door"]
+    text.remove([[*door, "range", "bias"], [*door, "range", "scale"]])
+    for place, value in {"rate": 5, "range anchor": [0.5], "range scale": 1.01, "source scale": 1e-5}.items():
+        text.set([*door, *place.split()], value)
+    text.set([*door, "source", "column"], "0E12")
+    text.set(["plant", "acceleration"], 1.5)
+    assert text.text == (
+        before.replace("      bias: 1\n", "")
+        .replace("- 0 ", "- 0.5 ")
+        .replace("0.1\n      #", "0.1\n      scale: 1.01\n    rate: 5\n      #")
+        .replace("source:", 'source: {scale: 1.0e-05, column: "0E12"}')
+        .replace("acceleration: 2", "acceleration: 1.5")
+    )
+
+
 def test_it_prints_values_and_misfits_and_writes_the_scenario_and_a_page_again_and_again(
     smf, drive, tmp_path
 ):
@@ -92,6 +125,8 @@ def test_it_prints_values_and_misfits_and_writes_the_scenario_and_a_page_again_a
         (["-o", "site.yaml"], "--force"),
         (["-o", "new.txt"], "end it in .yaml"),
         (["-o", "new.yaml", "--path", "log.csv"], "would replace log.csv"),
+        (["-o", "new.yaml", "--path", "anchors.csv"], "anchors.csv exists"),
+        ([".", "-o", "new.yaml", "--force", "--path", "anchors.csv"], "would replace anchors.csv"),
         (["-o", "mine.yaml"], "mine.html is not from a calibration"),
     ],
 )
@@ -147,6 +182,19 @@ def test_init_matches_the_log_to_the_anchors_calibrates_and_says_why_it_chose_th
     keys = yaml.safe_load((tmp_path / "new.yaml").read_text())
     assert "The method is tracking, since" in said and keys["period"] == 0.1
     assert [each["range"]["bias"] for each in keys["sensors"].values()] == pytest.approx([0.2] * 6, abs=0.08)
+
+
+def test_init_takes_two_drives_and_surveys_anchors_that_were_only_paced_out(smf, drive, tmp_path):
+    true = np.array([each["range"]["anchor"] for each in HALL["sensors"].values()])
+    guesses = true + np.array([[0, 0], [0.9, 0], [0, 0], [0, 0], [-0.9, 0], [0, 0]])
+    np.savetxt(tmp_path / "anchors.csv", guesses, "%.2f", ",", header="x,y", comments="")
+    (tmp_path / "again.csv").write_text((tmp_path / "log.csv").read_text())
+    said = smf(
+        "init", "new.yaml", "--anchors", "anchors.csv", "--method", "kalman", "--from", "log.csv", "again.csv"
+    )
+    assert "all were surveyed" in said.out and said.out.endswith("smf replay new.yaml log.csv -o out\n")
+    found = np.array([each.channels[0].anchor for each in load_scenario("new.yaml").sensors], dtype=float)
+    assert pdist(found) == pytest.approx(pdist(true), abs=0.3)
 
 
 def test_init_says_what_the_log_holds_if_it_cannot_match_it(smf, drive, tmp_path):

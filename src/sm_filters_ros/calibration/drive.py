@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.calibration.smoother.problem import Problem
+from sm_filters_ros.calibration.smoother.problem import Problem, Values
 from sm_filters_ros.calibration.smoother.segments import Segment
 
 _LEAST_DRIVE, _LEAST_DRIVE_NOISES = 0.5, 6.0  # m across, and so many of a reading's deviations
+_HOPELESS = 0.1  # of the anchors' extent
 _FAR_OUTSIDE = 4.0  # times the anchors' radius
 
 
@@ -35,3 +36,14 @@ def seen_from_afar(problem: Problem, segments: Sequence[Segment]) -> bool:
 
 def has_truth(segments: Sequence[Segment]) -> bool:
     return any(np.isfinite(each.truth).any() for each in segments)
+
+
+def nothing_fits(problem: Problem, values: Values) -> bool:
+    """Most ranges err by a good part of the site's size, and by far more than was declared."""
+    if not problem.is_distance.any():
+        return False
+    size = np.linalg.norm(np.ptp(problem.declared.parameters[problem.places], axis=0))
+    found, declared = (
+        np.median(each.deviations[problem.noises][problem.is_distance]) for each in (values, problem.declared)
+    )
+    return bool(found > max(_HOPELESS * size, 10 * declared))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import orth
+from scipy.special import chdtrc
 
 from sm_filters_ros.calibration import drive, priors
 from sm_filters_ros.calibration.search import Search
@@ -21,6 +22,7 @@ from sm_filters_ros.sensors.kind import SPEED
 _SAMPLE_KNOTS, _FEWEST_SEGMENTS = 4000, 8  # on which the model is chosen, however long the log
 _DETERMINED = 0.65  # of a parameter's deviation before the log
 _DEVIATION_DETERMINED = 0.3  # of a deviation's logarithm
+_CHANCE, _BIASED = 0.01, 2.0  # the second is of squared misfits
 _MODEL_ERROR = 0.01
 _DEVIATIONS_PER_MAD = 1.4826
 
@@ -36,7 +38,7 @@ class Estimate:
     deviations_determined: Mask
     helps: tuple[bool, bool]  # on the held-out part: the parameters, and the deviations
     misfits: Array  # (2, channels): the rms residuals there, before and after
-    obstacle: str  # "still" or "afar", if the drive as a whole shows little
+    obstacle: str  # "still", "afar" or "rough", if the drive as a whole shows little
     misplaced: list[int]  # places
     late: list[int]  # sensors
 
@@ -69,6 +71,7 @@ def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[s
         search.choose_scales(search.parameters.free[problem.scales])  # a drift may explain one away
         if survey:
             search.prefer(priors.with_range_biases(problem, search.parameters, alike=False))
+        obstacle = "rough" * (len(search.misplaced) > 1)
 
     stage[0] = "Testing the result on the part that was left out"
     errors = _errors(problem, search, true)
@@ -76,17 +79,24 @@ def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[s
     determined = search.parameters.free & (
         errors < _DETERMINED * np.sqrt(search.parameters.covariance.diagonal())
     )
-    known = search.deviations.free & (deviation_errors < _DEVIATION_DETERMINED) & (obstacle != "afar")
+    unheard = (
+        np.bincount(np.concatenate([each.channels for each in training]), minlength=len(problem.channels))
+        == 0
+    )
+    determined[[*problem.biases[unheard], *problem.scales[unheard]]] = False  # whatever their kin suggest
+    known = search.deviations.free & (deviation_errors < _DEVIATION_DETERMINED) & (obstacle in ("", "still"))
     blundered = np.zeros(len(errors), dtype=bool)
     blundered[problem.places[search.misplaced]] = blundered[problem.clocks[search.late]] = True
     first = search.fit
     if not obstacle:
-        known[problem.drifts] = search.deviations.free[problem.drifts]
+        known[problem.drifts] = search.deviations.free[problem.drifts] & ~unheard
         search.parameters = search.parameters.without(~determined & ~blundered)
         search.deviations = search.deviations.without(~known)
         search.fit = replace(first, values=_declared_but(problem, first.values, known))
         search.refit()
     helps, misfits = _test(solver, held_out, search.fit.values, blundered)
+    if obstacle == "still" and np.nansum(misfits[0] ** 2) > _BIASED * np.nansum(misfits[1] ** 2):
+        known &= search.fit.values.deviations > problem.declared.deviations  # the noise covers the biases
 
     stage[0] = "Fitting the whole log"
     solver.cost(spool, search.fit.values, reweigh=True)
@@ -97,20 +107,29 @@ def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[s
     ).all()  # nothing was held, which would flatter the rest
     errors = _errors(problem, search, true) if exact else np.where(determined, errors * shrinking, errors)
     errors[problem.scales] = np.where(errors[problem.scales] > 0, errors[problem.scales], search.scale_errors)
+    determined &= ~blundered & (not obstacle)
+    helps = helps[0] and _differs(problem, search.fit, determined), helps[1]
     return Estimate(
         search.fit.values,
         errors,
         np.where(known, _deviation_errors(problem, search.fit, spool), deviation_errors),
         search.time_error,
         search.drifts_are_mixed,
-        determined & ~blundered & (not obstacle),
+        determined,
         known,
         helps,
-        misfits,
+        misfits if helps[0] else misfits[[0, 0]],
         obstacle,
         search.misplaced,
         search.late,
     )
+
+
+def _differs(problem: Problem, fit: Fit, which: Mask) -> bool:
+    """From the scenario's values, by more than chance. Else a scenario that is right would only lose."""
+    change = (fit.values.parameters - problem.declared.parameters)[which]
+    score = change @ np.linalg.pinv(fit.covariance[np.ix_(which, which)], hermitian=True) @ change
+    return bool(which.any() and chdtrc(which.sum(), score) < _CHANCE)
 
 
 def _prime(problem: Problem, spool: Spool, sample: list[Segment]) -> Values:

@@ -21,6 +21,7 @@ _FAR_FOR_A_SURVEY = 1.5  # m
 _UNSEEN = 1.5
 _AGREES = 3.0  # deviations
 _UNDETERMINED, _NO_BETTER, _AS_IT_WAS = "not determined", "no better", "as it was"
+_MISPLACED = "its anchor is misplaced"
 _DRIVES = {
     "bias": "Drive all over the site, and close by each anchor. A lone GNSS needs --truth.",
     "scale": "Drive both near and far, at several speeds, and turn both ways.",
@@ -75,8 +76,10 @@ def _of_channel(problem: Problem, estimate: Estimate, i: int, named: bool) -> It
         )
         error = float(estimate.errors[index])
         kept = (
-            _UNDETERMINED
-            if not estimate.determined[index] or blundered
+            _MISPLACED
+            if blundered
+            else _UNDETERMINED
+            if not estimate.determined[index]
             else _NO_BETTER * (not estimate.helps[0])
         )
         return float(f"{before:.12g}"), _rounded(value, error), error, kept
@@ -171,6 +174,11 @@ def limits_of(estimate: Estimate, findings: Sequence[Finding]) -> Iterator[str]:
             "the anchors stand in a cluster, far from the vehicle, so their errors cannot be told "
             "from its motion. "
             "Drive among them, spread them out, or give --truth."
+        )
+    elif estimate.obstacle == "rough":
+        yield (
+            "several anchors are misplaced, and biases would only hide that. Use --survey. "
+            "With --truth, first check that its origin and axes are the anchors'."
         )
     for key, advice in _DRIVES.items() if not estimate.obstacle else ():
         if names := dict.fromkeys(

@@ -27,16 +27,13 @@ _ROUND_SEC = 0.1  # of the filter, for a vehicle
 _ROUGH_ANGLE = 0.05  # rad
 
 
-def segments_of(
-    problem: Problem, pieces: Spool, rates: Array, truth: Truth | None, roughness: float
-) -> Iterator[Segment]:
+def segments_of(problem: Problem, pieces: Spool, rates: Array, roughness: float) -> Iterator[Segment]:
     """`rates` has each channel's. `roughness` is how many metres the ranges may be off by."""
     guess = _Guess(problem, roughness)
     for segment in _long_segments(problem, pieces):
         samples = segment.samples * np.maximum(rates[segment.channels] * problem.scenario.period, 1.0)
-        path, true = guess.path(segment), _true_states(problem, segment, truth)
-        if np.isfinite(path).all() and len(samples):
-            yield replace(segment, path=np.where(np.isfinite(true), true, path), truth=true, samples=samples)
+        if np.isfinite(path := guess.path(segment)).all() and len(samples):
+            yield replace(segment, path=path, samples=samples)
 
 
 def _long_segments(problem: Problem, pieces: Spool) -> Iterator[Segment]:
@@ -50,12 +47,12 @@ def _long_segments(problem: Problem, pieces: Spool) -> Iterator[Segment]:
     yield from [joined(run)] if run else []
 
 
-def _true_states(problem: Problem, segment: Segment, truth: Truth | None) -> Array:
+def held_to(truth: Truth, problem: Problem, segment: Segment) -> Segment:
     times, true = segment.start_ns / 1e9 + problem.knot_sec * np.arange(segment.knots), segment.truth.copy()
     for i, state in enumerate(problem.plant.states):
-        if truth and state in truth.names:
+        if state in truth.names:
             true[:, i] = truth.at(times, state, longest_gap=1.0) - float(problem.plant.origin[state])
-    return true
+    return replace(segment, path=np.where(np.isfinite(true), true, segment.path), truth=true)
 
 
 class _Guess:

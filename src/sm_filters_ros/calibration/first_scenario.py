@@ -11,7 +11,7 @@ import numpy as np
 from sm_filters_ros.calibration.matching import Feed, find_wheels, match_anchors
 from sm_filters_ros.calibration.pipeline import Calibration, Request, calibrate
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.recordings.log import LogOptions
+from sm_filters_ros.recordings.log import Log, LogOptions
 from sm_filters_ros.recordings.several import SeveralLogs
 from sm_filters_ros.scenario.editing import ScenarioText
 from sm_filters_ros.scenario.site import Site
@@ -34,6 +34,8 @@ def first_scenario(
 ) -> tuple[Calibration, str]:
     """Also returns the reason for the method, unless that was given."""
     opened = SeveralLogs(logs, reading).logs
+    if all(_has_every_anchor(path, log, site) for path, log in opened.items()):  # they are separate drives
+        opened = dict(list(opened.items())[:1])
     feeds = match_anchors(opened, site.labels, say)
     wheels = find_wheels(opened) if site.is_flat and method in (None, "kalman") else None
     with tempfile.TemporaryDirectory() as folder:
@@ -43,7 +45,12 @@ def first_scenario(
             path.write_text(site.scenario_text(name, method, has_wheels=bool(wheels)), encoding="utf-8")
             path.write_text(_with_sources(path, site, feeds, wheels).text, encoding="utf-8")
             try:
-                return calibrate(Request(path, logs, reading), progress)
+                result = calibrate(Request(path, logs, reading), progress)
+                if result.estimate.obstacle != "rough":
+                    return result
+                result = calibrate(Request(path, logs, reading, survey=True), progress)
+                result.notes.append("several anchors were not where the file says, so all were surveyed.")
+                return result
             except InputError as error:
                 raise InputError(str(error).replace(str(path), path.name)) from None
 
@@ -59,6 +66,13 @@ def first_scenario(
             )
     _widen_area(result)
     return result, reason
+
+
+def _has_every_anchor(path: Path, log: Log, site: Site) -> bool:
+    try:
+        return bool(match_anchors({path: log}, site.labels, lambda _: None))
+    except InputError:
+        return False
 
 
 def _with_sources(path: Path, site: Site, feeds: Sequence[Feed], wheels: Feed | None) -> ScenarioText:
@@ -86,7 +100,7 @@ def _why_kalman(result: Calibration) -> str:
         "the anchors stand in a cluster, far from the vehicle": result.estimate.obstacle == "afar",
         "anchors are often silent": slow or np.min(heard) < (1 - _MOST_MISSED) * rounds,
         "the ranges' errors persist, and it estimates them": result.estimate.time_error > 0,
-        "some sensor is faulty": bool(result.estimate.misplaced or result.estimate.late),
+        "some sensor is faulty": result.has_faults,
         "few anchors check each other": len(problem.channels) <= len(problem.axes) + 2,
     }
     return next((reason for reason, holds in reasons.items() if holds), "")

@@ -65,14 +65,19 @@ def _mend_sizes(problem: Problem, pieces: Sequence[Segment], text: ScenarioText)
         np.concatenate([getattr(each, key) for each in pieces]) for key in ("channels", "values")
     )
     found: dict[tuple[str, float], list[int]] = {}
-    for i in np.unique(channels).tolist():
-        channel, own = problem.channels[i], values[channels == i]
-        size, steps = float(np.percentile(np.abs(own), 90)), np.abs(wrapped(np.diff(own)))
+    sizes = {i: float(np.percentile(np.abs(values[channels == i]), 90)) for i in np.unique(channels).tolist()}
+    shortest = min((size for i, size in sizes.items() if problem.channels[i].kind == "range"), default=0.0)
+    for i, size in sizes.items():
+        channel, steps = problem.channels[i], np.abs(wrapped(np.diff(values[channels == i])))
         jittery = problem.is_angle[i] and len(steps) > 20 and np.median(steps) > _WILDEST_STEP
         if jittery or (problem.plant.turns and channel.name == YAW_RATE and size > _QUICKEST_TURN):
             found.setdefault(("degrees", round(math.pi / 180, 9)), []).append(i)
         elif channel.kind == "range_difference":
             if (times := size / math.dist(*channel.ideal.points.values())) > _BEYOND_METRES:
+                found.setdefault(("mm", 0.001) if times > 100 else ("cm", 0.01), []).append(i)
+        elif channel.kind == "range":  # no two ranges differ by more than their anchors are apart
+            longest = shortest + np.linalg.norm(np.ptp(problem.declared.parameters[problem.places], axis=0))
+            if (times := np.median(values[channels == i]) / longest) > _BEYOND_METRES**2:
                 found.setdefault(("mm", 0.001) if times > 100 else ("cm", 0.01), []).append(i)
         elif problem.plant.turns and channel.name == SPEED and size > _FASTEST:
             found.setdefault(("mm/s", 0.001), []).append(i)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,13 +13,14 @@ from scipy.ndimage import median_filter
 
 from sm_filters_ros.calibration.smoother.problem import Problem
 from sm_filters_ros.calibration.smoother.segments import Segment, Spool
-from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.replay.log_source import LogSource
 from sm_filters_ros.sources.binning import Block, average
 
 PIECE_KNOTS = 25
+_FEWEST_FROZEN, _MOVED = 10, 0.75  # readings, and m
 _SPIKE = 6.0  # deviations from the median of five, beyond which a sample is kept out of its knot's mean
 
 
@@ -27,6 +29,8 @@ class Recording:
     pieces: Spool = field(default_factory=Spool)
     rates: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    frozen: set[int] = field(default_factory=set)  # the sensors that were so for a while
+    drives: int = 1
 
 
 def read_logs(
@@ -36,16 +40,36 @@ def read_logs(
     truth: Path | None,
     progress: Callable[[str], None],
 ) -> Recording:
-    recording = Recording()
-    for source in _drives(problem, logs, options, truth):
+    sources, spans = _drives(problem, logs, options, truth), []
+    recording = Recording(drives=len(sources))
+    for source in sources:
+        first = len(recording.pieces)
         inputs = problem.deployment.model.input_origin.copy()
         for rounds, continues in _in_pieces(source.blocks(), PIECE_KNOTS * problem.stride):
             if len(rounds.readings) >= 2 * problem.stride:
-                recording.pieces.append(_piece(problem, rounds, continues, inputs))
+                piece = _piece(problem, rounds, continues, inputs)
+                frozen = _frozen(problem, piece)
+                recording.frozen.update(problem.sensors[frozen].tolist())
+                recording.pieces.append(piece.only(~frozen[piece.channels]))
             progress(f"Read {len(recording.pieces) * PIECE_KNOTS * problem.knot_sec:.0f} s")
         recording.rates |= source.rates
         recording.warnings += [each for each in source.warnings if "far more slowly" not in each]
+        if len(recording.pieces) > first:
+            spans.append([recording.pieces[i].start_ns for i in (first, len(recording.pieces) - 1)])
+    if truth and any(later[0] <= earlier[1] for earlier, later in itertools.pairwise(sorted(spans))):
+        raise InputError(
+            f"the logs are separate drives at the same times, so {truth} cannot be of all. Give only its log."
+        )
     return recording
+
+
+def _frozen(problem: Problem, piece: Segment) -> Mask:
+    """The channels of position that do not change at all, while most of the others change much."""
+    own = [piece.values[piece.channels == i] for i in range(len(problem.channels))]
+    judged = problem.sees_position & ~problem.is_angle & (np.array(list(map(len, own))) >= _FEWEST_FROZEN)
+    changes = np.array([np.ptp(values) if len(values) else 0.0 for values in own])
+    still = np.bincount(problem.sensors, changes)[problem.sensors] == 0  # in every channel of the sensor
+    return judged & still & bool(judged.any() and np.median(changes[judged]) > _MOVED)
 
 
 def _drives(

@@ -18,9 +18,25 @@ from sm_filters_ros.design.node_gains import common_model
 from sm_filters_ros.scenario.editing import ScenarioText
 from sm_filters_ros.scenario.scenario import Scenario
 
+MARK = "# Calibrated by `smf calibrate`.\n"
 _SIZE, _TIME = "bias_drift.size", "bias_drift.time"
 _LEAST_GATE = 2.5
 _FIELDS = {"bias": "bias", "scale": "scale", "noise": "noise", _SIZE: "drift_size"}
+
+
+def marked(text: str) -> str:
+    start = text.find("\n") + 1 if text.startswith("# yaml-language-server") else 0
+    return text[:start] + MARK * (MARK not in text) + text[start:]
+
+
+def forget_range_errors(text: ScenarioText) -> bool:
+    """Those of an earlier calibration make up for the anchors as they were. Says whether there were any."""
+    if MARK not in (before := text.text):
+        return False
+    names = [sensor.name for sensor in text.scenario().sensors]
+    for key in ("bias", "scale", "bias_drift"):
+        text.remove(("sensors", name, kind, key) for name in names for kind in ("range", "range_difference"))
+    return text.text != before
 
 
 def write_findings(problem: Problem, findings: Sequence[Finding], text: ScenarioText) -> None:

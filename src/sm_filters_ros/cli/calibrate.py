@@ -10,8 +10,6 @@ import typer
 from sm_filters_ros.cli import options, terminal
 from sm_filters_ros.core.errors import InputError
 
-_MARK = "# Calibrated by `smf calibrate`.\n"
-
 
 def calibrate(
     scenario: options.ScenarioFile,
@@ -27,7 +25,7 @@ def calibrate(
     truth_where: options.TruthWhere = "",
     truth_unit: options.TruthUnit = "",
     truth_offset: options.TruthOffset = 0.0,
-    force: Annotated[bool, typer.Option("--force", help="Replace a NEW.yaml that is not from here.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that are not from here.")] = False,
     no_report: options.NoReport = False,
     as_json: options.AsJson = False,
     time_column: options.TimeColumn = None,
@@ -43,6 +41,7 @@ def calibrate(
     Example: smf calibrate site.yaml drive.csv -o tuned.yaml
     """
     from sm_filters_ros.calibration import pipeline
+    from sm_filters_ros.calibration.rewriting import MARK, marked
     from sm_filters_ros.core.files import whole_file
     from sm_filters_ros.core.ownership import check_ours, head, is_calibration_page
     from sm_filters_ros.recordings.log import LogOptions
@@ -51,12 +50,11 @@ def calibrate(
 
     if output.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{output} is the scenario to write, so end it in .yaml.")
-    if output.exists() and not (
-        force or output.resolve() == scenario.resolve() or _MARK.encode() in head(output)
-    ):
+    is_earlier = MARK.encode() in head(output)
+    if output.exists() and not (force or is_earlier or output.resolve() == scenario.resolve()):
         raise InputError(f"{output} exists. Choose another name, or replace it with --force.")
-    if path and path.resolve() in (each.resolve() for each in (scenario, output, *logs, truth or output)):
-        raise InputError(f"--path would replace {path}. Choose another name.")
+    if path:
+        _check_path(path, [scenario, output, *logs, truth or output], force, scenario if is_earlier else None)
     page = output.with_suffix(".html")
     check_ours([] if no_report else [page], is_calibration_page, "a calibration")
     reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order, frame_rate)
@@ -66,10 +64,8 @@ def calibrate(
             pipeline.Request(scenario, logs, reading, survey, truth, described), progress
         )
 
-    text = result.text.text
-    start = text.find("\n") + 1 if text.startswith("# yaml-language-server") else 0
     with whole_file(output) as partial:
-        partial.write_text(text[:start] + _MARK * (_MARK not in text) + text[start:], encoding="utf-8")
+        partial.write_text(marked(result.text.text), encoding="utf-8")
     if path:
         result.write_path(path)
     reported = not no_report and write_calibration_report(page, result, terminal.warn)
@@ -79,5 +75,19 @@ def calibrate(
         typer.echo(json.dumps({"output": str(output), **summary_of(result)}))
         return
     typer.echo(summary_text(result))
-    arguments = " ".join(shlex.quote(str(each)) for each in (output, *logs))
+    arguments = " ".join(
+        shlex.quote(str(each)) for each in (output, *logs[: None if result.drives == 1 else 1])
+    )
     typer.echo(f"Wrote {output}{f' and {page}' if reported else ''}. Try it: smf replay {arguments} -o out")
+
+
+def _check_path(path: Path, inputs: list[Path], force: bool, repeated: Path | None) -> None:
+    """`repeated` is the scenario, if this calibration replaces an earlier one. Then its path may go too."""
+    from sm_filters_ros.core.ownership import head
+    from sm_filters_ros.scenario.file import load_scenario
+
+    if any(path.resolve() in (each.resolve(), *each.resolve().glob("*")) for each in inputs):
+        raise InputError(f"--path would replace {path}. Choose another name.")
+    heading = repeated and ",".join(["t", *load_scenario(repeated).plant.states]).encode()
+    if path.exists() and not (force or head(path).splitlines()[:1] == [heading]):
+        raise InputError(f"{path} exists. Give --path another name, or replace it with --force.")

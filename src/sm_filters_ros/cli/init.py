@@ -101,8 +101,8 @@ def init(
         text = site.scenario_text(scenario.stem, method or "tracking")
         if logs:
             reading = replace(reading, time_column=time_column, time_unit=time_unit)
-            text = _from_logs(site, scenario.stem, logs, reading, method)
-            hint = shlex.join(["replay", *map(str, (scenario, *logs))])
+            text, drives = _from_logs(site, scenario.stem, logs, reading, method)
+            hint = shlex.join(["replay", *map(str, (scenario, *logs[: None if drives == 1 else 1]))])
 
     with whole_file(scenario) as partial:
         partial.write_text(with_schema(text, config_folder()), encoding="utf-8")
@@ -115,8 +115,12 @@ def init(
     typer.echo(f"Wrote {scenario}. Check its figures, then: smf {hint} -o out")
 
 
-def _from_logs(site: "Site", name: str, logs: list[Path], reading: "LogOptions", method: str | None) -> str:
+def _from_logs(
+    site: "Site", name: str, logs: list[Path], reading: "LogOptions", method: str | None
+) -> tuple[str, int]:
+    """The scenario, and how many separate drives the logs hold."""
     from sm_filters_ros.calibration.first_scenario import first_scenario
+    from sm_filters_ros.calibration.rewriting import marked
     from sm_filters_ros.report.calibration import summary_text
 
     with terminal.progress() as progress:
@@ -127,4 +131,4 @@ def _from_logs(site: "Site", name: str, logs: list[Path], reading: "LogOptions",
     typer.echo(f"{summary_text(result)}\nThe period is {scenario.period:g} s.")
     if reason:
         typer.echo(f"The method is {scenario.design.method}, since {reason}.")
-    return result.text.text
+    return marked(result.text.text), result.drives

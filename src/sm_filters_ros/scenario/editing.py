@@ -1,22 +1,22 @@
-"""Changes to a scenario's file that keep its comments, its order and its style."""
+"""Changes to a scenario's file. Only the text of the values is replaced, so comments and layout stay."""
 
 from __future__ import annotations
 
-import copy
-import io
+import json
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
-from ruamel.yaml.comments import CommentedMap, CommentedSeq
-
 from sm_filters_ros.core.yaml_file import yaml_text
+from sm_filters_ros.core.yaml_spans import MERGE, Span, spans_of
 from sm_filters_ros.scenario.file import load_scenario
 from sm_filters_ros.scenario.scenario import Scenario
+
+Edit = tuple[int, int, str]  # the start, the end, and the new text
+_PLAIN = re.compile(r"(?i)(?!(true|false|null|yes|no|on|off)$)[a-z_/][\w/.]*", re.ASCII)
 
 
 class ScenarioText:
@@ -24,21 +24,14 @@ class ScenarioText:
 
     def __init__(self, path: Path) -> None:
         load_scenario(path)  # for its errors, and its limits
-        self._path, text = path, yaml_text(path).replace("\r\n", "\n")
-        indent = len(found[1]) if (found := re.search(r"(?m)^( +)[^\s#-]", text)) else 2
-        self._yaml = YAML()
-        self._yaml.preserve_quotes, self._yaml.width = True, 10**6
-        self._yaml.indent(mapping=indent, sequence=indent + 2, offset=indent)
-        # What stands above a "---" is not the document's, so the library would drop it.
-        start = re.match(r"(?:[ \t]*(?:#.*|%.*)?\n)*---[ \t]*\n", text)
-        self._preamble = start[0] if start else ""
-        self._root = next(each for each in self._yaml.load_all(text[len(self._preamble) :]) if each)
+        self._path, self._text = path, yaml_text(path).replace("\r\n", "\n")
+        self._root = spans_of(self._text)
+        self._pending: dict[tuple[str, ...], list[Edit]] = {}  # so that a large site is seldom parsed again
 
     @property
     def text(self) -> str:
-        stream = io.StringIO()
-        self._yaml.dump(self._root, stream)
-        return self._preamble + stream.getvalue()
+        self._settle()
+        return self._text
 
     def scenario(self) -> Scenario:
         with tempfile.TemporaryDirectory() as folder:
@@ -46,44 +39,127 @@ class ScenarioText:
             return replace(load_scenario(path), path=self._path)
 
     def set(self, place: Sequence[str], value: Any) -> None:
+        holder, depth, entry = self._reach(place)
+        reached, rest = tuple(place[: depth + 1]), place[depth + 1 :]
+        if entry and entry[1].entries is not None and isinstance(value, dict):
+            for key, each in value.items():
+                self.set([*place, key], each)
+        elif rest and reached in self._pending:
+            self._settle()
+            self.set(place, value)
+        else:
+            for step in reversed(rest):
+                value = {step: value}
+            self._pending[reached] = (
+                _replaced(*entry, value) if entry else [self._added(holder, reached[-1], value)]
+            )
+            if not holder.entries:  # a further entry needs a comma
+                self._settle()
+
+    def remove(self, places: Iterable[Sequence[str]]) -> None:
+        """Those that are there. No mapping may be left empty."""
+        self._settle()
+        for place in places:
+            _, depth, entry = self._reach(place)
+            if entry and depth + 1 == len(place):
+                self._pending[tuple(place)] = [self._removed(*entry)]
+        self._settle()
+
+    def _reach(self, place: Sequence[str]) -> tuple[Span, int, tuple[Span, Span] | None]:
+        """The last mapping on the way, its depth, and its entry. Aliases are written out if one is met."""
         holder = self._root
-        for step in place[:-1]:
-            key = _key(holder, step)
-            inner = holder.get(key)
-            if inner is None:
-                inner = holder[key] = _in_line({})
-            elif inner.anchor.value or key not in dict(holder.non_merged_items()):
-                inner = holder[key] = _unshared(inner)
-            holder = inner
-        key = _key(holder, place[-1])
-        if key in holder or not len(holder) or holder.fa.flow_style():
-            holder[key] = _in_line(value)
-        else:  # The comments that follow a block belong to its last entry, so that stays last.
-            holder.insert(max(len(list(holder.non_merged_items())) - 1, 0), key, _in_line(value))
+        for depth, step in enumerate(place):
+            entries = holder.entries or {}
+            entry = entries.get(step) or next(
+                (entries[k] for k in entries if k.lower() == step.lower()), None
+            )
+            if MERGE in entries or (
+                entry and any(each.is_shared for each in _within(entry[1], depth + 1 == len(place)))
+            ):
+                self._settle()
+                self._apply(list(self._written_out(self._root)))
+                return self._reach(place)
+            if not entry or entry[1].entries is None or depth + 1 == len(place):
+                break
+            holder = entry[1]
+        return holder, depth, entry
+
+    def _added(self, holder: Span, name: str, value: Any) -> Edit:
+        entry = f"{_written(name)}: {_written(value)}"
+        if not holder.entries:
+            return holder.end - 1, holder.end - 1, entry
+        *_, (key, last) = holder.entries.values()
+        if holder.in_brackets:
+            return last.end, last.end, f", {entry}"
+        end = f"{self._text}\n".index("\n", last.end - 1)
+        return end, end, f"\n{' ' * key.column}{entry}"
+
+    def _removed(self, key: Span, value: Span) -> Edit:
+        line = key.start - key.column
+        if not self._text[line : key.start].strip() and self._text.startswith("\n", value.end):
+            return line, value.end + 1, ""
+        if comma := re.compile(r"\s*, ?").match(self._text, value.end):
+            return key.start, comma.end(), ""
+        return key.start - 2 * self._text.endswith(", ", 0, key.start), value.end, ""
+
+    def _written_out(self, span: Span) -> Iterator[Edit]:
+        """The edits that leave no alias and no merge."""
+        if span.is_alias:
+            yield span.start, span.end, span.in_line()
+            return
+        entries = span.entries or {}
+        for each in [*(span.items or ()), *(value for name, (_, value) in entries.items() if name != MERGE)]:
+            yield from self._written_out(each)
+        if merge := entries.get(MERGE):
+            inherited = [
+                f"{k.scalar}: {v.in_line()}" for name, (k, v) in span.merged().items() if name not in entries
+            ]
+            between = ", " if span.in_brackets else "\n" + " " * merge[0].column
+            yield (
+                (merge[0].start, merge[1].end, between.join(inherited))
+                if inherited
+                else self._removed(*merge)
+            )
+
+    def _settle(self) -> None:
+        self._apply([edit for edits in self._pending.values() for edit in edits])
+
+    def _apply(self, edits: Sequence[Edit]) -> None:
+        """Of two lines that are added at one spot, the more deeply indented comes first."""
+        parts, done = [], 0
+        for start, end, text in sorted(
+            edits, key=lambda edit: (edit[0], len(edit[2].lstrip()) - len(edit[2]))
+        ):
+            parts += [self._text[done:start], text]
+            done = end
+        if edits:
+            self._text, self._pending = "".join([*parts, self._text[done:]]), {}
+            self._root = spans_of(self._text)
 
 
-def _key(holder: CommentedMap, name: str) -> Any:
-    return name if name in holder else next((key for key in holder if str(key).lower() == name.lower()), name)
+def _within(span: Span, whole: bool) -> Iterator[Span]:
+    yield span
+    for each in (
+        [*(span.items or ()), *(value for _, value in (span.entries or {}).values())] if whole else ()
+    ):
+        yield from _within(each, True)
 
 
-def _unshared(shared: CommentedMap) -> CommentedMap:
-    """A copy, so that the aliases of the original keep their value. Whatever it holds is then shared too."""
-    own = CommentedMap(
-        (key, _unshared(each) if isinstance(each, CommentedMap) else each) for key, each in shared.items()
+def _replaced(key: Span, old: Span, value: Any) -> list[Edit]:
+    if old.items and isinstance(value, list) and len(old.items) == len(value):
+        return [(each.start, each.end, _written(new)) for each, new in zip(old.items, value, strict=True)]
+    if old.scalar or old.in_brackets:
+        return [(old.start, old.end, _written(value))]
+    return [(key.end, old.end, f": {_written(value)}")]
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_written(key)}: {_written(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_written, value)) + "]"
+    if isinstance(value, float):  # YAML 1.1, which other tools read, wants a point before an exponent
+        return re.sub(r"^(-?\d+)e", r"\1.0e", repr(float(value)))
+    return (
+        value if isinstance(value, str) and _PLAIN.fullmatch(value) else json.dumps(value, ensure_ascii=False)
     )
-    own.ca.items.update(copy.copy(shared.ca.items))
-    if shared.fa.flow_style():
-        own.fa.set_flow_style()
-    return own
-
-
-def _in_line(value: Any) -> Any:
-    if not isinstance(value, dict | list):
-        return value
-    result = (
-        CommentedMap((key, _in_line(each)) for key, each in value.items())
-        if isinstance(value, dict)
-        else CommentedSeq(value)
-    )
-    result.fa.set_flow_style()
-    return result

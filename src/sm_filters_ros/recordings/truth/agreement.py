@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,16 @@ def disagreements(run: RunFolder, options: TruthOptions) -> list[str]:
     if not (names and run.estimates):
         return []
     ours = _thinned(max(run.estimates.values(), key=lambda path: path.stat().st_size), names)
-    ours, truth = ours[ours[:, 0] >= run.start + run.settling_sec], _thinned(run.truth, names)
+    return disagreements_of(
+        ours[ours[:, 0] >= run.start + run.settling_sec], run.truth, names, options, bool(axes)
+    )
+
+
+def disagreements_of(
+    ours: Array, table: Path, names: Sequence[str], options: TruthOptions, axes: bool = True
+) -> list[str]:
+    """`ours` has rows of the time and these columns, in order of time. With `axes` they are a position."""
+    truth = _thinned(table, names)
     if min(len(ours), len(truth)) < _FEWEST_ROWS:
         return []
     our_extents, true_extents = _extents(_during(ours, truth)), _extents(_during(truth, ours))
@@ -70,7 +80,7 @@ def _extents(path: Array) -> Array:
     return np.asarray(np.diff(np.percentile(path[:, 1:], [5, 95], axis=0), axis=0)[0])
 
 
-def _thinned(file: Path, names: list[str]) -> Array:
+def _thinned(file: Path, names: Sequence[str]) -> Array:
     """Evenly, in bounded memory, and in order of time."""
     kept, stride, seen = np.empty((0, 1 + len(names))), 1, 0
     for block in tables.blocks(file, names):
