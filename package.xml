@@ -30,7 +30,10 @@
   <exec_depend>python3-pymap3d</exec_depend>
   <!-- For the report at the end of a launch. -->
   <exec_depend>python3-jinja2</exec_depend>
-  <exec_depend>python3-pil</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-plotly</exec_depend>
+  <!-- For `ros2 bag play` of a recorded run. Humble does not have it by default. -->
+  <exec_depend>rosbag2_storage_mcap</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
 

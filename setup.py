@@ -8,7 +8,17 @@ from setuptools import find_packages, setup
 NAME = "sm_filters_ros"
 ROOT = Path(__file__).resolve().parent  # colcon's --symlink-install runs a link to this file
 VERSION = re.findall(r"<version>(.+)</version>", (ROOT / "package.xml").read_text())[0]
-NODES = ["sensor", "plant", "player", "recorder", "differentiator", "car", "car_controller"]
+NODES = [
+    "sensor",
+    "container",
+    "monitor",
+    "plant",
+    "player",
+    "recorder",
+    "differentiator",
+    "car",
+    "car_controller",
+]
 
 
 def shared(folder: str) -> list[tuple[str, list[str]]]:
@@ -43,18 +53,17 @@ setup(
         "numpy>=1.21",
         "PyYAML>=5.4",
         "pymap3d>=3.0",
-        "scipy>=1.11",
+        "scipy>=1.12",
         "cvxpy>=1.6",
-        "clarabel>=0.9",
+        "clarabel>=0.10",
         "scs>=3.2",
         "python-flint>=0.7",
         "pydantic>=2.7",
         "typer>=0.16",
         "rich>=13",
-        "pillow>=10.1",
+        "matplotlib>=3.5",
         "jinja2>=3.0",
         "plotly>=5.18",
-        "ruamel.yaml>=0.18",
         "rosbags>=0.10.11",
         "mcap>=1.2",
         "numba>=0.60",
@@ -70,10 +79,10 @@ setup(
             "sympy",
             "psutil",
             "jsonschema",
-            "matplotlib",
+            "playwright",
         ],
         "lint": ["ruff~=0.17.8", "mypy~=2.5.0", "import-linter", "types-PyYAML"],
-        "papers": ["matplotlib>=3.7"],
+        "papers": [],  # asks for nothing more, and stays so that commands which name it work
         "bench": ["filterpy", "stonesoup", "psutil"],
     },
     entry_points={

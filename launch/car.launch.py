@@ -20,7 +20,7 @@ ARGUMENTS = {
 
 def start(context: LaunchContext, given: dict[str, Any]) -> list[Any]:
     output = given.pop("output") or Path.cwd()
-    plot = Report(output / TABLE, ["sm_filters_ros.steered_car.plot", str(output / TABLE)], ["PIL"])
+    plot = Report(output / TABLE, ["sm_filters_ros.steered_car.plot", str(output / TABLE)])
     return LaunchedRun(car_processes(output, **given), plot).actions
 
 

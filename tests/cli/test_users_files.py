@@ -160,7 +160,7 @@ def test_files_that_come_during_a_run_are_kept_and_so_is_the_run(earlier_run):
 @pytest.mark.parametrize("name", ["car.csv", "car.png"])
 def test_a_drive_replaces_only_its_own_files(name):
     shutil.copytree(RELEASED / "car", OUT)
-    report_steering(OUT / "car.csv")
+    report_steering(OUT / "car.csv", pytest.fail)
     car_processes(OUT)
     put(name)
     with pytest.raises(InputError, match=f"{name} is not from a drive"):

@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[2]
 UAV, GAINS = bundled.scenario_path("uav"), bundled.config_folder() / "gains"
 NOT_ON_A_ROBOT = {
     *("cvxpy", "clarabel", "scs", "scipy", "flint", "sympy", "numba", "pydantic"),
-    *("typer", "rich", "jinja2", "PIL", "rosbags", "mcap", "pymap3d"),
+    *("typer", "rich", "jinja2", "plotly", "matplotlib", "rosbags", "mcap", "pymap3d"),
 }
 
 

@@ -90,6 +90,14 @@ def test_a_replay_gives_the_numbers_of_one_process(launch, smf, tmp_path):
     assert estimates(tmp_path / "launched") == pytest.approx(estimates(tmp_path / "out"), abs=1e-9)
 
 
+def test_nodes_share_processes_in_the_policy_s_enclaves(ros, launch, tmp_path):
+    run = launch("network", "scenario:=uav", "processes:=2", "enclaves:=true", "duration:=600")
+    ros.until(lambda: len(ros.diagnostics) == 3)
+    enclaves = {name: enclave for name, _, enclave in ros.node.get_node_names_and_namespaces_with_enclaves()}
+    assert [enclaves[f"sensor{i}"] for i in (1, 2, 3)] == ["/uav/sensor1", *["/uav/sensor2_to_sensor3"] * 2]
+    run.stop()
+
+
 def test_the_car_drives_and_leaves_a_plot(launch, tmp_path):
     launch("car", "duration:=0.5", "rate:=0").wait()
     assert (tmp_path / "out/car.png").exists()

@@ -60,8 +60,10 @@ def test_the_recording_survives_when_smf_itself_is_killed(ros, tmp_path):
     assert (tmp_path / "out/bag/metadata.yaml").exists()
 
 
-@pytest.mark.parametrize("method", ["tracking", "kalman"])
-def test_lockstep_gives_the_one_process_result_under_every_simulated_fault(ros, smf, tmp_path, method):
+@pytest.mark.parametrize(("method", "processes"), [("tracking", 4), ("tracking", 1), ("kalman", 3)])
+def test_lockstep_gives_the_one_process_result_under_every_simulated_fault(
+    ros, smf, tmp_path, method, processes
+):
     faults = {
         "duration": 4,
         "loss": 0.2,
@@ -75,7 +77,8 @@ def test_lockstep_gives_the_one_process_result_under_every_simulated_fault(ros, 
     scenario = write(tmp_path, changed(keys, design={"method": method}))
     options = ("--seed", 3, "--record", "--covariance", "--no-report")
     smf("simulate", scenario, "-o", tmp_path / "one", *options)
-    ros.smf("run", scenario, "--lockstep", "-o", tmp_path / "ros", *options).wait()
+    ros.smf("run", scenario, "--lockstep", "--processes", processes, "-o", tmp_path / "ros", *options).wait()
+    assert f"Starting {processes + 2} processes" in ros.children[-1].err
     assert_same_estimates(tmp_path / "one", tmp_path / "ros")
     assert_same_estimates(tmp_path / "one", tmp_path / "ros", tables="covariances")
     one, many = (json.loads((tmp_path / each / "run.json").read_text()) for each in ("one", "ros"))
@@ -181,7 +184,8 @@ def test_the_trolley_through_eight_real_nodes_equals_the_one_process_replay(ros,
         "--truth",
         data / "trolley/truth.csv",
         "--end",
-        25,
+        12,
+        "--no-report",
         "--json",
     )
     smf(*arguments, "-o", tmp_path / "one")

@@ -15,7 +15,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from networks import CONFIG, changed, deploy
+from networks import CONFIG, SQUARE, changed, deploy, kalman, write
+from wheeled import network
 
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.scenario.faults import Faults
@@ -208,3 +209,30 @@ def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tm
         ratio = worst_rms(paths, truth, start_time) / usual
         print(f"2 s after the {event}, the error is {ratio:.2f} times its usual {usual:.3f} m")
         assert ratio < 1.2
+
+
+def test_two_hosts_of_eight_nodes_find_each_other_with_no_multicast(hosts, ros, tmp_path):
+    names = [f"n{i}" for i in range(16)]  # neighbours in the ring are on different hosts
+    places = 9 * np.column_stack([np.cos(np.arange(16) * np.pi / 8), np.sin(np.arange(16) * np.pi / 8)])
+    anchors = [{"range": {"anchor": place.round(2).tolist(), "noise": 0.05}} for place in places]
+    scenario = write(tmp_path, kalman(network(*anchors, plant=SQUARE["plant"], period=0.25)))
+    rule = "table ip radio { chain in { type filter hook input priority 0; ip daddr 224.0.0.0/4 drop; }; }"
+
+    def smf(host, *arguments):
+        settings = ["ROS_STATIC_PEERS=10.77.0.1;10.77.0.2", "FASTDDS_BUILTIN_TRANSPORTS=UDPv4"]
+        settings += ["ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET", "ROS_LOCALHOST_ONLY=0"]
+        return ros.start(
+            *hosts.inside(host), "env", *settings, sys.executable, "-m", "sm_filters_ros", *arguments
+        )
+
+    for host, share in enumerate([[*names[::2], "plant"], names[1::2]]):
+        subprocess.run([*hosts.inside(host), "nft", rule], check=True)
+        smf(host, "run", scenario, "--only", ",".join(share), "--duration", 600, "-o", tmp_path / str(host))
+    monitor = smf(1, "monitor", scenario, "--json")
+
+    def all_is_well():
+        lines = monitor.out.split("\n")[:-1]
+        return lines and [node["status"] for node in json.loads(lines[-1])["nodes"].values()] == ["ok"] * 16
+
+    ros.until(all_is_well)
+    assert "deprecated" not in "".join(child.err for child in ros.children)

@@ -25,7 +25,7 @@ def report(smf, tmp_path):
 def _no_page(monkeypatch):
     from sm_filters_ros.report.score import score
 
-    monkeypatch.setattr("sm_filters_ros.report.page.report_run", score)
+    monkeypatch.setattr("sm_filters_ros.report.page.report_run", lambda folder, _: (score(folder), []))
 
 
 def tum(path, heading="# ground truth, by mocap\n# timestamp tx ty tz qx qy qz qw\n"):

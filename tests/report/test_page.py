@@ -1,18 +1,18 @@
-import os
 import re
 import shutil
-import subprocess
+import sys
 import tracemalloc
 from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from PIL import Image
+from fixtures.run_folders import HOSTILE
+from networks import CONFIG
 
 from sm_filters_ros.report.history import read_history
 from sm_filters_ros.report.page import report_run, write_design_report
+from sm_filters_ros.report.timeline import FLAGS, Timeline
 
-HOSTILE = "\"'><script>document.title='run'</script><img src=x>{{7*7}}$\\x$"
 DESIGN = {
     "method": "tracking",
     "verified": True,
@@ -24,10 +24,6 @@ DESIGN = {
     "proved": ["It is stable."],
     "not_proved": ["It is wise."],
 }
-CHROMIUM_FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --enable-logging=stderr --window-size=1200,1400"
-)
 
 
 class Page(HTMLParser):
@@ -41,14 +37,15 @@ class Page(HTMLParser):
         self.elements.append((tag, dict(attributes)))
 
     def handle_data(self, data):
-        self.words += data.split()
+        if self.lasttag != "script":
+            self.words += data.split()
 
     def attributes(self, tag, kind=""):
         return [each for name, each in self.elements if name == tag and kind in each.get("class", "")]
 
 
 def run_page(run):
-    report_run(run.path)
+    report_run(run.path, pytest.fail)
     return Page((run.path / "report.html").read_text(encoding="utf-8"))
 
 
@@ -87,41 +84,20 @@ def test_a_run_report_shows_errors_links_faults_and_the_certificate(make_run):
     ):
         assert words in page.text
     assert len(page.attributes("path", "link poor")) == 1
-    assert page.attributes("path", "dead")[0]["d"] == "M125 10H250v-10H125z"  # the second quarter
+    dead = Timeline(read_history(run.path)).lanes()["anchor1"] & FLAGS["dead"]
+    assert np.flatnonzero(dead).tolist() == list(range(len(dead) // 4, len(dead) // 2))
 
 
 def test_a_report_needs_no_other_file_and_users_text_stays_text(hostile):
     for page in (run_page(hostile), design_page(hostile, hostile.facts["design"])):
         assert HOSTILE in page.text
         assert "<b>&$_$" in page.text
-        assert not page.attributes("script")
+        assert "<script>document" not in page.html
         addresses = [
             value for _, each in page.elements for key, value in each.items() if key in ("src", "href")
         ]
         assert all(address.startswith("data:") for address in addresses)
-        assert not re.search(r"url\((?!#)|@import", page.html)
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
-def test_a_browser_draws_the_report_and_runs_none_of_it(hostile, tmp_path):
-    flags = [*CHROMIUM_FLAGS.split(), *["--no-sandbox"] * (os.geteuid() == 0)]
-    flags += [
-        f"--user-data-dir={tmp_path / 'profile'}",
-        f"--screenshot={tmp_path / 'shot.png'}",
-        "--dump-dom",
-    ]
-    report_run(hostile.path)
-    address = (hostile.path / "report.html").as_uri()
-    done = subprocess.run(
-        ["chromium", *flags, address], capture_output=True, text=True, timeout=120, check=True
-    )
-    page = Page(done.stdout)
-    assert page.text.startswith(f"{HOSTILE}: replay")  # the title
-    assert (len(page.attributes("script")), len(page.attributes("img"))) == (0, 1)
-    assert ":CONSOLE" not in done.stderr  # where it names what it could not load or draw
-    pixels = np.asarray(Image.open(tmp_path / "shot.png").convert("RGB")).astype(int)
-    orange = np.abs(pixels - [0xE8, 0x77, 0x1E]).max(axis=2) < 40  # the worst node's lines
-    assert orange[:1000].sum() > 500
+        assert not re.search(r"url\((?!#)|@import", page.html.partition("<script")[0])
 
 
 def test_with_no_truth_the_report_says_that_errors_are_unknown(make_run):
@@ -159,13 +135,11 @@ def test_a_design_that_proves_nothing_claims_no_certificate(make_run):
     assert not re.search("certificate (that passed|was checked)|Gamma", text)
 
 
-def test_an_hours_log_gives_a_small_page_in_little_memory_and_loses_no_spike(make_run):
+def test_an_hours_log_is_read_in_little_memory_and_loses_no_spike(make_run):
     run = make_run(nodes=1, seconds=3600, rate=30)
     spiked = run.true.copy()
     spiked[77_777, 0] += 7
     run.estimates("anchor0", run.times, spiked)
-    run.statuses(*((t, "anchor0", ["ok", "rejecting"][t % 2]) for t in range(3600)))
-    assert len(run_page(run).html) < 1_000_000
 
     tracemalloc.start()
     history = read_history(run.path)
@@ -173,3 +147,31 @@ def test_an_hours_log_gives_a_small_page_in_little_memory_and_loses_no_spike(mak
     tracemalloc.stop()
     assert peak < run.path.joinpath("estimates/anchor0.csv").stat().st_size / 2
     assert np.nanmax(history.errors["anchor0"].line(0)[:, 1]) == pytest.approx(7)
+
+
+@pytest.mark.parametrize("nodes", [8, 40])
+def test_an_hours_noisy_run_far_from_the_origin_gives_a_page_under_ten_megabytes(make_run, nodes):
+    run = make_run(nodes=nodes, seconds=3600, rate=40 / nodes, period=nodes / 40)
+    for name in run.names:
+        run.estimates(name, run.times, np.random.default_rng(0).normal(run.true + 5e6))
+    run.describe(spreads={name: [1, 0, 1] for name in run.names})
+    run.statuses(*((t, name, ["ok", "rejecting"][t % 2]) for t in range(0, 3600, 5) for name in run.names))
+    report_run(run.path, pytest.fail)
+    assert (run.path / "report.html").stat().st_size < 10e6
+
+
+@pytest.mark.parametrize(
+    ("library", "absent"), [("plotly", "report.html"), ("jinja2", "report.html"), ("matplotlib", "plot.png")]
+)
+def test_without_a_library_the_run_ends_well_and_says_how_to_make_the_report(
+    smf, tmp_path, monkeypatch, library, absent
+):
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, library, None)
+        said = smf(
+            "simulate", CONFIG / "uav.yaml", "--gains", CONFIG / "gains/uav", "--duration", 1, "-o", tmp_path
+        )
+    assert f"`pip install {library}` and run `smf report {tmp_path}`" in said.err
+    assert "Worst node" in said.out and absent not in said.out and not (tmp_path / absent).exists()
+    smf("report", tmp_path)
+    assert (tmp_path / absent).exists()

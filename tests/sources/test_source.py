@@ -117,6 +117,15 @@ def test_px4_gives_enu_and_nanoseconds():
     assert read(vector(1, 2, 3, heading=0, timestamp=7)) == (7000, [2, 1, -3, math.pi / 2])
 
 
+@pytest.mark.parametrize(
+    ("topic", "enu"), [("/fmu/out/vehicle_local_position_v1", [2, 1, -3]), ("/imu", [1, -2, -3])]
+)
+def test_px4_s_local_accelerations_are_ned_and_an_accelerometer_s_are_frd(topic, enu):
+    names = ("ax", "ay", "az")
+    read, _ = reader("px4_msgs/Any", "measures", names, topic=topic, field=list(names), convention="ned")
+    assert read(Message(ax=1, ay=2, az=3, timestamp=7))[1] == enu
+
+
 def test_body_rates_go_from_frd_to_flu():
     read, _ = reader("geometry_msgs/TwistStamped", "measures", ("wx", "wy", "wz"), convention="frd")
     assert read(stamped(twist=Message(linear=vector(0, 0, 0), angular=vector(1, 2, 3))))[1] == [1, -2, -3]

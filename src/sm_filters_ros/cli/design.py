@@ -32,6 +32,7 @@ def design(
     from sm_filters_ros.design import pipeline
     from sm_filters_ros.recordings.runs.files import REPORT
     from sm_filters_ros.report.page import write_design_report
+    from sm_filters_ros.report.pages import can_draw
     from sm_filters_ros.scenario.deployment import Deployment
     from sm_filters_ros.scenario.file import load_scenario
 
@@ -46,6 +47,7 @@ def design(
     if not no_report and is_run_page(output / REPORT):
         terminal.warn(f"{output / REPORT} is a run's, and stays. For the design's, choose another folder.")
         no_report = True
+    no_report = no_report or not can_draw(REPORT, ["jinja2"], "design again", terminal.warn)
     page = None if no_report else write_design_report(output, Deployment.read(output).facts())
     for warning in summary.get("warnings", ()):
         terminal.warn(warning)

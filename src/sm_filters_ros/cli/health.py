@@ -1,4 +1,4 @@
-"""The recorder's lines of health: a live table in a terminal, and plain lines when piped."""
+"""Shows the lines of health that the recorder and the monitor print: in a terminal, as a live table."""
 
 from __future__ import annotations
 
@@ -9,63 +9,89 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from sm_filters_ros.network.watch import MISSING
 from sm_filters_ros.report.score_table import table
 
-Health = Mapping[str, Mapping[str, Any]]
-_HEADINGS = ("node", "rounds", "Hz", "heard", "rejected", "late", "status")
+Health = Mapping[str, Any]  # its `nodes` and its `problems`
+Show = Callable[[Health], None]
+Line = Callable[[str], None]
+_HEADINGS = (
+    "node",
+    "Hz",
+    "sensor age",
+    "rejected",
+    "worst link's loss",
+    "skew",
+    "deviation",
+    "apart",
+    "status",
+)
 _REPEAT_SEC = 5.0
 
 
 @contextmanager
-def health_view() -> Iterator[tuple[Callable[[str], None], Callable[[str], None]]]:
-    """Yields what to call with a line of health, and with a line of the nodes' logs."""
+def health_view(piped: Show, with_problems: bool = False) -> Iterator[tuple[Show, Line]]:
+    """Yields what to call with the health, and with a line of the nodes' logs."""
     if not sys.stderr.isatty():
-        yield _parsed(_PlainLines()), _log
+        yield piped, log
         return
     from rich.console import Console
     from rich.live import Live
     from rich.text import Text
 
-    with Live(Text("Starting the nodes"), console=Console(stderr=True), transient=True) as live:
-        yield (
-            _parsed(lambda health: live.update(Text(_table(health)))),
-            lambda line: live.console.print(Text(line)),
-        )
+    def show(health: Health) -> None:
+        text = health_table(health, troubled_first=len(health["nodes"]) > live.console.height - 6)
+        live.update(Text("\n".join([*health["problems"] * with_problems, text])))
+
+    with Live(Text("Waiting for the nodes"), console=Console(stderr=True), transient=True) as live:
+        yield show, lambda line: live.console.print(Text(line))
 
 
-def _log(line: str) -> None:
+def log(line: str) -> None:
     print(line, file=sys.stderr)
 
 
-def _parsed(show: Callable[[Health], None]) -> Callable[[str], None]:
-    return lambda line: show(json.loads(line)) if line.startswith('{"') else _log(line)
+def parsed(show: Show) -> Line:
+    return lambda line: show(json.loads(line)) if line.startswith('{"') else log(line)
 
 
-def _table(health: Health) -> str:
-    rows = []
-    for name, node in health.items():
-        rounds = node.get("rounds", 0)
-        heard = [count for key, count in node.items() if key.startswith("received.")]
-        share = f"{sum(heard) / len(heard) / rounds:.0%}" if heard and rounds else "-"
-        counts = (f"{node.get(key, 0):.0f}" for key in ("rejected", "late_rounds"))
-        rows.append([name, f"{rounds:.0f}", f"{node['rate']:.0f}", share, *counts, node["status"]])
-    return table(_HEADINGS, rows)
+def health_table(health: Health, troubled_first: bool = False) -> str:
+    nodes = sorted(health["nodes"].items(), key=lambda item: troubled_first and item[1]["trusted"])
+    return table(_HEADINGS, [[name, *_cells(node)] for name, node in nodes])
 
 
-class _PlainLines:
-    """A line whenever a status changes, and every few seconds."""
+def _cells(node: Mapping[str, Any]) -> list[str]:
+    def cell(key: str, form: str) -> str:
+        return "-" if node[key] is None or not node["rounds"] else form.format(node[key])
 
-    def __init__(self) -> None:
-        self._said, self._at = "", 0.0
+    sender, loss = max(node["loss"].items(), key=lambda link: link[1], default=("", None))
+    link = "-" if loss is None else f"{loss:.0%} from {sender}" if loss >= 0.005 else "0%"
+    sensor = [cell("rate", "{:.3g}"), cell("sensor_age", "{:.2f} s"), cell("rejected", "{}")]
+    estimate = [cell("clock_skew", "{:+.3f} s"), cell("deviation", "{:.2g}"), cell("disagreement", "{:.2g}")]
+    return [*sensor, link, *estimate, node["status"]]
+
+
+def brief(health: Health) -> str:
+    """Of a run, whose nodes are missing only until they have started."""
+    groups: dict[str, list[str]] = {}
+    for name, node in health["nodes"].items():
+        groups.setdefault("waiting" if node["status"] == MISSING else node["status"], []).append(name)
+    text = "; ".join(
+        f"{', '.join(names) if groups.keys() - {status} else 'every node'}: {status}"
+        for status, names in groups.items()
+    )
+    return f"round {max((node['rounds'] for node in health['nodes'].values()), default=0)}: {text}"
+
+
+class NowAndThen:
+    """Passes the health on whenever a status changes, and every few seconds."""
+
+    def __init__(self, show: Show) -> None:
+        self._show, self._at = show, 0.0
+        self._statuses: list[str] = []
 
     def __call__(self, health: Health) -> None:
-        groups: dict[str, list[str]] = {}
-        for name, node in health.items():
-            groups.setdefault(node["status"], []).append(name)
-        text = "; ".join(
-            f"{', '.join(names) if groups.keys() - {status} else 'every node'}: {status}"
-            for status, names in groups.items()
-        )
-        if text != self._said or time.monotonic() - self._at > _REPEAT_SEC:
-            self._said, self._at = text, time.monotonic()
-            _log(f"round {max((node.get('rounds', 0) for node in health.values()), default=0):.0f}: {text}")
+        statuses = [node["status"] for node in health["nodes"].values()]
+        if statuses != self._statuses or time.monotonic() - self._at > _REPEAT_SEC:
+            self._statuses, self._at = statuses, time.monotonic()
+            self._show(health)

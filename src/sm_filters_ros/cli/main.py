@@ -11,7 +11,18 @@ from typing import Annotated
 import typer
 
 from sm_filters_ros import __version__
-from sm_filters_ros.cli import calibrate, design, differentiate, init, inspect, replay, report, run, simulate
+from sm_filters_ros.cli import (
+    calibrate,
+    design,
+    differentiate,
+    init,
+    inspect,
+    operate,
+    replay,
+    report,
+    run,
+    simulate,
+)
 from sm_filters_ros.core.errors import SmfError
 from sm_filters_ros.core.hangup import on_hangup
 
@@ -23,6 +34,8 @@ for command in (
     design.verify,
     simulate.simulate,
     run.run,
+    operate.monitor,
+    operate.policy,
     inspect.inspect,
     calibrate.calibrate,
     replay.replay,

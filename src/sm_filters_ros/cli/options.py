@@ -59,3 +59,16 @@ TruthColumns = Annotated[
 TruthWhere = Annotated[str, _csv("Only the truth's rows or messages with these values, as in id=5.")]
 TruthUnit = Annotated[str, _csv("The truth's unit of length: m, cm, mm, km, ft or in.")]
 TruthOffset = Annotated[float, _csv("Seconds to add to the truth's times.")]
+Namespace = Annotated[str, typer.Option(help="A namespace to put before the network's name.")]
+Tf = Annotated[str, typer.Option(metavar="NODE", help="The node that publishes frame -> child_frame.")]
+Processes = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="The sensor nodes share N processes. By default each has its own."),
+]
+ScenarioOrGains = Annotated[
+    Path, typer.Argument(metavar="SCENARIO", help="The scenario's YAML file, or a gains folder.")
+]
+
+
+def node_names(text: str) -> list[str]:
+    return text.replace(",", " ").split()

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from sm_filters_ros.cli import terminal
-from sm_filters_ros.cli.health import health_view
+from sm_filters_ros.cli.health import NowAndThen, brief, health_view, log, parsed
 from sm_filters_ros.core.errors import RunError
 from sm_filters_ros.launching.discovery import free_domain, local_discovery, room_for
 from sm_filters_ros.launching.processes import Process, RunSettings, network_processes
@@ -27,13 +27,20 @@ def run_nodes(deployment: Deployment, settings: RunSettings, own_domain: bool = 
     with tempfile.TemporaryDirectory(prefix="smf-gains-") as gains:
         processes = network_processes(deployment, Path(gains), replace(settings, health=True))
         deployment.write(Path(gains))
-        completed = run_processes(processes, settings.output / FACTS, whole, own_domain)
+        completed = run_processes(
+            processes, settings.output / FACTS, whole, own_domain, len(deployment.nodes)
+        )
     if not completed and settings.player:
         terminal.warn("the replay was stopped before the end of the log.")
 
 
-def run_processes(processes: Sequence[Process], result: Path, local: bool, own_domain: bool) -> bool:
-    """Returns once they have written `result`: False if a signal cut the run short."""
+def run_processes(
+    processes: Sequence[Process], result: Path, local: bool, own_domain: bool, elsewhere: int = 0
+) -> bool:
+    """Returns once they have written `result`: False if a signal cut the run short.
+
+    `elsewhere` is the most processes that another host may have.
+    """
 
     def written_ns() -> int | None:
         return result.stat().st_mtime_ns if result.exists() else None
@@ -43,10 +50,11 @@ def run_processes(processes: Sequence[Process], result: Path, local: bool, own_d
     with ExitStack() as stack:
         if own_domain and "ROS_DOMAIN_ID" not in environment:
             environment["ROS_DOMAIN_ID"] = stack.enter_context(free_domain())
-        environment |= room_for(len(processes), environment)
+        environment |= room_for(len(processes), environment, elsewhere)
         where = f"{processes[0].namespace}, with ROS_DOMAIN_ID={environment.get('ROS_DOMAIN_ID', 0)}"
         print(f"Starting {len(processes)} processes in {where}", file=sys.stderr)
-        completed = supervise(processes, environment, *stack.enter_context(health_view()))
+        show, say = stack.enter_context(health_view(NowAndThen(lambda health: log(brief(health)))))
+        completed = supervise(processes, environment, parsed(show), say)
     if written_ns() == before:
         raise (
             RunError(f"{processes[-1].name} stopped before the run began.")

@@ -32,6 +32,7 @@ def replay(
     rate: Annotated[
         float | None, typer.Option(help="With --ros, play at most so many times real time.")
     ] = None,
+    processes: options.Processes = None,
     seed: options.Seed = 0,
     loss: options.Loss = None,
     delay: options.Delay = None,
@@ -106,6 +107,7 @@ def replay(
             covariance=covariance,
             player=player,
             facts=facts,
+            processes=processes or 0,
         )
         run_nodes(deployment, settings, own_domain=True)
     else:
@@ -123,8 +125,8 @@ def replay(
             )
             writer.facts["command"] = "replay"
             writer.facts["warnings"] += source.warnings
-        if rate:
-            terminal.warn("--rate applies only with --ros.")
+        for option in ["--rate"] * bool(rate) + ["--processes"] * bool(processes):
+            terminal.warn(f"{option} applies only with --ros.")
     if true is None:
         conclude(output, no_report, as_json)
         return

@@ -53,11 +53,16 @@ def conclude(
     from sm_filters_ros.report.score_table import add_facts, score_table
     from sm_filters_ros.report.verdict import verdict_of
 
+    pages, lacks = list[Path](), list[str]()
     if no_report:
         from sm_filters_ros.report.score import score
+
+        result = score(folder)
     else:
-        from sm_filters_ros.report.page import report_run as score
-    result, facts = score(folder), json.loads((folder / FACTS).read_bytes())
+        from sm_filters_ros.report.page import report_run
+
+        result, pages = report_run(folder, lacks.append)
+    facts = json.loads((folder / FACTS).read_bytes())
     warnings = [*facts.get("warnings", ()), *facts.get("truth_warnings", ())]
     for warning in warnings:
         terminal.warn(warning)
@@ -71,13 +76,13 @@ def conclude(
     add_facts(result, facts)
     verdict = verdict_of(facts)
     failure = verdict.failure if fails else ""
-    remarks = [*verdict.warnings, *filter(None, [verdict.failure * (not fails)])]
+    remarks = [*lacks, *verdict.warnings, *filter(None, [verdict.failure * (not fails)])]
     if as_json:
         summary = {"output": str(folder), **result, "warnings": [*warnings, *remarks]}
         typer.echo(json.dumps({**summary, **(more or {}), **({"error": failure} if failure else {})}))
     else:
-        pages = "" if no_report else f", {folder / 'plot.png'} and {folder / 'report.html'}"
-        typer.echo(f"{score_table(result, facts)}\nWrote {folder / 'estimates'}{pages}")
+        *others, last = map(str, [folder / "estimates", *pages])
+        typer.echo(f"{score_table(result, facts)}\nWrote {', '.join(others)}{' and ' * bool(others)}{last}")
         typer.echo(more_text, nl=False)
     for remark in remarks:
         terminal.warn(remark)

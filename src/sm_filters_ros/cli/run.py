@@ -75,10 +75,12 @@ def run(
         bool, typer.Option("--lockstep", help="No deadlines: the result is `smf simulate`'s.")
     ] = False,
     use_sim_time: Annotated[bool, typer.Option("--use-sim-time", help="Follow /clock.")] = False,
-    namespace: Annotated[str, typer.Option(help="A namespace to put before the network's name.")] = "",
-    tf: Annotated[
-        str, typer.Option(metavar="NODE", help="The node that publishes frame -> child_frame.")
-    ] = "",
+    namespace: options.Namespace = "",
+    tf: options.Tf = "",
+    processes: options.Processes = None,
+    enclaves: Annotated[
+        bool, typer.Option("--enclaves", help="Use the SROS2 enclaves that `smf policy` gives.")
+    ] = False,
     seed: options.Seed = 0,
     loss: options.Loss = None,
     delay: options.Delay = None,
@@ -105,7 +107,7 @@ def run(
     loaded, deployment = prepare(
         scenario, gains, output, report=not no_report, record=record, tum=tum, covariance=covariance
     )
-    names = [name for each in only or () for name in each.replace(",", " ").split()]
+    names = [name for each in only or () for name in options.node_names(each)]
     settings = RunSettings(
         output,
         duration,
@@ -120,6 +122,8 @@ def run(
         record,
         tum,
         covariance,
+        processes=processes or 0,
+        enclaves=enclaves,
     )
     planned = loaded.simulation.faults if settings.simulates(deployment) else Faults()
     run_nodes(deployment, replace(settings, faults=faults_from(deployment, planned, loss, delay, fail)))

@@ -44,6 +44,7 @@ def _picture(width: int, height: bytes, zlib_header: bytes) -> IsOurs:
 is_gain_file = _begins(rb"# Gains of \S+, written by `smf design`\..*\n +design: ")
 is_plant_file = _begins(rb"# The simulated plant, written by `smf design`\.")
 is_certificate = _begins(rb'\{\s*"format": \d+,\s*"method": "\w+",\s*"scenario": ')
+is_policy = _begins(rb"<\?xml[^>]*>\s*<!-- Written by `smf policy`")
 is_page = _begins(rb'<!DOCTYPE html>.*<p class="command">smf ')
 is_run_page = _begins(rb'<!DOCTYPE html>.*<p class="command">smf (?!design<)')
 is_calibration_page = _begins(rb'<!DOCTYPE html>.*<p class="command">smf calibrate<')

@@ -18,6 +18,18 @@ class Status(enum.IntFlag):
 
 
 UNTRUSTED = ~(Status.STALE | Status.DEGRADED | Status.REJECTING)
+MEANINGS = {  # from the mildest to the gravest
+    "ok": "all is well",
+    "starting": "too new for the design's accuracy",
+    "degraded": "a node, link or sensor is down somewhere",
+    "rejecting": "it has just rejected a reading",
+    "outside": "the estimate is outside the design's region",
+    "uncovered": "too much is down, or the position is not determined",
+    "stale": "its own sensor is silent",
+    "inconsistent": "the readings contradict the estimate",
+    "diverged": "the filter ran away, and was started again",
+    "dead": "the node is not running",
+}
 
 
 def inflation(status: int) -> float:

@@ -1,21 +1,25 @@
-"""The environment that keeps a run's DDS traffic on this machine, and apart from other runs."""
+"""The environment in which a run's processes find each other, and keep apart from other runs."""
 
 from __future__ import annotations
 
 import atexit
 import os
 import random
+import socket
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from importlib import metadata
 from pathlib import Path
 
-from sm_filters_ros.core.errors import RunError
+from sm_filters_ros.core.errors import InputError, RunError
 
 _DOMAINS = range(20, 100)  # Linux's ephemeral ports start above domain 101
-_ANNOUNCED_TO, _MOST_PARTICIPANTS, _SPARE = 32, 120, 8
+_PROBED = {"LOCALHOST": 32, "SUBNET": 4}  # of a peer's participant ports, by Fast DDS under each range
+_MOST_PARTICIPANTS, _SPARE = 120, 8
+_LOOPBACK = "127.0.0.1"
 _PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
-_PEER = "<locator><udpv4><address>127.0.0.1</address><port>{}</port></udpv4></locator>"
+_PEER = "<locator><udpv4><address>{}</address><port>{}</port></udpv4></locator>"
 _PROFILE = """<profiles xmlns="http://www.eprosima.com">
 <participant profile_name="smf" is_default_profile="true">
 <rtps><builtin><initialPeersList>{}</initialPeersList></builtin></rtps>
@@ -54,16 +58,43 @@ def free_domain() -> Iterator[str]:
     raise RunError("no ROS domain is free. Set ROS_DOMAIN_ID.")
 
 
-def room_for(processes: int, environment: Mapping[str, str]) -> dict[str, str]:
-    """Under LOCALHOST, Fast DDS announces itself to the first 32 processes only. Name the others' ports."""
-    count = min(processes + _SPARE, _MOST_PARTICIPANTS)
-    local = environment.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
-    if not local or count <= _ANNOUNCED_TO or environment.keys() & set(_PROFILE_VARIABLES):
+def room_for(processes: int, environment: Mapping[str, str], elsewhere: int = 0) -> dict[str, str]:
+    """Name the ports that Fast DDS would not probe, for so many processes here and on each static peer."""
+    scope = environment.get("ROS_AUTOMATIC_DISCOVERY_RANGE") or "SUBNET"
+    hosts = dict.fromkeys(_addresses(environment.get("ROS_STATIC_PEERS", "")), elsewhere)
+    chosen = environment.keys() & set(_PROFILE_VARIABLES) or environment.get("ROS_DISCOVERY_SERVER")
+    if chosen or scope not in _PROBED or not (hosts or scope == "LOCALHOST"):
         return {}
     first_port = 7410 + 250 * int(environment.get("ROS_DOMAIN_ID") or 0)  # from the RTPS standard
-    peers = "".join(_PEER.format(first_port + 2 * index) for index in range(_ANNOUNCED_TO, count))
+    first_ports = dict.fromkeys(hosts, _PROBED[scope]) | {_LOOPBACK: _PROBED[scope] * (scope == "LOCALHOST")}
+    peers = "".join(
+        _PEER.format(host, first_port + 2 * index)
+        for host, count in (hosts | {_LOOPBACK: max(processes, hosts.get(_LOOPBACK, 0))}).items()
+        for index in range(first_ports[host], min(count + _SPARE, _MOST_PARTICIPANTS))
+    )
+    if not peers:
+        return {}
     with tempfile.NamedTemporaryFile("w", prefix="smf-peers-", suffix=".xml", delete=False) as file:
         file.write(_PROFILE.format(peers))
     atexit.register(Path(file.name).unlink, missing_ok=True)
-    older = environment.get("ROS_DISTRO", "z") < "kilted"
-    return {_PROFILE_VARIABLES[older]: file.name}
+    return dict.fromkeys(_PROFILE_VARIABLES[: 1 if _is_since_kilted(environment) else 2], file.name)
+
+
+def _is_since_kilted(environment: Mapping[str, str]) -> bool:
+    """Before it only the older variable is read, and since then that one brings a warning."""
+    if distribution := environment.get("ROS_DISTRO"):
+        return distribution >= "kilted"
+    try:  # the wheels may set no ROS_DISTRO
+        return int(metadata.version("ros-rclpy").split(".")[0]) >= 9
+    except metadata.PackageNotFoundError:
+        return False
+
+
+def _addresses(peers: str) -> Iterator[str]:
+    for host in filter(None, map(str.strip, peers.split(";"))):
+        try:
+            yield socket.gethostbyname(host)
+        except (OSError, UnicodeError):
+            raise InputError(
+                f'"{host}", in ROS_STATIC_PEERS, has no address. List hosts apart by ";".'
+            ) from None

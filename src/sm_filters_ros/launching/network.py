@@ -51,13 +51,26 @@ ARGUMENTS = {
     "tf": Argument(str, "", "The node that publishes frame -> child_frame."),
     "record": Argument(bool, "false", "Also write measurements, shares and estimates as a bag."),
     "covariance": Argument(bool, "false", "Also write each estimate's covariance."),
+    "processes": Argument(int, "0", "How many processes the sensor nodes share. With 0 each has its own."),
+    "enclaves": Argument(bool, "false", "Put each process in the SROS2 enclave that `smf policy` gives it."),
     "log": Argument(Path, "", "The CSV file or bag to replay, or a folder of CSV files."),
     "truth": Argument(Path, "", "A table or a bag of the true states, to score against."),
     "start": Argument(float, "0", "Seconds from the log's start at which to begin."),
     "end": Argument(float, "0", "Seconds from the log's start at which to stop. 0 plays it all."),
     "rate": Argument(float, "1", "The most times real time. 0 is as fast as the nodes go."),
 }
-_EITHER = ("scenario", "gains", "output", "use_sim_time", "namespace", "tf", "record", "covariance")
+_EITHER = (
+    "scenario",
+    "gains",
+    "output",
+    "use_sim_time",
+    "namespace",
+    "tf",
+    "record",
+    "covariance",
+    "processes",
+    "enclaves",
+)
 LIVE = (*_EITHER, "duration", "only", "plant", "lockstep", "seed")
 REPLAY = (*_EITHER, "log", "truth", "start", "end", "rate")
 _AS_THEY_ARE = (
@@ -70,8 +83,9 @@ _AS_THEY_ARE = (
     "tf",
     "record",
     "covariance",
+    "processes",
+    "enclaves",
 )
-_REPORT_NEEDS = ("jinja2", "PIL")
 
 
 def describe(names: Sequence[str], local: bool = False, **defaults: str) -> LaunchDescription:
@@ -105,10 +119,13 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
         **{name: given[name] for name in _AS_THEY_ARE if name in given},
     )
     truth = [str(given["truth"])] if given.get("truth") else []
-    report = output and Report(output / FACTS, [f"{PACKAGE}.report", str(output), *truth], _REPORT_NEEDS)
+    report = output and Report(output / FACTS, [f"{PACKAGE}.report", str(output), *truth])
     processes = network_processes(deployment, gains, settings)
-    wider = [SetEnvironmentVariable(*item) for item in room_for(len(processes), context.environment).items()]
-    return [*wider, *LaunchedRun(processes, report).actions]
+    wider = room_for(len(processes), context.environment, len(deployment.nodes))
+    return [
+        *(SetEnvironmentVariable(*item) for item in wider.items()),
+        *LaunchedRun(processes, report).actions,
+    ]
 
 
 def _player(given: Mapping[str, Any], deployment: Deployment) -> dict[str, Any]:

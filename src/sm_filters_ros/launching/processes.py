@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.sources.source import JOINT_STATE, Source
 
-RECORDER = "recorder"
+RECORDER, CONTAINER = "recorder", "container_node"
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,18 @@ class Process:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     file: Path | None = None
     essential: bool = True  # the run cannot go on without it
+    arguments: Sequence[str] = ()  # before those for ROS
+    enclave: str = ""
+
+    @property
+    def node_name(self) -> str | None:
+        """The nodes in a container take theirs from their files."""
+        return None if self.executable == CONTAINER else self.name
 
     def ros_arguments(self) -> list[str]:
         """Values are written as JSON, which ROS reads as YAML, so that text stays text."""
         arguments = ["--params-file", str(self.file)] if self.file else []
+        arguments += ["--enclave", self.enclave] if self.enclave else []
         for name, value in self.parameters.items():
             arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
         return arguments
@@ -54,6 +62,8 @@ class RunSettings:
     health: bool = False
     player: Mapping[str, Any] = field(default_factory=dict)  # its parameters, to replay a log
     facts: Mapping[str, Any] = field(default_factory=dict)  # for run.json
+    processes: int = 0  # that the sensor nodes share. By default each has its own.
+    enclaves: bool = False  # put each process in the enclave that `smf policy` gives it
 
     def simulates(self, deployment: Deployment) -> bool:
         if self.plant is None:
@@ -69,8 +79,7 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
     own_plant = simulated and ("plant" in run.only or not run.only)
     faults = run.faults or (deployment.plant_parameters.settings.faults if simulated else Faults())
     duration = run.duration or (deployment.plant_parameters.settings.duration if own_plant else 0.0)
-    namespace = "/" + "/".join(filter(None, (run.namespace.strip("/"), deployment.model.network)))
-    gains = gains.resolve()
+    namespace, gains = namespace_of(deployment, run.namespace), gains.resolve()
 
     def process(executable: str, name: str, file: str = "", **parameters: Any) -> Process:
         parameters["use_sim_time"] = run.use_sim_time
@@ -78,18 +87,17 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
         return Process(executable, name, namespace, parameters, gains / file if file else None, essential)
 
     shared = {"lockstep": lockstep, "seed": run.seed, "faults": faults.to_json()}
-    processes = [
-        process(
-            "sensor_node",
-            name,
-            f"{name}.yaml",
-            use_source=not simulated,
-            publish_tf=name == run.tf,
-            publish_covariance=run.covariance,
-            **shared,
-        )
-        for name in nodes
-    ]
+    of_sensors = {"use_source": not simulated, "publish_covariance": run.covariance, **shared}
+
+    def sensors(names: Sequence[str]) -> Process:
+        first = process("sensor_node", names[0], f"{names[0]}.yaml", **of_sensors)
+        if len(names) == 1:
+            return replace(first, parameters={**first.parameters, "publish_tf": names[0] == run.tf})
+        files = {name: str(gains / f"{name}.yaml") for name in names}
+        arguments = [*files.values(), *(["--tf", files[run.tf]] if run.tf in files else [])]
+        return replace(first, executable=CONTAINER, name=group_name(names), file=None, arguments=arguments)
+
+    processes = [sensors(names) for names in groups(nodes, run.processes)]
     if own_plant:
         wait = 0.0 if run.only else DISCOVERY_SEC + len(nodes)
         processes.append(
@@ -116,16 +124,40 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
         faults=faults.to_json(),
         facts=json.dumps(run.facts),
     )
-    return [*processes, recorder]
+    if not run.enclaves:
+        return [*processes, recorder]
+    enclosed = [replace(each, enclave=f"{namespace}/{each.name}") for each in processes]
+    return [*enclosed, replace(recorder, enclave=f"{namespace}/{RECORDER}")]
 
 
-def _check(deployment: Deployment, run: RunSettings) -> None:
-    choices = [*deployment.hears, *["plant"] * run.simulates(deployment)]
-    for option, name in [*(("only", name) for name in run.only), ("tf", run.tf or choices[0])]:
+def namespace_of(deployment: Deployment, outer: str) -> str:
+    if not re.fullmatch(r"/?([A-Za-z_]\w*(/|$))*", outer, re.ASCII):
+        raise InputError(f'"{outer}" is not a ROS namespace. Use letters, digits, _ and /.')
+    return "/" + "/".join(filter(None, (outer.strip("/"), deployment.model.network)))
+
+
+def groups(nodes: Sequence[str], count: int) -> list[Sequence[str]]:
+    """In the scenario's order, and as even as can be. A count of 0 gives each node its own."""
+    count = min(count or len(nodes), len(nodes))
+    return [nodes[len(nodes) * i // count : len(nodes) * (i + 1) // count] for i in range(count)]
+
+
+def group_name(nodes: Sequence[str]) -> str:
+    return nodes[0] if len(nodes) == 1 else f"{nodes[0]}_to_{nodes[-1]}"
+
+
+def check_names(option: str, names: Iterable[str], choices: Sequence[str]) -> None:
+    for name in names:
         if name not in choices:
             raise InputError(
                 f'"{name}", given as {option}, is not a node of this run. {suggest(name, choices)}'
             )
+
+
+def _check(deployment: Deployment, run: RunSettings) -> None:
+    choices = [*deployment.hears, *["plant"] * run.simulates(deployment)]
+    check_names("only", run.only, choices)
+    check_names("tf", filter(None, [run.tf]), choices)
     check_duration(run.duration)
     if not (run.player or run.simulates(deployment)):
         feeds = {each.name: each.source for each in deployment.sensors if _may_be_shared(each.source)}
@@ -134,8 +166,6 @@ def _check(deployment: Deployment, run: RunSettings) -> None:
         raise InputError(
             "lockstep needs every node and the simulated plant. Run the whole network, or run live."
         )
-    if not re.fullmatch(r"/?([A-Za-z_]\w*(/|$))*", run.namespace, re.ASCII):
-        raise InputError(f'"{run.namespace}" is not a ROS namespace. Use letters, digits, _ and /.')
     if run.tf and not deployment.model.odometry:
         raise InputError("tf carries a position, and this plant has none. Give it `axes`, or leave tf out.")
 

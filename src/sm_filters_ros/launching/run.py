@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib.util
 import os
 import shutil
 import signal
@@ -21,7 +20,6 @@ from launch.actions import OpaqueFunction, RegisterEventHandler, Shutdown
 from launch.event_handlers import OnShutdown
 from launch.events import Shutdown as ShutdownEvent
 from launch.events.process import ProcessExited
-from launch.logging import get_logger
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
@@ -42,18 +40,12 @@ class Report:
 
     source: Path
     module_and_arguments: Sequence[str]
-    needs: Sequence[str]  # the modules that it imports and a robot may lack
+    needs: Sequence[str] = ()  # not used, but given by launch files that users have copied
 
     def written_ns(self) -> int | None:
         return self.source.stat().st_mtime_ns if self.source.exists() else None
 
     def make(self) -> None:
-        if missing := [module for module in self.needs if not importlib.util.find_spec(module)]:
-            get_logger("launch").warning(
-                f"{self.source.parent} has no report, because this Python lacks {', '.join(missing)}. "
-                "Install the package's dependencies with rosdep or pip."
-            )
-            return
         # Launch starts nothing after Ctrl-C. In a session of its own, the report survives a second one.
         if subprocess.run(
             [sys.executable, "-m", *self.module_and_arguments], start_new_session=True
@@ -76,8 +68,8 @@ class LaunchedRun:
 
     def _node(self, process: Process) -> Node:
         return Node(
-            **_executable(process.executable),
-            name=process.name,
+            **_executable(process.executable, process.arguments),
+            name=process.node_name,
             namespace=process.namespace,
             ros_arguments=process.ros_arguments(),
             exec_name=process.name,
@@ -119,9 +111,9 @@ def _shut_down_on_hangup(context: LaunchContext) -> None:
     on_hangup(shut_down)
 
 
-def _executable(name: str) -> dict[str, Any]:
+def _executable(name: str, arguments: Sequence[str]) -> dict[str, Any]:
     """Colcon puts the executables where ROS looks for them, and pip does not."""
     with suppress(PackageNotFoundError, OSError):
         if Path(get_package_prefix(PACKAGE), "lib", PACKAGE, name).exists():
-            return {"package": PACKAGE, "executable": name}
-    return {"executable": sys.executable, "arguments": ["-m", f"{PACKAGE}.nodes", name]}
+            return {"package": PACKAGE, "executable": name, "arguments": list(arguments)}
+    return {"executable": sys.executable, "arguments": ["-m", f"{PACKAGE}.nodes", name, *arguments]}

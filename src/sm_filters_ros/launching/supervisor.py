@@ -30,16 +30,9 @@ def require_ros() -> None:
 
 
 def command(process: Process) -> list[str]:
-    names = ["-r", f"__node:={process.name}", "-r", f"__ns:={process.namespace}"]
-    return [
-        sys.executable,
-        "-m",
-        "sm_filters_ros.nodes",
-        process.executable,
-        "--ros-args",
-        *names,
-        *process.ros_arguments(),
-    ]
+    names = ["-r", f"__node:={process.name}"] * bool(process.node_name) + ["-r", f"__ns:={process.namespace}"]
+    program = [sys.executable, "-m", "sm_filters_ros.nodes", process.executable, *process.arguments]
+    return [*program, "--ros-args", *names, *process.ros_arguments()]
 
 
 def supervise(
@@ -54,6 +47,7 @@ def supervise(
     """
     events: queue.SimpleQueue[tuple[str, int, str]] = queue.SimpleQueue()
     errors: dict[int, str] = {}
+    half_closed: set[int] = set()  # a process has ended once both of its streams have
     with ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM):  # `smf` makes a SIGTERM of a SIGHUP
             stack.callback(
@@ -81,7 +75,9 @@ def supervise(
                 errors[index] = line.removeprefix("error: ")
             elif kind == "err":
                 log(line)
-            elif kind == "err closed":
+            elif index not in half_closed:
+                half_closed.add(index)
+            else:
                 code, name = children[index].wait(), processes[index].name
                 last = index == len(processes) - 1
                 if last and (code == 0 or (interrupted and code == -signal.SIGTERM)):
@@ -113,7 +109,7 @@ def _forward(stream: IO[str], kind: str, index: int, events: queue.SimpleQueue[t
     with stream:
         for line in stream:
             events.put((kind, index, line.rstrip()))
-    events.put((f"{kind} closed", index, ""))
+    events.put(("closed", index, ""))
 
 
 def _stop(children: Sequence[subprocess.Popen[str]]) -> None:

@@ -69,7 +69,7 @@ class Rounds:
         self._alive, self._shared = True, False
         self._nothing = self._own_share = np.full(filters.share_size, np.nan)
         self._raw: Sequence[float] = [math.nan] * len(gains.peers[0].channels)  # the latest reading
-        self._raw_at = 0
+        self._raw_at = math.nan
         self._floors = floors(gains.calibration.is_range).tolist()
 
     @property
@@ -91,6 +91,7 @@ class Rounds:
             "frozen": screen.frozen.item(),
             "imprecise": screen.imprecise.item(),
             "late_rounds": self.counts["late rounds"],
+            "sensor_age": (self.elapsed - self._raw_at) * self.model.period,
             "finished": self.elapsed * self.finished,
             **{f"received.{link.name}": link.counts["used"] for link in self.links},
             **{

@@ -29,6 +29,8 @@ def start(module: str) -> None:
 
 
 sensor_node = partial(start, "nodes.sensor.node")
+container_node = partial(start, "nodes.sensor.container")
+monitor_node = partial(start, "nodes.monitor.node")
 plant_node = partial(start, "nodes.playback.plant")
 player_node = partial(start, "nodes.playback.player")
 recorder_node = partial(start, "nodes.recorder.node")

@@ -37,8 +37,8 @@ _REPEAT_SEC = 10.0
 class SmfNode(Node):
     """Enter whatever must be closed into `resources`. It is told whether the node failed."""
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
+    def __init__(self, name: str, **options: Any) -> None:
+        super().__init__(name, **options)
         self.resources = ExitStack()
         self.finished: Any = Future()
         self.failure: SmfError | None = None
@@ -129,8 +129,8 @@ class SmfNode(Node):
             self.get_logger().warning(text)
 
 
-def spin(make_node: Callable[[], SmfNode]) -> None:
-    """Run a node until it finishes or a signal comes. Signals wait until it is between callbacks."""
+def spin(*makers: Callable[[], SmfNode]) -> None:
+    """Run some nodes until one finishes or a signal comes. Signals wait until it is between callbacks."""
     signals: list[int] = []
     for number in stop_signals():
         signal.signal(number, lambda number, _: signals.append(number))
@@ -140,21 +140,25 @@ def spin(make_node: Callable[[], SmfNode]) -> None:
         print(f"error: ROS cannot read the arguments: {' '.join(str(error).split())}", file=sys.stderr)
         sys.exit(InputError.exit_code)
     try:
-        node = make_node()
-        with node.resources:
-            executor = Executor()
-            executor.add_node(node)
+        with ExitStack() as resources:
+            nodes, executor = [], Executor()
+            for make in makers:
+                nodes.append(node := make())
+                resources.enter_context(node.resources)
+                executor.add_node(node)
             gc.freeze()  # or each full collection would search all of rclpy, and hold up a round
             # With no timeout, the events executor of rclpy 9.1 can spin at full load and call nothing.
-            while not (signals or node.finished.done()):
-                node.finished = Future()  # Humble leaves a callback on each one that it waits for
-                executor.spin_until_future_complete(node.finished, _STOP_POLL_SEC)
-                for chore in node.chores:
-                    node.guarded(chore)()
-            if node.failure:
-                raise node.failure
+            while not (signals or any(node.finished.done() for node in nodes)):
+                nodes[0].finished = Future()  # Humble leaves a callback on each one that it waits for
+                executor.spin_until_future_complete(nodes[0].finished, _STOP_POLL_SEC)
+                for node in nodes:
+                    for chore in node.chores:
+                        node.guarded(chore)()
+            for failure in filter(None, (node.failure for node in nodes)):
+                raise failure
         executor.shutdown()
-        node.destroy_node()
+        for node in nodes:
+            node.destroy_node()
     except SmfError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(error.exit_code)

@@ -13,16 +13,17 @@ from sm_filters_ros.report.verdict import verdict_of
 
 outlive_reader("stdout", "stderr")
 folder, *truths = map(Path, sys.argv[1:])
+remarks: list[str] = []
 try:
     for truth in truths:
         TruthFile(truth, RunFolder.open(folder).facts).copy_to(folder)
-    score = report_run(folder)
+    score, pages = report_run(folder, remarks.append)
 except SmfError as error:
     sys.exit(f"error: {error}")
 facts = RunFolder.open(folder).facts
 add_facts(score, facts)
 print(score_table(score, facts))
-print(f"Wrote estimates/, plot.png and report.html in {folder}")
+print(f"Wrote {', '.join(['estimates/', *(page.name for page in pages)])} in {folder}")
 verdict = verdict_of(facts)
-for remark in filter(None, [*facts.get("truth_warnings", ()), *verdict.warnings, verdict.failure]):
+for remark in filter(None, [*remarks, *facts.get("truth_warnings", ()), *verdict.warnings, verdict.failure]):
     print(f"warning: {remark}")

@@ -48,9 +48,9 @@ def _cells(finding: Finding) -> list[str]:
 
 def write_calibration_report(target: Path, result: Calibration, warn: Callable[[str], None]) -> bool:
     """Says whether it could."""
-    from sm_filters_ros.report.pages import can_draw, packed, write_page
+    from sm_filters_ros.report.pages import PAGE_LIBRARIES, can_draw, packed, write_page
 
-    if not can_draw(warn, "calibrate again"):
+    if not can_draw("report", PAGE_LIBRARIES, "calibrate again", warn):
         return False
     problem, rows = result.problem, _residuals(result)
     channels = [

@@ -1,24 +1,26 @@
-"""report.html: one page, with no script and no outside file, for a run or for a design."""
+"""report.html: one page that needs no other file, for a run or for a design."""
 
 from __future__ import annotations
 
-import base64
-from collections.abc import Mapping
+import shlex
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.ownership import check_ours, is_page
+from sm_filters_ros.core.status import MEANINGS
 from sm_filters_ros.gains.methods import METHODS
-from sm_filters_ros.recordings.runs.files import REPORT, check_report
+from sm_filters_ros.recordings.runs.files import PLOT, REPORT, check_report
+from sm_filters_ros.report.chart_data import chart_data
 from sm_filters_ros.report.error_map import error_map
 from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
-from sm_filters_ros.report.pages import write_page
+from sm_filters_ros.report.pages import PAGE_LIBRARIES, can_draw, write_page
 from sm_filters_ros.report.plot import save_plot
-from sm_filters_ros.report.timeline import CELLS, MEANINGS, Timeline
+from sm_filters_ros.report.timeline import FLAGS, Timeline
 from sm_filters_ros.report.verdict import verdict_of
 
 _ERROR_BARS = 100  # in a node's small picture of its error
@@ -31,19 +33,25 @@ def write_design_report(folder: Path | str, facts: Mapping[str, Any]) -> Path:
     return _write(Path(folder), "design.j2", facts, map=error_map(facts))
 
 
-def report_run(folder: Path | str) -> dict[str, Any]:
-    """Write the plot.png and report.html of the run in this folder, and return its score."""
-    check_report(Path(folder))
-    history = read_history(folder)
-    _write_run_page(history, save_plot(history))
-    return history.score
+def report_run(folder: Path, warn: Callable[[str], None]) -> tuple[dict[str, Any], list[Path]]:
+    """Write the plot and the page of the run in this folder. Returns its score, and what could be written."""
+    check_report(folder)
+    history, written = read_history(folder), []
+    for name, libraries, write in (
+        (PLOT, ["matplotlib"], save_plot),
+        (REPORT, PAGE_LIBRARIES, _write_run_page),
+    ):
+        if can_draw(name, libraries, f"run `smf report {shlex.quote(str(folder))}`", warn):
+            write(history)
+            written.append(folder / name)
+    return history.score, written
 
 
-def _write_run_page(history: History, picture: Path) -> None:
+def _write_run_page(history: History) -> None:
     timeline = Timeline(history)
     lanes, rows = timeline.lanes(), _node_rows(history, timeline)
     worst_first = len(rows) > _LISTED_IN_ORDER
-    seen = {status for lane in lanes.values() for status in lane}
+    seen = [word for word, flag in FLAGS.items() if any((lane & flag).any() for lane in lanes.values())]
     _write(
         history.run.path,
         "run.j2",
@@ -52,20 +60,17 @@ def _write_run_page(history: History, picture: Path) -> None:
         seconds=history.last - history.first,
         settling_sec=history.run.settling_sec,
         shown=history.shown,
-        picture=base64.b64encode(picture.read_bytes()).decode(),
+        data=chart_data(history, timeline, lanes),
         rows=sorted(rows, key=lambda row: -(row["rmse"] or 0.0)) if worst_first else rows,
         worst_first=worst_first,
-        cells=CELLS,
-        ticks=timeline.ticks(),
-        lanes=lanes,
-        meanings={status: text for status, text in MEANINGS.items() if status in seen},
+        meanings={word: MEANINGS[word] for word in seen},
         inflicted=timeline.inflicted(),
         stopped=_stopped(history, lanes),
         verdict=verdict_of(history.run.facts),
     )
 
 
-def _stopped(history: History, lanes: Mapping[str, Mapping[str, Any]]) -> list[str]:
+def _stopped(history: History, lanes: Mapping[str, Integers]) -> list[str]:
     """The nodes that died: they said so, or their estimates end early, or have a gap that others' lack."""
     traces = {
         node: trace for node, trace in history.estimates.items() if history.score["nodes"][node]["estimates"]
@@ -77,7 +82,7 @@ def _stopped(history: History, lanes: Mapping[str, Mapping[str, Any]]) -> list[s
     return [
         node
         for node, trace in traces.items()
-        if "dead" in lanes.get(node, ()) or trace.last < end or trace.gaps > fewest
+        if np.any(lanes.get(node, 0) & FLAGS["dead"]) or trace.last < end or trace.gaps > fewest
     ]
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Callable
-from importlib.util import find_spec
+import importlib
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,26 +14,32 @@ from sm_filters_ros import __version__
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.files import whole_file
 
-_LIBRARIES = ("jinja2", "plotly")
+PAGE_LIBRARIES = ("jinja2", "plotly")
+_GREATEST = 1e38
 
 
-def can_draw(warn: Callable[[str], None], then: str, libraries: tuple[str, ...] = _LIBRARIES) -> bool:
-    """A robot may lack the libraries. `then` says what to do once it has them."""
-    if missing := " ".join(name for name in libraries if not find_spec(name)):
-        warn(
-            f"there is no report, since it needs {missing}. "
-            f"On any machine, `pip install {missing}` and {then}."
-        )
+def can_draw(what: str, libraries: Sequence[str], then: str, warn: Callable[[str], None]) -> bool:
+    """A robot may lack the libraries. `then` says what to do where they are."""
+    if missing := " ".join(name for name in libraries if not _is_installed(name)):
+        advice = f"On any machine, `pip install {missing}` and {then}."
+        warn(f"there is no {what}, since this Python lacks {missing}. {advice}")
     return not missing
 
 
-def packed(values: Array) -> dict[str, str]:
-    """As charts.js unpacks them. Single precision will do, unless they are far from 0 for their spread."""
+def _is_installed(library: str) -> bool:
+    try:
+        importlib.import_module(library)
+    except ImportError:
+        return False
+    return True
+
+
+def packed(values: Array, from_zero: bool = False) -> dict[str, Any]:
+    """As charts.js unpacks them: in single precision, from their middle, which may be far from 0."""
     known = values[np.isfinite(values)]
-    wide = len(known) and np.abs(known).max() > min(1e3 * np.ptp(known), 1e30)
-    return {
-        "f8" if wide else "f4": base64.b64encode(values.astype("<f8" if wide else "<f4").tobytes()).decode()
-    }
+    middle = float(np.median(known)) if len(known) and not from_zero else 0.0
+    offsets = np.clip(values - middle, -_GREATEST, _GREATEST).astype("<f4")
+    return {"f4": base64.b64encode(offsets.tobytes()).decode(), "from": middle}
 
 
 def write_page(target: Path, template: str, **context: Any) -> None:

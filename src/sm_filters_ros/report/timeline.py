@@ -11,28 +11,18 @@ from pathlib import Path
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.status import MEANINGS, Status
 from sm_filters_ros.core.text import open_text
 from sm_filters_ros.core.timing import FOREVER
 from sm_filters_ros.recordings.runs.files import STATUS
-from sm_filters_ros.report.chart import ticks
 from sm_filters_ros.report.history import History
 from sm_filters_ros.scenario.faults import Faults
 
-CELLS = 500  # across the time line; the shortest event fills one
-MEANINGS = {  # each is drawn over those before it
-    "ok": "all is well",
-    "starting": "too new for the design's accuracy",
-    "degraded": "a node, link or sensor is down somewhere",
-    "outside": "the estimate is outside the design's region",
-    "uncovered": "too much is down, or the position is not determined",
-    "stale": "its own sensor is silent",
-    "inconsistent": "the readings contradict the estimate",
-    "diverged": "the filter ran away, and was started again",
-    "dead": "the node is not running",
-    "rejecting": "it has just rejected a reading",
-}
+_MOST_CELLS, _CELLS_OF_ONE = 100_000, (100, 2000)  # the shortest event fills one
+_OK = 2 * max(Status)  # a flag of the page's, since a cell with none is one in which the node said nothing
+FLAGS = {word: int(Status[word.upper()]) if word != "ok" else _OK for word in MEANINGS}
 
 Span = tuple[int, int]  # the first cell, and the one after the last
 
@@ -48,37 +38,38 @@ class Timeline:
     def __init__(self, history: History) -> None:
         self._history = history
         self._first, self._length = history.first, history.last - history.first or 1.0
+        self.cells = int(
+            np.clip(_MOST_CELLS // max(len(history.run.facts.get("hears", ())), 1), *_CELLS_OF_ONE)
+        )
 
     def places(self, times: Array) -> Array:
         """From 0 at the run's start to 1 at its end."""
         return (times - self._first) / self._length
 
-    def ticks(self) -> list[tuple[str, float]]:
-        """Round times, each with its place."""
-        labels = ticks(self._first, self._first + self._length, most=10)
-        places = self.places(np.array(list(labels)))
-        return [(label, place) for label, place in zip(labels.values(), places, strict=True) if place <= 0.98]
+    def cells_at(self, times: Array) -> Integers:
+        return np.clip(self.places(times) * self.cells, 0, self.cells - 1).astype(np.int64)
 
-    def lanes(self) -> dict[str, dict[str, list[Span]]]:
-        """For each node, where each status held."""
+    def lanes(self) -> dict[str, Integers]:
+        """For each node, the FLAGS that it showed in each cell."""
         run = self._history.run
-        held: dict[str, dict[str, Mask]] = defaultdict(lambda: defaultdict(lambda: np.zeros(CELLS, bool)))
-        latest: dict[str, tuple[float, list[str]]] = {}
+        held: dict[str, Integers] = defaultdict(lambda: np.zeros(self.cells, np.int64))
+        latest: dict[str, tuple[float, int]] = {}
 
         def close(node: str, end: float) -> None:
-            start, statuses = latest[node]
-            span = slice(*self._span(start, end if end >= start else np.inf))  # time may go back
-            for status in statuses:
-                held[node][status][span] = True
+            start, flags = latest[node]
+            held[node][slice(*self._span(start, end if end >= start else np.inf))] |= (
+                flags  # time may go back
+            )
 
-        for time, node, statuses in _changes(run.path / STATUS):
+        for time, node, words in _changes(run.path / STATUS):
             if node in latest:
                 close(node, time - run.start)
-            latest[node] = time - run.start, statuses if statuses != ["rejecting"] else ["ok", *statuses]
+            latest[node] = time - run.start, sum(FLAGS.get(word, 0) for word in set(words))
         for node in latest:
             close(node, np.inf)
-        nodes = [node for node in dict.fromkeys([*run.facts.get("hears", ()), *held]) if node in held]
-        return {node: {s: _spans(held[node][s]) for s in MEANINGS if s in held[node]} for node in nodes}
+        return {
+            node: held[node] for node in dict.fromkeys([*run.facts.get("hears", ()), *held]) if node in held
+        }
 
     def inflicted(self) -> list[Inflicted]:
         faults = Faults.from_json(json.dumps(self._history.run.facts.get("faults") or {}))
@@ -102,8 +93,10 @@ class Timeline:
         ]
 
     def _span(self, start: float, end: float) -> Span:
-        first, last = (min(max((t - self._first) / self._length, 0.0), 1.0) * CELLS for t in (start, end))
-        cell = min(int(first), CELLS - 1)
+        first, last = (
+            min(max((t - self._first) / self._length, 0.0), 1.0) * self.cells for t in (start, end)
+        )
+        cell = min(int(first), self.cells - 1)
         return cell, max(round(last), cell + 1)
 
 
@@ -124,8 +117,3 @@ def _changes(path: Path) -> Iterator[tuple[float, str, list[str]]]:
                 yield float(time), node, status.split()
         except ValueError:
             raise InputError(f"{path}:{rows.line_num}: the row is damaged. Repeat the run.") from None
-
-
-def _spans(held: Mask) -> list[Span]:
-    edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))

@@ -33,7 +33,7 @@ class Trace:
         stretches = stretch + np.cumsum((steps < 0) | (steps > self._gap_sec))
         block = np.column_stack([row + 1 + np.arange(len(times)), stretches, times, values])
         self._kept = np.concatenate([self._kept, block])
-        if len(self._kept) > 8 * self._bins * values.shape[1]:
+        if len(self._kept) > 3 * self._bins * (1 + values.shape[1]):
             self._kept = self._thinned(self._kept, self._bins)
 
     def line(self, *columns: int, bins: int | None = None) -> Array:

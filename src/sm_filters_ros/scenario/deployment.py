@@ -110,6 +110,7 @@ class Deployment:
         """What a report says of the network itself."""
         model = self.model
         axes = [axis for axis in model.odometry[:3] if axis]
+        plane = [model.columns.index(axis) for axis in axes[:2]]
         in_order = self.plant_parameters.plant.axes
         anchors = {
             name: [channel.keys["anchor"][in_order.index(axis)] for axis in axes]
@@ -125,6 +126,11 @@ class Deployment:
             "axes": axes,
             "heading": YAW if model.turns else "",
             "anchors": anchors,
+            "spreads": {  # the design's covariance of the first two axes
+                node.name: node.column_covariance[plane][:, plane].ravel()[[0, 1, 3]].tolist()
+                for node in self.nodes
+                if len(plane) == 2 and not node.filter
+            },
             "bearings": [node.name for node in self.nodes if node.name in anchors and node.is_angle.any()],
             "datum": list(self.sensors[0].source.datum),
             "ranges": {node.name: facts for node in self.nodes if (facts := self._range_facts(node))},

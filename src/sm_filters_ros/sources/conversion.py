@@ -10,7 +10,7 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.sources.field_path import ANGLES
-from sm_filters_ros.sources.source import SourceRequest
+from sm_filters_ros.sources.source import Source, SourceRequest
 
 _MOST_TURNS = 1e6 / math.tau  # one wilder sample would cost every later one its precision
 _SYNONYMS = {
@@ -42,10 +42,17 @@ def quantities(request: SourceRequest) -> list[str]:
     return names
 
 
+def _accelerates_on_the_world_s_axes(source: Source) -> bool:
+    """PX4's local position does. An accelerometer's axes are the body's."""
+    return "vehiclelocalposition" in f"{source.type} {source.topic} {source.file}".lower().replace("_", "")
+
+
 def _change_of_axes(request: SourceRequest) -> tuple[list[int], Array, Array]:
     """The order, signs and shifts that take the declared convention to ENU and FLU."""
     convention, names = request.source.convention, quantities(request)
-    swapped = _SWAPPED if convention == "ned" else {}
+    swapped, negated = _SWAPPED if convention == "ned" else {}, _NEGATED[convention]
+    if swapped and _accelerates_on_the_world_s_axes(request.source):
+        swapped, negated = swapped | {"ax": "ay", "ay": "ax"}, negated - {"ay"}
     for channel, name in zip(request.channels, names, strict=True):
         if name not in _DIRECTED:
             raise InputError(
@@ -58,7 +65,7 @@ def _change_of_axes(request: SourceRequest) -> tuple[list[int], Array, Array]:
                 "Drop the convention, and name the field or column that you mean."
             )
     order = [names.index(swapped[name]) if name in swapped else index for index, name in enumerate(names)]
-    signs = [-1.0 if name in _NEGATED[convention] else 1.0 for name in names]
+    signs = [-1.0 if name in negated else 1.0 for name in names]
     shifts = [math.pi / 2 if name == "yaw" and convention == "ned" else 0.0 for name in names]
     return order, np.array(signs), np.array(shifts)
 

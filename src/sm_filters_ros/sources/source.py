@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sm_filters_ros.core.errors import InputError, suggest
@@ -83,6 +83,10 @@ class SourceRequest:
     channels: tuple[str, ...]
     source: Source = Source()
     world: str = ""  # the frame on whose axes its readings must be, if they are a position or a velocity
+
+    def seen_from_outside(self) -> SourceRequest:
+        """For a node in the same namespace, to which ~ would mean itself."""
+        return replace(self, source=replace(self.source, topic=self.source.topic.replace("~", self.name)))
 
 
 def parse_conditions(text: str) -> tuple[str, ...]:

@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError, RunError
 from sm_filters_ros.core.hangup import outlive_reader
 from sm_filters_ros.core.ownership import check_ours, is_car_plot
-from sm_filters_ros.report.chart import INK, Box, Limits, Pen, Sheet
-
-_CAR, _ROAD, _SENSOR = Pen("#e8771e", 2), Pen(INK, 1), Pen("#7fb2e0", 1)
-_WIDTH, _LEFT, _RIGHT, _TOP, _PANEL, _BETWEEN = 1200, 70, 26, 56, 200, 80  # in pixels
+from sm_filters_ros.report.figures import BLUE, INK, ORANGE, picture
+from sm_filters_ros.report.pages import can_draw
 
 
-def report_steering(table: Path) -> dict[str, Any]:
+def report_steering(table: Path, warn: Callable[[str], None]) -> dict[str, Any]:
     """Draw the table as a PNG beside it. The figures are of the drive's second half."""
     lines = table.read_text(encoding="utf-8").splitlines() if table.exists() else []
     if len(lines) < 3:
@@ -26,24 +24,22 @@ def report_steering(table: Path) -> dict[str, Any]:
     columns = dict(zip(lines[0].split(","), np.loadtxt(lines[1:], delimiter=",").T, strict=True))
     t, x, y, offset, measured = (columns[name] for name in ("t", "x", "y", "offset", "measurement"))
     charts = {
-        "The road (black) and the car: y against x, in metres": [(x, y - offset, _ROAD), (x, y, _CAR)],
+        "The road (black) and the car: y against x, in metres": [(x, y - offset, INK), (x, y, ORANGE)],
         "Offset from the road, as measured (blue) and true, in metres, against seconds": [
-            (t, measured, _SENSOR),
-            (t, offset, _CAR),
+            (t, measured, BLUE),
+            (t, offset, ORANGE),
         ],
-        "Steering angle, in radians, against seconds": [(t, columns["steering"], _CAR)],
+        "Steering angle, in radians, against seconds": [(t, columns["steering"], ORANGE)],
     }
-    sheet = Sheet(_WIDTH, _TOP + len(charts) * (_PANEL + _BETWEEN) - _BETWEEN // 2)
-    for row, (title, curves) in enumerate(charts.items()):
-        box = Box(_LEFT, _TOP + row * (_PANEL + _BETWEEN), _WIDTH - _LEFT - _RIGHT, _PANEL)
-        with sheet.chart(
-            box, title, _limits(curves[0][0], 0), _limits(np.array([c[1] for c in curves]), 0.05)
-        ) as panel:
-            for across, up, pen in curves:
-                panel.line(np.column_stack([across, up]), pen)
     plot = table.with_suffix(".png")
     check_ours([plot], is_car_plot, "a drive")
-    sheet.save(plot)
+    if drawn := can_draw(plot.name, ["matplotlib"], "drive again", warn):
+        with picture(plot, 12, 8.5) as figure:
+            figure.subplots_adjust(0.06, 0.05, 0.98, 0.95, hspace=0.35)
+            for axes, (title, curves) in zip(figure.subplots(len(charts)), charts.items(), strict=True):
+                axes.set(title=title, xmargin=0)
+                for across, up, colour in curves:
+                    axes.plot(across, up, color=colour, linewidth=1.5 if colour == ORANGE else 0.8)
 
     half = slice(len(t) // 2, None)
     return {
@@ -51,21 +47,20 @@ def report_steering(table: Path) -> dict[str, Any]:
         "rms_offset": float(np.sqrt(np.mean(offset[half] ** 2))),
         "rms_noise": float(np.sqrt(np.mean((measured - offset)[half] ** 2))),
         "table": str(table),
-        "plot": str(plot),
+        "plot": str(plot) if drawn else None,
     }
 
 
-def _limits(values: Array, margin: float) -> Limits:
-    room = margin * float(np.ptp(values)) if np.ptp(values) else 1.0
-    return float(values.min()) - room, float(values.max()) + room
-
-
 def main() -> None:
+    def warn(text: str) -> None:
+        print(f"warning: {text}", file=sys.stderr)
+
     outlive_reader("stdout", "stderr")
     try:
-        print(f"Wrote {report_steering(Path(sys.argv[1]))['plot']}")
+        if plot := report_steering(Path(sys.argv[1]), warn)["plot"]:
+            print(f"Wrote {plot}")
     except RunError as error:
-        print(f"warning: {error}", file=sys.stderr)
+        warn(str(error))
     except InputError as error:
         sys.exit(f"error: {error}")
 

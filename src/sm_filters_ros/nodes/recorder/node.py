@@ -18,8 +18,9 @@ from sm_filters_ros.core.errors import InputError, RunError
 from sm_filters_ros.core.timing import DISCOVERY_SEC, nanoseconds
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.network.lockstep import WINDOW
+from sm_filters_ros.network.watch import NetworkWatch
 from sm_filters_ros.nodes import vectors
-from sm_filters_ros.nodes.recorder.health_lines import HealthLines
+from sm_filters_ros.nodes.monitor.health_lines import print_health
 from sm_filters_ros.nodes.recorder.markers import Markers
 from sm_filters_ros.nodes.recorder.pending_rows import PendingRows
 from sm_filters_ros.nodes.runtime import SmfNode, spin
@@ -60,6 +61,7 @@ class RecorderNode(SmfNode):
 
         self._latest: dict[str, list[float]] = {}
         self._reports: dict[str, dict[str, float]] = {}
+        self._health = NetworkWatch(self._nodes, deployment.model.period, deployment.model.design)
         self._rows = {
             name: PendingRows(len(deployment.model.columns), with_covariance) for name in self._nodes
         }
@@ -89,7 +91,7 @@ class RecorderNode(SmfNode):
         if deployment.model.odometry:
             Markers(self, deployment, self._latest, self._latest_covariances, self._reports)
         if show:
-            self.every(1.0, HealthLines(self._nodes, self._reports, deployment.model.period).show)
+            self.every(1.0, partial(print_health, self._health))
         self.resources.callback(self._flush, last=True)
         self.every(0.1, self._watch)
         self.every(1.0, self._flush)
@@ -148,7 +150,9 @@ class RecorderNode(SmfNode):
                     self.topic(request.name, "measurement"), partial(take_message, request), vectors.latched()
                 )
             elif request.name in self._nodes or request.name not in self._deployment.hears:
-                SourceSubscription(self, request, partial(take_sample, request), not self._simulated)
+                SourceSubscription(
+                    self, request.seen_from_outside(), partial(take_sample, request), not self._simulated
+                )
 
     def _take_row(self, name: str, message: JointState) -> None:
         stamp_ns, values = stamp_of(message), message.position.tolist()
@@ -170,6 +174,7 @@ class RecorderNode(SmfNode):
     def _take_report(self, name: str, message: JointState) -> None:
         if stamp_of(message) <= self._end_ns:
             self._reports[name] = report = dict(zip(message.name, message.position, strict=False))
+            self._health.take_status(name, time.monotonic(), stamp_of(message), report)
             if self._writer:
                 self._writer.status(name, stamp_of(message), int(report["status"]), int(report["rounds"]))
                 model = self._deployment.model

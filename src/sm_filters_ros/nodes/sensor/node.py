@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import sys
 import time
@@ -35,8 +36,9 @@ _TICK_SEC = (0.005, 0.05)  # the least and the most between looks at the deadlin
 
 
 class SensorNode(SmfNode):
-    def __init__(self) -> None:
-        super().__init__(_name_in_file() or "sensor_node")
+    def __init__(self, arguments: list[str] | None = None) -> None:
+        """`arguments` are this node's own, beside those of the process."""
+        super().__init__(_name_in_file(arguments or sys.argv) or "sensor_node", cli_args=arguments)
         gains = parse_gains(self.given(GAINS))
         model, name = gains.model, gains.name
         if name != self.get_name():
@@ -66,9 +68,9 @@ class SensorNode(SmfNode):
         self._estimates = VectorPublisher(
             self, self.topic(name, "estimate"), model.columns, estimate_qos(), model.frame
         )
-        self._reports = VectorPublisher(
-            self, self.topic(name, "status"), list(rounds.report()), vectors.latched()
-        )
+        self._outputs = [model.columns.index(output) for output in model.outputs]
+        entries = [*rounds.report(), "deviation", *(f"estimate.{output}" for output in model.outputs)]
+        self._reports = VectorPublisher(self, self.topic(name, "status"), entries, vectors.latched())
         self._status, self._report_every = -1, model.report_rounds
         self._covariances, self._covariance = None, np.empty((0, 0))
         self._lower = np.tril_indices(len(model.columns))
@@ -112,7 +114,9 @@ class SensorNode(SmfNode):
             self._odometry.publish(stamp_ns, values, self._covariance)
         if status != self._status or rounds.filters.round % self._report_every == 0 or rounds.finished:
             self._status = status
-            self._reports.publish(stamp_ns, list(rounds.report().values()))
+            deviation = math.sqrt(abs(self._covariance.diagonal()[self._outputs].sum()))
+            outputs = [values[i] if values else math.nan for i in self._outputs]
+            self._reports.publish(stamp_ns, [*rounds.report().values(), deviation, *outputs])
 
     def _listen_live(self, rounds: LiveRounds, use_source: bool) -> list[SourceSubscription]:
         def take_sample(reading: Reading) -> None:
@@ -184,10 +188,10 @@ class _Ticker:
             (self._quick.reset if needed else self._quick.cancel)()
 
 
-def _name_in_file() -> str | None:
+def _name_in_file(arguments: list[str]) -> str | None:
     """Unless it is remapped, the node takes the name that its gain file is for."""
     with suppress(ValueError, IndexError, OSError):
-        text = Path(sys.argv[sys.argv.index("--params-file") + 1]).read_text(encoding="utf-8")
+        text = Path(arguments[arguments.index("--params-file") + 1]).read_text(encoding="utf-8")
         return re.findall(r"^/\*\*/(\w+):", text, re.MULTILINE)[0]
     return None
 

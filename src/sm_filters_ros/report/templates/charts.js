@@ -1,13 +1,15 @@
 "use strict";
 const INK = "#1b2430", MUTED = "#5d6b7c", RULE = "#e3e8ee", BLUE = "#3f86c6", ORANGE = "#e8771e";
-const OPTIONS = {responsive: true, displaylogo: false, modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d"]};
+const OPTIONS = {
+  responsive: true, displaylogo: false, doubleClick: "reset", showTips: false,
+  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+};
 
-// Arrays of numbers come as {f4: base64} or {f8: base64}.
+// Arrays of numbers come as {f4: base64, from: what to add to each}.
 const data = JSON.parse(document.getElementById("data").textContent, (_, value) => {
-  const packed = value && Object.keys(value).length === 1 && (value.f4 ?? value.f8);
-  if (typeof packed !== "string") return value;
-  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
-  return "f4" in value ? new Float32Array(bytes.buffer) : new Float64Array(bytes.buffer);
+  if (typeof value?.f4 !== "string") return value;
+  const bytes = Uint8Array.from(atob(value.f4), (letter) => letter.charCodeAt(0));
+  return Float64Array.from(new Float32Array(bytes.buffer), (offset) => value.from + offset);
 });
 
 // Plotly reads tags, and %{...} in a hover's template, so users' text is escaped for it.

@@ -1,0 +1,121 @@
+"""`smf monitor` and `smf policy`."""
+
+import json
+import os
+from collections import deque
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sm_filters_ros.cli import options, terminal
+from sm_filters_ros.core.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from sm_filters_ros.cli.health import Health
+    from sm_filters_ros.scenario.deployment import Deployment
+
+
+def monitor(
+    scenario: options.ScenarioOrGains,
+    gains: options.Gains = None,
+    duration: Annotated[
+        float | None,
+        typer.Option(help="Watch for so many seconds. Exit with 1 unless every node is alive and trusted."),
+    ] = None,
+    namespace: options.Namespace = "",
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object; without --duration, one each second.")
+    ] = False,
+) -> None:
+    """Watch a running network, from any host. It only listens.
+
+    Example: smf monitor gains --duration 5
+    """
+    from sm_filters_ros.cli.health import NowAndThen, health_table, health_view, parsed
+    from sm_filters_ros.core.timing import check_duration
+    from sm_filters_ros.launching.discovery import room_for
+    from sm_filters_ros.launching.processes import Process, namespace_of
+    from sm_filters_ros.launching.supervisor import require_ros, supervise
+    from sm_filters_ros.network.watch import MISSING
+
+    check_duration(duration)
+    require_ros()
+    deployment = _deployment(scenario, gains)
+    model, count = deployment.model, len(deployment.nodes)
+    latest: deque[Health] = deque(maxlen=1)
+    watched = {"nodes": " ".join(deployment.hears), "period": model.period, "design": model.design}
+    where = namespace_of(deployment, namespace)
+    process = Process("monitor_node", "viewer", where, {**watched, "duration": duration or 0.0})
+
+    def write(health: "Health", **more: str) -> None:
+        whole = {"ok": not health["problems"], **health, **more}
+        lines = [health_table(health), *([] if duration else [*health["problems"], ""])]
+        typer.echo(json.dumps(whole) if as_json else "\n".join(lines))
+
+    with health_view(latest.append if duration else NowAndThen(write), with_problems=True) as (show, say):
+
+        def take(health: "Health") -> None:
+            latest.append(health)
+            (write if as_json and not duration else show)(health)
+
+        environment = {**os.environ, **room_for(count, os.environ, count)}
+        completed = supervise([process], environment, parsed(take), say)
+    if not duration:
+        return
+    if not completed:
+        raise KeyboardInterrupt
+    failure = " ".join(latest[0]["problems"])
+    if all(node["status"] == MISSING for node in latest[0]["nodes"].values()):
+        domain = os.environ.get("ROS_DOMAIN_ID") or 0
+        failure += f" Check that the network runs in {where}, with ROS_DOMAIN_ID={domain}."
+    write(latest[0], **({"error": failure} if failure else {}))
+    typer.echo(f"error: {failure}" if failure else "Every node is alive and trusted.", err=True)
+    raise typer.Exit(RunError.exit_code if failure else 0)
+
+
+def policy(
+    scenario: options.ScenarioOrGains,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")] = Path("policy.xml"),
+    gains: options.Gains = None,
+    namespace: options.Namespace = "",
+    tf: options.Tf = "",
+    processes: options.Processes = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NODES", help="With --processes: one host's nodes. Repeat it for each host."),
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace a file that is not an earlier policy.")
+    ] = False,
+) -> None:
+    """Write the SROS2 policy that allows exactly the graph. Give the options that the run will have.
+
+    Example: smf policy config/trolley.yaml -o policy.xml
+    """
+    from sm_filters_ros.core.files import whole_file
+    from sm_filters_ros.core.ownership import in_the_way, is_policy
+    from sm_filters_ros.launching.policy import policy_text
+
+    if output.is_dir() or (in_the_way([output], is_policy) and not force):
+        raise InputError(
+            f"{output} is not an earlier policy. Choose another file, or replace one with --force."
+        )
+    hosts = list(map(options.node_names, only or ()))
+    text = policy_text(_deployment(scenario, gains), namespace, tf, processes or 0, hosts)
+    with whole_file(output) as partial:
+        partial.write_text(text, encoding="utf-8")
+    typer.echo(f"Wrote {output}")
+
+
+def _deployment(path: Path, gains: Path | None) -> "Deployment":
+    """A gains folder needs no design tool."""
+    from sm_filters_ros.scenario.deployment import Deployment
+
+    if path.is_dir():
+        return Deployment.read(gains or path)
+    from sm_filters_ros.design.cache import deployment_for
+    from sm_filters_ros.scenario.file import load_scenario
+
+    with terminal.progress() as progress:
+        return deployment_for(load_scenario(path), gains, progress, terminal.warn)

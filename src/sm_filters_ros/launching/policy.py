@@ -1,0 +1,154 @@
+"""The SROS2 policy of a network: an enclave for each process, and one for an operator.
+
+SROS2 denies whatever a policy does not allow. `test_policy.py` holds these lists against live nodes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+
+from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.launching.processes import RECORDER, check_names, group_name, groups, namespace_of
+from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.sources.source import SourceRequest
+
+_HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n<!-- Written by `smf policy`. -->\n'
+_TYPE_SERVICE = "get_type_description"
+_STOCK_SERVICES = (
+    *("describe_parameters", "get_parameter_types", "get_parameters", "list_parameters"),
+    *("set_parameters", "set_parameters_atomically", _TYPE_SERVICE),
+)
+
+
+@dataclass
+class Profile:
+    """What one node may do. A name is in the namespace, unless it begins with / or ~."""
+
+    node: str
+    publish: list[str]
+    subscribe: list[str]
+    reply: list[str] = field(default_factory=lambda: [f"~/{each}" for each in _STOCK_SERVICES])
+    request: list[str] = field(default_factory=list)
+
+
+def policy_text(
+    deployment: Deployment,
+    namespace: str = "",
+    tf: str = "",
+    processes: int = 0,
+    hosts: Sequence[Sequence[str]] = (),
+) -> str:
+    """`hosts` has each host's nodes, which share so many `processes`."""
+    namespace, names = namespace_of(deployment, namespace), list(deployment.hears)
+    check_names("tf", filter(None, [tf]), names)
+    check_names("only", (name for host in hosts for name in host), [*names, "plant"])
+    sensors = {node.name: _sensor(node, node.name == tf) for node in deployment.nodes}
+    shares = [[name for name in names if name in host] for host in hosts or [names]]
+    shares.append([name for name in names if not any(name in share for share in shares)])
+    enclaves = {
+        group_name(group): [sensors[name] for name in group]
+        for share in shares
+        for group in groups(share, processes)
+    }
+    enclaves |= {profile.node: [profile] for profile in _built_in(deployment)}
+    enclaves["viewer" if "operator" in names else "operator"] = [_operator(deployment, tf)]
+
+    root = ElementTree.Element("policy", version="0.2.0")
+    listed = ElementTree.SubElement(root, "enclaves")
+    for name, profiles in enclaves.items():
+        enclave = ElementTree.SubElement(listed, "enclave", path=f"{namespace}/{name}")
+        ElementTree.SubElement(enclave, "profiles").extend(_element(each, namespace) for each in profiles)
+    ElementTree.indent(root)
+    return f"{_HEAD}{ElementTree.tostring(root, 'unicode')}\n"
+
+
+def _sensor(node: NodeGains, has_tf: bool) -> Profile:
+    model = node.model
+    outputs = ["share", *_outputs(node), *["transform"] * bool(model.odom_frame)]
+    profile = Profile(
+        node.name,
+        [*(f"~/{leaf}" for leaf in outputs), "/diagnostics", *["/tf"] * has_tf],
+        [
+            *_feeds([node.request, *model.input_requests]),
+            *(f"{sender}/share" for sender in node.hears),
+            *(f"~/{leaf}" for leaf in _controls(node)),
+        ],
+    )
+    profile.reply.append("~/reset")
+    if has_tf and model.odom_frame:
+        profile.subscribe += filter(None, ["/tf", model.odom_topic])
+    return profile
+
+
+def _outputs(node: NodeGains) -> list[str]:
+    return ["estimate", "covariance", "status", *["odom", "pose"] * bool(node.model.odometry)]
+
+
+def _controls(node: NodeGains) -> list[str]:
+    return ["set_estimate", *["set_pose"] * bool(node.model.odometry)]
+
+
+def _feeds(requests: Iterable[SourceRequest]) -> Iterator[str]:
+    """A simulated plant and a replay use <name>/measurement, whatever the source is."""
+    for request in requests:
+        yield from filter(None, [request.source.topic, f"{request.name}/measurement"])
+
+
+def _built_in(deployment: Deployment) -> list[Profile]:
+    measurements = [f"{request.name}/measurement" for request in deployment.requests]
+    recorded = [
+        f"{name}/{leaf}"
+        for name in deployment.hears
+        for leaf in ("estimate", "covariance", "status", "share")
+    ]
+    progress = f"{RECORDER}/progress"
+    recorder = Profile(
+        RECORDER,
+        [progress, "markers"],
+        [*recorded, *_feeds(each.seen_from_outside() for each in deployment.requests), "plant/state"],
+    )
+    recorder.reply += [
+        f"{RECORDER}_*/{each}" for each in _STOCK_SERVICES
+    ]  # each host's has a name of its own
+    return [
+        Profile("plant", [*measurements, "plant/state", "/clock"], [progress]),
+        Profile("player", [*measurements, "/clock"], [progress]),
+        recorder,
+    ]
+
+
+def _operator(deployment: Deployment, tf: str) -> Profile:
+    """For `smf monitor` and the `ros2` command."""
+    nodes = deployment.nodes
+    return Profile(
+        "viewer",
+        [f"{node.name}/{leaf}" for node in nodes for leaf in _controls(node)],
+        [
+            *(f"{node.name}/{leaf}" for node in nodes for leaf in _outputs(node)),
+            *[f"{tf}/transform"] * bool(tf and deployment.model.odom_frame),
+            *("markers", "plant/state", "/diagnostics", "/rosout", "/parameter_events", "/tf"),
+        ],
+        [f"~/{_TYPE_SERVICE}", f"/_ros2cli*/{_TYPE_SERVICE}"],
+        [f"{node.name}/{each}" for node in nodes for each in ("reset", *_STOCK_SERVICES)],
+    )
+
+
+def _element(profile: Profile, namespace: str) -> ElementTree.Element:
+    def resolved(name: str) -> str:
+        name = profile.node + name[1:] if name.startswith("~") else name
+        return name if name.startswith("/") else f"{namespace}/{name}"
+
+    element = ElementTree.Element("profile", ns=namespace, node=profile.node)
+    for kind, verb, names in (
+        ("topic", "publish", [*profile.publish, "/rosout", "/parameter_events"]),
+        ("topic", "subscribe", [*profile.subscribe, "/clock"]),
+        ("service", "reply", profile.reply),
+        ("service", "request", profile.request),
+    ):
+        if names:  # the schema allows no empty list
+            rule = ElementTree.SubElement(element, f"{kind}s", {verb: "ALLOW"})
+            for name in dict.fromkeys(map(resolved, names)):
+                ElementTree.SubElement(rule, kind).text = name
+    return element

@@ -1,0 +1,187 @@
+"""What an onlooker can tell of a running network from its nodes' reports. `now` is its own clock."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from sm_filters_ros.core.status import MEANINGS, UNTRUSTED, in_words
+from sm_filters_ros.core.timing import SECOND
+
+MISSING, WAITING, STOPPED = "missing", "waiting", "stopped"
+_MEMORY = 6  # reports' intervals, over which rates are taken
+_SILENCE = 3  # of them, after which a node has stopped
+_MOST_NAMED = 8
+
+
+class Report(NamedTuple):
+    arrived: float
+    stamp_ns: int
+    entries: Mapping[str, float]  # of <node>/status
+
+    def named(self, prefix: str) -> dict[str, float]:
+        return {key.removeprefix(prefix): v for key, v in self.entries.items() if key.startswith(prefix)}
+
+
+@dataclass
+class NodeHealth:
+    """What is not known is None."""
+
+    status: str  # its flags in words; or missing, waiting or stopped
+    trusted: bool = False
+    rounds: int = 0
+    rate: float | None = None  # Hz
+    sensor_age: float | None = None  # s
+    rejected: int = 0
+    late_rounds: int = 0
+    loss: dict[str, float] = field(default_factory=dict)  # of each link to it
+    clock_skew: float | None = None  # s, by which its stamps are ahead of most nodes'
+    deviation: float | None = None
+    disagreement: float | None = None  # its distance from the others' median
+    design: str | None = None
+    message: str = ""  # from /diagnostics
+
+
+class NetworkWatch:
+    def __init__(self, nodes: Sequence[str], period: float, design: str) -> None:
+        self._design, self._interval = design, max(period, 1.0)
+        self.silence_sec = _SILENCE * self._interval
+        self._reports: dict[str, deque[Report]] = {name: deque() for name in nodes}
+        self._diagnostics: dict[str, tuple[float, str | None, str]] = {}  # when, the design, the message
+        self._lapses: dict[str, int] = {}  # the flags with which a node has lost trust
+
+    def take_status(self, node: str, now: float, stamp_ns: int, entries: Mapping[str, float]) -> None:
+        reports = self._reports[node]
+        if not all(math.isfinite(entries.get(key, math.nan)) for key in ("status", "rounds", "rejected")):
+            return
+        if reports and _is_trusted(reports[-1]) and (flags := int(entries["status"]) & UNTRUSTED):
+            self._lapses[node] = self._lapses.get(node, 0) | flags
+        if reports and entries["rounds"] < reports[-1].entries["rounds"]:  # it was started again
+            reports.clear()
+        reports.append(Report(now, stamp_ns, entries))
+        while now - reports[0].arrived > _MEMORY * self._interval:
+            reports.popleft()
+
+    def take_diagnostics(self, node: str, now: float, design: str | None, message: str) -> None:
+        self._diagnostics[node] = now, design, message
+
+    def all_heard_since(self, time: float) -> bool:
+        return all(
+            reports and reports[-1].arrived > time and name in self._diagnostics
+            for name, reports in self._reports.items()
+        )
+
+    def health(self, now: float) -> dict[str, NodeHealth]:
+        running = {
+            name: reports
+            for name, reports in self._reports.items()
+            if reports and now - reports[-1].arrived < self.silence_sec
+        }
+        # The report that came soonest says most of the stamps' clock, and least of the link.
+        leads = {name: max(r.stamp_ns / SECOND - r.arrived for r in each) for name, each in running.items()}
+        usual_lead, distances = median(leads.values() or [0.0]), _disagreements(running)
+        nodes = {}
+        for name, reports in self._reports.items():
+            said_at, design, message = self._diagnostics.get(name, (-math.inf, None, ""))
+            if name in running:
+                node = _health_from(reports[0], reports[-1])
+                node.clock_skew, node.disagreement = leads[name] - usual_lead, distances.get(name)
+            elif now - said_at < self.silence_sec:
+                node = NodeHealth(WAITING)
+            else:
+                node, message = NodeHealth(STOPPED if reports or name in self._diagnostics else MISSING), ""
+            node.design, node.message = design, message
+            nodes[name] = node
+        return nodes
+
+    def problems(self, nodes: Mapping[str, NodeHealth], with_past: bool) -> list[str]:
+        """A sentence for each reason not to rely on the network. `with_past` counts past lapses too."""
+        sufferers: dict[str, list[str]] = defaultdict(list)
+        for name, node in nodes.items():
+            if node.design not in (None, self._design):
+                sufferers[f"the gains are from another design, {node.design} and not {self._design}"].append(
+                    name
+                )
+        for absence, text in ((MISSING, "never heard"), (STOPPED, "was heard, and has fallen silent")):
+            sufferers[f"{absence}: {text}"] = [name for name, node in nodes.items() if node.status == absence]
+        for name, node in nodes.items():
+            if node.status == WAITING:
+                sufferers[f"running, but with no estimates: {node.message.split(';')[0]}"].append(name)
+            elif node.status not in (MISSING, STOPPED) and not node.trusted:
+                sufferers[_distrust(int(self._reports[name][-1].entries["status"]))].append(name)
+            elif with_past and name in self._lapses:
+                sufferers[f"for a while {_distrust(self._lapses[name])}"].append(name)
+        sentences = [f"{_listed(names)}: {text}." for text, names in sufferers.items() if names]
+        return sentences and sentences + self._causes(nodes)
+
+    def _causes(self, nodes: Mapping[str, NodeHealth]) -> list[str]:
+        """What alone would not cost trust."""
+        latest = (reports[-1] for reports in self._reports.values() if reports)
+        causes = {
+            "the sensor is silent": [name for name, node in nodes.items() if "stale" in node.status.split()],
+            "the readings do not fit, and are left out": sorted(
+                {name for report in latest for name, out in report.named("left_out.").items() if out}
+            ),
+        }
+        return [f"{_listed(names)}: {text}." for text, names in causes.items() if names]
+
+
+def _is_trusted(report: Report) -> bool:
+    return not int(report.entries["status"]) & UNTRUSTED
+
+
+def _health_from(first: Report, last: Report) -> NodeHealth:
+    entries, seconds = last.entries, last.arrived - first.arrived
+    rounds, before = entries["rounds"] - first.entries["rounds"], first.named("received.")
+    return NodeHealth(
+        in_words(int(entries["status"])),
+        _is_trusted(last),
+        int(entries["rounds"]),
+        rounds / seconds if seconds > 0.5 else None,
+        _known(entries.get("sensor_age")),
+        int(entries["rejected"]),
+        int(_known(entries.get("late_rounds")) or 0),
+        {
+            name: 1 - (count - before.get(name, 0)) / rounds
+            for name, count in last.named("received.").items()
+            if rounds
+        },
+        deviation=_known(entries.get("deviation")),
+    )
+
+
+def _disagreements(running: Mapping[str, Iterable[Report]]) -> dict[str, float]:
+    """All nodes report in the same rounds. Each is judged in the latest that most of them have told of."""
+    rounds: dict[tuple[int, ...], dict[str, list[float]]] = defaultdict(dict)
+    for name, reports in running.items():
+        for report in reports:
+            if (outputs := list(report.named("estimate.").values())) and np.isfinite(outputs).all():
+                rounds[report.stamp_ns, len(outputs)][name] = outputs
+    distances: dict[str, float] = {}
+    for _, estimates in sorted(rounds.items(), reverse=True):
+        if len(estimates) > max(len(running) / 2, 1):
+            points = np.array(list(estimates.values()))
+            for i, name in enumerate(estimates):
+                if name not in distances:
+                    distances[name] = math.dist(points[i], np.median(np.delete(points, i, axis=0), axis=0))
+    return distances
+
+
+def _distrust(status: int) -> str:
+    words = in_words(status & UNTRUSTED).split()
+    return f"not trusted, since {' and '.join(words)}: {MEANINGS[max(words, key=list(MEANINGS).index)]}"
+
+
+def _known(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more

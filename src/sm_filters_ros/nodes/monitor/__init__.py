@@ -1,0 +1,1 @@
+"""Watching a running network. Start with `node`."""

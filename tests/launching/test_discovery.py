@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import pytest
+
+from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.launching import discovery
+
+LOCAL = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+
+
+def test_jazzy_gets_the_older_variable_even_with_no_ros_distro(monkeypatch):
+    older = "FASTRTPS_DEFAULT_PROFILES_FILE"
+    assert older in discovery.room_for(40, LOCAL | {"ROS_DISTRO": "jazzy"})
+    assert older not in discovery.room_for(40, LOCAL | {"ROS_DISTRO": "kilted"})
+    monkeypatch.setattr(discovery.metadata, "version", lambda _: "7.1.6")
+    assert older in discovery.room_for(40, LOCAL)
+
+
+def test_a_static_peer_is_probed_beyond_its_fourth_port():
+    profile, *_ = discovery.room_for(2, {"ROS_STATIC_PEERS": "127.0.0.2", "ROS_DOMAIN_ID": "1"}, 8).values()
+    assert "<address>127.0.0.2</address><port>7674</port>" in Path(profile).read_text()  # the eighth
+    with pytest.raises(InputError, match="has no address"):
+        discovery.room_for(2, {"ROS_STATIC_PEERS": "a..b"})
+
+
+@pytest.mark.parametrize(
+    "environment", [{}, LOCAL, {"ROS_STATIC_PEERS": "127.0.0.2", "FASTDDS_DEFAULT_PROFILES_FILE": "own.xml"}]
+)
+def test_no_profile_is_made_where_none_is_needed_or_the_user_has_one(environment):
+    assert discovery.room_for(10, environment) == {}
