@@ -1,7 +1,8 @@
 """Rounds against deadlines. docs/nodes.md states the treatment of whatever comes late or never.
 
-Time is that of the node's own sensor. Neighbours never move it, so one with a wrong clock drags
-nobody along. Each call is given the node's clock, `clock_ns`, which carries time between samples.
+Time is that of the node's own sensor. Neighbours never move it past the node's clock, so one with a wrong
+clock drags nobody along.
+Each call is given the node's clock, `clock_ns`, which carries time between samples.
 """
 
 from __future__ import annotations
@@ -55,6 +56,7 @@ class LiveRounds(Rounds):
         self.time: StampClock | None = None
         self._clock_ns = self._previous_ns = 0
         self._adrift = True  # there is no time yet, or the node's clock has jumped since the last sample
+        self._has_own_time = False  # a sample has come since the time was last set
         self._initial: dict[str, float] = {}  # states that were set before there was a time
         self._samples: dict[int, list[Sample]] = {}
         self._inputs: list[deque[tuple[int, float]]] = [deque(maxlen=_MOST_INPUTS) for _ in self.model.inputs]
@@ -104,7 +106,9 @@ class LiveRounds(Rounds):
         share = self._decode(link, design, values, mask)
         if share is not None and (self._clock_confirms(stamp_ns) or self._left_behind(stamp_ns)):
             self._restart(min(stamp_ns, clock_ns))
+            self._has_own_time = False
         if share is not None and self.time is not None:
+            self._keep_up(self.time, stamp_ns)
             sent = round_of(stamp_ns, self._period_ns)
             if self._faults.arrives(self.elapsed + sent - self.filters.round, link.slot):
                 link.arrived_ns, link.skew_ns = self.time.now_ns, stamp_ns - self.time.now_ns
@@ -144,6 +148,14 @@ class LiveRounds(Rounds):
             and (self.time is None or not near(self._clock_ns, self.time.now_ns))
         )
 
+    def _keep_up(self, time: StampClock, stamp_ns: int) -> None:
+        """A node whose sensor is silent shares at the round's end. If the next such node took that for the
+        round's time, each hop would lag further. So it goes forward, as far as its own clock agrees.
+        """
+        silent = not self._has_own_time or time.now_ns - time.latest_ns > self._sensor_silent_ns
+        if silent and self._judge.is_near(stamp_ns, self._clock_ns):
+            time.hasten(min(stamp_ns + self._period_ns // 2, self._clock_ns))
+
     def _left_behind(self, stamp_ns: int) -> bool:
         """With its sensor silent, a node has only its clock to tell it of a small step back in time."""
         time, clock_ns = self.time, self._clock_ns
@@ -164,7 +176,7 @@ class LiveRounds(Rounds):
             self.time.see(stamp_ns)
         if verdict is Verdict.JUMPED:
             self._restart(stamp_ns)
-        self._adrift = False
+        self._adrift, self._has_own_time = False, True
         return True
 
     def _restart(self, stamp_ns: int) -> None:

@@ -27,7 +27,7 @@ from sm_filters_ros.network.health_report import ENTRIES, NEVER, start_rounds
 from sm_filters_ros.network.screen import screen_for
 from sm_filters_ros.network.share_layout import ShareLayout
 
-_REVIEW_SEC = 0.1  # between looks at the network's health
+_REVIEW_SEC, _HURRIED_REVIEW_SEC = 0.1, 1.0  # between looks at the network's health
 
 
 class NodeFilters:
@@ -48,7 +48,9 @@ class NodeFilters:
         self._everyone = np.ones((len(nodes), runs), dtype=bool)
         self._replaced_at = np.zeros((len(nodes), runs))
         self._agreed_starts = b""  # the start rounds in the last shares, if those were all the same
-        self._review_every = rounds_in(_REVIEW_SEC, model.period_ns)
+        self.hurried = False  # a live node's machine cannot keep up, so it reviews less often
+        self._review_every = [rounds_in(each, model.period_ns) for each in (_REVIEW_SEC, _HURRIED_REVIEW_SEC)]
+        self._turn = nodes[0].peers[0].number  # so that hurried nodes do not all review in the same round
         self.reset(self._everyone)
 
     def layout(self, sender: Peer) -> ShareLayout:
@@ -97,7 +99,7 @@ class NodeFilters:
         self.round, self.diverged = self.round + 1, None
         if not np.vdot(estimator.estimate, estimator.estimate) < RUNAWAY**2:
             self._restart_diverged()
-        if self.round % self._review_every == 0:
+        if (self.round + self._turn * self.hurried) % self._review_every[self.hurried] == 0:
             self.status = self.screen.review(self.round)
         self.published = estimator.to_publish(self.screen.rejecting)
 

@@ -9,8 +9,6 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import NamedTuple
 
-import numpy as np
-
 from sm_filters_ros.core.status import MEANINGS, UNTRUSTED, in_words
 from sm_filters_ros.core.timing import SECOND
 
@@ -24,6 +22,7 @@ class Report(NamedTuple):
     arrived: float
     stamp_ns: int
     entries: Mapping[str, float]  # of <node>/status
+    outputs: list[float]  # empty if it has no estimate
 
     def named(self, prefix: str) -> dict[str, float]:
         return {key.removeprefix(prefix): v for key, v in self.entries.items() if key.startswith(prefix)}
@@ -64,7 +63,8 @@ class NetworkWatch:
             self._lapses[node] = self._lapses.get(node, 0) | flags
         if reports and entries["rounds"] < reports[-1].entries["rounds"]:  # it was started again
             reports.clear()
-        reports.append(Report(now, stamp_ns, entries))
+        outputs = [value for key, value in entries.items() if key.startswith("estimate.")]
+        reports.append(Report(now, stamp_ns, entries, outputs * math.isfinite(sum(outputs))))
         while now - reports[0].arrived > _MEMORY * self._interval:
             reports.popleft()
 
@@ -161,15 +161,14 @@ def _disagreements(running: Mapping[str, Iterable[Report]]) -> dict[str, float]:
     rounds: dict[tuple[int, ...], dict[str, list[float]]] = defaultdict(dict)
     for name, reports in running.items():
         for report in reports:
-            if (outputs := list(report.named("estimate.").values())) and np.isfinite(outputs).all():
-                rounds[report.stamp_ns, len(outputs)][name] = outputs
+            if report.outputs:
+                rounds[report.stamp_ns, len(report.outputs)][name] = report.outputs
     distances: dict[str, float] = {}
     for _, estimates in sorted(rounds.items(), reverse=True):
         if len(estimates) > max(len(running) / 2, 1):
-            points = np.array(list(estimates.values()))
-            for i, name in enumerate(estimates):
-                if name not in distances:
-                    distances[name] = math.dist(points[i], np.median(np.delete(points, i, axis=0), axis=0))
+            for name in estimates.keys() - distances.keys():
+                others = zip(*(each for other, each in estimates.items() if other != name), strict=True)
+                distances[name] = math.dist(estimates[name], list(map(median, others)))
     return distances
 
 

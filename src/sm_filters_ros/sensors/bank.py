@@ -16,13 +16,15 @@ from sm_filters_ros.sensors.catalogue import GEOMETRIC
 from sm_filters_ros.sensors.ideal import Ideal
 from sm_filters_ros.sensors.kind import FORWARD
 
-Row = int | EllipsisType | Integers
+Row = int | EllipsisType | Integers | tuple[int, Integers]
+_NO_HEADING = np.zeros(2)
 
 
 class SensorBank:
     """A table of channels, with rows of equal length. A *point* holds a value for each of the `variables`.
 
-    `which` picks one row, and the points may then have any leading axes. Or it picks a row for each point.
+    `which` picks one row, and the points may then have any leading axes. Or it picks a row for each point,
+    or some channels of one row.
     """
 
     def __init__(
@@ -47,6 +49,9 @@ class SensorBank:
 
         expressions = {each.expression for row in rows for each in row}
         self.has_polynomials = any(expressions)
+        self._is_plain = (
+            len(self._kinds) == 1 and not self.has_polynomials and self.axes == list(range(len(variables)))
+        )
         distinct = sorted(expressions | {Polynomial()}, key=repr)
         slopes = [row.derivative(name) for row in distinct for name in variables]
         both = PolynomialMap.of([*distinct, *slopes], variables)
@@ -76,6 +81,10 @@ class SensorBank:
 
     def read(self, points: Array, which: Row = ...) -> tuple[Array, Array]:
         """Each channel's value and gradient, at a point of its own: (..., channels, variables)."""
+        if self._is_plain:  # one kind, and nothing but the position: the usual site
+            ((kind, own, keys),) = self._kinds
+            value, by_place, _ = kind.read(points, _NO_HEADING, {key: keys[key][which] for key in keys})
+            return own[which] * value, own[which][..., None] * by_place
         if self.has_polynomials:
             both = (self._coefficients[which] @ monomials(self._exponents, points)[..., None])[..., 0]
             values, gradients = both[..., 0], both[..., 1:]
@@ -116,7 +125,7 @@ class SensorBank:
 
     def read_all(self, points: Array) -> tuple[Array, Array]:
         """With one point for all the channels of a row: (..., rows, variables)."""
-        return self.read(np.repeat(points[..., None, :], self.is_angle.shape[1], axis=-2))
+        return self.read(points[..., None, :].repeat(self.is_angle.shape[1], axis=-2))
 
     def residuals(self, readings: Array, expected: Array, which: Row = ...) -> Array:
         return (

@@ -16,7 +16,7 @@ _TOUCHING = 1e-9  # m; at its anchor a range has no direction
 
 def distance(place: Array, anchor: Array, height: Array) -> Linearised:
     offset = place - anchor
-    length = np.sqrt((offset * offset).sum(axis=-1, keepdims=True) + (height**2 + _TOUCHING**2))
+    length = np.sqrt(np.einsum("...i,...i", offset, offset)[..., None] + (height * height + _TOUCHING**2))
     return Linearised(length[..., 0], offset * (1 / length))
 
 

@@ -62,6 +62,12 @@ class StampClock:
         self._elapsed_ns += interval_ns
         self.now_ns = max(self.latest_ns, self._elapsed_ns + min(self._offsets_ns))
 
+    def hasten(self, time_ns: int) -> None:
+        """It is known to be at least so late."""
+        if time_ns > self.now_ns:
+            self._offsets_ns = [time_ns - self._elapsed_ns] * 2
+            self.wait(0)
+
     def see(self, stamp_ns: int) -> None:
         if stamp_ns > self.latest_ns:
             self.latest_ns, offset = stamp_ns, stamp_ns - self._elapsed_ns

@@ -61,3 +61,21 @@ def test_an_estimate_that_is_set_on_one_node_spreads_to_all():
     field.run(4)["left"].rounds.filters.impose(np.array([4.0, -2.0, 0.0, 0.0]))
     field.run(4.2)
     np.testing.assert_allclose([host.rows[-1][3][:2] for host in field], [[4, -2]] * 2, atol=1e-6)
+
+
+def test_nodes_whose_sensors_never_read_do_not_lag_by_their_hops_from_one_that_does():
+    names = ["left", *(f"far{i}" for i in range(12))]
+    chain = {name: {"position": {"noise": 0.05}, "hears": names[i - 1 : i]} for i, name in enumerate(names)}
+    field = Field(deploy(kalman(PAIR, period=0.2, sensors=chain)))
+    for name in names[1:]:
+        field[name].sample = lambda *_: None
+    time, stamp_ns, *_ = field.run(8)["far11"].rows[-1]
+    assert abs(stamp_ns - field["far11"].clock(time)) < 0.25e9
+
+
+def test_a_hurried_node_still_notices_a_silence_within_a_second_more():
+    field = Field(deploy(kalman(PAIR, period=0.1)))
+    for host in field:
+        host.sample, host.rounds.filters.hurried = lambda t, values: values if t < 4 else None, True
+    field.run(7)
+    assert field["left"].statuses(3, 4) == 0 and field["left"].between(6, 7)[0][2] & Status.UNCOVERED

@@ -125,14 +125,24 @@ class Belief:
 
     def correct(self, HP: Array, HPH: Array, innovations: Array, weights: Array) -> None:
         """The Kalman update. `weights` are 1 / variance, and 0 leaves a reading out."""
-        busy = np.flatnonzero(weights.any(axis=1))
+        rows, columns = weights.nonzero()
+        if not len(rows):
+            return
+        # In a large site, most filters have nothing new and most channels are silent.
+        busy, used = (np.bincount(each).nonzero()[0] for each in (rows, columns))
         which = slice(None) if len(busy) == len(weights) else busy
-        roots = np.sqrt(weights[which])[..., None]
+        if 2 * len(used) <= weights.shape[1]:
+            HP, HPH, innovations, weights = (
+                each.take(used, 1) for each in (HP, HPH.take(used, 2), innovations, weights)
+            )
+        roots, size = np.sqrt(weights[which])[..., None], weights.shape[1]
         coupling = roots * HP[which]
-        gain = np.linalg.solve(roots * HPH[which] * roots.swapaxes(1, 2) + self._identity, coupling)
+        gain = np.linalg.solve(
+            roots * HPH[which] * roots.swapaxes(1, 2) + self._identity[:size, :size], coupling
+        )
         self.mean[which] += ((roots[..., 0] * innovations[which])[:, None] @ gain)[:, 0]
         covariance = self.covariance[which] - coupling.swapaxes(1, 2) @ gain
-        self.covariance[which] = (covariance + covariance.swapaxes(1, 2)) / 2
+        self.covariance[which] = 0.5 * (covariance + covariance.swapaxes(1, 2))
 
     def predict(self, step: Step, now: int) -> None:
         mean, P, n, head = self.mean, self.covariance, self.size, self.head

@@ -78,10 +78,9 @@ class Channels(SensorBank):
         self.references = np.where(
             self.of_kind("range_difference")[..., None], self.key("reference", len(axes)), self.anchors
         )
-        self.has_anchors, self.only_ranges = (
-            bool(self.is_anchored.any()),
-            not (self.is_anchored ^ self.is_range).any(),
-        )
+        self.has_anchors = bool(self.is_anchored.any())
+        self.only_ranges = not (self.is_anchored ^ self.is_range).any()
+        self.ends = self.anchors if self.only_ranges else np.hstack([self.anchors, self.references])
 
     def distances(self, points: Array, values: Array) -> Array:
         """To each channel's nearer anchor. `values` are what the channels read at those points."""

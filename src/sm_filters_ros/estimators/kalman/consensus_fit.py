@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sm_filters_ros.core.angles import angle_of, unit_vector
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Mask, finite
 from sm_filters_ros.estimators.kalman.channels import Channels
 from sm_filters_ros.estimators.kalman.coverage import outside_area
 from sm_filters_ros.estimators.kalman.filters import Filters
@@ -73,33 +73,33 @@ def consensus_fit(channels: Channels, which: int, evidence: Evidence, prior: Pri
     lots[:, np.setdiff1d(sensors[sensors >= 0], sensors[evidence.voters])] = np.inf
     sizes = 1 + np.arange(_TRIALS) % (np.count_nonzero(prior.search) + 1)
     sizes[::8] = len(sensors)  # the first trial starts at the prior, with every sensor
-    agreeing = (lots.argsort(axis=1).argsort(axis=1) < sizes[:, None])[:, sensors] & evidence.voters
+    (voters,) = evidence.voters.nonzero()
+    agreeing = (lots.argsort(axis=1).argsort(axis=1) < sizes[:, None])[:, sensors[voters]]
+    points, values, variances, limits = (
+        each[voters] for each in (evidence.points, evidence.values, evidence.variances, evidence.limits)
+    )
+    outliers, identity = np.zeros((_TRIALS, len(sensors)), dtype=bool), np.eye(len(prior.search))
 
     for step in range(_FIRST_STEPS + _LAST_STEPS + 1):
         if prior.search[channels.forward].any():
             start = prior.point[channels.forward]
             shifts[:, channels.forward] = unit_vector(angle_of(start + shifts[:, channels.forward])) - start
-        expected, gradients = channels.read(evidence.points + shifts[:, None], which)
-        residuals = np.nan_to_num(channels.residuals(evidence.values, expected, which), nan=1e30).clip(
-            -1e30, 1e30
-        )
+        expected, gradients = channels.read(points + shifts[:, None], (which, voters))
+        residuals = np.fmax(np.fmin(channels.residuals(values, expected, (which, voters)), 1e30), -1e30)
         if step >= _FIRST_STEPS:
-            agreeing = evidence.voters & ~channels.any_of_sensor(
-                evidence.voters & (residuals**2 > evidence.limits), which
-            )
+            outliers[:, voters] = residuals**2 > limits
+            agreeing = ~channels.any_of_sensor(outliers, which)[:, voters]
         # In units of the search, in which the damping is 1.
-        scaled = np.nan_to_num(gradients * prior.search).clip(-1e30, 1e30)
-        weighted = np.swapaxes(scaled * (agreeing / evidence.variances)[..., None], 1, 2)
+        scaled = finite(gradients * prior.search).clip(-1e30, 1e30)
+        weighted = (scaled * (agreeing / variances)[..., None]).swapaxes(1, 2)
         information = weighted @ scaled
-        information += (
-            np.eye(len(prior.search)) * (1 + 1e-12 * np.trace(information, axis1=1, axis2=2))[:, None, None]
-        )
+        information += identity * (1 + 1e-12 * information.trace(0, 1, 2))[:, None, None]
         if step < _FIRST_STEPS + _LAST_STEPS:
             shifts = (
                 shifts + prior.search * np.linalg.solve(information, weighted @ residuals[..., None])[..., 0]
             )
 
-    misfits = OUTLIER_COST * np.where(agreeing, residuals**2 / evidence.limits, 1.0) @ evidence.voters
+    misfits = OUTLIER_COST * np.where(agreeing, residuals**2 / limits, 1.0).sum(axis=1)
     surprise = ((shifts / prior.deviations) ** 2).sum(axis=1)
     costs = misfits + _UNLIKELY_COST * surprise / (_UNLIKELY_COST + surprise)
     if len(channels.axes) == len(prior.area):
@@ -110,7 +110,8 @@ def consensus_fit(channels: Channels, which: int, evidence: Evidence, prior: Pri
         costs < costs[best] + _AS_GOOD
     )
     covariance = np.linalg.inv(information[best]) * np.outer(prior.search, prior.search)
-    return Fit(shifts[best], covariance, evidence.voters & ~agreeing[best], misfits[best], bool(rivals.any()))
+    outliers[best, voters] = ~agreeing[best]
+    return Fit(shifts[best], covariance, outliers[best], misfits[best], bool(rivals.any()))
 
 
 def _starts(

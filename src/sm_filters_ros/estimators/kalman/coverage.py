@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.arrays import Array, Integers, Mask, finite
 from sm_filters_ros.estimators.kalman.channels import Channels
 from sm_filters_ros.gains.filter_model import FilterModel
 
 _TELLS_APART = 9.0  # the sum of squared deviations by which readings tell two places apart
 _CLEAR = 4.0  # deviations from the mirror, beyond which the estimate cannot slip through it
+_SIDES = np.array([[1.0], [0.0], [-1.0]])
 _AREA_MARGIN = 0.1  # of its width
 
 
@@ -29,30 +30,30 @@ def outside_area(area: Array, positions: Array) -> Mask:
     """Clearly so. An area with no width says nothing of that axis."""
     if not len(area):
         return np.zeros(positions.shape[:-1], dtype=bool)
-    widths = np.ptp(area, axis=1)
-    beyond = np.abs(positions - area.mean(axis=1)) > (0.5 + _AREA_MARGIN) * widths
-    return np.asarray((beyond & (widths > 0)).any(axis=-1))
+    low, high = area.T
+    margins = np.where(high > low, _AREA_MARGIN * (high - low), np.inf)
+    return np.asarray(((positions < low - margins) | (positions > high + margins)).any(axis=-1))
 
 
 def mirror_of(channels: Channels, point: Array, believed: Mask, variances: Array) -> Mirror:
     """`point` is (filters, observed), and `believed` the channels that count."""
     axes, ranges = channels.axes, believed & channels.is_distance
-    ends, counted = np.hstack([channels.anchors, channels.references]), np.hstack([ranges, ranges])
+    ends, counted = channels.ends, ranges if channels.only_ranges else np.hstack([ranges, ranges])
     centre = (counted[:, None] @ ends)[:, 0] / np.maximum(counted.sum(axis=1), 1)[:, None]
     spread = (ends - centre[:, None]) * counted[..., None]
-    if (believed & ~ranges).any():  # no mirror lies across a direction that is measured directly
+    if np.count_nonzero(believed & ~ranges):  # no mirror lies across a direction that is measured directly
         direct = channels.read_all(point)[1][..., axes] * (believed & ~ranges)[..., None]
         spread[:, : direct.shape[1]] += (
             1e3 * direct / np.maximum(np.linalg.norm(direct, axis=-1, keepdims=True), 1e-30)
         )
-    normal = np.linalg.eigh(np.nan_to_num(np.swapaxes(spread, 1, 2) @ spread))[1][..., 0]
+    normal = np.linalg.eigh(finite(spread.swapaxes(1, 2) @ spread))[1][..., 0]
     height = ((point[:, axes] - centre) * normal).sum(axis=1)
 
     probe = np.where(height < 0, -1, 1) * np.maximum(np.abs(height), 1e-2)
-    probes = np.tile(point, (3, 1, 1))  # the position, its foot on the mirror, and its image
-    probes[..., axes] += (np.multiply.outer([1, 0, -1], probe) - height)[..., None] * normal
-    here, *others = channels.read_all(probes)[0]
-    foot, image = (believed * channels.residuals(np.array(others), here) ** 2 / variances).sum(axis=-1)
+    probes = np.array([point] * 3)  # the position, its foot on the mirror, and its image
+    probes[..., axes] += (_SIDES * probe - height)[..., None] * normal
+    values = channels.read_all(probes)[0]
+    foot, image = (believed * channels.residuals(values[1:], values[0]) ** 2 / variances).sum(axis=-1)
     # If the foot fits better than the image does, they are one blur and not two places.
     return Mirror(ranges.any(axis=1) & (image < _TELLS_APART) & (foot >= image), normal, height)
 
@@ -109,6 +110,9 @@ class Coverage:
         """Whether the side is known: the vehicle has stayed on it, or the other is outside the area."""
         across = np.einsum("fa,fab,fb->f", mirror.normal, covariance, mirror.normal)
         self.side_known = unique | (self.side_known & (mirror.height**2 > _CLEAR**2 * across))
+        if not np.count_nonzero(mirror.ambiguous):
+            self.doubt = np.zeros_like(self.doubt)
+            return self.side_known
         leap = 2 * mirror.height[:, None] * mirror.normal
         by_area = outside_area(self._area, position - leap) & ~outside_area(self._area, position)
         self.doubt = leap * (mirror.ambiguous & ~self.side_known & ~by_area)[:, None] / np.sqrt(2)

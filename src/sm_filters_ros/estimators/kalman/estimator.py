@@ -16,7 +16,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
-from sm_filters_ros.core.arrays import Array, Integers, Mask, covariance_names
+from sm_filters_ros.core.arrays import Array, Integers, Mask, covariance_names, finite
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.estimators.interface import JudgingEstimator, NetworkCondition, OwnSensor, Shares
 from sm_filters_ros.estimators.kalman.correction import Correction
@@ -88,7 +88,7 @@ class KalmanEstimator(JudgingEstimator):
 
     def compare(self, reading: Array, lead: Array | None) -> tuple[Array, Array]:
         """The reading is only kept here, with its time. It is compared with all the others, in `update`."""
-        leads = None if lead is None else np.broadcast_to(lead[..., 0], self._shape).ravel()
+        leads = None if lead is None else (lead[..., 0] * self._everyone).ravel()
         self._filters.readings.add_own(
             reading.reshape(self._filters.count, -1), self._reported, leads, self._now
         )
@@ -103,9 +103,7 @@ class KalmanEstimator(JudgingEstimator):
             filters.coverage.contradicted | filters.crabwise, NEVER, trust.determined_round
         )
         covariance = filters.belief.covariance[:, self._lower[0], self._lower[1]]
-        extension[:, len(_HEADER) : named] = np.nan_to_num(
-            covariance * filters.records.variance_factor[:, None]
-        )
+        extension[:, len(_HEADER) : named] = finite(covariance * filters.records.variance_factor[:, None])
         extension[:, named:] = filters.readings.pack(
             self._now, self._lost_at > self._now - self.model.memory_rounds
         )

@@ -88,7 +88,7 @@ def _choose(
 ) -> tuple[Integers, Offers]:
     """The filters that have a usable offer, and the best for each: lately determined, then most precise."""
     theirs = offers.covariance.diagonal(0, 2, 3)[..., : variances.shape[1]]
-    ranks = np.log(_ratio(theirs, variances[:, None]).clip(1e-30, 1e30)) + 1e3 * (
+    ranks = np.log(np.minimum(_ratio(theirs, variances[:, None]) + 1e-30, 1e30)) + 1e3 * (
         offers.determined_round < lately
     )
     sound = np.isfinite(offers.states.sum(axis=-1) + ranks + offers.sent_round) & (theirs >= 0).all(axis=-1)
@@ -117,4 +117,4 @@ def _brought_forward(filters: Filters, offers: Offers, inputs: Array, now: int) 
 
 
 def _ratio(theirs: Array, ours: Array) -> Array:
-    return np.asarray(((np.abs(theirs) + 1e-200) / (np.abs(ours) + 1e-200)).mean(axis=-1))
+    return np.asarray(((np.abs(theirs) + 1e-200) / (np.abs(ours) + 1e-200)).sum(axis=-1) / theirs.shape[-1])

@@ -153,7 +153,7 @@ class SensorRecords:
         levels = self._levels()
         excluded = self._channels.any_of_sensor(levels > _EXCLUDED)
         self._probation += tested * (excluded - 1.0 * (levels < _SUSPECT))
-        np.clip(self._probation, 0.0, self._longest_probation, out=self._probation)
+        np.minimum(np.maximum(self._probation, 0.0), self._longest_probation, out=self._probation)
         weights = np.where(self.on_probation, _PROBATION_WEIGHT, _SUSPECT / np.maximum(levels, _SUSPECT))
         return (tested & ~failed & ~excluded) * weights**2
 
@@ -171,7 +171,7 @@ class SensorRecords:
             each[np.arange(len(count)), median] for each in (self._scatter, self.largest_factors)
         )
         mild = (self._mild_scatter * voters).sum(axis=1) / np.maximum(count, 1)
-        factor = np.clip(np.maximum(scatter, mild) - 1, 1.0, largest)
+        factor = np.minimum(np.maximum(np.maximum(scatter, mild) - 1, 1.0), largest)
         self.variance_factor = np.where(count > 0, factor, self.variance_factor)
         self.overwhelmed = (count > 0) & (scatter - 1 > largest)
 

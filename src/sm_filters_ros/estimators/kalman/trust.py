@@ -114,7 +114,7 @@ class Trust:
     def _suspect(self, now: int, voters: Mask) -> Mask:
         """With few ranges to check each other, a lie fits them all at some places. So doubt lingers."""
         filters, axes = self._filters, len(self._filters.positions)
-        elapsed, self._reviewed_at = np.clip(now - self._reviewed_at, 0, filters.model.silence_rounds), now
+        elapsed, self._reviewed_at = min(max(now - self._reviewed_at, 0), filters.model.silence_rounds), now
         amiss = filters.coverage.contradicted | (
             (self._audit.doubt**2).sum(axis=1) > filters.known.tolerance.max() ** 2
         )

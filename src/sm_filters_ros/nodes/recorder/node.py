@@ -33,6 +33,7 @@ from sm_filters_ros.sources.extractor import Reading
 from sm_filters_ros.sources.source import SourceRequest
 
 _STRAGGLERS_SEC = 2.0
+_FLUSHED_EACH_SEC = 20  # tables, at most
 _TRUTH = "plant"
 
 
@@ -94,7 +95,7 @@ class RecorderNode(SmfNode):
             self.every(1.0, partial(print_health, self._health))
         self.resources.callback(self._flush, last=True)
         self.every(0.1, self._watch)
-        self.every(1.0, self._flush)
+        self.every(max(len(self._nodes) / _FLUSHED_EACH_SEC, 1.0), self._flush)
 
     def _open(self, covariance: bool) -> RunWriter | None:
         output = self.setting("output", "", "The folder to write to. If empty, nothing is written.")

@@ -32,7 +32,7 @@ from sm_filters_ros.nodes.vectors import VectorPublisher, stamp_of
 from sm_filters_ros.simulation.faults import NodeFaults
 from sm_filters_ros.sources.extractor import Reading
 
-_TICK_SEC = (0.005, 0.05)  # the least and the most between looks at the deadlines
+_TICK_SEC = (0.005, 0.05)  # the least and the most between looks at the deadlines, but for slow rounds
 
 
 class SensorNode(SmfNode):
@@ -95,6 +95,10 @@ class SensorNode(SmfNode):
             self._listen_in_lockstep(rounds)
         Controls(self, rounds)
         Diagnostics(self, SensorDiagnostics(rounds, sources))
+
+    @property
+    def rounds(self) -> Rounds:
+        return self._rounds
 
     def share(self, stamp_ns: int, values: list[float], mask: list[float]) -> None:
         if values or self._lockstep:
@@ -174,7 +178,8 @@ class _Ticker:
 
     def __init__(self, node: SmfNode, rounds: LiveRounds) -> None:
         self._node, self._rounds, self._needed_at = node, rounds, 0.0
-        self._quick = node.every(min(max(rounds.model.period, _TICK_SEC[0]), _TICK_SEC[1]), self._tick)
+        period, (least, most) = rounds.model.period, _TICK_SEC
+        self._quick = node.every(min(max(period, least), max(most, period / 2)), self._tick)
         node.chores.append(self._choose)
 
     def _tick(self) -> None:

@@ -48,6 +48,7 @@ class SensorDiagnostics:
             **{name: counts[name] for name in _TOTALS},
         }
         if isinstance(rounds, LiveRounds):
+            found.values["hurried"] = rounds.filters.hurried
             found.values["messages held"] = rounds.waiting
             found.values["share delay (s)"] = delay = (
                 rounds.model.share_ages[rounds.inbox.late] * rounds.model.period
@@ -63,7 +64,12 @@ class SensorDiagnostics:
             where = f" on {self._sources[0].topic}" if self._sources else ""
             found.warnings["waiting for a sample"] = f"waiting for the first measurement{where}"
         for source in self._sources:
-            if not recent["samples"] and (mismatch := source.mismatch()):
+            expected = not (
+                source is self._sources[0]
+                and screen.beyond_reach.item()
+                and rounds.filters.estimator.located.item()
+            )
+            if expected and not recent["samples"] and (mismatch := source.mismatch()):
                 found.errors[source.topic] = mismatch
             elif (hint := source.hint()) and not screen.beyond_reach.item():
                 found.warnings[source.topic] = hint
