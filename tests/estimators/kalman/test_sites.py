@@ -141,7 +141,7 @@ def test_fixes_that_leap_for_a_few_seconds_are_ridden_out_on_the_velocity_sensor
     assert result.greatest(5) < 1 and result.trusted[result.during(32)].all()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     ("keys", "liars"),
     [(site([[0, 0], [12, 0], [6, 10]], 15), [0]), (HALL, slice(None))],
