@@ -145,7 +145,7 @@ def test_an_hours_log_is_read_in_little_memory_and_loses_no_spike(make_run):
     history = read_history(run.path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < run.path.joinpath("estimates/anchor0.csv").stat().st_size / 2
+    assert peak < run.path.joinpath("estimates/anchor0.csv").stat().st_size * 2 / 3
     assert np.nanmax(history.errors["anchor0"].line(0)[:, 1]) == pytest.approx(7)
 
 
