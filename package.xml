@@ -32,6 +32,7 @@
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-plotly</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
   <!-- For `ros2 bag play` of a recorded run. Humble does not have it by default. -->
   <exec_depend>rosbag2_storage_mcap</exec_depend>
 

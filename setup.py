@@ -83,7 +83,7 @@ setup(
         ],
         "lint": ["ruff~=0.17.8", "mypy~=2.5.0", "import-linter", "types-PyYAML"],
         "papers": [],  # asks for nothing more, and stays so that commands which name it work
-        "bench": ["filterpy", "stonesoup", "psutil"],
+        "bench": ["filterpy", "stonesoup", "gtsam>=4.3", "psutil"],
     },
     entry_points={
         "console_scripts": [

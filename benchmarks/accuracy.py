@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import peer_tuning
@@ -34,10 +33,8 @@ class Peer:
         """(rounds, filters, senders). A link loses the very messages that it loses in the network."""
         names, rounds = list(flight.deployment.hears), np.arange(len(flight.ranges))
         plan = FaultPlan(faults, self.hears, flight.model.period, seed=0)
-        heard, arrives = (
-            np.zeros((len(rounds), len(self.hears), len(names)), dtype=bool),
-            plan.arrives(rounds),
-        )
+        heard = np.zeros((len(rounds), len(self.hears), len(names)), dtype=bool)
+        arrives = plan.arrives(rounds)
         for i, (name, senders) in enumerate(self.hears.items()):
             heard[:, i, [names.index(each) for each in (name, *senders)]] = arrives[
                 :, i, 0, : 1 + len(senders)
@@ -174,30 +171,12 @@ def with_loss_and_a_death(flight: Flight) -> None:
     )
 
 
-def outdoors(folder: Path) -> None:
-    rows = []
-    for run in ("obstructed", "blackout"):
-        fixed, kalman = (
-            Flight.recorded(folder / run / "scenario.yaml", folder / run, method) for method in ("", "kalman")
-        )
-        ours, lost = network_error(kalman, Faults()), central(fixed).errors(fixed, Faults())[0]
-        # From the area's centre, a plain EKF may take many seconds to find the vehicle.
-        fixed.model.start[:2], fixed.model.P = fixed.truth[0, 1:], np.eye(4)
-        told = central(fixed).errors(fixed, Faults())[0]
-        figures = ours, lost, ours / lost, told, ours / told, network_error(fixed, Faults())
-        rows.append([run, *(f"{each:.3f}" for each in figures)])
-    headings = ["`kalman`", "central EKF", "ratio", "the same, started at the truth", "ratio", "`tracking`"]
-    print_table(["outdoors: worst RMSE, m", *headings], rows)
-
-
 def main() -> None:
     if folder := recording("trolley"):
         kalman = Flight.recorded("trolley", folder, "kalman")
         compare(Flight.recorded("trolley", folder), kalman)
         with_loss_and_a_death(kalman)
     compare(*(Flight.simulated("drone", DRONE_ROUNDS, method) for method in ("", "kalman")))
-    if folder := recording("outdoor"):
-        outdoors(folder)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from pathlib import Path
 
 BENCHMARKS = (
     "accuracy",
+    "sites",
     "calibration",
     "one_process",
     "long_table",

@@ -1,6 +1,6 @@
 """A node with a sensor node's data topics and message sizes, and no maths, checks or deadlines.
 
-Usage: bare_node.py NAMESPACE NAME SHARE_NAMES ESTIMATE_NAMES NEIGHBOUR...
+Usage: bare_node.py NAMESPACE NAME SHARE_SIZE ESTIMATE_NAMES NEIGHBOUR...
 """
 
 import gc
@@ -16,16 +16,14 @@ from sensor_msgs.msg import JointState
 
 
 def main() -> None:
-    namespace, name, share_names, estimate_names, *neighbours = sys.argv[1:]
+    namespace, name, share_size, estimate_names, *neighbours = sys.argv[1:]
     rclpy.init(args=[])
     node = rclpy.create_node(name, namespace=namespace)
     best_effort = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
     shares = node.create_publisher(JointState, f"{name}/share", best_effort)
     estimates = node.create_publisher(JointState, f"{name}/estimate", 200)
-    share, estimate = (
-        JointState(name=names, position=array("d", [0.0] * len(names)))
-        for names in (share_names.split(), estimate_names.split())
-    )
+    share, names = JointState(position=array("d", [0.0] * int(share_size))), estimate_names.split()
+    estimate = JointState(name=names, position=array("d", [0.0] * len(names)))
     arrived: Counter[tuple[int, int]] = Counter()
 
     def count(message: JointState) -> None:

@@ -10,10 +10,19 @@ from typing import Any
 import numpy as np
 import yaml
 from accuracy import central
-from harness import ROOT, designed, print_table, recording, smf, smf_json
+from gtsam_peer import RangeGraph
+from harness import ROOT, cpu_seconds, designed, in_turns, print_table, recording, smf, smf_json
 from ranging import Flight
 
+from sm_filters_ros.calibration.first_path import segments_of
+from sm_filters_ros.calibration.priors import parameter_prior
+from sm_filters_ros.calibration.reading import read_logs
+from sm_filters_ros.calibration.smoother.fit import Prior, Solver
+from sm_filters_ros.calibration.smoother.problem import Problem
+from sm_filters_ros.calibration.smoother.segments import joined
+from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.scenario.faults import Faults
+from sm_filters_ros.scenario.file import load_scenario
 from sm_filters_ros.simulation.plant import PlantSimulator
 
 TROLLEY = yaml.safe_load((ROOT / "config/trolley.yaml").read_text())
@@ -85,6 +94,44 @@ def survey(folder: Path, scratch: Path) -> None:
     print(f"Anchors 0.25 m off on each axis are surveyed to {min(errors):.3f} to {max(errors):.3f} m rms.\n")
 
 
+def against_gtsam(folder: Path, scratch: Path) -> None:
+    """The path and the biases, from the same readings and the same first path. The noises are given."""
+    (scratch / "rough.yaml").write_text(yaml.safe_dump(rough("kalman"), sort_keys=False))
+    problem = Problem(load_scenario(scratch / "rough.yaml"))
+    log = read_logs(problem, [folder / "ranges.csv"], LogOptions(), None, lambda _: None)
+    segments = list(segments_of(problem, log.pieces, np.array(list(log.rates.values())), 0.3))
+    whole, solved, declared = joined(segments), list(segments), problem.declared
+    given = Prior(np.log(np.maximum(declared.deviations, 1e-300)), np.zeros((len(declared.deviations),) * 2))
+
+    def ours() -> None:
+        solved[:] = segments
+        Solver(problem, lambda: None).fit(solved, declared, parameter_prior(problem, False), given)
+
+    anchors = declared.parameters[problem.places]
+    noises = declared.deviations[whole.channels] / whole.samples**0.5
+    graph = RangeGraph(
+        np.pad(whole.path[:, :2], [(0, 0), (0, 1)]), problem.knot_sec, anchors, 0 * anchors[:, 0], 0.3
+    )
+    graph.add_ranges(
+        np.column_stack([whole.times.round().clip(0, whole.knots - 1), whole.channels, whole.values, noises])
+    )
+    graph.add_constant_velocity(problem.motion.declared["acceleration"] ** 2 * problem.scenario.period)
+    costs = in_turns({"ours": lambda: cpu_seconds(ours), "GTSAM": lambda: cpu_seconds(graph.solver())})
+    truth = np.loadtxt(folder / "truth.csv", delimiter=",", skiprows=1)
+    times = whole.start_ns / 1e9 + problem.knot_sec * np.arange(whole.knots)
+    true = np.column_stack([np.interp(times, truth[:, 0], truth[:, axis]) for axis in (1, 2)])
+    origin = problem.deployment.model.origin[:2]
+    errors = [
+        np.sqrt(((path + origin - true) ** 2).sum(axis=1).mean())
+        for path in (joined(solved).path[:, :2], graph.positions(graph.solver()()))
+    ]
+    rows = {"CPU, s": np.median(list(costs.values()), axis=1), "RMSE of the path, m": errors}
+    print_table(
+        ["the trolley's path and biases", *costs, "ratio"],
+        ([name, f"{one:.3g}", f"{other:.3g}", f"{one / other:.2f}"] for name, (one, other) in rows.items()),
+    )
+
+
 def lengths(scratch: Path) -> None:
     costs, (scenario, deployment) = [], designed("trolley", "kalman")
     for minutes in MINUTES:
@@ -111,6 +158,7 @@ def lengths(scratch: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         if folder := recording("trolley"):
+            against_gtsam(folder, Path(name))
             halves(folder, Path(name))
             survey(folder, Path(name))
         lengths(Path(name))

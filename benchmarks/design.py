@@ -22,6 +22,7 @@ import yaml
 from harness import ROOT, print_table
 from scipy.linalg import block_diag
 
+from sm_filters_ros.core.errors import DesignError
 from sm_filters_ros.design.pipeline import design
 from sm_filters_ros.design.sampled.linear_model import linear_model
 from sm_filters_ros.scenario.file import load_scenario
@@ -43,6 +44,31 @@ def field(columns: int, rows: int) -> Keys:
         for x, y in posts
     }
     return keys
+
+
+def ring(count: int) -> Keys:
+    """Range sensors on a circle, each of which hears the two beside it."""
+    keys, turns = field(4, 4), 2 * np.pi * np.arange(count) / count
+    keys["sensors"] = {
+        f"n{i}": {
+            "range": {
+                "anchor": (15 + 25 * np.array([np.cos(turn), np.sin(turn)])).round(2).tolist(),
+                "noise": 0.1,
+            },
+            "hears": [f"n{(i - 1) % count}", f"n{(i + 1) % count}"],
+        }
+        for i, turn in enumerate(turns)
+    }
+    return keys
+
+
+def rings() -> dict[str, float]:
+    started = time.process_time()
+    try:
+        outcome, seconds = "seconds", _design(ring(128))[0]
+    except DesignError:
+        outcome, seconds = "refused_after_seconds", time.process_time() - started
+    return {"ring_32_seconds": cost(ring(32))[0], f"ring_128_{outcome}": seconds}
 
 
 def springs(masses: int) -> Keys:
@@ -150,6 +176,11 @@ def measure(most_nodes: int = 128) -> dict[str, float]:
     grids = [(4, 4), (8, 4), (8, 8), (16, 8)]
     return {
         **trolley(),
+        **rings(),
+        **{
+            f"kalman_{x * y}_seconds": cost(field(x, y) | {"design": {"method": "kalman"}})[0]
+            for x, y in grids[1::2]
+        },
         **growth("nodes", {x * y: field(x, y) for x, y in grids if x * y <= most_nodes}),
         **growth("states", {2 * masses: springs(masses) for masses in (2, 4, 8)}),
         **growth("degree", {degree: uav(degree) for degree in (2, 4, 6)}),

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 from harness import cpu_seconds
 from rosbags.typesys import Stores, get_typestore
@@ -17,11 +15,11 @@ from sm_filters_ros.sources.binning import Block
 from sm_filters_ros.sources.source import JOINT_STATE
 
 
-def message_bytes(numbers: int, names: Sequence[str] = (), frame: str = "", mask: int = 0) -> int:
+def message_bytes(numbers: int, frame: str = "", mask: int = 0) -> int:
     """Of a serialised sensor_msgs/JointState, without the headers of RTPS and UDP."""
     store = get_typestore(Stores.LATEST)
     header = store.types["std_msgs/msg/Header"](store.types["builtin_interfaces/msg/Time"](0, 0), frame)
-    message = store.types[JOINT_STATE](header, list(names), np.zeros(numbers), np.empty(0), np.zeros(mask))
+    message = store.types[JOINT_STATE](header, [], np.zeros(numbers), np.empty(0), np.zeros(mask))
     return len(store.serialize_cdr(message, JOINT_STATE))
 
 
@@ -58,4 +56,4 @@ class LoneNode:
             (layout.pack(each[0, 0, 0]) for each in self._heard), key=lambda pair: sum(map(len, pair))
         )
         values, mask = packed[len(packed) // 2]
-        return message_bytes(len(values), layout.names_of(values), self._node.model.design, len(mask))
+        return message_bytes(len(values), self._node.model.design, len(mask))

@@ -20,7 +20,7 @@ from sm_filters_ros.simulation.network import Network
 from sm_filters_ros.simulation.plant import PlantSimulator
 from sm_filters_ros.sources.binning import Block
 
-RUNS = 1000
+RUNS, KALMAN_ROUNDS = 1000, 3000
 LAPS = (1, 13, 125, 500)  # of the trolley's ring of eight
 
 
@@ -46,6 +46,7 @@ def plain_loop(flight: Flight) -> float:
 
 def steps(flight: Flight) -> None:
     nodes, block = flight.deployment.nodes, flight.block
+    kalman, start = designed("trolley", "kalman")[1].nodes, flight.first(KALMAN_ROUNDS).block
     positions = run_plain_ekf(flight.model, flight.ranges)[:, None]
     assert flight.worst_rmse(positions, np.array([True])) < 0.1, "the yardstick must itself track"
 
@@ -57,18 +58,17 @@ def steps(flight: Flight) -> None:
         {
             "FilterPy's central EKF": partial(filterpy_round, flight),
             "A central EKF in plain NumPy": lambda: plain_loop(flight) / len(flight.ranges),
-            "All eight nodes": partial(network_round, nodes, [block], block.first_round),
-            f"All eight nodes, in one of {RUNS:,} runs": lambda: network_round(
-                nodes, list(simulated()), runs=RUNS
-            ),
+            "Eight `kalman` nodes": partial(network_round, kalman, [start], block.first_round),
+            "Eight fixed-gain nodes": partial(network_round, nodes, [block], block.first_round),
+            f"The same, in one of {RUNS:,} runs": lambda: network_round(nodes, list(simulated()), runs=RUNS),
             "The same, and simulating the plant": lambda: network_round(nodes, simulated(), runs=RUNS),
         }
     )
     filterpy = next(iter(costs.values()))
     print_table(
-        ["one round of the trolley", "CPU", "speed, against FilterPy"],
+        ["one round of the trolley", "CPU", "against FilterPy"],
         (
-            [name, f"{1e6 * np.median(each):.1f} us", f"{np.median(filterpy / each):.1f}x"]
+            [name, f"{1e6 * np.median(each):.1f} us", f"{np.median(each / filterpy):.2f}x"]
             for name, each in costs.items()
         ),
     )

@@ -15,7 +15,7 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.scenario.deployment import Deployment
 
 CASES = ((8, 100), (8, 20), (32, 20))  # nodes, and Hz
-TURNS, SETTLING_SEC, WATCHING_SEC = 3, 3.0, 9.5
+TURNS, SETTLING_SEC, WATCHING_SEC = 3, 3.0, 5.5
 
 
 @dataclass(frozen=True)
@@ -56,15 +56,25 @@ def figures(turns: Sequence[Turn], period: float) -> dict[str, float]:
 def main() -> None:
     """Arguments such as 8@100 choose other cases."""
     for nodes, rate in [tuple(map(int, case.split("@"))) for case in sys.argv[1:]] or CASES:
-        deployment = ring(nodes, rate)
-        turns = [[measure(deployment, bare) for bare in (False, True)] for _ in range(TURNS)]
-        ours, bare = (figures(each, 1 / rate) for each in zip(*turns, strict=True))
-        rows = [[name, f"{ours[name]:.3g}", f"{bare[name]:.3g}"] for name in ours]
-        rows[-1][-1] = ""  # a bare node has no deadline
+        fixed = ring(nodes, rate)
+        kinds = [(fixed, True), (fixed, False), (ring(nodes, rate, "kalman"), False)]
+        turns = [[measure(*kind) for kind in kinds] for _ in range(TURNS)]
+        bare, *ours = (figures(each, 1 / rate) for each in zip(*turns, strict=True))
         print_table(
-            [f"{nodes} nodes at {rate} Hz", "sensor node", "bare node", "ratio"],
-            ([*row, "" if "%" in row[0] else f"{ours[row[0]] / bare[row[0]]:.2f}x"] for row in rows),
+            [f"{nodes} nodes at {rate} Hz", "bare node", "fixed gains", "`kalman`"],
+            (
+                [
+                    name,
+                    f"{bare[name]:.3g}",
+                    *(_cell(each[name], bare[name] * ("%" not in name)) for each in ours),
+                ]
+                for name in bare
+            ),
         )
+
+
+def _cell(ours: float, bare: float) -> str:
+    return f"{ours:.3g} ({ours / bare:.2f}x)" if bare else f"{ours:.3g}"
 
 
 if __name__ == "__main__":

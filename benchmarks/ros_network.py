@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import itertools
 import os
 import struct
 import subprocess
@@ -38,12 +39,21 @@ from sm_filters_ros.scenario.file import load_scenario
 _PATIENCE_SEC = 180.0
 
 
-def ring(nodes: int, rate_hz: float) -> Deployment:
-    """The trolley's gains at this rate, wound round until there are so many nodes."""
+def ring(nodes: int, rate_hz: float, method: str = "tracking") -> Deployment:
+    """The trolley's anchors at this rate, wound round until there are so many nodes."""
     keys = yaml.safe_load((ROOT / "config" / "trolley.yaml").read_text()) | {"period": 1 / rate_hz}
+    if method == "kalman":  # a node's file depends on the whole ring
+        anchors, names = itertools.cycle(keys["sensors"].values()), [f"node{i}" for i in range(nodes)]
+        keys["design"] = {"method": method}
+        keys["sensors"] = {
+            name: next(anchors) | {"hears": [names[i - 1], names[(i + 1) % nodes]]}
+            for i, name in enumerate(names)
+        }
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "trolley.yaml").write_text(yaml.safe_dump(keys, sort_keys=False))
         lap = deployment_for(load_scenario(path), None, lambda _: None, print)
+    if method == "kalman":
+        return lap
     gains = wound(lap.nodes, nodes // len(lap.nodes))
     like = {node.name: node.calibration.request.name for node in gains}
     parameters = replace(
@@ -105,9 +115,8 @@ class LiveRing:
         latency = np.full((len(self._arrivals), count), np.inf)
         for row, arrivals in zip(latency, self._arrivals.values(), strict=True):
             for stamp_ns, arrival_ns in arrivals:
-                measured = stamp_ns // period_ns - (
-                    not self._bare
-                )  # a filter's estimate is of the next round
+                # A filter's estimate is of the next round.
+                measured = stamp_ns // period_ns - (not self._bare)
                 if first <= measured < first + count:
                     row[measured - first] = (arrival_ns - measured * period_ns) / 1e9
         return latency
@@ -124,15 +133,14 @@ class LiveRing:
 
     def _bare_command(self, index: int) -> list[str]:
         node, model = self.deployment.nodes[index], self.deployment.model
-        names = (
-            " ".join(each) for each in (NodeFilters([node], 0).layout(node.peers[0]).names, model.columns)
-        )
+        share_size = len(NodeFilters([node], 0).layout(node.peers[0]).names)
         return [
             sys.executable,
             str(Path(__file__).with_name("bare_node.py")),
             model.network,
             node.name,
-            *names,
+            str(share_size),
+            " ".join(model.columns),
             *node.hears,
         ]
 

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from sm_filters_ros.calibration.against_truth import calibrate, paste_text
+from sm_filters_ros.calibration.against_truth import measure_against_truth
+from sm_filters_ros.calibration.pasting import paste_text
 from sm_filters_ros.recordings.log import Samples
 from sm_filters_ros.scenario.file import load_scenario
 
@@ -40,7 +41,7 @@ def calibrated(make_run):
     ]
     (run.path / "site.yaml").write_text(HEAD + SENSORS)
     scenario = load_scenario(run.path / "site.yaml")
-    return scenario, calibrate(scenario, chunks, run.path / "truth.csv")
+    return scenario, measure_against_truth(scenario, chunks, run.path / "truth.csv")
 
 
 @pytest.mark.parametrize(
@@ -71,4 +72,6 @@ def test_the_pasted_text_changes_the_measured_figures_and_nothing_else(calibrate
 
 def test_with_nothing_measured_there_is_nothing_to_paste(calibrated):
     scenario, _ = calibrated
-    assert paste_text(scenario, calibrate(scenario, [], scenario.path.with_name("truth.csv"))) == ""
+    assert (
+        paste_text(scenario, measure_against_truth(scenario, [], scenario.path.with_name("truth.csv"))) == ""
+    )

@@ -4,6 +4,8 @@ import re
 
 import pytest
 from design.design_cases import SQUARE, TROLLEY, anchored, changed, linear
+from networks import PAIR, write
+from wheeled import network
 
 from sm_filters_ros.core.errors import DesignError, InputError
 
@@ -53,3 +55,9 @@ def test_a_problem_too_large_is_refused_before_it_starts(designed, keys, fix):
     with pytest.raises(DesignError, match=f"too large.*{fix}"):
         designed(keys, progress=said.append)
     assert not said
+
+
+def test_a_long_ring_is_refused_at_once_and_told_of_kalman(smf, tmp_path):
+    ring = network(*[{"position": {"noise": 0.1}}] * 128, plant=PAIR["plant"])
+    assert "64 hops apart" in (said := smf("design", write(tmp_path, ring), "-o", tmp_path, code=1).err)
+    assert "kalman" in said

@@ -2,40 +2,34 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.angles import wrapped
-from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.core.yaml_file import read_yaml
+from sm_filters_ros.core.arrays import DEVIATIONS_PER_MAD, Array
 from sm_filters_ros.recordings.log import Samples
 from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
-from sm_filters_ros.scenario.parsing.checks import validate
-from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
-from sm_filters_ros.scenario.parsing.sensor_keys import kinds_of
 from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario
 from sm_filters_ros.sensors.bank import SensorBank
-from sm_filters_ros.sensors.catalogue import KINDS
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
 from sm_filters_ros.sensors.kind import FORWARD, SPEED, VELOCITY, YAW
 
 _KEPT = 20_000  # residuals of a channel: their median is then within about 1 % of the noise
 _FEWEST = 20
 _HALF_STEP_SEC = 0.05  # of a central difference; a shorter one would measure the truth's own noise
-_DEVIATIONS_PER_MAD = 1.4826  # for Gaussian noise
 
 Signal = Callable[[Array], Array]  # of the time
 
 
-def calibrate(scenario: Scenario, chunks: Iterable[Mapping[str, Samples]], truth_csv: Path) -> dict[str, Any]:
+def measure_against_truth(
+    scenario: Scenario, chunks: Iterable[Mapping[str, Samples]], truth_csv: Path
+) -> dict[str, Any]:
     """{sensor: {channel: {"bias", "noise", "readings"}}}, for the channels that the truth determines.
 
     The bias is the median of reading - truth, and the noise is its scaled median absolute deviation.
@@ -67,7 +61,7 @@ def calibrate(scenario: Scenario, chunks: Iterable[Mapping[str, Samples]], truth
                 centre = np.angle(np.exp(1j * errors).sum())
                 errors = centre + wrapped(errors - centre)
             bias = float(np.median(errors))
-            noise = _DEVIATIONS_PER_MAD * float(np.median(np.abs(errors - bias)))
+            noise = DEVIATIONS_PER_MAD * float(np.median(np.abs(errors - bias)))
             figures = {"bias": bias, "noise": noise, "readings": residuals.seen}
             result.setdefault(name, {})[channel.name] = figures
     return result
@@ -142,49 +136,3 @@ def _ideal_reading(plant: Plant, channel: Channel, known: Mapping[str, Signal]) 
         return None
     used = [(weight, known[name]) for weight, name in zip(weights, known, strict=True) if abs(weight) > 1e-12]
     return lambda t: sum((weight * signal(t) for weight, signal in used), np.full(len(t), constant))
-
-
-def paste_text(scenario: Scenario, result: Mapping[str, Any]) -> str:
-    """The scenario's whole `sensors:` section, with the measured figures in it. Empty if there are none."""
-    if not result:
-        return ""
-    written = validate(read_yaml(scenario.path), ScenarioKeys).sensors
-    lines = ["sensors:"]
-    for sensor in scenario.sensors:
-        keys = written[sensor.name].model_dump(exclude_unset=True)
-        measured, channels = result.get(sensor.name, {}), list(sensor.channels)
-        counts = {"measures": len(keys.get("measures", ()))}
-        for kind, given in kinds_of(written[sensor.name]).items():
-            counts[kind] = len(KINDS[kind].channels(given, scenario.plant.body))
-        for kind, count in counts.items():
-            own, channels = channels[:count], channels[count:]
-            if measured.keys() & {channel.name for channel in own}:
-                (keys if kind == "measures" else keys[kind]).update(_settings(scenario, own, measured))
-        if set(sensor.hears.values()) == {1.0}:
-            keys["hears"] = list(sensor.hears)
-        unmeasured = ", ".join(channel.name for channel in sensor.channels if channel.name not in measured)
-        lines.append(f"  {_inline(sensor.name)}:" + (f"  # not measured: {unmeasured}" if unmeasured else ""))
-        lines += [f"    {key}: {_inline(value)}" for key, value in keys.items()]
-    return "\n".join(lines) + "\n"
-
-
-def _settings(scenario: Scenario, channels: Sequence[Channel], measured: Mapping[str, Any]) -> dict[str, Any]:
-    biases, noises = [], []
-    for channel in channels:
-        bias, noise = float(channel.bias), float(channel.noise)
-        if figures := measured.get(channel.name):
-            scale = figures["noise"] or noise or abs(figures["bias"]) or 1.0
-            digits = 2 - math.floor(math.log10(scale))
-            bias = round(figures["bias"], digits) + 0.0
-            # A disturbance in the expression already accounts for the scatter.
-            if not channel.expression.variables & set(scenario.plant.disturbances):
-                noise = round(figures["noise"], digits) or noise
-        biases.append(bias)
-        noises.append(noise)
-    settings = {"bias": biases, "noise": noises} if all(noises) else {"bias": biases}
-    return {key: values if len(values) > 1 else values[0] for key, values in settings.items()}
-
-
-def _inline(value: Any) -> str:
-    text = yaml.safe_dump([value], default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6)
-    return text.strip()[1:-1]

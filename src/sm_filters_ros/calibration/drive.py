@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -34,7 +34,7 @@ def seen_from_afar(problem: Problem, segments: Sequence[Segment]) -> bool:
     return bool(len(anchors) > 1 and np.median(distance) > _FAR_OUTSIDE * radius.max())
 
 
-def has_truth(segments: Sequence[Segment]) -> bool:
+def has_truth(segments: Iterable[Segment]) -> bool:
     return any(np.isfinite(each.truth).any() for each in segments)
 
 

@@ -16,7 +16,7 @@ from sm_filters_ros.calibration.smoother.normal_equations import robust_weights
 from sm_filters_ros.calibration.smoother.prediction import predict
 from sm_filters_ros.calibration.smoother.problem import Problem, Values
 from sm_filters_ros.calibration.smoother.segments import Segment, Spool
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import DEVIATIONS_PER_MAD, Array, Mask
 from sm_filters_ros.sensors.kind import SPEED
 
 _SAMPLE_KNOTS, _FEWEST_SEGMENTS = 4000, 8  # on which the model is chosen, however long the log
@@ -24,13 +24,12 @@ _DETERMINED = 0.65  # of a parameter's deviation before the log
 _DEVIATION_DETERMINED = 0.3  # of a deviation's logarithm
 _CHANCE, _BIASED = 0.01, 2.0  # the second is of squared misfits
 _MODEL_ERROR = 0.01
-_DEVIATIONS_PER_MAD = 1.4826
 
 
 @dataclass(frozen=True)
 class Estimate:
-    found: Values  # the best estimates, with those errors
-    errors: Array
+    found: Values  # the best estimates
+    errors: Array  # the standard deviations of their parameters
     deviation_errors: Array  # of their logarithms
     time_error: float  # likewise
     drifts_are_mixed: bool  # no one time constant describes them
@@ -46,10 +45,8 @@ class Estimate:
 def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[str], None]) -> Estimate:
     """It leaves the best path in the spool."""
     stage = ["Fitting the biases and the noises"]
-    solver, count = (
-        Solver(problem, lambda: progress(stage[0])),
-        max(_SAMPLE_KNOTS // spool[0].knots, _FEWEST_SEGMENTS),
-    )
+    solver = Solver(problem, lambda: progress(stage[0]))
+    count = max(_SAMPLE_KNOTS // spool[0].knots, _FEWEST_SEGMENTS)
     start = _prime(problem, spool, spool.spread(count))
     sample = spool.spread(count)
     held = [i for i in range(len(sample)) if i % 4 == 2] or [len(sample) - 1]
@@ -79,10 +76,7 @@ def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[s
     determined = search.parameters.free & (
         errors < _DETERMINED * np.sqrt(search.parameters.covariance.diagonal())
     )
-    unheard = (
-        np.bincount(np.concatenate([each.channels for each in training]), minlength=len(problem.channels))
-        == 0
-    )
+    unheard = problem.counts(training) == 0
     determined[[*problem.biases[unheard], *problem.scales[unheard]]] = False  # whatever their kin suggest
     known = search.deviations.free & (deviation_errors < _DEVIATION_DETERMINED) & (obstacle in ("", "still"))
     blundered = np.zeros(len(errors), dtype=bool)
@@ -110,18 +104,18 @@ def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[s
     determined &= ~blundered & (not obstacle)
     helps = helps[0] and _differs(problem, search.fit, determined), helps[1]
     return Estimate(
-        search.fit.values,
-        errors,
-        np.where(known, _deviation_errors(problem, search.fit, spool), deviation_errors),
-        search.time_error,
-        search.drifts_are_mixed,
-        determined,
-        known,
-        helps,
-        misfits if helps[0] else misfits[[0, 0]],
-        obstacle,
-        search.misplaced,
-        search.late,
+        found=search.fit.values,
+        errors=errors,
+        deviation_errors=np.where(known, _deviation_errors(problem, search.fit, spool), deviation_errors),
+        time_error=search.time_error,
+        drifts_are_mixed=search.drifts_are_mixed,
+        determined=determined,
+        deviations_determined=known,
+        helps=helps,
+        misfits=misfits if helps[0] else misfits[[0, 0]],
+        obstacle=obstacle,
+        misplaced=search.misplaced,
+        late=search.late,
     )
 
 
@@ -145,7 +139,7 @@ def _prime(problem: Problem, spool: Spool, sample: list[Segment]) -> Values:
         if problem.channels[channel].kind == "heading":
             theta[problem.biases[channel]] += (centre := np.angle(np.exp(1j * own).sum()))
             own = np.angle(np.exp(1j * (own - centre)))
-        scatter[channel] = max(scatter[channel], spread := _DEVIATIONS_PER_MAD * np.median(np.abs(own)))
+        scatter[channel] = max(scatter[channel], spread := DEVIATIONS_PER_MAD * np.median(np.abs(own)))
         if not problem.disturbed[channel]:
             sigma[problem.noises[channel]] = max(
                 sigma[problem.noises[channel]], spread * samples[channels == channel].mean() ** 0.5
@@ -160,10 +154,8 @@ def _prime(problem: Problem, spool: Spool, sample: list[Segment]) -> Values:
 
 def _first_prior(problem: Problem, sample: list[Segment], survey: bool) -> Prior:
     """Wheels that read exactly 0 at rest have no bias in their speed."""
-    prior, unbiased = (
-        priors.parameter_prior(problem, survey),
-        np.zeros(len(problem.declared.parameters), dtype=bool),
-    )
+    prior = priors.parameter_prior(problem, survey)
+    unbiased = np.zeros(len(problem.declared.parameters), dtype=bool)
     for i, channel in enumerate(problem.channels):
         if problem.plant.turns and channel.name == SPEED:
             unbiased[problem.biases[i]] = any((each.values[each.channels == i] == 0).any() for each in sample)
@@ -202,7 +194,7 @@ def _errors(problem: Problem, search: Search, true: bool) -> Array:
 def _deviation_errors(problem: Problem, fit: Fit, segments: list[Segment] | Spool) -> Array:
     """A noise that no other sensor checks is known only through the motion's model, which is never exact."""
     errors = fit.deviation_errors.copy()
-    counts = sum(np.bincount(each.channels, minlength=len(problem.channels)) for each in segments)
+    counts = problem.counts(segments)
     own = errors[problem.noises]
     errors[problem.noises] = np.hypot(own, _MODEL_ERROR * counts * own**2)
     return errors
@@ -214,7 +206,7 @@ def _test(
     """By the likelihood of the same readings under each model. Outliers are those of the new one."""
     problem = solver.problem
     declared = np.where(blundered, values.parameters, problem.declared.parameters)
-    new = solver.cost(held_out, values, reweigh=True)
+    solver.cost(held_out, values, reweigh=True)  # for the weights alone
     new, rivals = solver.cost(held_out, values), [list(held_out) for _ in range(3)]
     old_parameters = solver.cost(rivals[0], replace(values, parameters=declared))
     old_deviations = solver.cost(rivals[1], replace(problem.declared, parameters=values.parameters))

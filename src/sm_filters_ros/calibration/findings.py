@@ -101,10 +101,8 @@ def _of_channel(problem: Problem, estimate: Estimate, i: int, named: bool) -> It
             owner, "bias_drift.size", part, *_deviation(problem, estimate, problem.drifts[i], margin), i
         )
         yield size
-        time, before = (
-            float(estimate.found.drift_times[i]) * margin**2,
-            float(channel.drift_time) * bool(channel.drift_size),
-        )
+        time = float(estimate.found.drift_times[i]) * margin**2
+        before = float(channel.drift_time) * bool(channel.drift_size)
         yield Finding(
             owner,
             "bias_drift.time",
@@ -120,10 +118,8 @@ def _of_channel(problem: Problem, estimate: Estimate, i: int, named: bool) -> It
 def _deviation(
     problem: Problem, estimate: Estimate, index: int, margin: float = 1.0
 ) -> tuple[float, float, float | None, str]:
-    before, value = (
-        float(problem.declared.deviations[index]),
-        margin * float(estimate.found.deviations[index]),
-    )
+    before = float(problem.declared.deviations[index])
+    value = margin * float(estimate.found.deviations[index])
     kept = (
         _UNDETERMINED if not estimate.deviations_determined[index] else _NO_BETTER * (not estimate.helps[1])
     )
@@ -135,10 +131,8 @@ def _rounded(value: float, error: float) -> float:
 
 
 def blunders_of(problem: Problem, estimate: Estimate, survey: bool) -> Iterator[str]:
-    theta, origin = (
-        estimate.found.parameters,
-        np.array([float(problem.plant.origin[axis]) for axis in problem.plant.axes]),
-    )
+    theta = estimate.found.parameters
+    origin = np.array([float(problem.plant.origin[axis]) for axis in problem.plant.axes])
     for place, own in enumerate(problem.places):
         distance = float(np.linalg.norm((theta - problem.declared.parameters)[own]))
         if place in estimate.misplaced or (survey and distance > _FAR_FOR_A_SURVEY):

@@ -57,12 +57,10 @@ def first_scenario(
         result = calibrated(method or "kalman")
         reason = "" if method else _why_kalman(result)
         if not (method or reason):
-            result, reason = (
-                calibrated("tracking"),
-                (
-                    "every anchor answers in every round, and errors do not persist, so fixed gains are "
-                    "as accurate and come with a proof"
-                ),
+            result = calibrated("tracking")
+            reason = (
+                "every anchor answers in every round, and errors do not persist, so fixed gains are "
+                "as accurate and come with a proof"
             )
     _widen_area(result)
     return result, reason
@@ -89,7 +87,7 @@ def _with_sources(path: Path, site: Site, feeds: Sequence[Feed], wheels: Feed | 
 def _why_kalman(result: Calibration) -> str:
     problem = result.problem
     rounds = sum(each.knots for each in result.segments)
-    heard = sum(np.bincount(each.channels, minlength=len(problem.channels)) for each in result.segments)
+    heard = problem.counts(result.segments)
     slow = any(
         each.key == "rate" and each.written * problem.scenario.period < 1 - _MOST_MISSED
         for each in result.findings

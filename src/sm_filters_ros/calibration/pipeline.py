@@ -105,7 +105,9 @@ def calibrate(request: Request, progress: Callable[[str], None]) -> Calibration:
     try:
         with np.errstate(all="ignore"):
             found = estimate(problem, segments, request.survey, progress)
-    except (np.linalg.LinAlgError, ValueError):
+    except InputError:
+        raise
+    except (np.linalg.LinAlgError, ValueError):  # SciPy refuses what is not finite
         found = None
     if found is None or drive.nothing_fits(problem, found.found):
         raise RunError(f"no path fits the log. {_SEE_WHY}")
@@ -137,9 +139,9 @@ _AFRESH = (
 )
 _FROZEN = "{} repeated one value while the vehicle moved. Those readings are left out: check its driver."
 _WIDENED = (
-    "the sensors' errors persist, which fixed gains cannot model. "
-    "So that the covariance is honest, `noise` and the "
-    "plant's disturbance are {factor:.2g} times what was measured. Method kalman would estimate those errors."
+    "the sensors' errors persist, which fixed gains cannot model. So that the covariance is honest, "
+    "`noise` and the plant's disturbance are {factor:.2g} times what was measured. "
+    "Method kalman would estimate those errors."
 )
 
 
@@ -164,13 +166,13 @@ def _with_first_path(
                 )
         if request.truth and paths and set(plant.axes) <= set(truth.names) and plant.axes:
             ours = np.concatenate(paths)
-            for doubt in disagreements_of(
+            for disagreement in disagreements_of(
                 ours[ours[:, 0].argsort()], table, plant.axes, request.truth_options
             ):
-                raise InputError(doubt.removeprefix("there is no score, since "))
+                raise InputError(f"{request.truth} does not fit the log: {disagreement}")
     if len(segments) < 2:
         raise RunError(f"the vehicle was not found in the log. {_SEE_WHY}")
-    if request.truth and not any(np.isfinite(each.truth).any() for each in segments):
+    if request.truth and not drive.has_truth(segments):
         raise InputError(
             f"{request.truth} has no state at the log's times. Check its clock, or give --truth-offset."
         )

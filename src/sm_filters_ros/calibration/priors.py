@@ -64,10 +64,8 @@ def has_scale(problem: Problem) -> Mask:
 
 def fits_no_path(problem: Problem, values: Values) -> Mask:
     """The channels whose error is many times that of the others of their kind."""
-    sizes, usual = (
-        np.hypot(values.deviations[problem.noises], values.deviations[problem.drifts]),
-        np.zeros(len(problem.channels)),
-    )
+    sizes = np.hypot(values.deviations[problem.noises], values.deviations[problem.drifts])
+    usual = np.zeros(len(problem.channels))
     for family in problem.families():
         usual[family] = np.median(sizes[family])
     return np.asarray(sizes > _LIAR * usual)

@@ -16,6 +16,8 @@ from sm_filters_ros.calibration.smoother.segments import Segment, Spool
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.log import LogOptions
+from sm_filters_ros.recordings.several import AmbiguousLogsError
+from sm_filters_ros.replay.log_rounds import TOO_SLOW
 from sm_filters_ros.replay.log_source import LogSource
 from sm_filters_ros.sources.binning import Block, average
 
@@ -53,7 +55,7 @@ def read_logs(
                 recording.pieces.append(piece.only(~frozen[piece.channels]))
             progress(f"Read {len(recording.pieces) * PIECE_KNOTS * problem.knot_sec:.0f} s")
         recording.rates |= source.rates
-        recording.warnings += [each for each in source.warnings if "far more slowly" not in each]
+        recording.warnings += [each for each in source.warnings if TOO_SLOW not in each]
         if len(recording.pieces) > first:
             spans.append([recording.pieces[i].start_ns for i in (first, len(recording.pieces) - 1)])
     if truth and any(later[0] <= earlier[1] for earlier, later in itertools.pairwise(sorted(spans))):
@@ -78,9 +80,7 @@ def _drives(
     """Logs are merged by stamp, unless each could feed the sensors alone."""
     try:
         return [LogSource(logs, problem.deployment, options, truth=truth)]
-    except InputError as error:
-        if "could each feed" not in str(error):
-            raise
+    except AmbiguousLogsError as error:
         try:
             return [LogSource(log, problem.deployment, options) for log in logs if log != truth]
         except InputError:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +16,23 @@ from sm_filters_ros.core.arrays import Array, Integers, Mask
 
 _CONVINCING, _DRIFT_CONVINCING = 12.0, 15.0  # falls in the cost, which is -2 log likelihood
 _DRIFT_KNOWN = 0.35  # the deviation of its size's logarithm
-_SUSPICIOUS, _GUILTY = 0.1, 0.3  # likewise, for each reading of one sensor
+_SUSPICIOUS, _GUILTY = 0.1, 0.3  # falls in the cost, for each reading of one sensor
 _FAR_OFF, _LATE_SEC = 0.3, 0.04  # m and s that count as a blunder
 _MOST_BLUNDERS = 3
 _SAME = 1e-5  # the deviation between scales that are taken to be one
 _DRIFT_SEC, _TIME_STEP = 2.0, 2.5  # where the search for a drift's time constant starts, and its factor
 _APART_SEC, _LONGEST_DRIFT_SEC = 0.5, 60.0
+
+
+class Suspect(NamedTuple):
+    """An anchor's place, or a sensor's clock."""
+
+    guilty: list[int]  # the list that its number joins, if it is a blunder
+    number: int
+    parameters: Integers
+    deviation: float  # of their prior, once they are free
+    least: float  # the change that counts as a blunder
+    readings: int
 
 
 class Search:
@@ -48,54 +60,40 @@ class Search:
 
         Each stays free, so as not to mislead the rest.
         """
-        problem = self._problem
-        counts = np.bincount(
-            np.concatenate([each.channels for each in self._segments]), minlength=len(problem.channels)
-        )
-        suspects = [
-            *(
-                (
-                    self.misplaced,
-                    i,
-                    own,
-                    priors.ASTRAY,
-                    _FAR_OFF,
-                    counts[np.any([each == i for each in problem.place_of.values()], axis=0)].sum(),
-                )
-                for i, own in enumerate(problem.places)
-                if not self.parameters.free[own].any()
-            ),
-            *(
-                (
-                    self.late,
-                    i,
-                    problem.clocks[[i]],
-                    priors.CLOCK,
-                    _LATE_SEC,
-                    counts[problem.sensors == i].sum(),
-                )
-                for i in range(len(problem.clocks))
-            ),
-        ]
-        for _ in range(_MOST_BLUNDERS):
-            gain_of = self._linear_gains(np.concatenate([each[2] for each in suspects]))
-            gains = [
-                gain_of(priors.freed(self.parameters, own, 0.0, size))[0] for _, _, own, size, *_ in suspects
-            ]
+        suspects = self._suspects()
+        for _ in range(min(_MOST_BLUNDERS, len(suspects))):
+            gain_of = self._linear_gains(np.concatenate([each.parameters for each in suspects]))
+            freed = [priors.freed(self.parameters, each.parameters, 0.0, each.deviation) for each in suspects]
+            gains = [gain_of(prior)[0] for prior in freed]
             trials = [
-                (self._trial(priors.freed(self.parameters, suspects[i][2], 0.0, suspects[i][3])), i)
+                (self._trial(freed[i]), i)
                 for i in np.argsort(gains)[::-1][:2]
-                if gains[i] > max(_SUSPICIOUS * suspects[i][-1], _CONVINCING)
+                if gains[i] > max(_SUSPICIOUS * suspects[i].readings, _CONVINCING)
             ]
             if not trials:
                 return
             (fit, prior, segments), best = min(trials, key=lambda each: each[0][0].cost)
-            found, index, own, _, least, count = suspects.pop(best)
-            size = np.linalg.norm((fit.values.parameters - prior.mean)[own])
-            if self.fit.cost - fit.cost < max(_GUILTY * count, 4 * _CONVINCING) or size < least:
+            suspect = suspects.pop(best)
+            size = np.linalg.norm((fit.values.parameters - prior.mean)[suspect.parameters])
+            if (
+                self.fit.cost - fit.cost < max(_GUILTY * suspect.readings, 4 * _CONVINCING)
+                or size < suspect.least
+            ):
                 return
             self.fit, self.parameters, self._segments[:] = fit, prior, segments
-            found.append(index)
+            suspect.guilty.append(suspect.number)
+
+    def _suspects(self) -> list[Suspect]:
+        problem, counts, suspects = self._problem, self._problem.counts(self._segments), []
+        for i, own in enumerate(problem.places):
+            if not self.parameters.free[own].any():
+                users = np.any([each == i for each in problem.place_of.values()], axis=0)
+                suspects.append(Suspect(self.misplaced, i, own, priors.ASTRAY, _FAR_OFF, counts[users].sum()))
+        for i, own in enumerate(problem.clocks[:, None]):
+            suspects.append(
+                Suspect(self.late, i, own, priors.CLOCK, _LATE_SEC, counts[problem.sensors == i].sum())
+            )
+        return suspects
 
     def choose_scales(self, allowed: Mask) -> None:
         """For each family: none, one for all, or one each."""
@@ -144,10 +142,8 @@ class Search:
         centre = replace(
             white.values, deviations=np.where(self.deviations.free, np.exp(self.deviations.mean), sizes)
         )
-        prior, latest = (
-            priors.deviation_prior(problem, centre, can, self._moves),
-            replace(white.values, deviations=sizes),
-        )
+        prior = priors.deviation_prior(problem, centre, can, self._moves)
+        latest = replace(white.values, deviations=sizes)
 
         def fit_at(seconds: float, start: Values, chosen: list[Segment]) -> Fit:
             times = np.where(can, seconds, start.drift_times)

@@ -13,6 +13,7 @@ from pathlib import Path
 from sm_filters_ros.cli import terminal
 from sm_filters_ros.cli.health import NowAndThen, brief, health_view, log, parsed
 from sm_filters_ros.core.errors import RunError
+from sm_filters_ros.core.files import written_ns
 from sm_filters_ros.launching.discovery import free_domain, local_discovery, room_for
 from sm_filters_ros.launching.processes import Process, RunSettings, network_processes
 from sm_filters_ros.launching.supervisor import require_ros, supervise
@@ -41,12 +42,8 @@ def run_processes(
 
     `elsewhere` is the most processes that another host may have.
     """
-
-    def written_ns() -> int | None:
-        return result.stat().st_mtime_ns if result.exists() else None
-
     require_ros()
-    before, environment = written_ns(), {**os.environ, **(local_discovery() if local else {})}
+    before, environment = written_ns(result), {**os.environ, **(local_discovery() if local else {})}
     with ExitStack() as stack:
         if own_domain and "ROS_DOMAIN_ID" not in environment:
             environment["ROS_DOMAIN_ID"] = stack.enter_context(free_domain())
@@ -55,7 +52,7 @@ def run_processes(
         print(f"Starting {len(processes)} processes in {where}", file=sys.stderr)
         show, say = stack.enter_context(health_view(NowAndThen(lambda health: log(brief(health)))))
         completed = supervise(processes, environment, parsed(show), say)
-    if written_ns() == before:
+    if written_ns(result) == before:
         raise (
             RunError(f"{processes[-1].name} stopped before the run began.")
             if completed

@@ -131,10 +131,11 @@ def replay(
         conclude(output, no_report, as_json)
         return
 
-    from sm_filters_ros.calibration.against_truth import calibrate, paste_text
+    from sm_filters_ros.calibration.against_truth import measure_against_truth
+    from sm_filters_ros.calibration.pasting import paste_text
 
     true.copy_to(output)
-    calibration = calibrate(loaded, source.chunks(), output / TRUTH)
+    calibration = measure_against_truth(loaded, source.chunks(), output / TRUTH)
     heading = "\n# Each sensor's bias and noise, measured against the truth. Paste this into the scenario.\n"
     paste = heading + paste_text(loaded, calibration) if calibration else ""
     conclude(output, no_report, as_json, {"calibration": calibration}, paste)

@@ -51,7 +51,7 @@ def conclude(
     """Print each node's error and how the run went, and write the report. A run that failed exits with 1."""
     from sm_filters_ros.recordings.runs.files import FACTS
     from sm_filters_ros.report.score_table import add_facts, score_table
-    from sm_filters_ros.report.verdict import verdict_of
+    from sm_filters_ros.report.verdict import verdict_of, warnings_of
 
     pages, lacks = list[Path](), list[str]()
     if no_report:
@@ -63,7 +63,7 @@ def conclude(
 
         result, pages = report_run(folder, lacks.append)
     facts = json.loads((folder / FACTS).read_bytes())
-    warnings = [*facts.get("warnings", ()), *facts.get("truth_warnings", ())]
+    warnings = warnings_of(facts)
     for warning in warnings:
         terminal.warn(warning)
     if (

@@ -9,6 +9,8 @@ Array = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
+DEVIATIONS_PER_MAD = 1.4826  # of Gaussian noise, for each median absolute deviation
+
 
 def finite(values: Array) -> Array:
     """With 0 for whatever is not. It takes a tenth of the time of `np.nan_to_num`."""

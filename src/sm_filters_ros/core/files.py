@@ -25,6 +25,10 @@ def _scratch(parent: Path, target: Path) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def written_ns(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None
+
+
 @contextmanager
 def whole_file(target: Path) -> Iterator[Path]:
     """Yield a path to write to, which replaces `target` if the block succeeds."""

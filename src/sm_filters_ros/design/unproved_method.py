@@ -48,12 +48,10 @@ def _gains(scenario: Scenario) -> list[NodeGains]:
 
 def _polynomial_filter(scenario: Scenario) -> list[NodeGains]:
     """A disturbance of variance 1 that is held for a period acts like white noise of intensity `period`."""
-    model, plant, period, (sensor,) = (
-        linear_model(scenario),
-        scenario.plant,
-        scenario.period,
-        scenario.sensors,
-    )
+    model = linear_model(scenario)
+    plant = scenario.plant
+    period = scenario.period
+    (sensor,) = scenario.sensors
     noise = reading_covariance(model.sensors[0])
     if np.linalg.matrix_rank(noise / np.maximum(np.diag(noise), 1e-300)) < len(noise):
         raise InputError(

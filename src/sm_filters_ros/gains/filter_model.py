@@ -163,10 +163,8 @@ def _sensors(values: Parameters, observed: Sequence[str], axes: Sequence[str]) -
     firsts, gates = (_sizes(values, f"known.{key}", len(names)) for key in ("first_channel", "gate"))
     if firsts.max() > limits.VALUES:
         raise values.error("known.first_channel", "is too large")
-    rates, channels = (
-        _sizes(values, "known.rate", len(names), positive=True),
-        _channels(values, observed, axes),
-    )
+    rates = _sizes(values, "known.rate", len(names), positive=True)
+    channels = _channels(values, observed, axes)
     for name, first, rate, gate, count in zip(names, firsts, rates, gates, counts, strict=True):
         yield SensorModel(
             name, int(first), float(rate), float(gate), tuple(itertools.islice(channels, count))

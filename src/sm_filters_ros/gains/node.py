@@ -67,7 +67,7 @@ class Model:
     higher_drift: Array = field(default_factory=_nothing)
     higher_outputs: Array = field(default_factory=_nothing)
 
-    @property
+    @cached_property
     def size(self) -> int:
         return len(self.states) + len(self.hidden)
 
@@ -76,7 +76,7 @@ class Model:
         """How many states the matrices act on."""
         return len(self.states) if METHODS[self.method].single_node else self.size
 
-    @property
+    @cached_property
     def turns(self) -> bool:
         """It is a unicycle."""
         return FORWARD[0] in self.hidden
@@ -98,7 +98,7 @@ class Model:
             for each in self.inputs
         ]
 
-    @property
+    @cached_property
     def period_ns(self) -> int:
         return nanoseconds(self.period)
 

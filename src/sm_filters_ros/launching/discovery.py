@@ -29,10 +29,11 @@ _PROFILE = """<profiles xmlns="http://www.eprosima.com">
 
 def local_discovery() -> dict[str, str]:
     """What keeps DDS on this machine, unless the user has chosen otherwise."""
+    # As sourcing ROS sets them.
     defaults = {
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",
         "ROS_LOCALHOST_ONLY": "0",
-    }  # as sourcing ROS sets them
+    }
     if any(os.environ.get(name, default) != default for name, default in defaults.items()):
         return {}
     humble = os.environ.get("ROS_DISTRO") == "humble"

@@ -109,9 +109,8 @@ def _built_in(deployment: Deployment) -> list[Profile]:
         [progress, "markers"],
         [*recorded, *_feeds(each.seen_from_outside() for each in deployment.requests), "plant/state"],
     )
-    recorder.reply += [
-        f"{RECORDER}_*/{each}" for each in _STOCK_SERVICES
-    ]  # each host's has a name of its own
+    # Each host's has a name of its own.
+    recorder.reply += [f"{RECORDER}_*/{each}" for each in _STOCK_SERVICES]
     return [
         Profile("plant", [*measurements, "plant/state", "/clock"], [progress]),
         Profile("player", [*measurements, "/clock"], [progress]),

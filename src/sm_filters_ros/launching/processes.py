@@ -157,7 +157,7 @@ def check_names(option: str, names: Iterable[str], choices: Sequence[str]) -> No
 def _check(deployment: Deployment, run: RunSettings) -> None:
     choices = [*deployment.hears, *["plant"] * run.simulates(deployment)]
     check_names("only", run.only, choices)
-    check_names("tf", filter(None, [run.tf]), choices)
+    check_names("tf", filter(None, [run.tf]), list(deployment.hears))
     check_duration(run.duration)
     if not (run.player or run.simulates(deployment)):
         feeds = {each.name: each.source for each in deployment.sensors if _may_be_shared(each.source)}

@@ -24,6 +24,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from sm_filters_ros.core.errors import RunError
+from sm_filters_ros.core.files import written_ns
 from sm_filters_ros.core.hangup import on_hangup
 from sm_filters_ros.launching.processes import Process
 
@@ -42,9 +43,6 @@ class Report:
     module_and_arguments: Sequence[str]
     needs: Sequence[str] = ()  # not used, but given by launch files that users have copied
 
-    def written_ns(self) -> int | None:
-        return self.source.stat().st_mtime_ns if self.source.exists() else None
-
     def make(self) -> None:
         # Launch starts nothing after Ctrl-C. In a session of its own, the report survives a second one.
         if subprocess.run(
@@ -58,7 +56,7 @@ class LaunchedRun:
 
     def __init__(self, processes: Sequence[Process], report: Report | None = None) -> None:
         self._last, self._report = processes[-1], report
-        self._before = report.written_ns() if report else None
+        self._before = written_ns(report.source) if report else None
         self._running = [self._node(process) for process in processes]
         self.actions = [
             OpaqueFunction(function=_shut_down_on_hangup),
@@ -80,7 +78,7 @@ class LaunchedRun:
 
     def _on_exit(self, process: Process, event: ProcessExited, context: LaunchContext) -> list[Any]:
         self._running.remove(event.action)
-        if not self._running and self._report and self._report.written_ns() != self._before:
+        if not self._running and self._report and written_ns(self._report.source) != self._before:
             self._report.make()
         if context.is_shutdown:
             if process is self._last and event.returncode > 0:

@@ -13,11 +13,10 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.core.timing import rounds_in
+from sm_filters_ros.core.timing import NEVER, SILENT_READINGS, rounds_in
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.health_report import NEVER, HealthReport, first_report, latest_trouble
+from sm_filters_ros.network.health_report import HealthReport, first_report, latest_trouble
 
-_SILENT_READINGS = 3  # that a sensor must miss, at least, to count as silent
 _SHUT_OUT = 0.5  # the rejection level above which a sensor whose last reading was rejected counts as down
 _CONFIDENT = 0.3  # the highest at which a sensor still confirms the estimate
 
@@ -35,7 +34,7 @@ class Health:
                 self._real[i, 0, slot], self._expendable[i, 0, slot] = True, peer.expendable
                 self._cross_check[i, 0, slot] = peer.cross_check and slot > 0
                 self._numbers[i, :, slot], self._own_number[i, :, slot] = peer.number, node.peers[0].number
-            missed = rounds_in(_SILENT_READINGS / node.calibration.rate, model.period_ns)
+            missed = rounds_in(SILENT_READINGS / node.calibration.rate, model.period_ns)
             self._patience[i, 0, 0] = max(model.silence_rounds, missed)
         self._links = self._real & (np.arange(slots) > 0)
         self._delay, self._memory = model.delay_rounds, model.memory_rounds

@@ -8,10 +8,10 @@ import numpy as np
 
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.timing import NEVER
 
-NEVER = -1e18
 ENTRIES = ("rejection", "start_round", "fault", "fault_round", "uncovered_round", "inconsistent_round")
-"""The names of the packed numbers. Every share carries them, so they are few and short."""
+"""The packed numbers. Every share carries them, so they are few."""
 
 
 @dataclass

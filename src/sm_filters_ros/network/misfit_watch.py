@@ -36,10 +36,8 @@ class MisfitWatch:
         self._shifts, self._range_deviations = np.ones((2, len(nodes), 1, channels))
         for i, node in enumerate(nodes):
             own = (i, 0, slice(len(node.calibration.spread)))
-            self._is_range[own], self._shifts[own] = (
-                node.calibration.is_range,
-                np.where(node.calibration.is_range, node.calibration.shift, 1.0),
-            )
+            self._is_range[own] = node.calibration.is_range
+            self._shifts[own] = np.where(node.calibration.is_range, node.calibration.shift, 1.0)
             if has_ranges(model):
                 self._range_deviations[own] = _range_deviations(node)
         self._mean_square = mean_square_radius(model) if has_ranges(model) else 0.0

@@ -23,7 +23,7 @@ from sm_filters_ros.estimators.interface import Shares, estimator_for
 from sm_filters_ros.gains.node import NodeGains, Peer
 from sm_filters_ros.network.calibration import Calibrations
 from sm_filters_ros.network.health import Health
-from sm_filters_ros.network.health_report import ENTRIES, NEVER, start_rounds
+from sm_filters_ros.network.health_report import ENTRIES, start_rounds
 from sm_filters_ros.network.screen import screen_for
 from sm_filters_ros.network.share_layout import ShareLayout
 
@@ -114,7 +114,6 @@ class NodeFilters:
         """Time has jumped, so nothing that was known still holds."""
         self.round = to_round
         self.estimator.inputs.forget()
-        self.health.diverged_at[:] = NEVER
         self.reset(self._everyone)
 
     def impose(self, states: Array) -> None:

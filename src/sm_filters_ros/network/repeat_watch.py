@@ -8,6 +8,7 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.network.calibration import Calibrations
 
 UNDER_WAY = 3.0  # deviations of a velocity from which a vehicle cannot stop at once
 _FEWEST_REPEATS = 4
@@ -37,12 +38,8 @@ class RepeatWatch:
         self._under_way = np.zeros(shape, dtype=bool)  # when the reading last changed
         # Wheels at rest read exactly 0 for as long as they like.
         rests = [[node.calibration.request.kind not in ("position", "range")] for node in nodes]
-        self._rest = np.where(rests, 1.0, np.nan)[..., None] * np.array(
-            [
-                [np.resize(-each.bias / each.scale - each.shift, channels)]
-                for each in (node.calibration for node in nodes)
-            ]
-        )
+        at_rest = Calibrations(nodes, channels).apply_to_usable(np.zeros((len(nodes), 1, channels)))
+        self._rest = np.where(rests, 1.0, np.nan)[..., None] * at_rest
         self._last = np.full((*shape, channels), np.nan)
         self._repeats, self._repeating, self._scatter, self._changes = np.zeros((4, *shape))
         self._tick = np.full(shape, np.inf)  # the smallest change so far, in deviations

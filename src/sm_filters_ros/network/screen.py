@@ -73,10 +73,8 @@ class GatedScreen(Screen):
     def __init__(self, nodes: Sequence[NodeGains], estimator: Estimator, health: Health) -> None:
         super().__init__(nodes, estimator, health)
         self._estimator, runs = estimator, estimator.located.shape[1]
-        self._gate, self._watch = (
-            Gate(nodes, runs, estimator.channels),
-            MisfitWatch(nodes, runs, self.repeats),
-        )
+        self._gate = Gate(nodes, runs, estimator.channels)
+        self._watch = MisfitWatch(nodes, runs, self.repeats)
 
     @property
     def rejecting(self) -> bool:

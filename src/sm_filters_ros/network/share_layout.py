@@ -1,4 +1,4 @@
-"""A share as a named vector, the form in which it travels and is recorded."""
+"""A share as a plain vector, the form in which it travels and is recorded."""
 
 from __future__ import annotations
 
@@ -14,26 +14,21 @@ from sm_filters_ros.network.health_report import ENTRIES
 
 
 class ShareLayout:
-    """Between one node's named vector and a row of `size` entries, in which the reading is padded.
+    """Between one node's vector and a row of `size` entries, in which the reading is padded.
 
     No NaN is ever sent. A reading that is missing travels as 0, with a mask that says so. A share is
-    longer while its estimator adds an extension. That may end in any number of unnamed groups, such as
-    relayed readings. Those that are NaN are left out, and the whole vector then has no names.
+    longer while its estimator adds an extension. That may end in any number of groups, such as relayed
+    readings, and those that are NaN are left out. `names` are not sent, since they would double its size.
     """
 
     def __init__(
         self, model: Model, peer: Peer, size: int, extension_names: Sequence[str], group: int = 0
     ) -> None:
         self.names = [*model.states, *model.hidden, *(f"reading.{name}" for name in peer.channels), *ENTRIES]
-        self._long_names = [*self.names, *extension_names]
+        self._extended = len(self.names) + len(extension_names)
         self._reading = slice(model.size, model.size + len(peer.channels))
         self._group = group
         self._size, self._padding = size, [math.nan] * (size - len(self.names))
-
-    def names_of(self, values: Sequence[float]) -> list[str]:
-        if self._group:
-            return []
-        return self._long_names if len(values) > len(self.names) else self.names
 
     def pack(self, share: Array) -> tuple[list[float], list[float]]:
         """The values, and a mask of 1 for each that is present. The mask is empty if all are."""
@@ -59,8 +54,8 @@ class ShareLayout:
 
     def _has_length(self, length: int) -> bool:
         if self._group:
-            return length in range(len(self._long_names), VALUES, self._group)
-        return length in (len(self.names), len(self._long_names))
+            return length in range(self._extended, VALUES, self._group)
+        return length in (len(self.names), self._extended)
 
 
 def padded(shares: Array, size: int) -> Array:

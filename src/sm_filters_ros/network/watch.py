@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import NamedTuple
 
+from sm_filters_ros.core.errors import listed
 from sm_filters_ros.core.status import MEANINGS, UNTRUSTED, in_words
 from sm_filters_ros.core.timing import SECOND
 
 MISSING, WAITING, STOPPED = "missing", "waiting", "stopped"
 _MEMORY = 6  # reports' intervals, over which rates are taken
 _SILENCE = 3  # of them, after which a node has stopped
-_MOST_NAMED = 8
 
 
 class Report(NamedTuple):
@@ -117,7 +117,7 @@ class NetworkWatch:
                 sufferers[_distrust(int(self._reports[name][-1].entries["status"]))].append(name)
             elif with_past and name in self._lapses:
                 sufferers[f"for a while {_distrust(self._lapses[name])}"].append(name)
-        sentences = [f"{_listed(names)}: {text}." for text, names in sufferers.items() if names]
+        sentences = [f"{listed(names)}: {text}." for text, names in sufferers.items() if names]
         return sentences and sentences + self._causes(nodes)
 
     def _causes(self, nodes: Mapping[str, NodeHealth]) -> list[str]:
@@ -129,7 +129,7 @@ class NetworkWatch:
                 {name for report in latest for name, out in report.named("left_out.").items() if out}
             ),
         }
-        return [f"{_listed(names)}: {text}." for text, names in causes.items() if names]
+        return [f"{listed(names)}: {text}." for text, names in causes.items() if names]
 
 
 def _is_trusted(report: Report) -> bool:
@@ -179,8 +179,3 @@ def _distrust(status: int) -> str:
 
 def _known(value: float | None) -> float | None:
     return value if value is not None and math.isfinite(value) else None
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

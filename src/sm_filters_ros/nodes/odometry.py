@@ -55,6 +55,10 @@ class OdometryOutputs:
             message = tf_message()(transforms=[self._transform])
             self._outputs.append((node.create_publisher(type(message), "/tf", 100), message))
 
+    @property
+    def is_wanted(self) -> bool:
+        return bool(self._wanted or self._correction)
+
     def _look_for_listeners(self) -> None:
         self._wanted = [output for output in self._outputs if output[0].get_subscription_count()]
 

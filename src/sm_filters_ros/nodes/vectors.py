@@ -60,10 +60,15 @@ class VectorPublisher:
         self.message = JointState(name=list(names))
         self.message.header.frame_id = frame_id
 
-    def publish(self, stamp_ns: int, values: Sequence[float], mask: Sequence[float] = ()) -> None:
+    @property
+    def is_heard(self) -> bool:
+        return bool(self.publisher.get_subscription_count())
+
+    def publish(self, stamp_ns: int, values: Sequence[float], effort: Sequence[float] = ()) -> None:
+        """`effort` is a share's mask, or the variances of a replayed measurement."""
         message = self.message
         set_time(message.header.stamp, stamp_ns)
-        message.position, message.effort = array("d", values), array("d", mask)
+        message.position, message.effort = array("d", values), array("d", effort)
         self.publisher.publish(message)
 
 

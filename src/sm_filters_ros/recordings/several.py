@@ -18,6 +18,10 @@ from sm_filters_ros.sources.source import SourceRequest
 Chunks = Iterator[dict[str, Samples]]
 
 
+class AmbiguousLogsError(InputError):
+    """More than one of them could feed a sensor."""
+
+
 class SeveralLogs:
     def __init__(self, paths: Sequence[Path], options: LogOptions, truth: Path | None = None) -> None:
         """A folder of CSV files stands for those. The `truth` may be among them, caught by a pattern."""
@@ -93,7 +97,7 @@ class SeveralLogs:
             ]
             if len(found) != 1:
                 cause = f"{listed(map(str, found))} could each" if found else "none of the logs can"
-                raise InputError(
+                raise (AmbiguousLogsError if found else InputError)(
                     f"{cause} feed {request.name}. Give it a `source: {{file: NAME}}`, "
                     "with its column or topic. `smf inspect` lists those."
                 )

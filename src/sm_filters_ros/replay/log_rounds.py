@@ -27,6 +27,7 @@ _LONGEST_GAP_SEC = 60.0  # of every sensor at once, that prediction bridges; and
 _PATIENCE = 2  # chunks for which a few sensors may be alone in having gone back in time
 _STEPS_KEPT = 1000
 _FOR_EVER = 2**62
+TOO_SLOW = "sensors read far more slowly than designed for"
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ class LogRounds:
         }
         if rates:
             found = ", ".join(f"{name} at {rate:.3g} Hz" for name, rate in rates.items())
-            notes.append(f"sensors read far more slowly than designed for: {found}. Set `rate`, or `period`.")
+            notes.append(f"{TOO_SLOW}: {found}. Set `rate`, or `period`.")
         if self._jumps:
             more = f", and {len(self._jumps) - 1} times more" if self._jumps[1:] else ""
             notes.append(

@@ -9,7 +9,7 @@ from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.truth.file import TruthFile
 from sm_filters_ros.report.page import report_run
 from sm_filters_ros.report.score_table import add_facts, score_table
-from sm_filters_ros.report.verdict import verdict_of
+from sm_filters_ros.report.verdict import verdict_of, warnings_of
 
 outlive_reader("stdout", "stderr")
 folder, *truths = map(Path, sys.argv[1:])
@@ -25,5 +25,5 @@ add_facts(score, facts)
 print(score_table(score, facts))
 print(f"Wrote {', '.join(['estimates/', *(page.name for page in pages)])} in {folder}")
 verdict = verdict_of(facts)
-for remark in filter(None, [*remarks, *facts.get("truth_warnings", ()), *verdict.warnings, verdict.failure]):
+for remark in filter(None, [*remarks, *warnings_of(facts), *verdict.warnings, verdict.failure]):
     print(f"warning: {remark}")

@@ -77,7 +77,7 @@ def write_calibration_report(target: Path, result: Calibration, warn: Callable[[
 def _residuals(result: Calibration) -> Array:
     """An even choice of rows: the channel, the time, the ideal reading, and the residual before and after."""
     problem, rows, random = result.problem, [], np.random.default_rng(0)
-    counts = sum(np.bincount(each.channels, minlength=len(problem.channels)) for each in result.segments)
+    counts = problem.counts(result.segments)
     chances = min(_MOST_OF_ONE, _MOST_POINTS / len(problem.channels)) / np.maximum(counts, 1)
     first_ns = result.segments[0].start_ns
     for whole in result.segments:

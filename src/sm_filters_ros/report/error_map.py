@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+# Viridis; the least error first.
 _COLOURS = (
     "#fde725",
     "#8fd744",
@@ -17,7 +18,7 @@ _COLOURS = (
     "#21918c",
     "#31688e",
     "#443983",
-)  # viridis; the least error first
+)
 _SIZE = np.array([640.0, 420.0])
 _NAMED_ANCHORS = 16
 

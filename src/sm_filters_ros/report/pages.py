@@ -14,7 +14,7 @@ from sm_filters_ros import __version__
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.files import whole_file
 
-PAGE_LIBRARIES = ("jinja2", "plotly")
+PAGE_LIBRARIES = ("jinja2", "plotly", "scipy")
 _GREATEST = 1e38
 
 

@@ -57,9 +57,8 @@ class Timeline:
 
         def close(node: str, end: float) -> None:
             start, flags = latest[node]
-            held[node][slice(*self._span(start, end if end >= start else np.inf))] |= (
-                flags  # time may go back
-            )
+            span = self._span(start, end if end >= start else np.inf)  # time may go back
+            held[node][slice(*span)] |= flags
 
         for time, node, words in _changes(run.path / STATUS):
             if node in latest:

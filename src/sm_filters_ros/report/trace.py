@@ -36,9 +36,9 @@ class Trace:
         if len(self._kept) > 3 * self._bins * (1 + values.shape[1]):
             self._kept = self._thinned(self._kept, self._bins)
 
-    def line(self, *columns: int, bins: int | None = None) -> Array:
+    def line(self, *columns: int) -> Array:
         """Rows of the time and these columns, with a row of NaN at each gap and each step back in time."""
-        bins = bins or self._bins
+        bins = self._bins
         rows = self._thinned(self._kept[:, [_ROW, _STRETCH, _TIME, *(_VALUES + c for c in columns)]], bins)
         if not len(rows):
             return rows[:, _TIME:]

@@ -20,6 +20,11 @@ class Verdict:
     warnings: list[str] = field(default_factory=list)
 
 
+def warnings_of(facts: Mapping[str, Any]) -> list[str]:
+    """Those that were noted as the run went, and as its truth was read."""
+    return [*facts.get("warnings", ()), *facts.get("truth_warnings", ())]
+
+
 def verdict_of(facts: Mapping[str, Any]) -> Verdict:
     """From a run.json. It fails if a node diverged, or most were inconsistent or outside for most of it."""
     run = _Run(facts)

@@ -167,10 +167,8 @@ def _channels(
         raise values.error(f"{key}.channels", "should each have a value and a known kind")
     for i, (name, expression, kind) in enumerate(zip(names, expressions, kinds, strict=True)):
         numbers = {each: exact(column[i]) for each, column in columns.items()}
-        reach, own = (
-            numbers.pop("reach"),
-            GEOMETRIC[kind].sizes(len(values.names("vehicle.axes"))) if kind in GEOMETRIC else {},
-        )
+        reach = numbers.pop("reach")
+        own = GEOMETRIC[kind].sizes(len(values.names("vehicle.axes"))) if kind in GEOMETRIC else {}
         keys = {
             each: tuple(values.array(f"{key}.keys.{name}.{each}", size).tolist())
             for each, size in own.items()

@@ -12,10 +12,9 @@ from sm_filters_ros.scenario.scenario import Plant
 
 _OPEN_FIELD = 40.0  # m across, if there is no area
 _SPEED_LAG, _TURN_LAG = 1.5, 0.7  # s
-_FREE, _EDGE = (
-    0.35,
-    0.7,
-)  # of the way out from the centre: the driver steers back from the one, and fully by the other
+# Of the way out from the centre: the driver steers back from the one, and fully by the other.
+_FREE = 0.35
+_EDGE = 0.7
 _SHARPEST = 1.2  # rad/s
 _SUBSTEPS = 4
 

@@ -45,10 +45,8 @@ def run_plant(
         squared = (errors[block.rounds * model.period_ns >= settling_sec(duration_sec) * SECOND] ** 2).sum(
             axis=-1
         )
-        squares, counts = (
-            squares + np.nansum(squared, axis=(0, 2)),
-            counts + (squared == squared).sum(axis=(0, 2)),
-        )
+        squares = squares + np.nansum(squared, axis=(0, 2))
+        counts = counts + (squared == squared).sum(axis=(0, 2))
         previous = estimates.values[-1:]
 
     run_blocks(deployment, blocks, writer, faults, seed, runs, progress, tally if runs > 1 else None)
@@ -140,13 +138,9 @@ def _record_traffic(
         for request, value in zip(model.inputs, block.inputs[k, 0], strict=True):
             writer.measurement(request.name, time, request.channels, np.array([value]))
         for i, (request, layout) in enumerate(zip(deployment.sensors, layouts, strict=True)):
-            stamp, variances = (
-                time + int(block.lead_ns[k, i]),
-                () if block.variances is None else block.variances[k, i, 0],
-            )
+            stamp = time + int(block.lead_ns[k, i])
+            variances = () if block.variances is None else block.variances[k, i, 0]
             writer.measurement(request.name, stamp, request.channels, block.readings[k, i, 0], variances)
             if estimates.alive[k, i]:
                 values, mask = layout.pack(estimates.shares[k, i])
-                writer.record(
-                    request.name, "share", time, layout.names_of(values), values, model.design, mask
-                )
+                writer.record(request.name, "share", time, (), values, model.design, mask)

@@ -1,4 +1,4 @@
-"""Which round a sample belongs to, and what a round makes of several."""
+"""What a round makes of its samples."""
 
 from __future__ import annotations
 

@@ -11,6 +11,7 @@ from sm_filters_ros.core.errors import InputError, suggest
 
 JOINT_STATE = "sensor_msgs/msg/JointState"
 VARIANCE = ".variance"  # after a channel's name, in a JointState or a table
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1e3, "ft": 0.3048, "in": 0.0254}
 NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
 

@@ -102,10 +102,8 @@ class Solver:
 
     def cost(self, segments: list[Segment] | Spool, values: Values, reweigh: bool = False) -> float:
         """With only the paths fitted."""
-        free, vary = (
-            np.zeros(len(values.parameters), dtype=bool),
-            np.zeros(len(values.deviations), dtype=bool),
-        )
+        free = np.zeros(len(values.parameters), dtype=bool)
+        vary = np.zeros(len(values.deviations), dtype=bool)
         for _ in range(8):
             evidence = self.sweep(segments, values, free, vary, reweigh)
             if evidence.largest_step < _SETTLED / 3:

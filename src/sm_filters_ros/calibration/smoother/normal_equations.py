@@ -90,10 +90,8 @@ def add_segment(
         shrinking = leverages[0][:, :size].sum(axis=1) / values.parameters[scales]
         evidence.gradient -= np.bincount(scales, shrinking, len(free))[free]
     if vary.any():
-        groups, taken = (
-            np.concatenate([each.groups for each in rows]),
-            np.concatenate([each.sum(axis=1) for each in leverages]),
-        )
+        groups = np.concatenate([each.groups for each in rows])
+        taken = np.concatenate([each.sum(axis=1) for each in leverages])
         counted = np.concatenate([segment.weights * prediction.inside, np.ones(len(errors) - count)])
         member = matrix_of(groups[:, None] % (len(vary) + 1), np.ones((len(groups), 1)), len(vary) + 1)[
             :, :-1
@@ -187,10 +185,8 @@ def _drift_rows(problem: Problem, values: Values, segment: Segment, drifting: In
     if not len(drifting):
         return []
     size, sizes = segment.path.shape[1], values.deviations[problem.drifts[drifting]]
-    width, kept = (
-        size + len(drifting),
-        np.tile(np.exp(-problem.knot_sec / values.drift_times[drifting]), (segment.knots, 1)),
-    )
+    width = size + len(drifting)
+    kept = np.tile(np.exp(-problem.knot_sec / values.drift_times[drifting]), (segment.knots, 1))
     kept[0] = 0.0
     kicks = (sizes * np.sqrt(1 - kept**2)).ravel()
     columns = width * np.arange(segment.knots)[:, None] + size + np.arange(len(drifting))

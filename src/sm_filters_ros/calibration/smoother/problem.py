@@ -7,11 +7,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sm_filters_ros.calibration.smoother.motion_prior import MotionPrior, PlantPrior, UnicyclePrior
+from sm_filters_ros.calibration.smoother.segments import Segment
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.design.kalman.node_files import node_files, site_model
 from sm_filters_ros.scenario.deployment import Deployment
@@ -106,6 +108,10 @@ class Problem:
 
     def name_of(self, channel: int) -> str:
         return self.scenario.nodes[self.sensors[channel]]
+
+    def counts(self, segments: Iterable[Segment]) -> Integers:
+        """Of each channel's readings."""
+        return np.sum([np.bincount(each.channels, minlength=len(self.channels)) for each in segments], axis=0)
 
     def families(self) -> list[Integers]:
         """The channels that read the same thing, and so are likely to err alike."""

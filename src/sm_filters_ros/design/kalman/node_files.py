@@ -24,7 +24,7 @@ _TOLERANCE, _GNSS_TOLERANCE = 0.45, 1.6  # m, at which an error of 1 m, or of 3 
 _GNSS_NOISE = 0.25  # m, from which a position sensor is taken for a GNSS receiver
 _LEAST_EXTENT = 10.0  # m, m/s or m/s^2, of what a vehicle may be doing at the start
 _MOST_COMMON_BIAS = 0.2  # m
-_QUICK_TURN = 2.0  # rad/s, likewise
+_QUICK_TURN = 2.0  # rad/s at which a vehicle may be turning at the start
 
 
 def node_files(scenario: Scenario) -> list[NodeGains]:

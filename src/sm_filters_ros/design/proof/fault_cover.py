@@ -50,10 +50,8 @@ def prove_cover(
     figures = proof.figures.setdefault("faults", {})
     for kind, state in (("node", "dead"), ("link", "down"), ("sensor", "silent")):
         names = [fault.name for fault in faults if fault.kind == kind]
-        safe, critical = (
-            [name for name in names if name in covered],
-            [name for name in names if name not in covered],
-        )
+        safe = [name for name in names if name in covered]
+        critical = [name for name in names if name not in covered]
         figures |= {f"covered_{kind}s": safe, f"critical_{kind}s": critical}
         if safe:
             which = f"any one {kind} {state}" + (f", other than {listed(critical)}" if critical else "")

@@ -73,10 +73,8 @@ def _linear_filter(proof: Proof, scenario: Scenario, gamma: float) -> None:
         stability = "asymptotically stable in probability"
         proof.not_proved.append("Nothing is claimed once the state has left the region.")
     else:
-        extent, stability = (
-            "for every state (a global certificate)",
-            "globally asymptotically stable in probability",
-        )
+        extent = "for every state (a global certificate)"
+        stability = "globally asymptotically stable in probability"
     proof.proved += [
         f"In continuous time, starting at the operating point, the L2 gain from the disturbances v to all "
         f"nodes' output errors together is below gamma = {gamma}, {extent}.",

@@ -239,10 +239,8 @@ class NetworkErrors:
         A, B = np.zeros((size, size)), np.zeros((size, noise.shape[1]))
         for i, predictor in enumerate(predictors):
             own = slice(i * n, (i + 1) * n)
-            A[own, own], B[own, : model.G.shape[1]] = (
-                predictor * scale / scale[:, None],
-                model.G / scale[:, None],
-            )
+            A[own, own] = predictor * scale / scale[:, None]
+            B[own, : model.G.shape[1]] = model.G / scale[:, None]
         if delay:
             past, past_noise = np.arange(layer, noise_start), np.arange(noise_start + channels, size)
             A[past, past - layer] = A[past_noise, past_noise - channels] = 1.0

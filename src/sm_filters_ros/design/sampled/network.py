@@ -10,7 +10,7 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import DesignError
 from sm_filters_ros.design.node_gains import node_model
 from sm_filters_ros.design.sampled.error_system import NetworkErrors, NodeBlocks, dimension
-from sm_filters_ros.design.sampled.graph import single_faults
+from sm_filters_ros.design.sampled.graph import hops, single_faults
 from sm_filters_ros.design.sampled.kalman_limits import natural_scale
 from sm_filters_ros.design.sampled.linear_model import LinearModel
 from sm_filters_ros.design.solution import NetworkGains
@@ -19,6 +19,7 @@ from sm_filters_ros.estimators.fixed_gain.polynomial_motion import PolynomialMot
 from sm_filters_ros.scenario.scenario import Scenario
 
 _MOST_ERRORS = 1600  # the dense matrices of this size take minutes and about 3 GB
+_MOST_IN_A_LINE, _MOST_HOPS = 100, 50  # a ring of 64 takes two minutes
 _MOST_INNOVATIONS = 8000
 _MOST_FAULT_WORK = 5e10  # faults times errors cubed, when each fault needs dense matrices of its own
 _MOST_CURVATURE = 1e8  # the sum over nodes of the square of their number of gains
@@ -54,6 +55,17 @@ def require_tractable(scenario: Scenario, model: LinearModel) -> None:
         links = sum(len(sensor.hears) for sensor in scenario.sensors)
         raise DesignError(
             f"{scenario.path}: too large to design: it has {links} links. Let each node hear fewer."
+        )
+
+
+def require_short_paths(scenario: Scenario) -> None:
+    """A fault is felt all along a ring or a chain, so each must be designed for in the whole network."""
+    distances = hops(scenario.heard, directed=False)
+    farthest = int(distances[np.isfinite(distances)].max())
+    if len(distances) > _MOST_IN_A_LINE and farthest > _MOST_HOPS and scenario.design.survive:
+        raise DesignError(
+            f"{scenario.path}: too slow to design, since some nodes are {farthest} hops apart. "
+            "Use method kalman, which has no such limit, or add links across."
         )
 
 

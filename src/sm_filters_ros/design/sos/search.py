@@ -43,9 +43,8 @@ def search(scenario: Scenario, progress: Progress, given: NetworkGains | None) -
     # Terms of Q(x) that have to vanish leave no margin, so a lower degree can succeed where a higher fails.
     attempts = [(degree, False) for degree in range(top, -1, -2)]
     if given and settings.method == "sos" and len(equations.states) * len(scenario.sensors) <= _FULL_P_ROWS:
-        attempts.append(
-            (top, True)
-        )  # Theorem 1 allows it, and not every stable network has a block-diagonal P
+        # Theorem 1 allows it, and not every stable network has a block-diagonal P.
+        attempts.append((top, True))
     for degree, full_P in attempts:
         trial = altered(scenario, lyapunov_degree=degree)
         if found := _solve(trial, equations, units, progress, given, full_P):

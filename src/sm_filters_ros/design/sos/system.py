@@ -48,11 +48,9 @@ class System:
             )
 
         speed = state * root_rate**2
-        F, G, G_error = (
-            scaled(factored(equations.f, x), speed, state),
-            scaled(equations.G, speed, disturbance),
-            scaled(equations.G_error, speed, disturbance),
-        )
+        F = scaled(factored(equations.f, x), speed, state)
+        G = scaled(equations.G, speed, disturbance)
+        G_error = scaled(equations.G_error, speed, disturbance)
         M = scaled(factored(equations.m, x), output, state)
         L, S = scaled(factored(equations.l, x), reading, state), scaled(equations.S, reading, disturbance)
         diffusion = [

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import eigh
 
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.design.sampled.closed_loop import ROUGH, ClosedLoop, Unstable
@@ -139,7 +140,10 @@ class Preconditioner:
 def _inverse(curvature: Array) -> Array:
     """Made positive definite, which rounding and gains that have no effect could prevent."""
     size = np.sqrt(np.abs(np.diag(curvature)) + 1e-14)
-    values, vectors = np.linalg.eigh(curvature / np.outer(size, size))
+    try:
+        values, vectors = np.linalg.eigh(curvature / np.outer(size, size))
+    except np.linalg.LinAlgError:  # NumPy's driver can fail on the repeated eigenvalues of a symmetric site
+        values, vectors = eigh(curvature / np.outer(size, size), driver="ev")
     vectors /= size[:, None]
     return vectors / (np.abs(values) + 1e-7) @ vectors.T
 

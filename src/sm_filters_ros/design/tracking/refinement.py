@@ -20,12 +20,13 @@ from sm_filters_ros.design.sampled.worst_case import least_gamma
 from sm_filters_ros.design.solution import Progress
 from sm_filters_ros.design.tracking.descent import Term, cost, descend
 
+# Of a fault in the cost, beside 1 for the intact network.
 _SHARE = {
     "node": 0.05,
     "link": 0.01,
     "sensor": 0.01,
     "blackout": 0.01,
-}  # of a fault in the cost, beside 1 for the intact network
+}
 _COSTLY = 3  # times the intact network's cost, from which a fault's cost is softened
 _NEARBY = 12  # the nodes around a fault that stand in for the whole network during the search
 _SCORED_HOPS = 2

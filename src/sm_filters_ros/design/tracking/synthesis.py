@@ -15,7 +15,7 @@ from sm_filters_ros.design.sampled.error_system import NetworkErrors
 from sm_filters_ros.design.sampled.graph import BLACKOUT, hops, single_faults
 from sm_filters_ros.design.sampled.kalman_limits import KalmanBounds, natural_scale, power_of_two
 from sm_filters_ros.design.sampled.linear_model import LinearModel
-from sm_filters_ros.design.sampled.network import sample, with_own_blocks
+from sm_filters_ros.design.sampled.network import require_short_paths, sample, with_own_blocks
 from sm_filters_ros.design.sampled.worst_case import least_gamma, worst_case
 from sm_filters_ros.design.solution import NetworkGains, Progress, Solution
 from sm_filters_ros.design.tracking.refinement import Refinement
@@ -28,6 +28,8 @@ def design(
     scenario: Scenario, model: LinearModel, progress: Progress, given: NetworkGains | None = None
 ) -> Solution:
     require_linear(scenario)
+    if not given and scenario.design.objective != "hinf":
+        require_short_paths(scenario)
     detectability = Detectability(scenario, model)
     detectability.require()
     errors = _scaled_errors(scenario, model)
@@ -55,9 +57,10 @@ def design(
     def purest() -> Solution:
         system = errors.intact
         if system.covariance is None and not scenario.delay_rounds and len(system.A) <= _LARGEST_LMI:
+            # cvxpy is slow to import.
             from sm_filters_ros.design.tracking.least_gamma import (
                 least_gamma_gains,
-            )  # cvxpy is slow to import
+            )
 
             progress("Solving the least-gamma LMI")
             gains = least_gamma_gains(system, errors.receiver[system.entries[1]], settings.solver)

@@ -52,10 +52,8 @@ class DifferentiatorEquations(SingleNodeEquations):
     def advance(self, estimate: Array, reading: Array, inputs: Array, lead: Array | None) -> Array:
         model, time = self.model, 0.0
         if lead is not None:  # the differentiator takes a sample at its own time, not moved to the round's
-            reading, time = (
-                reading + lead * self.trend(estimate, inputs),
-                np.asarray(lead).item() * model.period,
-            )
+            reading = reading + lead * self.trend(estimate, inputs)
+            time = np.asarray(lead).item() * model.period
         memory = estimate[..., self.order :].reshape(*reading.shape, -1)
         control = np.zeros(reading.shape)
         if self._control is not None:
@@ -88,10 +86,8 @@ class DifferentiatorEquations(SingleNodeEquations):
     def _unpacked(self, memory: Array) -> State:
         filters, count = self.settings.filter_order, self.settings.filter_order + self.settings.order + 1
         state = start(self.settings, memory.shape[:-1])
-        state["w"][..., :filters], state["z"][..., : count - filters] = (
-            memory[..., :filters],
-            memory[..., filters:count],
-        )
+        state["w"][..., :filters] = memory[..., :filters]
+        state["z"][..., : count - filters] = memory[..., filters:count]
         for place, name in enumerate(_SCALARS, count):
             state[name] = memory[..., place]
         return state

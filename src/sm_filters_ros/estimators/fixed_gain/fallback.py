@@ -83,9 +83,8 @@ class Fallback:
         self.active = np.zeros((count, runs), dtype=bool)
         self.covariance = np.tile(self._designed, (1, runs, 1, 1))
         self._previous = np.full((2, count, runs, equations.width - n), np.nan)  # reading and innovation
-        self._best, self._best_at = np.zeros(
-            (2, count, runs)
-        )  # the position's variance, at its last progress
+        # The position's variance, at its last progress.
+        self._best, self._best_at = np.zeros((2, count, runs))
 
     @property
     def determined(self) -> Mask:

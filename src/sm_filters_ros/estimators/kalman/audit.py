@@ -3,7 +3,7 @@
 A filter absorbs much of such a lie, so that honest sensors fit it no better than the liar does. The medians
 of their recent innovations are far less noisy than single readings. If most of those agree closely on
 another point, the filter moves there. If that point is only about as good, or takes the word of sensors that
-have lied against some that have not, it is a doubt on the position.
+have lied against some that have not, it is a possible offset of the position.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.timing import rounds_in
 from sm_filters_ros.estimators.kalman.consensus_fit import OUTLIER_COST, Evidence, consensus_fit, prior_of
 from sm_filters_ros.estimators.kalman.filters import Filters
-from sm_filters_ros.estimators.kalman.protection import common_bias_doubt, steady_doubt
+from sm_filters_ros.estimators.kalman.protection import common_bias_offset, steady_offset
 from sm_filters_ros.estimators.kalman.record import LEAST_LIE
 
 _AUDIT_SEC = 0.5
@@ -31,11 +31,12 @@ class Audit:
         self._limits = np.maximum(
             _CLOSE**2 * channels.total_variances, channels.is_distance * _CLOSE_RANGE**2
         )
-        self.doubt = np.zeros((filters.count, len(filters.positions)))  # how far off the position may be
+        # How far off the position may be.
+        self.possible_offset = np.zeros((filters.count, len(filters.positions)))
         self.contradicted = np.zeros(filters.count, dtype=bool)
 
     def forget(self, which: Mask) -> None:
-        self.doubt[which], self.contradicted[which] = 0.0, False
+        self.possible_offset[which], self.contradicted[which] = 0.0, False
 
     def review(self, now: int, voters: Mask) -> None:
         filters = self._filters
@@ -53,32 +54,28 @@ class Audit:
         uneasy = (voters & ~failing & (offsets**2 > self._limits / 2)).any(axis=1)
         for which in np.flatnonzero(uneasy).tolist():
             own = voters[which], np.nan_to_num(offsets[which]), failing[which]
-            self.doubt[which] = self._protection(which, *own)
+            self.possible_offset[which] = self._protection(which, *own)
             if filters.channels.count_sensors(voters[which], which) >= _FEWEST:
                 self._examine(which, now, *own)
 
     def _protection(self, which: int, voters: Mask, offsets: Array, failing: Mask) -> Array:
         filters, channels = self._filters, self._filters.channels
         points = np.tile(filters.belief.mean[which, filters.belief.observed], (len(voters), 1))
-        gradients, variances = (
-            channels.read(points, which)[1][:, channels.axes],
-            channels.total_variances[which],
-        )
-        believed, ranges = (
-            voters & ~failing & channels.sees_position[which],
-            voters & channels.is_range[which],
-        )
+        gradients = channels.read(points, which)[1][:, channels.axes]
+        variances = channels.total_variances[which]
+        believed = voters & ~failing & channels.sees_position[which]
+        ranges = voters & channels.is_range[which]
         if not believed.any() or len(channels.axes) < len(filters.positions):
             return np.zeros(len(filters.positions))
         weights = np.sqrt(variances[believed].min() / variances[believed] + 1e-12)
         noise = _OF_MEDIAN * variances[believed].min()
-        doubt = steady_doubt(gradients[believed] * weights[:, None], offsets[believed] * weights, noise)
+        offset = steady_offset(gradients[believed] * weights[:, None], offsets[believed] * weights, noise)
         if (ranges & failing).any():
             return _longer(
-                doubt,
-                common_bias_doubt(gradients[ranges], offsets[ranges], 2 * self._limits[which, ranges].max()),
+                offset,
+                common_bias_offset(gradients[ranges], offsets[ranges], 2 * self._limits[which, ranges].max()),
             )
-        return doubt
+        return offset
 
     def _examine(self, which: int, now: int, voters: Mask, offsets: Array, failing: Mask) -> None:
         filters, limits = self._filters, self._limits[which] + 1e-30
@@ -105,9 +102,9 @@ class Audit:
             if improvement > OUTLIER_COST / 2 and not (fit.has_rival or changes_sides):
                 filters.belief.translate(which, fit.shift)
                 filters.records.rewrite(which, voters, residuals)
-                self.doubt[which] = 0.0
+                self.possible_offset[which] = 0.0
             else:
-                self.doubt[which] = _longer(self.doubt[which], fit.shift[channels.axes])
+                self.possible_offset[which] = _longer(self.possible_offset[which], fit.shift[channels.axes])
 
 
 def _longer(one: Array, other: Array) -> Array:

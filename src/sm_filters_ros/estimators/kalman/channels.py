@@ -67,9 +67,8 @@ class Channels(SensorBank):
         self.is_distance = self.is_anchored & ~self.is_angle
         self.sees_position: Mask = self.table(lambda each: bool(each.variables(axes) & set(axes)))
         self.is_compass = self.is_angle & ~self.is_anchored
-        self.is_sighting = (
-            self.is_angle & self.is_anchored & ~self.key("facing", 2).any(axis=-1)
-        )  # from the vehicle
+        # From the vehicle.
+        self.is_sighting = self.is_angle & self.is_anchored & ~self.key("facing", 2).any(axis=-1)
         self.is_speed: Mask = turns & self.table(lambda each: each.expression == Polynomial.variable(SPEED))
         self.is_yaw_rate: Mask = turns & self.table(
             lambda each: each.expression == Polynomial.variable(YAW_RATE)

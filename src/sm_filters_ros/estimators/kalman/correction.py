@@ -120,9 +120,8 @@ class Correction:
         radii = np.where(channels.is_angle, distances**2, distances) if channels.has_angles else distances
         held = tested & channels.is_anchored & ((across / radii) ** 2 / 2 > _NEGLIGIBLE * variances)
         if np.count_nonzero(held):
-            directions = (
-                gradients[..., channels.axes] * channels.is_range[..., None]
-            )  # along it, a range is straight
+            # Along it, a range is straight.
+            directions = gradients[..., channels.axes] * channels.is_range[..., None]
             across = held * (across - ((directions @ covariance) * directions).sum(axis=-1))
             curvature = np.where(held, (across / radii) ** 2 / 2, 0.0)
             held &= (curvature > variances) & (across > (_TOO_WIDE * distances) ** 2)

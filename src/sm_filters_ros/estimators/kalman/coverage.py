@@ -61,21 +61,21 @@ def mirror_of(channels: Channels, point: Array, believed: Mask, variances: Array
 class Coverage:
     """After each `review`:
 
-    `determined`   most voters fit the estimate, and they fix the position
-    `contradicted` some voters do not fit, and the others are too few to overrule them
-    `doubt`        how far off the position is on average, if it may be the mirror image
+    `determined`       most voters fit the estimate, and they fix the position
+    `contradicted`     some voters do not fit, and the others are too few to overrule them
+    `possible_offset`  how far off the position is on average, if it may be the mirror image
     """
 
     def __init__(self, known: FilterModel, channels: Channels, count: int) -> None:
         self._channels, self._area = channels, known.plant.area
         axes = len(channels.axes)
         self.determined, self.contradicted, self.side_known = np.zeros((3, count), dtype=bool)
-        self.doubt = np.zeros((count, axes))
+        self.possible_offset = np.zeros((count, axes))
         self._tolerance = known.tolerance.max()
 
     def forget(self, which: Mask | Integers | int) -> None:
         self.determined[which] = self.contradicted[which] = self.side_known[which] = False
-        self.doubt[which] = 0.0
+        self.possible_offset[which] = 0.0
 
     def review(
         self,
@@ -111,9 +111,9 @@ class Coverage:
         across = np.einsum("fa,fab,fb->f", mirror.normal, covariance, mirror.normal)
         self.side_known = unique | (self.side_known & (mirror.height**2 > _CLEAR**2 * across))
         if not np.count_nonzero(mirror.ambiguous):
-            self.doubt = np.zeros_like(self.doubt)
+            self.possible_offset = np.zeros_like(self.possible_offset)
             return self.side_known
         leap = 2 * mirror.height[:, None] * mirror.normal
         by_area = outside_area(self._area, position - leap) & ~outside_area(self._area, position)
-        self.doubt = leap * (mirror.ambiguous & ~self.side_known & ~by_area)[:, None] / np.sqrt(2)
+        self.possible_offset = leap * (mirror.ambiguous & ~self.side_known & ~by_area)[:, None] / np.sqrt(2)
         return self.side_known | by_area

@@ -18,12 +18,13 @@ import numpy as np
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.arrays import Array, Integers, Mask, covariance_names, finite
 from sm_filters_ros.core.status import Status
+from sm_filters_ros.core.timing import NEVER
 from sm_filters_ros.estimators.interface import JudgingEstimator, NetworkCondition, OwnSensor, Shares
 from sm_filters_ros.estimators.kalman.correction import Correction
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.following import Offers, follow
 from sm_filters_ros.estimators.kalman.relocation import Relocation
-from sm_filters_ros.estimators.kalman.trust import NEVER, Trust
+from sm_filters_ros.estimators.kalman.trust import Trust
 from sm_filters_ros.estimators.kalman.wheeled.heading import point_along
 from sm_filters_ros.estimators.kalman.wheeled.unicycle import FORWARD, YAW
 from sm_filters_ros.gains.node import NodeGains
@@ -118,14 +119,8 @@ class KalmanEstimator(JudgingEstimator):
         filters, belief, inputs = self._filters, self._filters.belief, self._of_each(self.inputs.now)
         with np.errstate(all="ignore"):  # a filter that overflows is started again
             self._correction.apply(now, self._relocation.attempt(now, self._trust.needs_no_fit(now)))
-            if (
-                heard is not None
-                and contents is not None
-                and (
-                    self._joining.max() >= 0
-                    or (filters.partial | ~filters.coverage.determined | ~filters.knows_heading).any()
-                )
-            ):
+            follows = self._joining.max() >= 0 or filters.wants_neighbours_estimate.any()
+            if follows and heard is not None and contents is not None:
                 states = contents.reshape(filters.count, self.slots, -1)[:, 1:, : belief.size]
                 offers = Offers(heard[..., 0], heard[..., 1], heard[..., 2], states, heard[..., self._packed])
                 follow(filters, self._trust, offers, self._joining, inputs, now)
@@ -169,10 +164,8 @@ class KalmanEstimator(JudgingEstimator):
 
     def covariance(self, status: Integers) -> Array:
         shown = self._shown
-        covariance, states = (
-            self._trust.covariance()[:, :shown, :shown],
-            self._filters.belief.states[:, :shown],
-        )
+        covariance = self._trust.covariance()[:, :shown, :shown]
+        states = self._filters.belief.states[:, :shown]
         if self._output_slopes is not None:
             slopes = self._output_slopes(states).reshape(len(states), -1, shown)
             columns = np.concatenate([np.broadcast_to(np.eye(shown), covariance.shape), slopes], axis=1)

@@ -60,6 +60,10 @@ class Filters:
             return np.ones(self.count, dtype=bool)
         return unicycle.knows_heading(self.belief.covariance)
 
+    @property
+    def wants_neighbours_estimate(self) -> Mask:
+        return self.partial | ~self.coverage.determined | ~self.knows_heading
+
     def voters(self, heard: Mask) -> Mask:
         """Of these channels, those that have a say in where the vehicle is. With no vehicle, all have."""
         return heard & self._can_vote & ~self.records.suspended

@@ -14,8 +14,9 @@ import numpy as np
 
 from sm_filters_ros.core.angles import wrapped
 from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.timing import NEVER
 from sm_filters_ros.estimators.kalman.filters import Filters
-from sm_filters_ros.estimators.kalman.trust import NEVER, Trust
+from sm_filters_ros.estimators.kalman.trust import Trust
 from sm_filters_ros.estimators.kalman.wheeled.unicycle import YAW, knows_heading
 
 _BETTER = 0.999  # the mean ratio of two estimates' variances
@@ -37,13 +38,13 @@ def follow(
 ) -> None:
     """`joining` is the slot that the network tells each filter to start from, or -1."""
     belief, lately = filters.belief, now - filters.model.memory_rounds
-    willing = filters.partial | ~filters.coverage.determined | ~filters.knows_heading
+    willing = filters.wants_neighbours_estimate
     heard = np.fmax.reduce(np.minimum(offers.contradicted_round, now), axis=1, initial=NEVER)
     np.maximum(trust.contradicted_round, heard, out=trust.contradicted_round, where=willing)
     shown = len(filters.model.states)
     variances = filters.variances[:, :shown]
     if filters.channels.has_anchors:  # an estimate that may be the mirror image is worse than it looks
-        variances[:, filters.positions] += filters.coverage.doubt**2
+        variances[:, filters.positions] += filters.coverage.possible_offset**2
     which, offer = _choose(offers, variances, willing, joining, lately)
     if not len(which):
         return
@@ -105,10 +106,8 @@ def _brought_forward(filters: Filters, offers: Offers, inputs: Array, now: int) 
     for age in range(int(now - offers.sent_round.min())):
         late = now - offers.sent_round > age
         more = (0, filters.belief.head - size)
-        variables, spread = (
-            np.pad(states[late], [(0, 0), more]),
-            np.pad(covariance[late], [(0, 0), more, more]),
-        )
+        variables = np.pad(states[late], [(0, 0), more])
+        spread = np.pad(covariance[late], [(0, 0), more, more])
         step = filters.motion(variables, inputs[late], spread)
         F, G = np.split(step.jacobian, [size], axis=-1)
         states[late] = step.states

@@ -85,10 +85,8 @@ class LinearMotion(Motion):
         covariance = runge_kutta(lambda _, P: A @ P + P @ A.T + intensity, 0.0, np.zeros(A.shape), step)
         transition = np.eye(len(A)) + A @ hold_integral(A, step)
         for _ in range(doublings):
-            covariance, transition = (
-                transition @ covariance @ transition.T + covariance,
-                transition @ transition,
-            )
+            covariance = transition @ covariance @ transition.T + covariance
+            transition = transition @ transition
         return covariance
 
 

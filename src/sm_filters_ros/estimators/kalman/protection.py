@@ -14,7 +14,7 @@ _RMS_OF_BOUND = 0.45  # an rms error at which that bound is seldom passed
 _CHECKED = 0.02  # the least part of a reading's error that the others must show
 
 
-def steady_doubt(gradients: Array, offsets: Array, noise: float) -> Array:
+def steady_offset(gradients: Array, offsets: Array, noise: float) -> Array:
     """The shift that these offsets ask for, or the most that one liar could hide, whichever is longer.
 
     `gradients` is (readings, axes), and `noise` the variance that chance alone gives an offset.
@@ -27,7 +27,7 @@ def steady_doubt(gradients: Array, offsets: Array, noise: float) -> Array:
     return np.asarray(candidates[:, (candidates**2).sum(axis=0).argmax()])
 
 
-def common_bias_doubt(gradients: Array, offsets: Array, limit: float) -> Array:
+def common_bias_offset(gradients: Array, offsets: Array, limit: float) -> Array:
     """The shift that would make all ranges fit, if they share one bias such as an antenna's delay. Else 0."""
     columns = np.column_stack([gradients, np.ones(len(offsets))])
     solution = np.linalg.lstsq(columns, offsets, rcond=None)[0]

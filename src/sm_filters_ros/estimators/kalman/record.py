@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.timing import SILENT_READINGS
 from sm_filters_ros.estimators.kalman.channels import Channels
 from sm_filters_ros.gains.node import Model
 
@@ -22,7 +23,6 @@ _TYPICAL = 4.0  # one score adds no more than this to the scatter, so that outli
 _LARGEST_FACTOR = 9.0
 _USUAL_BIAS = 0.3  # m; real ranges are often off by this much, however small their noise
 LEAST_LIE = 0.5  # m; a range that is off by less is taken to be noisier than declared
-_SILENT_READINGS = 3
 _PROBATION_SEC = 3.0  # at most. It is as long as the sensor was left out.
 _PROBATION_WEIGHT = 0.15  # on its deviation
 _JUMP = 2.0  # m
@@ -39,7 +39,7 @@ class SensorRecords:
         self._channels, shape = channels, channels.numbers.shape
         gates = np.where(channels.gates > 0, channels.gates, _NO_GATE)
         self.square_gates, self._leniency = gates**2, np.maximum(gates / _USUAL_GATE, 1.0) ** 2
-        self.patience = np.maximum(_SILENT_READINGS * channels.intervals, model.silence_rounds)
+        self.patience = np.maximum(SILENT_READINGS * channels.intervals, model.silence_rounds)
         self._most_failures = np.where(channels.intervals * model.period > 0.15, 2, 3)
         biased = np.where(channels.is_distance, _USUAL_BIAS**2 / np.maximum(channels.variances, 1e-30), 0.0)
         self.largest_factors = np.maximum(biased, _LARGEST_FACTOR)

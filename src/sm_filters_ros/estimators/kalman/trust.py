@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.timing import NEVER
 from sm_filters_ros.estimators.kalman.audit import Audit
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.relocation import Relocation
 from sm_filters_ros.estimators.kalman.wheeled.unicycle import YAW
 
-NEVER = -1e18
 _RELUCTANCE = 0.8  # of the tolerance, below which an estimate that was not trusted is so again
 _INCONSISTENT_FACTOR = 1e4  # on the covariance, which then says nothing
 _SUSPICION_GROWTH, _LONGEST_SUSPICION_SEC = 4.0, 20.0
@@ -30,15 +30,13 @@ class Trust:
         self.covered, self.inconsistent, self.trusted, self._precise = np.zeros(
             (4, filters.count), dtype=bool
         )
-        self._strain, self._suspicion_sec, self._reviewed_at = (
-            np.ones(filters.count),
-            np.zeros(filters.count),
-            0,
-        )
+        self._strain = np.ones(filters.count)
+        self._suspicion_sec = np.zeros(filters.count)
+        self._reviewed_at = 0
         self._heading_unknown_at = np.zeros(filters.count)
         self.last_seen = np.zeros((filters.count, len(filters.positions)))
         self._farthest = max(float(np.linalg.norm(np.ptp(filters.known.plant.area, axis=1))), _FARTHEST)
-        self._only_ranges = (filters.channels.is_anchored | (filters.channels.sensors < 0)).all(axis=1)
+        self._only_anchored = (filters.channels.is_anchored | (filters.channels.sensors < 0)).all(axis=1)
 
     def forget(self, which: Mask) -> None:
         self.determined_round[which] = self.contradicted_round[which] = self._inherited_round[which] = NEVER
@@ -74,7 +72,7 @@ class Trust:
 
         self._strain = records.strain(voters & ~records.failing)
         variances, tolerance = filters.variances * self._strain[:, None], filters.known.tolerance
-        variances[:, filters.positions] += self._audit.doubt**2
+        variances[:, filters.positions] += self._audit.possible_offset**2
         size = (variances[:, tolerance > 0] / tolerance[tolerance > 0] ** 2).sum(axis=1)
         self._precise = (size <= np.where(self._precise, 1.0, _RELUCTANCE)) & ~self._suspect(now, voters)
         self.determined_round[coverage.determined & self._precise] = now
@@ -116,7 +114,7 @@ class Trust:
         filters, axes = self._filters, len(self._filters.positions)
         elapsed, self._reviewed_at = min(max(now - self._reviewed_at, 0), filters.model.silence_rounds), now
         amiss = filters.coverage.contradicted | (
-            (self._audit.doubt**2).sum(axis=1) > filters.known.tolerance.max() ** 2
+            (self._audit.possible_offset**2).sum(axis=1) > filters.known.tolerance.max() ** 2
         )
         if not (filters.channels.has_anchors and (amiss.any() or self._suspicion_sec.any())):
             return np.zeros(filters.count, dtype=bool)
@@ -128,22 +126,22 @@ class Trust:
 
     def covariance(self) -> Array:
         """Of the states: the filter's own, and more for whatever that does not allow for."""
-        filters, doubt = self._filters, self._audit.doubt
+        filters, offset = self._filters, self._audit.possible_offset
         factors = filters.records.variance_factor * np.where(
             self.inconsistent, _INCONSISTENT_FACTOR, self._strain
         )
         covariance = filters.belief.state_covariance * factors[:, None, None]
         if filters.channels.has_anchors:
-            doubt = doubt + filters.coverage.doubt * ~self.trusted[:, None]
-        if np.count_nonzero(doubt):
+            offset = offset + filters.coverage.possible_offset * ~self.trusted[:, None]
+        if np.count_nonzero(offset):
             rows, columns = np.ix_(filters.positions, filters.positions)
-            covariance[:, rows, columns] += doubt[:, :, None] * doubt[:, None]
+            covariance[:, rows, columns] += offset[:, :, None] * offset[:, None]
         return covariance
 
     def restrained(self) -> Array:
-        """The states. With ranges alone, a position coasts only so far from where it was last seen."""
+        """The states. With anchors alone, a position coasts only so far from where it was last seen."""
         states, positions = self._filters.belief.states.copy(), self._filters.positions
         away = states[:, positions] - self.last_seen
         excess = 1 - self._farthest / np.maximum(np.linalg.norm(away, axis=1), self._farthest)
-        states[:, positions] -= (excess * (self._only_ranges & ~self.trusted))[:, None] * away
+        states[:, positions] -= (excess * (self._only_anchored & ~self.trusted))[:, None] * away
         return states

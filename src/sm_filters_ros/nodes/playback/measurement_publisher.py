@@ -85,9 +85,8 @@ class MeasurementPublisher:
         self._timer.reset()
         now_ns = time.time_ns()
         first_ns = (now_ns // self._period_ns + 1) * self._period_ns
-        self._shift_ns = (
-            max(SECOND // self._period_ns, 1) * self._period_ns if self._clock else first_ns
-        )  # 0 is no stamp
+        # 0 is no stamp.
+        self._shift_ns = max(SECOND // self._period_ns, 1) * self._period_ns if self._clock else first_ns
         return time.monotonic_ns() + first_ns - now_ns
 
     def _publish(self, block: Block, k: int) -> None:

@@ -82,9 +82,8 @@ class Markers:
         """Two standard deviations: the ellipse in the x-y plane, and the spread in z."""
         whole, covariance = np.zeros((len(estimate),) * 2), np.zeros((3, 3))
         if node.filter:
-            whole[np.tril_indices(len(whole))] = whole.T[np.tril_indices(len(whole))] = self._covariances[
-                node.name
-            ]
+            lower = np.tril_indices(len(whole))
+            whole[lower] = whole.T[lower] = self._covariances[node.name]
         else:
             whole = inflation(status) * node.column_covariance
         covariance[np.ix_(self._axes, self._axes)] = whole[np.ix_(self._states, self._states)]

@@ -69,10 +69,8 @@ class RecorderNode(SmfNode):
         self._rows[_TRUTH] = PendingRows(len(deployment.model.columns), False)
         self._latest_covariances: dict[str, list[float]] = {}
         self._counts: Counter[str] = Counter()  # of each topic that has one message for each round
-        self._progress, self._granted = (
-            self.create_publisher(Int64, self.topic("recorder", "progress"), vectors.latched(1)),
-            -1,
-        )
+        self._progress = self.create_publisher(Int64, self.topic("recorder", "progress"), vectors.latched(1))
+        self._granted = -1
         self._end_ns: float = math.inf
         self._past_end: set[str] = set()
         self._deadline = time.monotonic() + DISCOVERY_SEC + len(self._nodes)

@@ -28,10 +28,8 @@ class Controls:
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._rounds.reset()
-        response.success, response.message = (
-            True,
-            "The node starts afresh, from its neighbours' estimate if any.",
-        )
+        response.success = True
+        response.message = "The node starts afresh, from its neighbours' estimate if any."
         return response
 
     def _set_estimate(self, message: JointState) -> None:

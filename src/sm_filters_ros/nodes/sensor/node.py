@@ -62,9 +62,7 @@ class SensorNode(SmfNode):
         share_qos, estimate_qos = (
             (vectors.latched,) * 2 if self._lockstep else (vectors.best_effort, vectors.reliable)
         )
-        self._shares = VectorPublisher(
-            self, self.topic(name, "share"), rounds.layout.names, share_qos(), model.design
-        )
+        self._shares = VectorPublisher(self, self.topic(name, "share"), (), share_qos(), model.design)
         self._estimates = VectorPublisher(
             self, self.topic(name, "estimate"), model.columns, estimate_qos(), model.frame
         )
@@ -102,21 +100,26 @@ class SensorNode(SmfNode):
 
     def share(self, stamp_ns: int, values: list[float], mask: list[float]) -> None:
         if values or self._lockstep:
-            if len(names := self._rounds.layout.names_of(values)) != len(self._shares.message.name):
-                self._shares.message.name = names
             self._shares.publish(stamp_ns, values, mask)
 
     def estimate(self, stamp_ns: int, values: list[float]) -> None:
         rounds, status = self._rounds, self._rounds.status
-        if self._computes or status != self._status:
+        reports = status != self._status or rounds.filters.round % self._report_every == 0 or rounds.finished
+        covariances = (
+            self._covariances
+            if self._covariances and (self._lockstep or self._covariances.is_heard)
+            else None
+        )
+        wanted = reports or covariances or (self._odometry and self._odometry.is_wanted)
+        if wanted if self._computes else status != self._status:
             self._covariance = rounds.filters.covariance()[0, 0]
         if values or self._lockstep:
-            if self._covariances:
-                self._covariances.publish(stamp_ns, self._covariance[self._lower].tolist() if values else [])
+            if covariances:
+                covariances.publish(stamp_ns, self._covariance[self._lower].tolist() if values else [])
             self._estimates.publish(stamp_ns, values)
         if values and self._odometry:
             self._odometry.publish(stamp_ns, values, self._covariance)
-        if status != self._status or rounds.filters.round % self._report_every == 0 or rounds.finished:
+        if reports:
             self._status = status
             deviation = math.sqrt(abs(self._covariance.diagonal()[self._outputs].sum()))
             outputs = [values[i] if values else math.nan for i in self._outputs]

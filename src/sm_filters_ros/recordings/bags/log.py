@@ -72,10 +72,8 @@ class BagLog:
 
     def ids(self) -> dict[str, list[IdInfo]]:
         found: dict[str, dict[str, tuple[Tally, dict[str, Any]]]] = defaultdict(dict)
-        wanted, seen = (
-            {name for name in self._topics if name.rpartition("/")[2] not in _OUR_OWN},
-            Counter[str](),
-        )
+        wanted = {name for name in self._topics if name.rpartition("/")[2] not in _OUR_OWN}
+        seen = Counter[str]()
         for channel, arrival, message in self._messages(wanted, Counter()):
             own = found[channel.topic]
             for label, keys in ids_in(message, channel.type, channel.type in _READY):

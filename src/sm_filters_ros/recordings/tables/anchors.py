@@ -20,8 +20,9 @@ from sm_filters_ros.recordings.tables.headings import bare_name, name_and_unit
 from sm_filters_ros.recordings.tables.layout import Layout, NoTableError, find_layout, is_comment, split
 from sm_filters_ros.recordings.tables.numbers import CellError, find_decimal, is_number, parse_numbers, tidy
 from sm_filters_ros.recordings.tables.rows import blocks, bounded_lines
+from sm_filters_ros.sources.source import METRES
 
-_METRES = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 0.001, "km": 1e3, "ft": 0.3048}
+_METRES = {"": 1.0, "metres": 1.0, "meters": 1.0, **METRES}
 _AXES = [
     re.compile(rf"(?:pos|position|anchor)?(?:{words})({'|'.join(_METRES)})")
     for words in ("x|east|easting", "y|north|northing", "z|up|height")

@@ -89,10 +89,8 @@ class CsvLog:
             for column, tally in tallies.items():
                 stamps = chunk.stamps[[not is_missing(cell.strip()) for cell in chunk.columns[column]]]
                 if len(stamps):
-                    first, last = (
-                        min(tally.first_ns, int(stamps.min())),
-                        max(tally.last_ns, int(stamps.max())),
-                    )
+                    first = min(tally.first_ns, int(stamps.min()))
+                    last = max(tally.last_ns, int(stamps.max()))
                     tallies[column] = Tally(tally.count + len(stamps), first, last)
         return {
             self._label(column): TopicInfo(

@@ -14,10 +14,8 @@ from sm_filters_ros.recordings.tables.numbers import is_number
 from sm_filters_ros.recordings.tables.times import DATE, is_date_time
 
 _ROS_STAMPS = (r"field\.header\.stamp", r"field\.stamp", r"field\.[a-z_]+0\.header\.stamp")  # best first
-_SECONDS, _NANOSECONDS = (
-    re.compile(r"(.*?)(?:secs?|seconds)"),
-    re.compile(r"(.*?)(?:n|nano_?)(?:secs?|seconds)"),
-)
+_SECONDS = re.compile(r"(.*?)(?:secs?|seconds)")
+_NANOSECONDS = re.compile(r"(.*?)(?:n|nano_?)(?:secs?|seconds)")
 _FRAME = re.compile(r"frame[\W_]*(no|number|index)?")
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.folder import RunFolder
-from sm_filters_ros.recordings.truth.sources import METRES, TruthOptions
+from sm_filters_ros.recordings.truth.sources import TruthOptions
+from sm_filters_ros.sources.source import METRES
 
 _ROWS = 4000  # that are compared, at least
 _OFFSETS = 400  # that are tried in each pass

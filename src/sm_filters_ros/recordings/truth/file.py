@@ -41,7 +41,10 @@ class TruthFile:
         self._options = options
         try:
             self._log = open_log(path, LogOptions(intervals=None if reading.time_unit else _INTERVALS))
+            is_clear = not (reading.time_unit and any("--time-unit" in each for each in self._log.warnings))
         except InputError:
+            is_clear = False
+        if not is_clear:
             self._log = open_log(path, replace(reading, intervals=_INTERVALS))
         try:
             self._requests = truth_requests(self._log, facts, options)
@@ -85,7 +88,8 @@ def _number(values: Array) -> Array:
     if values.shape[1] == 1:
         return values[:, 0]
     w, x, y, z = values.T
-    return np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    is_rotation = np.abs(np.linalg.norm(values, axis=1) - 1) < 0.1
+    return np.where(is_rotation, np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z), np.nan)
 
 
 def _for_the_truth(text: str) -> str:

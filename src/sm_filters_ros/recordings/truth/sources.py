@@ -12,10 +12,9 @@ from sm_filters_ros.core.errors import InputError, listed, suggest
 from sm_filters_ros.recordings.log import Log
 from sm_filters_ros.recordings.tables.headings import name_and_unit
 from sm_filters_ros.recordings.tables.log import CsvLog
-from sm_filters_ros.sources.source import JOINT_STATE, Source, SourceRequest, parse_conditions
+from sm_filters_ros.sources.source import JOINT_STATE, METRES, Source, SourceRequest, parse_conditions
 from sm_filters_ros.sources.stock_messages import NAV_SAT_FIX, ODOMETRY, READERS, TF_MESSAGE
 
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1e3, "ft": 0.3048, "in": 0.0254}
 # The name of a body's x, by those who write it: ROS and Motive, Vicon and TUM, EuRoC, and the rest.
 _X_NAMES = (
     r"(.*(?:position|translation|point)[._ ]?)x",

@@ -95,9 +95,8 @@ class SourceKeys(Keys):
             ),
             ignores_variance=self.variance is False,
         )
-        Conversion(
-            SourceRequest("", "measures", channels, source)
-        )  # refuses a convention that it cannot apply
+        # Refuses a convention that it cannot apply.
+        Conversion(SourceRequest("", "measures", channels, source))
         return source
 
     def _check_message_keys(self) -> None:

@@ -45,10 +45,8 @@ def along_arc(x: Array, known: Mask, dt: float) -> tuple[Array, Array, Array]:
     speed, rate, count = x[:, SPEED, None], x[:, YAW_RATE, None], len(x)
     forward = np.where(known[:, None], unit_vector(x[:, YAW]), x[:, FORWARD])
     slope = np.zeros((count, 2, SIZE))
-    slope[..., YAW], slope[..., FORWARD] = (
-        to_the_left(forward) * known[:, None],
-        _EYE * ~known[:, None, None],
-    )
+    slope[..., YAW] = to_the_left(forward) * known[:, None]
+    slope[..., FORWARD] = _EYE * ~known[:, None, None]
     half = rate * dt / 2
     turn = np.cos(half)[..., None] * _EYE + np.sin(half)[..., None] * _LEFT
     middle = (turn @ forward[..., None])[..., 0]
@@ -155,8 +153,6 @@ class UnicycleMotion(Motion):
         if lost.any():
             for part in (YAW, FORWARD):
                 F[lost, part] = noise[lost, part] = noise[lost, :, part] = 0.0
-            states[lost, FORWARD], noise[lost, FORWARD, FORWARD], noise[lost, YAW, YAW] = (
-                0.0,
-                _EYE / 2,
-                _ANY_YAW,
-            )
+            states[lost, FORWARD] = 0.0
+            noise[lost, FORWARD, FORWARD] = _EYE / 2
+            noise[lost, YAW, YAW] = _ANY_YAW

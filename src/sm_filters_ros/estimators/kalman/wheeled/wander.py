@@ -14,7 +14,7 @@ from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.wheeled.heading import give_up_heading
 from sm_filters_ros.estimators.kalman.wheeled.unicycle import FORWARD, POSITION, SIZE, SPEED, YAW
 
-_FORGETTING = 0.6  # with each correction of the position
+_RETAINED = 0.6  # with each correction of the position
 _ASTRAY, _STILL_ASTRAY = 14.0, 5.0  # chi-squared of two degrees. Chance passes the first once in a thousand.
 _USUAL_SEC = 5.0  # the time constant of the readings' usual scatter
 _BASELINE, _BASELINE_NOISES = 1.0, 5.0  # the course is judged over so many m, or deviations of a reading
@@ -59,7 +59,7 @@ class Wander:
         elapsed, self._seen_at = max(now - self._seen_at, 0) * period, now
         weights = weights * filters.channels.sees_position * filters.knows_heading[:, None]
         fixed, weighted = weights.any(axis=1), np.nan_to_num(gradients * weights[..., None]).swapaxes(1, 2)
-        information, kept = weighted @ np.nan_to_num(gradients), np.where(fixed, _FORGETTING, 1.0)[:, None]
+        information, kept = weighted @ np.nan_to_num(gradients), np.where(fixed, _RETAINED, 1.0)[:, None]
         self._pull = kept * self._pull + (weighted @ np.nan_to_num(residuals)[..., None])[..., 0]
         self._information = kept[..., None] * self._information + information
         self._pull_covariance = kept[..., None] ** 2 * self._pull_covariance + information
