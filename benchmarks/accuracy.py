@@ -1,4 +1,11 @@
-"""The network's error and cost, beside a central EKF, lone EKFs and covariance intersection."""
+"""The network's error and cost, beside a central EKF, lone EKFs and covariance intersection.
+
+All filters get the same readings, biases and motion model, and start at the centre of the area. Loss drops
+the same messages for every distributed filter, and for the central EKF that part of the ranges but its
+host's. The hop limit is an untuned EKF that gets each range as early as one exchange in a round allows.
+The search for a peer's tuning runs on stacked arrays, and the libraries must then agree with it to 0.1 mm.
+Bytes are those of a serialised JointState, without the headers of RTPS and UDP.
+"""
 
 from __future__ import annotations
 

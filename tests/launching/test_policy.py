@@ -55,9 +55,18 @@ def test_every_endpoint_of_live_nodes_is_allowed_in_their_enclaves(ros, smf, tmp
     ros.until(
         lambda: len(ros.diagnostics) == count and "waiting" in monitor.out if only else " ok" in monitor.out
     )
-    everyone = [each for each in graph.get_node_names_and_namespaces_with_enclaves() if each[0] != "test"]
-    assert len(everyone) == count + 2 + (not only)
-    for name, namespace, enclave in everyone:
+
+    def discovered():
+        return [
+            (name, namespace, enclave)
+            for name, namespace, enclave in graph.get_node_names_and_namespaces_with_enclaves()
+            if name != "test"
+            and graph.get_publisher_names_and_types_by_node(name, namespace)
+            and graph.get_subscriber_names_and_types_by_node(name, namespace)
+        ]
+
+    ros.until(lambda: len(discovered()) == count + 2 + (not only))
+    for name, namespace, enclave in discovered():
         rules = allowed[f"{namespace}/operator" if name == "viewer" else enclave]
         for verb, endpoints in {
             "publish": graph.get_publisher_names_and_types_by_node,
@@ -66,7 +75,6 @@ def test_every_endpoint_of_live_nodes_is_allowed_in_their_enclaves(ros, smf, tmp
             "request": graph.get_client_names_and_types_by_node,
         }.items():
             used = [endpoint for endpoint, _ in endpoints(name, namespace)]
-            assert used or verb in ("reply", "request")
             assert [each for each in used if not any(fnmatchcase(each, rule) for rule in rules[verb])] == []
 
 
@@ -92,6 +100,10 @@ def test_a_node_may_use_nothing_of_another_but_the_shares_that_it_hears(smf, tmp
 def test_each_host_s_processes_get_enclaves_of_their_own(smf, tmp_path):
     allowed = policy(smf, tmp_path, write(tmp_path, kalman(SQUARE)), "--processes", 1, "--only", "c,a,b")
     assert list(allowed)[:2] == ["/square/a_to_c", "/square/d"]
+    twice = ("--processes", 1, "--only", "a,b,d", "--only", "a,c,d")
+    assert (
+        "exactly one" in smf("policy", tmp_path / "square.yaml", *twice, "-o", tmp_path / "p.xml", code=2).err
+    )
 
 
 def test_it_replaces_an_earlier_policy_but_no_other_file(smf, tmp_path):

@@ -33,6 +33,7 @@ def test_rates_losses_skews_and_distances_are_those_of_the_reports():
     [
         (lambda second: None, "b: missing"),
         (lambda second: {} if second < 7 else None, "b: stopped"),
+        (lambda second: None if 3 < second < 8 else {}, "b: for a while not trusted, since dead"),
         (lambda second: {"design": "theirs"}, "b: the gains are from another design, theirs and not ours"),
         (
             lambda second: {"status": Status.INCONSISTENT * (second == 4)},

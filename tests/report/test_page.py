@@ -100,6 +100,21 @@ def test_a_report_needs_no_other_file_and_users_text_stays_text(hostile):
         assert not re.search(r"url\((?!#)|@import", page.html.partition("<script")[0])
 
 
+def test_a_node_that_was_killed_is_dead_from_its_last_estimate_on(make_run):
+    run = make_run()
+    run.statuses((0, "anchor1", "ok"))
+    run.estimates("anchor1", run.times[:1001], run.true[:1001])
+    assert "dead: the node is not running" in run_page(run).text
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_marker_of_1e308_in_the_truth_is_no_value(make_run):
+    run = make_run(seconds=5)
+    run.true[300] = 1.797e308
+    run.truth(["x", "y"], run.times, run.true[:, :2])
+    assert "RMSE in x, y 0.150" in run_page(run).text
+
+
 def test_with_no_truth_the_report_says_that_errors_are_unknown(make_run):
     run = make_run(nodes=1, seconds=3)
     (run.path / "truth.csv").unlink()

@@ -15,24 +15,16 @@ from sm_filters_ros.report.score_table import table
 Health = Mapping[str, Any]  # its `nodes` and its `problems`
 Show = Callable[[Health], None]
 Line = Callable[[str], None]
-_HEADINGS = (
-    "node",
-    "Hz",
-    "sensor age",
-    "rejected",
-    "worst link's loss",
-    "skew",
-    "deviation",
-    "apart",
-    "status",
-)
+_HEADINGS = ("node", "Hz", "age, s", "rejected", "loss", "skew, s", "deviation", "apart", "status")
 _REPEAT_SEC = 5.0
 
 
 @contextmanager
-def health_view(piped: Show, with_problems: bool = False) -> Iterator[tuple[Show, Line]]:
+def health_view(
+    piped: Show, with_problems: bool = False, may_be_live: bool = True
+) -> Iterator[tuple[Show, Line]]:
     """Yields what to call with the health, and with a line of the nodes' logs."""
-    if not sys.stderr.isatty():
+    if not (may_be_live and sys.stderr.isatty()):
         yield piped, log
         return
     from rich.console import Console
@@ -65,9 +57,9 @@ def _cells(node: Mapping[str, Any]) -> list[str]:
         return "-" if node[key] is None or not node["rounds"] else form.format(node[key])
 
     sender, loss = max(node["loss"].items(), key=lambda link: link[1], default=("", None))
-    link = "-" if loss is None else f"{loss:.0%} from {sender}" if loss >= 0.005 else "0%"
-    sensor = [cell("rate", "{:.3g}"), cell("sensor_age", "{:.2f} s"), cell("rejected", "{}")]
-    estimate = [cell("clock_skew", "{:+.3f} s"), cell("deviation", "{:.2g}"), cell("disagreement", "{:.2g}")]
+    link = "-" if loss is None else f"{loss:.0%} {sender}" if loss >= 0.005 else "0%"
+    sensor = [cell("rate", "{:.3g}"), cell("sensor_age", "{:.2f}"), cell("rejected", "{}")]
+    estimate = [cell("clock_skew", "{:+.3f}"), cell("deviation", "{:.2g}"), cell("disagreement", "{:.2g}")]
     return [*sensor, link, *estimate, node["status"]]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from collections import deque
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -53,11 +54,12 @@ def monitor(
         lines = [health_table(health), *([] if duration else [*health["problems"], ""])]
         typer.echo(json.dumps(whole) if as_json else "\n".join(lines))
 
-    with health_view(latest.append if duration else NowAndThen(write), with_problems=True) as (show, say):
+    piped = latest.append if duration else write if as_json else NowAndThen(write)
+    with health_view(piped, True, bool(duration) or (sys.stdout.isatty() and not as_json)) as (show, say):
 
         def take(health: "Health") -> None:
             latest.append(health)
-            (write if as_json and not duration else show)(health)
+            show(health)
 
         environment = {**os.environ, **room_for(count, os.environ, count)}
         completed = supervise([process], environment, parsed(take), say)

@@ -6,6 +6,10 @@ An estimator holds the filters of any number of nodes, so arrays have leading ax
     compare   the node's own reading with the prediction, so that the network can judge it
     share     what neighbours need beside the estimate and the reading
     update    with the shares that arrived, and predict the next round
+
+To add one, subclass `Estimator` in a folder of its own. Give it a `join`, so that a new node can start from a
+neighbour, and a `covariance` if it knows its own. One that decides which sensors to believe is a
+`JudgingEstimator`. One that runs alone need only give its equations to `SingleNodeEstimator`.
 """
 
 from __future__ import annotations

@@ -1,4 +1,30 @@
-"""The gain file: one node's gains as ROS 2 parameters. docs/formats.md lists the keys."""
+"""The gain file: one node's gains as ROS 2 parameters.
+
+They are under /**/<node>. Matrices are flat and row-major, and an empty list is left out, since ROS cannot
+type one. States, inputs and outputs are measured from their origins. The filter's state is `states`, then
+`hidden`. `nodes/descriptions.py` describes each key by its first word, and these are the second words:
+
+    K.<node>, H.<node>  equation (4), with a_ij folded in. For `tracking` they are for one round.
+    higher.*            exponents, drift, outputs, C.<node>: the terms above the first degree
+    region.*            radius, box
+    sensor.*            y is (raw - bias) / scale, then squared if `squared`, less shift. The gate is
+                        gate x spread. Also kind, channels, rate, latency, and source.*, as in input.<name>.*
+                        A `where` is a list of each key and then its value.
+    peer.<node>.*       number, channels; expendable: the network is stable without it; witness: it would
+                        notice an error that this node's sensor sees
+
+Format 2 has no matrices, covariance, expendable or witness, and `is_range` for `squared`. In their place:
+
+    plant.*             drift, diffusion, outputs, disturbances, discrete, axes, area
+    known.*             for each sensor that the node uses, its own first: name, first_channel, channels,
+                        rate, gate. For each channel: kind, noise, drift_size, drift_time, and polynomial
+                        or <kind>.<key>.
+    filter.*            observed and window: whose past is kept, and for how many rounds; whole_site;
+                        start_deviation and tolerance, for each state
+
+Format 3 is either, with any of: sensor.scale; the hidden states of a unicycle; kinds other than range, whose
+`facing` is a unit vector; filter.common_bias; odom_frame and odom_topic.
+"""
 
 from __future__ import annotations
 

@@ -9,8 +9,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
+from sm_filters_ros.core.errors import InputError, listed
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.launching.processes import RECORDER, check_names, group_name, groups, namespace_of
+from sm_filters_ros.launching.processes import (
+    RECORDER,
+    check_names,
+    check_tf,
+    group_name,
+    groups,
+    namespace_of,
+)
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.sources.source import SourceRequest
 
@@ -42,7 +50,7 @@ def policy_text(
 ) -> str:
     """`hosts` has each host's nodes, which share so many `processes`."""
     namespace, names = namespace_of(deployment, namespace), list(deployment.hears)
-    check_names("tf", filter(None, [tf]), names)
+    check_tf(deployment, tf)
     check_names("only", (name for host in hosts for name in host), [*names, "plant"])
     sensors = {node.name: _sensor(node, node.name == tf) for node in deployment.nodes}
     shares = [[name for name in names if name in host] for host in hosts or [names]]
@@ -52,13 +60,18 @@ def policy_text(
         for share in shares
         for group in groups(share, processes)
     }
+    if (found := sorted(each.node for profiles in enclaves.values() for each in profiles)) != sorted(names):
+        astray = listed(name for name in names if found.count(name) != 1)
+        raise InputError(
+            f"{astray} would not be in exactly one enclave. Name each node on one host, and none like a_to_b."
+        )
     enclaves |= {profile.node: [profile] for profile in _built_in(deployment)}
     enclaves["viewer" if "operator" in names else "operator"] = [_operator(deployment, tf)]
 
     root = ElementTree.Element("policy", version="0.2.0")
-    listed = ElementTree.SubElement(root, "enclaves")
+    parent = ElementTree.SubElement(root, "enclaves")
     for name, profiles in enclaves.items():
-        enclave = ElementTree.SubElement(listed, "enclave", path=f"{namespace}/{name}")
+        enclave = ElementTree.SubElement(parent, "enclave", path=f"{namespace}/{name}")
         ElementTree.SubElement(enclave, "profiles").extend(_element(each, namespace) for each in profiles)
     ElementTree.indent(root)
     return f"{_HEAD}{ElementTree.tostring(root, 'unicode')}\n"

@@ -131,8 +131,8 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
 
 
 def namespace_of(deployment: Deployment, outer: str) -> str:
-    if not re.fullmatch(r"/?([A-Za-z_]\w*(/|$))*", outer, re.ASCII):
-        raise InputError(f'"{outer}" is not a ROS namespace. Use letters, digits, _ and /.')
+    if not re.fullmatch(r"/?([A-Za-z_]\w*(/|$))*", outer, re.ASCII) or "__" in outer:
+        raise InputError(f'"{outer}" is not a ROS namespace. Use letters, digits, single _ and /.')
     return "/" + "/".join(filter(None, (outer.strip("/"), deployment.model.network)))
 
 
@@ -154,10 +154,16 @@ def check_names(option: str, names: Iterable[str], choices: Sequence[str]) -> No
             )
 
 
+def check_tf(deployment: Deployment, tf: str) -> None:
+    check_names("tf", filter(None, [tf]), list(deployment.hears))
+    if tf and not deployment.model.odometry:
+        raise InputError("tf carries a position, and this plant has none. Give it `axes`, or leave tf out.")
+
+
 def _check(deployment: Deployment, run: RunSettings) -> None:
     choices = [*deployment.hears, *["plant"] * run.simulates(deployment)]
     check_names("only", run.only, choices)
-    check_names("tf", filter(None, [run.tf]), list(deployment.hears))
+    check_tf(deployment, run.tf)
     check_duration(run.duration)
     if not (run.player or run.simulates(deployment)):
         feeds = {each.name: each.source for each in deployment.sensors if _may_be_shared(each.source)}
@@ -166,8 +172,6 @@ def _check(deployment: Deployment, run: RunSettings) -> None:
         raise InputError(
             "lockstep needs every node and the simulated plant. Run the whole network, or run live."
         )
-    if run.tf and not deployment.model.odometry:
-        raise InputError("tf carries a position, and this plant has none. Give it `axes`, or leave tf out.")
 
 
 def _may_be_shared(source: Source) -> bool:

@@ -47,6 +47,7 @@ def supervise(
     """
     events: queue.SimpleQueue[tuple[str, int, str]] = queue.SimpleQueue()
     errors: dict[int, str] = {}
+    running = sum(not each.essential for each in processes) or -1  # of the live sensor nodes' processes
     half_closed: set[int] = set()  # a process has ended once both of its streams have
     with ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM):  # `smf` makes a SIGTERM of a SIGHUP
@@ -81,11 +82,17 @@ def supervise(
                 code, name = children[index].wait(), processes[index].name
                 last = index == len(processes) - 1
                 if last and (code == 0 or (interrupted and code == -signal.SIGTERM)):
+                    if running == 0:
+                        raise RunError(
+                            "every sensor node stopped during the run. Its folder has what they estimated."
+                        )
                     return not interrupted
                 if code > 0 or processes[index].essential:
                     failure = InputError if code == InputError.exit_code and index in errors else RunError
                     raise failure(f"{name}: {errors.get(index) or f'the process stopped with code {code}.'}")
-                log(f"warning: {name} has stopped. The other nodes go on without it.")
+                running -= 1
+                rest = "The other nodes go on without it." if running else "No sensor node is left here."
+                log(f"warning: {name} has stopped. {rest}")
     raise RunError(f"{processes[-1].name} did not stop when asked, and was killed.")
 
 

@@ -10,11 +10,12 @@ from statistics import median
 from typing import NamedTuple
 
 from sm_filters_ros.core.errors import listed
-from sm_filters_ros.core.status import MEANINGS, UNTRUSTED, in_words
+from sm_filters_ros.core.status import MEANINGS, UNTRUSTED, Status, in_words
 from sm_filters_ros.core.timing import SECOND
 
 MISSING, WAITING, STOPPED = "missing", "waiting", "stopped"
 _MEMORY = 6  # reports' intervals, over which rates are taken
+_LEAST_SPAN_SEC = 0.5  # of reports, to give a rate
 _SILENCE = 3  # of them, after which a node has stopped
 
 
@@ -61,7 +62,10 @@ class NetworkWatch:
             return
         if reports and _is_trusted(reports[-1]) and (flags := int(entries["status"]) & UNTRUSTED):
             self._lapses[node] = self._lapses.get(node, 0) | flags
-        if reports and entries["rounds"] < reports[-1].entries["rounds"]:  # it was started again
+        if reports and (
+            entries["rounds"] < reports[-1].entries["rounds"] or now - reports[-1].arrived > self.silence_sec
+        ):
+            self._lapses[node] = Status.DEAD
             reports.clear()
         outputs = [value for key, value in entries.items() if key.startswith("estimate.")]
         reports.append(Report(now, stamp_ns, entries, outputs * math.isfinite(sum(outputs))))
@@ -73,7 +77,9 @@ class NetworkWatch:
 
     def all_heard_since(self, time: float) -> bool:
         return all(
-            reports and reports[-1].arrived > time and name in self._diagnostics
+            name in self._diagnostics
+            and reports
+            and reports[-1].arrived > max(time, reports[0].arrived + _LEAST_SPAN_SEC)
             for name, reports in self._reports.items()
         )
 
@@ -143,7 +149,7 @@ def _health_from(first: Report, last: Report) -> NodeHealth:
         in_words(int(entries["status"])),
         _is_trusted(last),
         int(entries["rounds"]),
-        rounds / seconds if seconds > 0.5 else None,
+        rounds / seconds if seconds > _LEAST_SPAN_SEC else None,
         _known(entries.get("sensor_age")),
         int(entries["rejected"]),
         int(_known(entries.get("late_rounds")) or 0),

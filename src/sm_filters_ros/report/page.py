@@ -50,6 +50,9 @@ def report_run(folder: Path, warn: Callable[[str], None]) -> tuple[dict[str, Any
 def _write_run_page(history: History) -> None:
     timeline = Timeline(history)
     lanes, rows = timeline.lanes(), _node_rows(history, timeline)
+    stopped = _stopped(history, lanes)
+    for node in filter(lanes.__contains__, stopped):
+        timeline.mark_absences(node, lanes[node])
     worst_first = len(rows) > _LISTED_IN_ORDER
     seen = [word for word, flag in FLAGS.items() if any((lane & flag).any() for lane in lanes.values())]
     _write(
@@ -65,7 +68,7 @@ def _write_run_page(history: History) -> None:
         worst_first=worst_first,
         meanings={word: MEANINGS[word] for word in seen},
         inflicted=timeline.inflicted(),
-        stopped=_stopped(history, lanes),
+        stopped=stopped,
         verdict=verdict_of(history.run.facts),
     )
 

@@ -70,6 +70,13 @@ class Timeline:
             node: held[node] for node in dict.fromkeys([*run.facts.get("hears", ()), *held]) if node in held
         }
 
+    def mark_absences(self, node: str, lane: Integers) -> None:
+        """A node that was killed could not say so. It is dead wherever its estimates are missing."""
+        times = np.append(self._history.estimates[node].line(0)[:, 0], [np.nan, self._history.last])
+        for gap in np.flatnonzero(np.isnan(times)):
+            first, end = self._span(times[gap - 1], times[gap + 1])
+            lane[first + 1 : end] = FLAGS["dead"]
+
     def inflicted(self) -> list[Inflicted]:
         faults = Faults.from_json(json.dumps(self._history.run.facts.get("faults") or {}))
         events = [(f"{100 * faults.loss:g} % of shares lost", 0.0, FOREVER)] if faults.loss else []

@@ -1,4 +1,10 @@
-"""Check a sum-of-squares certificate in exact arithmetic. No solver is imported."""
+"""Check a sum-of-squares certificate in exact arithmetic. No solver is imported.
+
+Every matrix is rebuilt in rationals, from the scenario's decimals and the gains' floats. Each coefficient of
+the residual is shared among the entries of the Gram matrix that produce it, so the identity is exact. Then a
+congruence of that matrix is shown diagonally dominant in ball arithmetic. Every basis must hold the
+monomial 1 in every row, so that the matrix is uniformly positive.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""Check the certificate of a `tracking` design."""
+"""Check the certificate of a `tracking` design.
+
+Nothing relies on the digests. The plant is sampled again in 256-bit ball arithmetic and compared with each
+node's file, as are `odometry`, `expendable` and, to 1 %, `covariance`. The inequality and each covered fault
+are decided in `intervals`. The witness holds `scale`, the unit of each state, and `P`, the lower triangle of
+the Lyapunov matrix by rows.
+"""
 
 from __future__ import annotations
 

@@ -6,6 +6,9 @@ A range r to the anchor a is made linear by one more state, rho = |p|^2:
 
 rho moves as the vehicle does, under a disturbance of its own. Coordinates are centred on the
 area first, which keeps rho small and makes UTM coordinates harmless.
+
+For a vehicle spread evenly over the area, a squared range's noise is 2 x noise x the rms range, and rho's
+disturbance is 2 x the acceleration, or the jerk, x the rms distance from the centre.
 """
 
 from __future__ import annotations

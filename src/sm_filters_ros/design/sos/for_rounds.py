@@ -1,4 +1,10 @@
-"""Methods `sos` and `polynomial`: gains that are proved in continuous time, and do well in rounds too."""
+"""Methods `sos` and `polynomial`: gains that are proved in continuous time, and do well in rounds too.
+
+For `polynomial`, `objective: rms` minimises the guaranteed H2 cost. That bounds the whole region, and so
+trusts the readings too much: H is then scaled down while the sampled error falls and gamma stays within
+three times its first value. If nodes would drift apart with no readings, either method solves again for the
+nearest gains that do not. The free form has no such constraint.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,19 @@
-"""The matrix inequalities of both methods. They are affine in everything that a design seeks."""
+"""The matrix inequalities of both methods. They are affine in everything that a design seeks.
+
+`sos`: the Lyapunov function is x'Q(x)x + e'Pe, with P block-diagonal. With X = PK and Y = PH, the matrix of
+(24) is affine, and a linear plant gives the LMI (27). In F(x)x = f(x), each term goes to the column of its
+lowest power. `max_pole` r is [rP, X'; X, rP] > 0. A known input counts as part of v: it moves the state, and
+cancels in the error up to B(x) - B0. Given gains are analysed by Theorem 1, with a full P if need be.
+
+`polynomial`: f(x) - f(xh) = F(x, xh)(x - xh) exactly, with F the mean Jacobian between them, and likewise
+L_j and M. With the Lyapunov function sum_i e_i'P_i e_i:
+
+1. For each node, the varying part of Sym(P_i F - sum_j Y_ij L_j) + M'M is below a constant T_i.
+2. One LMI joins the nodes, at the operating point: [-gamma^2 I, B'P; PB, Sym(PK) + M'M] + sum_i T_i < 0.
+3. The Ito term, sum fw_k'P_i fw_k, is below a constant c.
+
+A matrix is positive on the region {g_k >= 0} if it is SOS, less the sum of each g_k times an SOS matrix.
+"""
 
 from __future__ import annotations
 

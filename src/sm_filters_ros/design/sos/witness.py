@@ -1,4 +1,16 @@
-"""The witness: what the checker needs beside the scenario, the gains and gamma."""
+"""The witness: what the checker needs beside the scenario, the gains and gamma.
+
+It is a JSON object. A monomial is the list of its factors, so [0, 0, 1] is x0^2 x1, and xh follows x.
+
+    format, method            1, and sos or polynomial
+    units                     exponents of 2, in which all else is: states, variables, readings, output and
+                              disturbance. Time is in 4^-root_rate s. zoom enlarges x's unit against e's.
+    P                         rows of numbers
+    Q, boundary_level         for sos: a list of {monomial, matrix}, and V_min, where 0 claims nothing
+    node_bounds, noise_floor  for polynomial: each T_i, and c
+    certificates              for each condition, a square and one of multipliers for each g_k. Each has a
+                              basis (rows, monomials) and a matrix: G, or for a multiplier R of G = RR'.
+"""
 
 from __future__ import annotations
 

@@ -3,6 +3,11 @@
 Any gains are stable if errors are discounted enough. So each new term of the cost starts with a
 discount, which is lifted as the gains improve. That needs no feasible start, and treats delay,
 loss and faults alike.
+
+The cost is the outputs' mean-square error, plus a tenth of every state's, in units in which the central
+filter's errors are near 1. Each dead node adds its neighbours' error. A link, a sensor or the silence of all
+sensors adds its own only if the network proves fragile without it. To lower gamma, the intact network's cost
+becomes its entropy at a falling gamma. The search is local and its arithmetic rough: no proof trusts it.
 """
 
 from __future__ import annotations

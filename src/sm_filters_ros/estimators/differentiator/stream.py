@@ -1,4 +1,9 @@
-"""Levant's standard and filtering differentiators, and his observer, on a stream of samples."""
+"""Levant's standard and filtering differentiators, and his observer, on a stream of samples.
+
+A spike is off its prediction by over 20 mean residuals plus L x (the longest gap)^(order + 1), and a fourth
+in a row is a jump. The explicit step takes any spacing. The implicit step is exact on polynomials under even
+sampling, and under 30 % jitter up to order 4. Its convergence with a filter order is tested, not proved.
+"""
 
 from __future__ import annotations
 

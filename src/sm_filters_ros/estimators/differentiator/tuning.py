@@ -3,6 +3,9 @@
 The best settings are those that best predict each sample from the ones before it. White noise adds
 the same to every candidate's prediction error, so the ranking needs no ground truth. Noise that is
 correlated from sample to sample is taken for signal, and followed.
+
+The candidates have orders 1 to 3 and filter orders 0 to 2. They are ranked on the 50,000 samples that move
+most among the first two million.
 """
 
 from __future__ import annotations

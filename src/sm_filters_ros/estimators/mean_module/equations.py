@@ -1,4 +1,8 @@
-"""The mean-module and mean-square filters as a node's method."""
+"""The mean-module and mean-square filters as a node's method.
+
+A disturbance with coefficient g adds g^2 x period to bb', a diffusion g adds g^2, and a reading with noise s
+gives BB' = s^2 x period. The covariance in odometry is from the plant linearised at its operating point.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""Stamped samples through a polynomial filter's step: gaps, bad stamps, and starting afresh."""
+"""Stamped samples through a polynomial filter's step: gaps, bad stamps, and starting afresh.
+
+An outlier's residual is beyond twice the first one plus 10 deviations. That deviation is one sample's,
+sqrt(BB' / step), with a step's process noise and, for the mean-square filter, the estimate's own variance.
+A smaller error is not called divergence, even while it grows. A gap is bridged by prediction, and an outlier
+straight after one restarts the filter. The drift is integrated by Euler's method, in up to 200 substeps.
+"""
 
 from __future__ import annotations
 

@@ -15,6 +15,7 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.text import open_text
 from sm_filters_ros.recordings.log import CHUNK_ROWS
 
+_GREATEST = 1e150
 _EMPTY_CELL = re.compile(r",(?=,|$)", re.MULTILINE)
 
 
@@ -30,7 +31,7 @@ def count_rows(path: Path) -> int:
 
 
 def blocks(path: Path, names: Sequence[str] = (), rows: int = CHUNK_ROWS) -> Iterator[Array]:
-    """Blocks whose columns are `t`, then `names`. What is empty or infinite is NaN."""
+    """Blocks whose columns are `t`, then `names`. What is empty, or too large to square, is NaN."""
     with open_text(path) as stream:
         header = next(csv.reader([stream.readline()]), [])
         for name in ("t", *names):
@@ -44,7 +45,7 @@ def blocks(path: Path, names: Sequence[str] = (), rows: int = CHUNK_ROWS) -> Ite
                 block = _parse(lines, columns)
             except ValueError as error:
                 raise InputError(f"{path} is damaged ({str(error).rstrip('.')}). Repeat the run.") from None
-            block[np.isinf(block)] = np.nan
+            block[np.abs(block) > _GREATEST] = np.nan
             yield block
 
 

@@ -23,3 +23,7 @@ const layout = (height, more) => ({
   height, showlegend: false, margin: {l: 64, r: 12, t: 26, b: 40},
   font: {family: "system-ui, sans-serif", size: 12, color: MUTED}, ...more,
 });
+
+// Enough decimals for this span, however far from 0 it is, as UTM coordinates are.
+const digits = ([low, high]) => high - low > 1e-6 && high - low < 1e9 ? `.${Math.max(4 - Math.floor(Math.log10(high - low)), 0)}~f` : ".5~g";
+const ranged = (range) => ({range: [...range], exponentformat: digits(range).endsWith("f") ? "none" : "e"});

@@ -14,9 +14,9 @@ function drawSeries(box) {
     const id = row ? row + 1 : "", domain = [1 - (row + 1) / count, 1 - row / count - gap];
     const line = ([x, y], name, color, more) => ({
       x, y, yaxis: `y${id}`, mode: "lines", line: {color, width: 1.2},
-      hovertemplate: `${plain(panel.name)} %{y:.5~g} at %{x:.3~f} s<extra>${plain(name)}</extra>`, ...more,
+      hovertemplate: `${plain(panel.name)} %{y:${digits(panel.range)}} at %{x:.3~f} s<extra>${plain(name)}</extra>`, ...more,
     });
-    figure[`yaxis${id}`] = axis("", {domain, range: [...panel.range], nticks: 5, exponentformat: "e"});
+    figure[`yaxis${id}`] = axis("", {domain, nticks: 5, ...ranged(panel.range)});
     figure.annotations.push({
       text: `<b>${plain(panel.name)}</b>${panel.rmse === null ? "" : `  RMSE ${short(panel.rmse, 3)}`}`, font: {color: INK},
       xref: "paper", yref: "paper", x: 0, y: domain[1], xanchor: "left", yanchor: "bottom", showarrow: false,

@@ -3,7 +3,7 @@ class VehicleMap {
   constructor(box, map, names, colours, flagsAt) {
     Object.assign(this, {box, map, names, colours, flagsAt});
     const named = map.anchors.length <= 16, [across, up] = map.axes.map(plain);
-    const hover = (name) => `${across} %{x:.5~g}, ${up} %{y:.5~g}<extra>${plain(name)}</extra>`;
+    const hover = (name) => `${across} %{x:${digits(map.ranges[0])}}, ${up} %{y:${digits(map.ranges[1])}}<extra>${plain(name)}</extra>`;
     const path = ([x, y], name, color) => ({x, y, mode: "lines", line: {color, width: 1}, hovertemplate: hover(name)});
     this.paths = map.nodes.map((node, i) => ({...path(node.path, names[i], colours[i]), opacity: 0.55}));
     const stacks = new Map();  // anchors may stand one above another
@@ -16,8 +16,8 @@ class VehicleMap {
     }];
     this.hover = hover;
     this.layout = layout(480, {
-      hovermode: "closest", xaxis: axis(map.axes[0], {range: [...map.ranges[0]]}),
-      yaxis: axis(map.axes[1], {range: [...map.ranges[1]], scaleanchor: "x"}),
+      hovermode: "closest", xaxis: axis(map.axes[0], ranged(map.ranges[0])),
+      yaxis: axis(map.axes[1], {...ranged(map.ranges[1]), scaleanchor: "x"}),
     });
   }
 
