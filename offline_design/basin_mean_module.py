@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from paper_output import figure, output_folder, print_table
+from paper_output import arguments, figure, print_table
 
 from sm_filters_ros import PolynomialPlant, polynomial_drift
 from sm_filters_ros.core.arrays import Array
@@ -58,8 +58,11 @@ def score(states: Array, estimates: Array) -> float | str:
     return f"{diverged:.1%} diverge" if diverged else float(np.abs(estimates - states).mean())
 
 
-def main(runs: int = 4000) -> None:
-    folder = output_folder(__doc__)
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument("--runs", type=int, default=4000, help="number of simulated runs")
+    options = parser.parse_args()
+    folder, runs = options.output, options.runs
     rows = []
     with figure(folder / "mean_module.png", 2, 2) as axes:
         for ax, (case, (noise_std, dt)) in zip(axes.flat, CASES.items(), strict=True):

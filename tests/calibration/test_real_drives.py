@@ -48,12 +48,3 @@ def test_the_trolley_s_anchors_are_surveyed(calibrate, data):
     assert not any(
         "bias_drift" in each["range"] for each in keys["sensors"].values()
     )  # fixed gains have none
-
-
-def test_the_labyrinth_s_files_go_to_a_scored_run_in_two_commands(smf, data, tmp_path):
-    anchors, ranges, odometry, truth = (
-        data / f"labyrinth/{name}.csv" for name in ("anchors", "ranges", "odometry", "truth")
-    )
-    smf("init", tmp_path / "site.yaml", "--anchors", anchors, "--from", ranges, odometry)
-    options = ("--end", 150, "--truth", truth, "--no-report", "--json", "-o", tmp_path / "out")
-    assert smf("replay", tmp_path / "site.yaml", ranges, odometry, *options).json["worst_rmse"] < 0.065

@@ -11,6 +11,7 @@ import pytest
 import sm_filters_ros
 
 ROOT = Path(__file__).parents[2]
+NEEDS_ROS = "# needs ROS 2\n"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -19,15 +20,12 @@ def blocks(page):
 
 
 def commands(text):
-    lines = text.replace("\\\n", " ").splitlines()
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("smf ")]
+    return [shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines()]
 
 
 def runnable_pages():
-    for page in PAGES:
-        code = "".join(
-            text for kind, _, text in blocks(page) if kind == "python" or (kind == "bash" and commands(text))
-        )
+    for page in PAGES[1:]:
+        code = "".join(text for kind, _, text in blocks(page) if kind in ("python", "bash"))
         marks = [pytest.mark.data] * ("data/" in code) + [pytest.mark.ros] * bool(
             re.search(r"smf (run|demo)|--ros", code)
         )
@@ -37,7 +35,8 @@ def runnable_pages():
 
 @pytest.mark.parametrize("page", list(runnable_pages()))
 def test_a_page_s_commands_and_snippets_run_in_order(page, request, smf, tmp_path, monkeypatch):
-    (tmp_path / "config").symlink_to(ROOT / "config")
+    for folder in ("config", "offline_design"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
     if request.node.get_closest_marker("data"):
         (tmp_path / "data").symlink_to(request.getfixturevalue("data"))
     if request.node.get_closest_marker("ros"):
@@ -50,8 +49,29 @@ def test_a_page_s_commands_and_snippets_run_in_order(page, request, smf, tmp_pat
         elif kind == "python":
             exec(compile(text, str(page), "exec"), names)
         elif kind == "bash":
-            for arguments in commands(text):
-                assert smf(*arguments).code == 0
+            for program, *arguments in commands(text):
+                if program == "smf":
+                    assert smf(*arguments).code == 0
+                else:
+                    assert program == "python"
+                    printed = subprocess.check_output([sys.executable, *arguments], text=True)
+                    assert "| --- |" in printed and list(Path("figures").glob("*.png"))
+
+
+@pytest.mark.data
+def test_the_readme_takes_the_labyrinth_s_files_to_a_calibrated_and_scored_run(
+    smf, data, tmp_path, monkeypatch
+):
+    (tmp_path / "data").symlink_to(data)
+    monkeypatch.chdir(tmp_path)
+    _, (init, replay) = (commands(text) for _, _, text in blocks(PAGES[0]))
+    smf(*init[1:])
+    assert smf(*replay[1:], "--end", 150, "--no-report", "--json").json["worst_rmse"] < 0.065
+
+
+def test_the_commands_that_no_test_runs_are_marked_as_needing_ros():
+    unrun = [text for page in PAGES for kind, _, text in blocks(page) if kind == "console"]
+    assert unrun and [text for text in unrun if not text.startswith(NEEDS_ROS)] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
