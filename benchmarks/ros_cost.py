@@ -15,7 +15,7 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.scenario.deployment import Deployment
 
 CASES = ((8, 100), (8, 20), (32, 20))  # nodes, and Hz
-TURNS, SETTLING_SEC, WATCHING_SEC = 3, 3.0, 5.5
+TURNS, STARTING_SEC, SETTLING_SEC, WATCHING_SEC = 3, 15.0, 1.0, 5.5
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ def measure(deployment: Deployment, bare: bool) -> Turn:
     with live_ring(deployment, bare) as network:
         wall, cpu = network.start()
         costs = {"start-up until discovered, s": wall, "start-up, CPU s": cpu}
+        costs["then until all are `ok`, s"] = 0.0 if bare else network.settle(STARTING_SEC)
         network.watch(SETTLING_SEC)
         began, cpu, missed = time.monotonic(), network.cpu_seconds(), network.missed_deadlines()
         latency = network.watch(WATCHING_SEC)

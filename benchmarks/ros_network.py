@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -104,6 +104,14 @@ class LiveRing:
         gc.freeze()  # so that the watcher itself never pauses for long
         self._until(lambda: all(self._arrivals.values()))
         return start_up
+
+    def settle(self, most_sec: float) -> float:
+        """Seconds until every node says `ok`. Starting costs more than running, and can fill the cores."""
+        began = time.monotonic()
+        with suppress(TimeoutError):
+            self._until(lambda: not any(each["status"] for each in self.reports.values()), most_sec)
+            return time.monotonic() - began
+        return np.inf
 
     def watch(self, seconds: float) -> Array:
         """Seconds from each measurement to its estimate: (nodes, rounds), infinite where none came."""

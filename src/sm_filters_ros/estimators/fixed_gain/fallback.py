@@ -15,7 +15,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Mask, finite
 from sm_filters_ros.estimators.equations import Equations
 from sm_filters_ros.estimators.fixed_gain.design_errors import error_covariance, process_noise
 from sm_filters_ros.estimators.fixed_gain.range_geometry import has_ranges, position_states, with_hidden
@@ -149,7 +149,7 @@ class Fallback:
         """
         weighted = np.swapaxes(self._C * (self._weights * (innovation == innovation))[..., None], -1, -2)
         information = (_inverse(self.covariance) + weighted @ self._C) / self._squares
-        evidence = (weighted @ np.nan_to_num(innovation)[..., None])[..., 0] / self.deviations
+        evidence = (weighted @ finite(innovation)[..., None])[..., 0] / self.deviations
         entries = np.concatenate([evidence, information[(..., *self._upper)]], axis=-1)
         return np.where(self.active[..., None], entries, np.nan)
 
@@ -227,7 +227,7 @@ class Fallback:
         information = np.where(
             information == information, information, self._designed_information[:, :, None]
         )
-        return information, np.nan_to_num(extensions[..., :n]) * self.deviations[:, :, None]
+        return information, finite(extensions[..., :n]) * self.deviations[:, :, None]
 
     def _position_variance(self) -> Array:
         return self.covariance[..., self._positions, self._positions].max(axis=-1, initial=0.0)
@@ -249,7 +249,7 @@ def _inverse(matrices: Array) -> Array:
     diagonal = np.diagonal(result, axis1=-2, axis2=-1)
     poor = ~((diagonal > 0.1 / _UNKNOWN) & (diagonal < 10 * _UNKNOWN)).all(axis=-1)
     if poor.any():
-        values, vectors = np.linalg.eigh(np.nan_to_num(matrices[poor], nan=0.0, posinf=0.0, neginf=0.0))
+        values, vectors = np.linalg.eigh(finite(matrices[poor]))
         result[poor] = (
             vectors / np.clip(values, 1 / _UNKNOWN, _UNKNOWN)[:, None] @ np.swapaxes(vectors, -1, -2)
         )

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from sm_filters_ros.core.angles import to_the_left
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Mask, finite
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.wheeled.heading import give_up_heading
 from sm_filters_ros.estimators.kalman.wheeled.unicycle import FORWARD, POSITION, SIZE, SPEED, YAW
@@ -58,9 +58,9 @@ class Wander:
         filters, period = self._filters, self._filters.model.period
         elapsed, self._seen_at = max(now - self._seen_at, 0) * period, now
         weights = weights * filters.channels.sees_position * filters.knows_heading[:, None]
-        fixed, weighted = weights.any(axis=1), np.nan_to_num(gradients * weights[..., None]).swapaxes(1, 2)
-        information, kept = weighted @ np.nan_to_num(gradients), np.where(fixed, _RETAINED, 1.0)[:, None]
-        self._pull = kept * self._pull + (weighted @ np.nan_to_num(residuals)[..., None])[..., 0]
+        fixed, weighted = weights.any(axis=1), finite(gradients * weights[..., None]).swapaxes(1, 2)
+        information, kept = weighted @ finite(gradients), np.where(fixed, _RETAINED, 1.0)[:, None]
+        self._pull = kept * self._pull + (weighted @ finite(residuals)[..., None])[..., 0]
         self._information = kept[..., None] * self._information + information
         self._pull_covariance = kept[..., None] ** 2 * self._pull_covariance + information
         change = np.maximum(filters.records.variance_factor, 1.0) - self._usual_factor
