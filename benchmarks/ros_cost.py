@@ -41,6 +41,15 @@ def measure(deployment: Deployment, bare: bool) -> Turn:
         return Turn(costs, latency.ravel(), network.missed_deadlines() - missed)
 
 
+def measure_patiently(deployment: Deployment, bare: bool) -> Turn:
+    """Discovery among many processes on few cores now and then never finishes."""
+    try:
+        return measure(deployment, bare)
+    except TimeoutError as error:
+        print(f"A turn is taken again, since {error}.\n")
+        return measure(deployment, bare)
+
+
 def figures(turns: Sequence[Turn], period: float) -> dict[str, float]:
     """Costs are medians over the turns. Latencies and late rounds are over all of them."""
     latency = np.sort(np.concatenate([turn.latency for turn in turns]))
@@ -59,7 +68,7 @@ def main() -> None:
     for nodes, rate in [tuple(map(int, case.split("@"))) for case in sys.argv[1:]] or CASES:
         fixed = ring(nodes, rate)
         kinds = [(fixed, True), (fixed, False), (ring(nodes, rate, "kalman"), False)]
-        turns = [[measure(*kind) for kind in kinds] for _ in range(TURNS)]
+        turns = [[measure_patiently(*kind) for kind in kinds] for _ in range(TURNS)]
         bare, *ours = (figures(each, 1 / rate) for each in zip(*turns, strict=True))
         print_table(
             [f"{nodes} nodes at {rate} Hz", "bare node", "fixed gains", "`kalman`"],
