@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 SOURCED := $(shell $(PYTHON) -c "import rclpy" 2>/dev/null && test -n "$$ROS_DISTRO" && echo yes)
 READY := $(VENV)/ready-$(if $(SOURCED),$(ROS_DISTRO),wheels)
 # Sourced packages are visible to pip, which would complain of their own unmet needs.
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-warn-conflicts --no-compile --editable
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-warn-conflicts --editable
 
 # The ROS wheels set these for one environment only.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
