@@ -33,6 +33,7 @@ from sm_filters_ros.launching.discovery import free_domain, room_for
 from sm_filters_ros.launching.processes import RunSettings, network_processes
 from sm_filters_ros.launching.supervisor import command
 from sm_filters_ros.network.node_filters import NodeFilters
+from sm_filters_ros.nodes.dds_profile import default_profile
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.file import load_scenario
 
@@ -180,7 +181,7 @@ def live_ring(deployment: Deployment, bare: bool = False) -> Iterator[LiveRing]:
     with ExitStack() as stack:
         os.environ["ROS_DOMAIN_ID"] = stack.enter_context(free_domain())
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-        os.environ.update(wider := room_for(len(deployment.nodes), os.environ))
+        os.environ.update(wider := room_for(len(deployment.nodes), os.environ) or default_profile(os.environ))
         for name in wider:
             stack.callback(os.environ.pop, name)
         yield LiveRing(deployment, bare, Path(stack.enter_context(tempfile.TemporaryDirectory())), stack)

@@ -19,6 +19,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 
 from sm_filters_ros.launching.discovery import free_domain
+from sm_filters_ros.nodes.dds_profile import default_profile
 
 PATIENCE = 90.0  # s; only a failing test waits this long
 
@@ -93,6 +94,8 @@ class Rig:
             if os.environ.get("ROS_DISTRO") == "humble":
                 monkeypatch.setenv("ROS_LOCALHOST_ONLY", "1")
             monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+            for name, value in default_profile(os.environ).items():
+                monkeypatch.setenv(name, value)
             rig = Rig(folder)
             try:
                 yield rig

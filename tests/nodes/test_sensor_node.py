@@ -3,6 +3,7 @@
 import math
 import signal
 import time
+from pathlib import Path
 
 import numpy as np
 import pymap3d
@@ -131,7 +132,8 @@ def test_a_wrong_clock_and_gains_of_another_design_are_named(ros, start):
     liar.values, liar.stamp = [-3.0, -3.0], lambda: time.time() + 2
     found = ros.says("/left", "s ahead")
     assert "the clock of right" in found["message"]
-    assert float(found["right: clock skew (s)"]) == pytest.approx(2, abs=0.5)
+    # That node first runs the rounds that its sensor has skipped, so the skew takes a moment to grow.
+    ros.until(lambda: abs(float(ros.diagnostics["/left"]["right: clock skew (s)"]) - 2) < 0.5)
     ros.until(near(estimates, 1, 2))
 
     right.stop()
@@ -139,6 +141,15 @@ def test_a_wrong_clock_and_gains_of_another_design_are_named(ros, start):
     start(changed(PAIR, plant__acceleration=3.0), "right")
     assert ros.says("/left", "right has gains from another design")["level"] == 2
     np.testing.assert_allclose([each.position[:2] for each in estimates[-20:]], [[1, 2]] * 20, atol=0.05)
+
+
+def test_a_node_runs_without_the_type_lookup_that_crashes_fast_dds(ros, start, monkeypatch):
+    monkeypatch.delenv("FASTDDS_DEFAULT_PROFILES_FILE", raising=False)
+    node = start(ALONE, "left")
+    ros.says("/left", "waiting")
+    threads = [each.read_text() for each in Path(f"/proc/{node.process.pid}/task").glob("*/comm")]
+    assert threads
+    assert not [name for name in threads if name.startswith("dds.tls")]
 
 
 def test_under_an_outside_player_it_waits_for_the_clock_follows_the_stamps_and_survives_a_loop(ros, start):

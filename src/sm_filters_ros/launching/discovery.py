@@ -9,22 +9,17 @@ import socket
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from importlib import metadata
 from pathlib import Path
 
 from sm_filters_ros.core.errors import InputError, RunError
+from sm_filters_ros.nodes.dds_profile import PROFILE, naming, user_has_profile
 
 _DOMAINS = range(20, 100)  # Linux's ephemeral ports start above domain 101
 _PROBED = {"LOCALHOST": 32, "SUBNET": 4}  # of a peer's participant ports, by Fast DDS under each range
 _MOST_PARTICIPANTS, _SPARE = 120, 8
 _LOOPBACK = "127.0.0.1"
-_PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 _PEER = "<locator><udpv4><address>{}</address><port>{}</port></udpv4></locator>"
-_PROFILE = """<profiles xmlns="http://www.eprosima.com">
-<participant profile_name="smf" is_default_profile="true">
-<rtps><builtin><initialPeersList>{}</initialPeersList></builtin></rtps>
-</participant></profiles>
-"""
+_PEERS = "<rtps><builtin><initialPeersList>{}</initialPeersList></builtin>"
 
 
 def local_discovery() -> dict[str, str]:
@@ -63,7 +58,7 @@ def room_for(processes: int, environment: Mapping[str, str], elsewhere: int = 0)
     """Name the ports that Fast DDS would not probe, for so many processes here and on each static peer."""
     scope = environment.get("ROS_AUTOMATIC_DISCOVERY_RANGE") or "SUBNET"
     hosts = dict.fromkeys(_addresses(environment.get("ROS_STATIC_PEERS", "")), elsewhere)
-    chosen = environment.keys() & set(_PROFILE_VARIABLES) or environment.get("ROS_DISCOVERY_SERVER")
+    chosen = user_has_profile(environment) or environment.get("ROS_DISCOVERY_SERVER")
     if chosen or scope not in _PROBED or not (hosts or scope == "LOCALHOST"):
         return {}
     first_port = 7410 + 250 * int(environment.get("ROS_DOMAIN_ID") or 0)  # from the RTPS standard
@@ -76,19 +71,9 @@ def room_for(processes: int, environment: Mapping[str, str], elsewhere: int = 0)
     if not peers:
         return {}
     with tempfile.NamedTemporaryFile("w", prefix="smf-peers-", suffix=".xml", delete=False) as file:
-        file.write(_PROFILE.format(peers))
+        file.write(PROFILE.read_text(encoding="utf-8").replace("<rtps>", _PEERS.format(peers)))
     atexit.register(Path(file.name).unlink, missing_ok=True)
-    return dict.fromkeys(_PROFILE_VARIABLES[: 1 if _is_since_kilted(environment) else 2], file.name)
-
-
-def _is_since_kilted(environment: Mapping[str, str]) -> bool:
-    """Before it only the older variable is read, and since then that one brings a warning."""
-    if distribution := environment.get("ROS_DISTRO"):
-        return distribution >= "kilted"
-    try:  # the wheels may set no ROS_DISTRO
-        return int(metadata.version("ros-rclpy").split(".")[0]) >= 9
-    except metadata.PackageNotFoundError:
-        return False
+    return naming(Path(file.name), environment)
 
 
 def _addresses(peers: str) -> Iterator[str]:

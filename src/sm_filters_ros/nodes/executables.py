@@ -21,6 +21,9 @@ def start(module: str) -> None:
         signal.signal(number, lambda *_: os._exit(0))  # nothing is open yet
     for library in ("OPENBLAS", "OMP", "MKL"):  # the matrices are tiny, and idle threads spin
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    from sm_filters_ros.nodes.dds_profile import default_profile
+
+    os.environ.update(default_profile(os.environ))
     try:
         importlib.import_module("rclpy")
     except ImportError as error:
