@@ -75,7 +75,8 @@ class Inbox:
             transit = min(sorted(transit for _, transit in arrivals)[-2] for arrivals in links)
             if age > self._ages[self.late]:
                 self.late = next(late for late, usable in enumerate(self._ages) if usable >= age)
-            elif self.late > self._least_late and transit < self._ages[self.late - 1] + 1:
-                self.late -= 1
+            else:
+                while self.late > self._least_late and transit < self._ages[self.late - 1] + 1:
+                    self.late -= 1
         for arrivals in self._arrivals:
             arrivals.clear()

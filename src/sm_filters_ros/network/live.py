@@ -132,6 +132,15 @@ class LiveRounds(Rounds):
         self._poll()
         return before != (self.elapsed, self._shared)
 
+    def worked_until(self, clock_ns: int) -> None:
+        """The last call has taken until now. If that was long, it does not count as a wait.
+
+        What came meanwhile is still unread. A node that gave it up for lost would run empty rounds, which are
+        the dearest, and on a busy machine it would then never get to its messages again.
+        """
+        if clock_ns - self._clock_ns > self._grace_ns:
+            self._clock_ns = clock_ns
+
     def _tick(self, clock_ns: int) -> None:
         interval, self._clock_ns = clock_ns - self._clock_ns, clock_ns
         if not 0 <= interval <= self._judge.ahead_ns:
