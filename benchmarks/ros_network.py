@@ -142,7 +142,7 @@ class LiveRing:
 
     def _bare_command(self, index: int) -> list[str]:
         node, model = self.deployment.nodes[index], self.deployment.model
-        share_size = len(NodeFilters([node], 0).layout(node.peers[0]).names)
+        share_size = NodeFilters([node], 0).layout(node.peers[0]).length
         return [
             sys.executable,
             str(Path(__file__).with_name("bare_node.py")),

@@ -117,8 +117,8 @@ def test_each_sample_of_a_faster_or_slower_sensor_counts_once(rate):
     field["left"].sample = lambda t, values: numbers.append(t) or [1.0, 0.0]
     field["left"].stamp = lambda t: TODAY + nanoseconds(t) + 1000
     field.run(2.995)
-    layout = field["left"].rounds.layout
-    shared = [values[layout.names.index("reading.x")] for values in field["left"].sent]
+    reading = field["left"].gains.model.size  # its place in a share
+    shared = [values[reading] for values in field["left"].sent]
     assert np.count_nonzero(shared) == min(len(numbers), 150)
     assert not field["left"].rounds.counts["late samples"]
     assert field["left"].statuses(2, 3) & Status.STALE == 0

@@ -17,6 +17,21 @@ def finite(values: Array) -> Array:
     return np.where(np.isfinite(values), values, 0.0)
 
 
+def largest(values: Array) -> Array:
+    """Along the last axis, passing over NaN. Most sensors have one channel, and reducing is slow."""
+    return values[..., 0] if values.shape[-1] == 1 else np.asarray(np.fmax.reduce(values, axis=-1))
+
+
+def any_of(mask: Mask) -> Mask:
+    """Along the last axis, likewise."""
+    return mask[..., 0] if mask.shape[-1] == 1 else np.asarray(np.logical_or.reduce(mask, axis=-1))
+
+
+def has_value(readings: Array) -> Mask:
+    """Whether any channel of each is not NaN."""
+    return any_of(readings == readings)
+
+
 def covariance_names(columns: Sequence[str]) -> list[str]:
     """x_x, x_y, y_y and so on: the entries of a covariance, in the order of `np.tril_indices`."""
     return [f"{first}_{second}" for i, second in enumerate(columns) for first in columns[: i + 1]]

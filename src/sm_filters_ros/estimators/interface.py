@@ -21,7 +21,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.arrays import Array, Integers, Mask, any_of
 from sm_filters_ros.core.status import Status, inflation
 from sm_filters_ros.estimators.inputs import KnownInputs
 from sm_filters_ros.gains.methods import METHODS
@@ -49,8 +49,8 @@ class NetworkCondition(Protocol):
 class Estimator(ABC):
     """The members with a body suit a filter that has no neighbours and does not know its own error."""
 
-    extension_names: Sequence[str] = ()  # of the entries that `share` returns
-    extension_group = 0  # if any number of unnamed groups of entries follow those, the size of one
+    extension_head = 0  # how many entries `share` returns
+    extension_group = 0  # if any number of groups of entries follow those, the size of one
     oldest_reading = 0  # the rounds by which a reading may be late, if it can use one at its own time
     estimates_state = True  # false for a filter whose state is its own, and only whose outputs mean anything
     widens_gate = False  # by `excess_error` after a silence; if not, the first reading back goes untested
@@ -70,7 +70,7 @@ class Estimator(ABC):
     @property
     def extension_size(self) -> int:
         """At most."""
-        return len(self.extension_names)
+        return self.extension_head
 
     # Each round
 
@@ -150,7 +150,7 @@ class Estimator(ABC):
 
     def _flag(self, status: Integers, outside: Mask, determined: Mask) -> None:
         if np.count_nonzero(outside):
-            status[outside & determined] |= Status.OUTSIDE
+            status[outside & determined] |= int(Status.OUTSIDE)
         self.located |= determined & (status & int(Status.STARTING) == 0)
 
     def _outside(self) -> Mask:
@@ -159,7 +159,7 @@ class Estimator(ABC):
         if radius:
             return np.linalg.norm(shown, axis=-1) >= radius * (1 - 1e-12)
         if len(box):
-            return np.asarray(((shown <= box[:, 0]) | (shown >= box[:, 1])).any(axis=-1))
+            return any_of((shown <= box[:, 0]) | (shown >= box[:, 1]))
         return ~self._everyone
 
 

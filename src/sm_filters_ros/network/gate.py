@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.arrays import Array, Integers, Mask, largest
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.estimators.fixed_gain.range_geometry import has_ranges, mean_square_radius, with_hidden
 from sm_filters_ros.gains.methods import METHODS
@@ -80,8 +80,8 @@ class Gate:
     ) -> Mask:
         """Which readings to leave out. Innovations are expected to be `tolerance` times their usual size."""
         sizes = np.abs(innovation) / self._limits
-        absurd = (self._wary > 0) & (np.fmax.reduce(sizes, axis=-1) ** 2 > self._plausible)
-        score = np.fmax.reduce(sizes / tolerance, axis=-1) ** 2
+        absurd = (self._wary > 0) & (largest(sizes) ** 2 > self._plausible)
+        score = largest(sizes / tolerance) ** 2
         read, outside = score == score, (score > 1) | absurd
         wanted = np.fmax(score * self._margin, score)  # the width that would put this reading at one sigma
         width = np.where(read & (self._width == _UNSET), wanted, self._width)
@@ -97,7 +97,7 @@ class Gate:
             self._width = np.where(outside & confirmed_by_neighbours(), (1 - forgetting) * width, self._width)
         self.narrow(read & ~outside & (self.rejection_level < _AT_REST))
         np.maximum(self._width, 1.0, out=self._width)
-        self.at_rest = not self.rejection_level.any() and self._width.max() == 1
+        self.at_rest = not (np.count_nonzero(self.rejection_level) or np.count_nonzero(self._width != 1))
         return rejected
 
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.arrays import Array, Integers, Mask, any_of, has_value
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.core.timing import NEVER, SILENT_READINGS, rounds_in
 from sm_filters_ros.gains.node import NodeGains
@@ -37,6 +37,7 @@ class Health:
             missed = rounds_in(SILENT_READINGS / node.calibration.rate, model.period_ns)
             self._patience[i, 0, 0] = max(model.silence_rounds, missed)
         self._links = self._real & (np.arange(slots) > 0)
+        self._first_places = 2 * slots * np.arange(count * runs).reshape(count, runs, 1)  # in lists of faults
         self._delay, self._memory = model.delay_rounds, model.memory_rounds
 
         self.packed = np.tile(first_report(0), (count, runs, 1))
@@ -118,7 +119,8 @@ class Health:
             down[..., 0] &= ~excused
         down[..., 0] |= shut_out | misfit | frozen
         if np.count_nonzero(down) or max(latest_trouble(self._heard), latest_trouble(self.packed)) > lately:
-            self._pass_on_faults(now, down, misfit | (shut_out & ~self.confirmed_by_neighbours()))
+            alone = shut_out & ~self.confirmed_by_neighbours() if np.count_nonzero(shut_out) else shut_out
+            self._pass_on_faults(now, down, misfit | alone)
             flags[Status.DEGRADED] = report.fault_round > lately
             flags[Status.UNCOVERED] = report.uncovered_round > lately
             flags[Status.INCONSISTENT] = report.inconsistent_round > lately
@@ -133,7 +135,7 @@ class Health:
         wanting = self._real
         for now, reading, reports in reversed(self._unread):
             arrived = ~np.isnan(reports[..., -1])
-            arrived[..., 0] = ~np.isnan(reading).all(axis=-1) | (self.rejected_at == now)
+            arrived[..., 0] = has_value(reading) | (self.rejected_at == now)
             arrived &= wanting
             np.copyto(self._heard[:, :, 1:], reports[:, :, 1:], where=arrived[:, :, 1:, None])
             np.copyto(self.heard_at, now, where=arrived)
@@ -153,16 +155,16 @@ class Health:
         suspects = np.concatenate([self._numbers, heard.suspect], axis=-1)
         reporters = np.concatenate([self._own_number, heard.reporter], axis=-1)
         rounds = np.minimum(np.concatenate([np.where(down, now, NEVER), heard.fault_round], axis=-1), now)
-        latest = rounds.argmax(axis=-1)[..., None]
-        suspect, reporter = (np.take_along_axis(each, latest, axis=-1) for each in (suspects, reporters))
+        latest = self._first_places + rounds.argmax(axis=-1)[..., None]
+        suspect, reporter = suspects.take(latest), reporters.take(latest)
         report.suspect, report.reporter = suspect[..., 0], reporter[..., 0]
-        report.fault_round = rounds.max(axis=-1)
+        report.fault_round = rounds.take(latest[..., 0])
 
         # The two ends of a broken link suspect each other, and that is one fault.
         same = (suspects == suspect) | ((suspects == reporter) & (reporters == suspect))
         several = np.where(same, NEVER, rounds).max(axis=-1)
-        critical = np.where((down & ~self._expendable).any(axis=-1), now, NEVER)
-        passed_on = np.clip(heard.uncovered_round.max(axis=-1), report.uncovered_round, now)
+        critical = np.where(any_of(down & ~self._expendable), now, NEVER)
+        passed_on = np.minimum(np.maximum(heard.uncovered_round.max(axis=-1), report.uncovered_round), now)
         report.uncovered_round = np.maximum(np.maximum(several, critical), passed_on)
 
         # One sensor that does not fit is a fault like any other, if the rest can do without it.

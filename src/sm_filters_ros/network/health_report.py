@@ -39,9 +39,10 @@ class HealthReport:
 
     @staticmethod
     def unpack(packed: Array) -> HealthReport:
-        level, start_round, fault, *rounds = (packed[..., i].copy() for i in range(len(ENTRIES)))
+        level, start_round, fault, *rounds = packed.transpose(-1, *range(packed.ndim - 1)).copy()
+        silent = level < 0
         return HealthReport(
-            level + 2 * (level < 0), level < 0, start_round, *np.divmod(fault, limits.SENSORS), *rounds
+            level + 2 * silent, silent, start_round, *np.divmod(fault, limits.SENSORS), *rounds
         )
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Mask, has_value, largest
 from sm_filters_ros.estimators.fixed_gain.range_geometry import (
     has_ranges,
     mean_square_radius,
@@ -62,7 +62,7 @@ class MisfitWatch:
 
     def compare(self, offsets: Array) -> None:
         """A node that leans on a lying sensor fits it well, but then differs from its neighbours."""
-        sizes = np.abs(offsets[..., self._positions]) / self._position_deviations
+        sizes = np.abs(offsets.take(self._positions, axis=-1)) / self._position_deviations
         self._apart = np.fmax.reduce(sizes, axis=(-2, -1), initial=0.0)
 
     def forget_misfit(self, which: Mask) -> None:
@@ -79,14 +79,14 @@ class MisfitWatch:
         spreads = self._spreads
         if self._has_ranges:  # the spread of a squared range is that of a typical one
             growth = np.sqrt(np.abs(reading + self._shifts) / (self._shifts + self._mean_square))
-            spreads = spreads * np.where(self._is_range, growth.clip(0.1), 1.0)
+            spreads = spreads * np.where(self._is_range, np.maximum(growth, 0.1), 1.0)
         sizes = np.abs(innovation) / spreads
-        size = np.fmax.reduce(sizes, axis=-1)
+        size = largest(sizes)
         read = size == size
         self._repeats.look(reading, size, spreads, lambda: self._under_way(estimate), confirmed_by_neighbours)
         if self._has_ranges:
             sizes = np.where(self._is_range, self._range_misfit(estimate, reading, innovation), sizes)
-            size = np.fmax.reduce(sizes, axis=-1)
+            size = largest(sizes)
         counted = read & judged & ~self._repeats.frozen
         self._level += np.where(
             counted, _FORGETTING * (np.fmin(np.fmax(size, self._apart), _WILDEST) - self._level), 0.0
@@ -97,7 +97,7 @@ class MisfitWatch:
     def _latest(self) -> tuple[Array, Array]:
         reading, innovation = self._unread.pop()
         for earlier, its_innovation in reversed(self._unread):
-            missing = np.isnan(reading).all(axis=-1, keepdims=True)
+            missing = ~has_value(reading)[..., None]
             if not np.count_nonzero(missing):
                 break
             reading = np.where(missing, earlier, reading)
@@ -110,7 +110,8 @@ class MisfitWatch:
 
     def _range_misfit(self, estimate: Array, reading: Array, innovation: Array) -> Array:
         """Against the true distance to the estimate, since rho takes up much of a misfit."""
-        excess = estimate[..., len(self._model.states)] - (estimate[..., self._positions] ** 2).sum(axis=-1)
+        position = estimate.take(self._positions, axis=-1)
+        excess = estimate[..., len(self._model.states)] - np.add.reduce(position * position, axis=-1)
         measured = reading + self._shifts
         expected = measured - innovation - excess[..., None]
         error = np.sqrt(np.abs(measured)) - np.sqrt(np.abs(expected))

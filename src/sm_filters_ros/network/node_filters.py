@@ -54,13 +54,8 @@ class NodeFilters:
         self.reset(self._everyone)
 
     def layout(self, sender: Peer) -> ShareLayout:
-        return ShareLayout(
-            self.model,
-            sender,
-            self.share_size,
-            self.estimator.extension_names,
-            self.estimator.extension_group,
-        )
+        head, group = self.estimator.extension_head, self.estimator.extension_group
+        return ShareLayout(self.model, sender, self.share_size, head, group)
 
     def covariance(self) -> Array:
         """Of the published columns."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Mask, largest
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.calibration import Calibrations
 
@@ -60,9 +60,9 @@ class RepeatWatch:
         under way, or the estimate has moved on. For a sensor that used to scatter, the verdict lasts until
         the value changes.
         """
-        change = np.fmax.reduce(np.abs(reading - self._last) / spreads, axis=-1)
+        change = largest(np.abs(reading - self._last) / spreads)
         read, changed = size == size, change > 1e-9
-        self._tick = np.where(changed, np.minimum(self._tick, change), self._tick)
+        np.minimum(self._tick, change, out=self._tick, where=changed)
         same = read & ~changed
         if self._has_fixes:
             self._under_way = np.where(changed, under_way() & self.fixes, self._under_way)
@@ -73,11 +73,11 @@ class RepeatWatch:
         self._scatter += weight * (np.fmin(size, 1.0) - self._scatter)
         self._changes += changed
         self._repeats = (self._repeats + same) * ~changed
-        if not (self._repeats.max() >= _FEWEST_REPEATS or self.frozen.any()):
+        if not (np.count_nonzero(self._repeats >= _FEWEST_REPEATS) or np.count_nonzero(self.frozen)):
             return
         chance = (self._repeating + 0.05) / (self._repeating + 1.05)
         unlikely = (self._repeats >= _FEWEST_REPEATS) & (chance**self._repeats < _COINCIDENCE) & self.gated
-        unlikely &= ~(np.fmax.reduce(np.abs(self._last - self._rest) / self.spreads, axis=-1) < 1e-9)
+        unlikely &= ~(largest(np.abs(self._last - self._rest) / self.spreads) < 1e-9)
         departed, noisy = size > _DEPARTED, (self._scatter > _NOISY) & (self._changes >= _RECORD / 5)
         should_change = (self._ranges & (self._scatter > self._tick)) | self._under_way
         self._stuck = unlikely & (self._stuck | (noisy & (should_change | departed)))

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.core.angles import difference
-from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.arrays import Array, Integers, Mask, any_of, has_value, largest
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.estimators.fixed_gain.range_geometry import mean_square_radius, velocity_states
 from sm_filters_ros.estimators.interface import Estimator, JudgingEstimator
@@ -41,7 +41,7 @@ class Screen(ABC):
     def heed_variances(self, reading: Array, variances: Array) -> Array:
         """The readings, without those that say that they are far worse than the gains were designed for."""
         worse = (variances > self._worst_variances) & (reading == reading)
-        self.imprecise += worse.any(axis=-1)
+        self.imprecise += any_of(worse)
         return np.where(worse, np.nan, reading)
 
     @abstractmethod
@@ -75,6 +75,7 @@ class GatedScreen(Screen):
         self._estimator, runs = estimator, estimator.located.shape[1]
         self._gate = Gate(nodes, runs, estimator.channels)
         self._watch = MisfitWatch(nodes, runs, self.repeats)
+        self._none = np.zeros(estimator.located.shape, dtype=bool)
 
     @property
     def rejecting(self) -> bool:
@@ -86,9 +87,13 @@ class GatedScreen(Screen):
             self._resume(reading)
         accepted, innovation = estimator.compare(reading, lead)
         self._watch.see(reading, innovation)
-        if estimator.unsure or self._watch.any_fault or not self._gate.passes(innovation):
-            unused = self._unused(accepted, innovation, now)[..., None]
-            return np.where(unused, np.nan, accepted), np.where(unused, np.nan, innovation)
+        unused = estimator.unconfirmed(accepted, innovation) if estimator.unsure else self._none
+        if self._watch.any_fault or not self._gate.passes(innovation):
+            unused = self._unused(accepted, innovation, unused, now)
+        if np.count_nonzero(unused):
+            accepted, innovation = (
+                np.where(unused[..., None], np.nan, each) for each in (accepted, innovation)
+            )
         return accepted, innovation
 
     def estimate_replaced(self, which: Mask, by_neighbour: bool) -> None:
@@ -113,14 +118,13 @@ class GatedScreen(Screen):
         self._gate.settle(status)
         return status
 
-    def _unused(self, reading: Array, innovation: Array, now: int) -> Mask:
+    def _unused(self, reading: Array, innovation: Array, unconfirmed: Mask, now: int) -> Mask:
         """Frozen readings, far ones that are not yet confirmed, and the gate's."""
-        held, health, gate = self.repeats.frozen, self._health, self._gate
-        read = ~np.isnan(reading).all(axis=-1)
-        self.frozen += held & read
+        held, health, gate = self.repeats.frozen | unconfirmed, self._health, self._gate
+        read = has_value(reading)
+        self.frozen += self.repeats.frozen & read
         tolerance = gate.noise_growth(reading - innovation)
         if self._estimator.unsure:
-            held = held | self._estimator.unconfirmed(reading, innovation)
             tolerance = np.hypot(tolerance, self._estimator.excess_error())
         offered = np.where(held[..., None], np.nan, innovation)
         rejected = gate.reject(offered, tolerance, health.confirmed_by_neighbours)
@@ -133,7 +137,7 @@ class GatedScreen(Screen):
 
     def _resume(self, reading: Array) -> None:
         """After a silence, the gate has nothing to judge the first reading by."""
-        back = self._health.sensor_silent & ~np.isnan(reading).all(axis=-1) & ~self.repeats.frozen
+        back = self._health.sensor_silent & has_value(reading) & ~self.repeats.frozen
         self._estimator.resume(back, reading)
         self._gate.reopen(back)
 
@@ -160,16 +164,14 @@ class OpenScreen(Screen):
     def admit(self, reading: Array, lead: Array | None, now: int) -> tuple[Array, Array]:
         np.copyto(self._latest, reading, where=reading == reading)
         if self._any_frozen:
-            self.frozen += self.repeats.frozen & ~np.isnan(reading).all(axis=-1)
+            self.frozen += self.repeats.frozen & has_value(reading)
             reading = np.where(self.repeats.frozen[..., None], np.nan, reading)
         return self._estimator.compare(reading, lead)
 
     def review(self, now: int) -> Integers:
         estimator, health, repeats = self._estimator, self._health, self.repeats
         self._left_out, self._own = estimator.left_out(), estimator.own_sensor()
-        size = np.fmax.reduce(
-            np.abs(difference(self._latest, self._own.expected, self._is_angle)) / repeats.spreads, axis=-1
-        )
+        size = largest(np.abs(difference(self._latest, self._own.expected, self._is_angle)) / repeats.spreads)
         repeats.look(self._latest, size, repeats.spreads, self._under_way, lambda: estimator.determined)
         self._latest[:], self._any_frozen = np.nan, bool(repeats.frozen.any())
 

@@ -18,17 +18,14 @@ class ShareLayout:
 
     No NaN is ever sent. A reading that is missing travels as 0, with a mask that says so. A share is
     longer while its estimator adds an extension. That may end in any number of groups, such as relayed
-    readings, and those that are NaN are left out. `names` are not sent, since they would double its size.
+    readings, and those that are NaN are left out. Names are not sent, since they would double its size.
     """
 
-    def __init__(
-        self, model: Model, peer: Peer, size: int, extension_names: Sequence[str], group: int = 0
-    ) -> None:
-        self.names = [*model.states, *model.hidden, *(f"reading.{name}" for name in peer.channels), *ENTRIES]
-        self._extended = len(self.names) + len(extension_names)
+    def __init__(self, model: Model, peer: Peer, size: int, extension_head: int, group: int = 0) -> None:
         self._reading = slice(model.size, model.size + len(peer.channels))
-        self._group = group
-        self._size, self._padding = size, [math.nan] * (size - len(self.names))
+        self.length = self._reading.stop + len(ENTRIES)  # without an extension
+        self._extended, self._group = self.length + extension_head, group
+        self._size, self._padding = size, [math.nan] * (size - self.length)
 
     def pack(self, share: Array) -> tuple[list[float], list[float]]:
         """The values, and a mask of 1 for each that is present. The mask is empty if all are."""
@@ -55,7 +52,7 @@ class ShareLayout:
     def _has_length(self, length: int) -> bool:
         if self._group:
             return length in range(self._extended, VALUES, self._group)
-        return length in (len(self.names), self._extended)
+        return length in (self.length, self._extended)
 
 
 def padded(shares: Array, size: int) -> Array:

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.arrays import Array, Integers, Mask, finite
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.estimators.equations import EquationEstimator, Equations
 from sm_filters_ros.estimators.fixed_gain.delay_compensation import derivative_orders
 from sm_filters_ros.estimators.fixed_gain.equations import LinearEquations, PolynomialEquations
-from sm_filters_ros.estimators.fixed_gain.fallback import Fallback, extension_names
+from sm_filters_ros.estimators.fixed_gain.fallback import Fallback
 from sm_filters_ros.estimators.fixed_gain.range_geometry import Confinement, has_ranges, with_hidden
 from sm_filters_ros.estimators.fixed_gain.shortage import ShortageWatch
 from sm_filters_ros.estimators.interface import Estimator, NetworkCondition, Shares
@@ -38,16 +38,14 @@ class FixedGainEstimator(EquationEstimator):
     def __init__(self, equations: Equations, nodes: Sequence[NodeGains], runs: int) -> None:
         super().__init__(equations, nodes, runs)
         model = self.model
-        self.extension_names = extension_names(model.states + model.hidden)
         self._fallback = Fallback(nodes, runs, equations)
+        self.extension_head = self._fallback.extension_size
         self._fall_back_until = np.zeros(self.located.shape)
         slack = 1 if equations.estimates_state else _FREE_FORM_SLACK
         self._shortage = ShortageWatch(nodes, runs, slack * self._fallback.deviations)
         self._confinement = Confinement(model, self.located.shape) if has_ranges(model) else None
         self._far_out = False
-        self._shared_is_current = (
-            False  # false once a node has begun to fall back, or joined, since it shared
-        )
+        self._shared_is_current = False  # no node has begun to fall back, or joined, since it shared
 
         # To set against late shares: what was expected in earlier rounds, and the node's own innovations.
         self._ages = model.share_ages
@@ -57,6 +55,8 @@ class FixedGainEstimator(EquationEstimator):
 
     def compare(self, reading: Array, lead: Array | None) -> tuple[Array, Array]:
         self._earlier.appendleft(self._expected)
+        if self.unsure:
+            self._fallback.linearise_sensors(self.estimate)
         return super().compare(reading, lead)
 
     def share(self, innovation: Array) -> Array | None:
@@ -105,7 +105,7 @@ class FixedGainEstimator(EquationEstimator):
         return which
 
     def excess_error(self) -> Array:
-        return self._fallback.excess_error(self.estimate)
+        return self._fallback.excess_error()
 
     def unconfirmed(self, reading: Array, innovation: Array) -> Mask:
         return self._fallback.unconfirmed(reading, innovation)
@@ -123,12 +123,13 @@ class FixedGainEstimator(EquationEstimator):
         self._flag(status, outside, determined)
         self._far_out = bool(np.count_nonzero(outside))
         if self.unsure or np.count_nonzero(condition.uncovered):
-            variance = np.full(status.shape, _UNCOVERED_VARIANCE)
-            self._fall_back(condition.uncovered | fallback.is_learning(now), now, variance)
+            self._fall_back(
+                condition.uncovered | fallback.is_learning(now), now, np.array(_UNCOVERED_VARIANCE)
+            )
             fallback.active &= now < self._fall_back_until
-            self.unsure = bool(fallback.active.any())
-            status[~determined & self.located] |= Status.UNCOVERED
-            status[~determined & ~self.located] |= Status.STARTING
+            self.unsure = bool(np.count_nonzero(fallback.active))
+            if np.count_nonzero(lost := ~determined):
+                status[lost] |= np.where(self.located[lost], int(Status.UNCOVERED), int(Status.STARTING))
 
     # Late shares
 
@@ -178,12 +179,12 @@ class FixedGainEstimator(EquationEstimator):
         disagreeing = disagreeing & ~self._fallback.active
         if np.count_nonzero(starved | disagreeing):
             condition.declare_uncovered(disagreeing | (starved & self._fallback.drifting & self.located), now)
-            self._fall_back(starved | disagreeing, now, 2 + np.nan_to_num(apart) ** 2)
+            self._fall_back(starved | disagreeing, now, 2 + finite(apart) ** 2)
 
     def _fall_back(self, which: Mask, now: int, variance: Array | None) -> None:
         """For half a second or so from now. A node that has never known the position starts from nothing."""
         new = which & ~self._fallback.active
-        if new.any():
+        if np.count_nonzero(new):
             self._fallback.begin(new & ~self.located, None)
             self._fallback.begin(new & self.located, variance)
             self.unsure, self._shared_is_current = True, False
@@ -197,4 +198,4 @@ class FixedGainEstimator(EquationEstimator):
         return self._fallback.step(self.estimate, heard, extensions, age, self.inputs.now, uncovered)
 
     def _no_extension(self, *slots: int) -> Array:
-        return np.full((*self.located.shape, *slots, len(self.extension_names)), np.nan)
+        return np.full((*self.located.shape, *slots, self.extension_head), np.nan)

@@ -11,11 +11,10 @@ States are in units of the design's errors, so that the design's own accuracy is
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Mask, finite
+from sm_filters_ros.core.arrays import Array, Mask, any_of, finite, largest
 from sm_filters_ros.estimators.equations import Equations
 from sm_filters_ros.estimators.fixed_gain.design_errors import error_covariance, process_noise
 from sm_filters_ros.estimators.fixed_gain.range_geometry import has_ranges, position_states, with_hidden
@@ -33,14 +32,11 @@ _FORGETTING_SEC = 1.0
 _FAR = 15.0  # deviations of a reading, beyond which the next one must confirm it
 
 
-def extension_names(states: Sequence[str]) -> list[str]:
-    """What a share also carries while its sender falls back."""
-    pairs = (f"information.{i}.{j}" for i, j in zip(*np.triu_indices(len(states)), strict=True))
-    return [*(f"evidence.{name}" for name in states), *pairs]
-
-
 class Fallback:
-    """`covariance` is that of each node's estimate, and means nothing where the node is not `active`."""
+    """The covariance is that of each node's estimate, and means nothing where the node is not `active`.
+
+    While it is, the node's share has an extension: the evidence, then half of the information matrix.
+    """
 
     def __init__(self, nodes: Sequence[NodeGains], runs: int, equations: Equations) -> None:
         self._model = model = nodes[0].model
@@ -79,9 +75,12 @@ class Fallback:
             widths = model.box[self._positions, 1] / self.deviations[..., self._positions]
             vague[..., self._positions] = np.clip(widths**2 / 12, _LOST, _UNKNOWN / _RHO_FIRST)
         self._vague = vague[..., None] * np.eye(n)
-        self._upper = np.triu_indices(n)
+        rows, columns = np.triu_indices(n)
+        self.extension_size, self._upper = n + len(rows), rows * n + columns
+        self._packed = np.zeros((n, n), dtype=np.int64)  # each entry's place in an extension
+        self._packed[rows, columns] = self._packed[columns, rows] = np.arange(n, self.extension_size)
         self.active = np.zeros((count, runs), dtype=bool)
-        self.covariance = np.tile(self._designed, (1, runs, 1, 1))
+        self._set_covariance(np.tile(self._designed, (1, runs, 1, 1)))
         self._previous = np.full((2, count, runs, equations.width - n), np.nan)  # reading and innovation
         # The position's variance, at its last progress.
         self._best, self._best_at = np.zeros((2, count, runs))
@@ -89,18 +88,18 @@ class Fallback:
     @property
     def determined(self) -> Mask:
         """Whether the node knows the position, if there is one, nearly as well as by design."""
-        return ~self.active | (self._position_variance() <= _DETERMINED)
+        return ~self.active | (self._position_variance <= _DETERMINED)
 
     @property
     def drifting(self) -> Mask:
         """Whether the position's error is far above the design's, and enough to matter to a vehicle."""
-        variances = self.covariance[..., self._positions, self._positions]
+        variances = self._of_position(self._covariance)
         bounds = np.maximum((_DRIFT / self.deviations[..., self._positions]) ** 2, 4.0)
         return self.active & (variances > bounds).any(axis=-1)
 
     def is_learning(self, now: int) -> Mask:
         """Whether the position is unknown, or less well known than by design and still getting better."""
-        variance = self._position_variance()
+        variance = self._position_variance
         better = (variance < _PROGRESS * self._best) | (variance > _UNKNOWN_RATE)
         self._best[better], self._best_at[better] = variance[better], now
         patience = (variance > _DETERMINED) * _PATIENCE_SEC / self._model.period
@@ -109,25 +108,28 @@ class Fallback:
     def begin(self, which: Mask, variance: Array | None) -> None:
         """From so many times the design's covariance, or else from no knowledge."""
         start = self._vague if variance is None else self._designed * variance[..., None, None]
-        self.covariance = np.where(which[..., None, None], start, self.covariance)
+        self._set_covariance(np.where(which[..., None, None], start, self._covariance))
         self._previous[:, which], self._best[which] = np.nan, _UNKNOWN
         self.active |= which
 
     def adopt(self, which: Mask, extension: Array) -> None:
         """With another node's estimate goes its covariance: the design's, if it sent none."""
         information, _ = self._unpack(extension[:, :, None])
-        self.covariance[which] = _inverse(information[which][:, 0])
+        self._covariance[which] = _inverse(information[which][:, 0])
+        self._set_covariance(self._covariance)
 
     def is_determined_by(self, extension: Array) -> Mask:
         """Whether the sender of one share for each node knew the position."""
-        variances = np.diagonal(_inverse(self._unpack(extension[:, :, None])[0][:, :, 0]), axis1=-2, axis2=-1)
-        return variances[..., self._positions].max(axis=-1, initial=0.0) <= _DETERMINED
+        covariance = _inverse(self._unpack(extension[:, :, None])[0][:, :, 0])
+        return self._of_position(covariance).max(axis=-1, initial=0.0) <= _DETERMINED
 
-    def excess_error(self, estimate: Array) -> Array:
-        """The deviation that the estimate adds to each innovation, over the innovation's by design."""
+    def linearise_sensors(self, estimate: Array) -> None:
         if not self._linear:
             self._C = self._slopes(self._expect, estimate)
-        seen = ((self._C @ self.covariance) * self._C).sum(axis=-1) / self._spreads**2
+
+    def excess_error(self) -> Array:
+        """The deviation that the estimate adds to each innovation, over the innovation's by design."""
+        seen = ((self._C @ self._covariance) * self._C).sum(axis=-1) / self._spreads**2
         return np.sqrt(np.abs(seen) * self.active[..., None])
 
     def unconfirmed(self, reading: Array, innovation: Array) -> Mask:
@@ -135,23 +137,26 @@ class Fallback:
 
         The two agree if they are close, or if they are equally far from an estimate that has moved meanwhile.
         """
-        far = (np.abs(innovation) > _FAR * self._spreads).any(axis=-1)
+        far = any_of(np.abs(innovation) > _FAR * self._spreads)
         latest = np.array([reading, innovation])
-        moved = np.fmax.reduce(np.abs(latest - self._previous), axis=-1).min(axis=0)
+        if np.count_nonzero(far):
+            moved = largest(np.abs(latest - self._previous)).min(axis=0)
+            far = far & ~(2 * moved < largest(np.abs(innovation))) & self._gated & ~self.determined
         np.copyto(self._previous, latest, where=latest == latest)
-        agrees = 2 * moved < np.fmax.reduce(np.abs(innovation), axis=-1)
-        return far & ~agrees & self._gated & ~self.determined
+        return far
 
     def extension(self, innovation: Array) -> Array:
         """What the node knows with its own reading, in the user's units; NaN where it is not active.
 
         The evidence is the information times the correction that the reading asks for.
         """
-        weighted = np.swapaxes(self._C * (self._weights * (innovation == innovation))[..., None], -1, -2)
-        information = (_inverse(self.covariance) + weighted @ self._C) / self._squares
+        weighted = (self._C * (self._weights * (innovation == innovation))[..., None]).swapaxes(-1, -2)
+        information = (_inverse(self._covariance) + weighted @ self._C) / self._squares
         evidence = (weighted @ finite(innovation)[..., None])[..., 0] / self.deviations
-        entries = np.concatenate([evidence, information[(..., *self._upper)]], axis=-1)
-        return np.where(self.active[..., None], entries, np.nan)
+        half = information.reshape(*self.active.shape, -1).take(self._upper, axis=-1)
+        entries = np.concatenate([evidence, half], axis=-1)
+        entries[~self.active] = np.nan
+        return entries
 
     def step(
         self, estimate: Array, heard: Array, extensions: Array, age: int, inputs: Array, uncovered: Mask
@@ -181,26 +186,27 @@ class Fallback:
         ahead = self._equations.coast(
             estimate + (covariance @ pull[..., None])[..., 0] * self.deviations, inputs
         )
-        self.covariance = self._A @ covariance @ np.swapaxes(self._A, -1, -2) + self._Q
-        self._forget(uncovered)
-        return self._without_ranges(ahead, fused) if has_ranges(self._model) else ahead
+        self._set_covariance(self._A @ covariance @ self._A.swapaxes(-1, -2) + self._Q)
+        if np.count_nonzero(uncovered):
+            self._forget(uncovered)
+        return self._without_ranges(ahead, fused) if self._rho.stop else ahead
 
     def _brought_forward(
         self, estimates: Array, information: Array, evidence: Array, rounds: int, inputs: Array
     ) -> tuple[Array, Array]:
         covariance, A = _inverse(information), self._A[:, :, None]
         corrected = estimates + (covariance @ evidence[..., None])[..., 0] * self.deviations[:, :, None]
-        by_slot = np.moveaxis(corrected, 2, 0)
+        by_slot = corrected.transpose(2, 0, 1, 3)
         for _ in range(rounds):
             by_slot = self._equations.coast(by_slot, inputs)
-            covariance = A @ covariance @ np.swapaxes(A, -1, -2) + self._Q[:, :, None]
-        return np.moveaxis(by_slot, 0, 2), _inverse(covariance)
+            covariance = A @ covariance @ A.swapaxes(-1, -2) + self._Q[:, :, None]
+        return by_slot.transpose(1, 2, 0, 3), _inverse(covariance)
 
     def _forget(self, uncovered: Mask) -> None:
         """Dead reckoning drifts by more than white noise would, so a later fix must count for more."""
-        fading = uncovered & (self._position_variance() < _LOST)
+        fading = uncovered & (self._position_variance < _LOST)
         factor = np.sqrt(1 + self._model.period / _FORGETTING_SEC * (fading[..., None] & self._placing))
-        self.covariance *= factor[..., None] * factor[..., None, :]
+        self._set_covariance(self._covariance * (factor[..., None] * factor[..., None, :]))
 
     def _without_ranges(self, estimate: Array, information: Array) -> Array:
         """Coasting takes rho far from |p|^2, and the first range to return would throw the position off.
@@ -209,28 +215,29 @@ class Fallback:
         """
         rho = self._rho
         idle = self.active & (information[..., rho.start, rho.start] < 1 / _LOST)
-        if idle.any():
-            covariance = self.covariance[idle]
-            variance = np.minimum(_RHO_FIRST * self._position_variance()[idle], _UNKNOWN)
-            covariance[:, rho], covariance[:, :, rho] = 0.0, 0.0
-            covariance[:, rho, rho] = _UNKNOWN_RATE * np.eye(rho.stop - rho.start)
-            covariance[:, rho.start, rho.start] = np.maximum(variance, 10 * _LOST)
-            self.covariance[idle] = covariance
+        if not np.count_nonzero(idle):
+            return estimate
+        covariance = self._covariance[idle]
+        variance = np.minimum(_RHO_FIRST * self._position_variance[idle], _UNKNOWN)
+        covariance[:, rho], covariance[:, :, rho] = 0.0, 0.0
+        covariance[:, rho, rho] = _UNKNOWN_RATE * np.eye(rho.stop - rho.start)
+        covariance[:, rho.start, rho.start] = np.maximum(variance, 10 * _LOST)
+        self._covariance[idle] = covariance
         return np.where(idle[..., None], with_hidden(self._model, estimate), estimate)
 
     def _unpack(self, extensions: Array) -> tuple[Array, Array]:
         """The information and the evidence of each slot. A node on its fixed gains has the design's."""
-        n, (rows, columns) = self._model.size, self._upper
-        information = np.empty((*extensions.shape[:-1], n, n))
-        information[..., rows, columns] = information[..., columns, rows] = extensions[..., n:]
-        information *= self._squares[:, :, None]
-        information = np.where(
-            information == information, information, self._designed_information[:, :, None]
-        )
-        return information, finite(extensions[..., :n]) * self.deviations[:, :, None]
+        information = extensions.take(self._packed, axis=-1) * self._squares[:, :, None]
+        np.copyto(information, self._designed_information[:, :, None], where=information != information)
+        return information, finite(extensions[..., : self._model.size]) * self.deviations[:, :, None]
 
-    def _position_variance(self) -> Array:
-        return self.covariance[..., self._positions, self._positions].max(axis=-1, initial=0.0)
+    def _set_covariance(self, covariance: Array) -> None:
+        self._covariance = covariance
+        self._position_variance = np.maximum.reduce(self._of_position(covariance), axis=-1, initial=0.0)
+
+    def _of_position(self, covariance: Array) -> Array:
+        """The variances."""
+        return covariance.diagonal(0, -2, -1).take(self._positions, axis=-1)
 
     def _expect(self, estimate: Array) -> Array:
         return self._equations.expect(estimate)[..., self._model.size : self._equations.width]
@@ -243,14 +250,14 @@ class Fallback:
 
 def _inverse(matrices: Array) -> Array:
     """Of symmetric matrices. One that is nearly singular, or not positive, is first made positive."""
-    result = np.full(matrices.shape, np.nan)
-    with suppress(np.linalg.LinAlgError):
+    try:
         result = np.linalg.inv(matrices)
-    diagonal = np.diagonal(result, axis1=-2, axis2=-1)
-    poor = ~((diagonal > 0.1 / _UNKNOWN) & (diagonal < 10 * _UNKNOWN)).all(axis=-1)
-    if poor.any():
+    except np.linalg.LinAlgError:
+        result = np.full(matrices.shape, np.nan)
+    diagonal = result.diagonal(0, -2, -1)
+    sound = (diagonal > 0.1 / _UNKNOWN) & (diagonal < 10 * _UNKNOWN)
+    if np.count_nonzero(sound) < sound.size:
+        poor = ~sound.all(axis=-1)
         values, vectors = np.linalg.eigh(finite(matrices[poor]))
-        result[poor] = (
-            vectors / np.clip(values, 1 / _UNKNOWN, _UNKNOWN)[:, None] @ np.swapaxes(vectors, -1, -2)
-        )
-    return (result + np.swapaxes(result, -1, -2)) / 2
+        result[poor] = vectors / np.clip(values, 1 / _UNKNOWN, _UNKNOWN)[:, None] @ vectors.swapaxes(-1, -2)
+    return (result + result.swapaxes(-1, -2)) * 0.5

@@ -51,12 +51,16 @@ class Confinement:
         self._moving = _moving_states(model)
         self._box = model.box[self._positions, 1]
         self._bounds = np.tile(self._box, (*shape, 1))
+        self._widened = False
 
     def __call__(self, estimate: Array, determined: Mask) -> Array:
-        position = estimate[..., self._positions]
+        position = estimate.take(self._positions, axis=-1)
+        if not (self._widened or np.count_nonzero(np.abs(position) > self._box)):
+            return estimate
         square = (position**2).sum(axis=-1)
         confirmed = determined & (np.abs(estimate[..., self._rho] - square) <= _AGREEMENT * square)
         self._bounds[confirmed] = np.maximum(np.abs(position[confirmed]), self._box)
+        self._widened = bool(np.count_nonzero(self._bounds > self._box))
         held = estimate.copy()
         held[..., self._positions] = np.clip(position, -self._bounds, self._bounds)
         at, rate = self._moving

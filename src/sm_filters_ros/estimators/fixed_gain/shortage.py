@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Mask, any_of
 from sm_filters_ros.gains.node import NodeGains
 
 _QUIET_INTERVALS = 3  # of the node's own sensor, in which no reading at all reaches it
@@ -29,6 +29,7 @@ class ShortageWatch:
         intervals = np.array([[max(1 / (node.calibration.rate * model.period), 1.0)] for node in nodes])
         self._patience = np.ceil(np.maximum(_QUIET_INTERVALS * intervals, _QUIET_SEC / model.period) - 1e-6)
         self._keeping = 1 - 1 / np.maximum(model.memory_rounds, _RATE_INTERVALS * intervals)
+        self._gain = 1 - self._keeping
         self._most_missing = 1 - _LEAST_RATE / intervals
         self._lasting = _DISAGREEMENT_SEC / model.period
         self._quiet_for, self._apart_for, self._missing = np.zeros((3, len(nodes), runs))
@@ -43,12 +44,12 @@ class ShortageWatch:
         if np.count_nonzero(arrived) == self._terms:
             return None
         since, self._looked_at = max(now - self._looked_at, 1), now
-        unread = ~arrived[..., self._size :].any(axis=-1)
-        self._quiet_for = (self._quiet_for * (since == 1) + 1) * unread.all(axis=-1)
-        self._missing = self._missing * self._keeping**since + (1 - self._keeping) * (
-            unread[..., 0] & ~silent
-        )
+        unread = ~any_of(arrived[..., self._size :])
+        if since > 1:  # everything arrived in between
+            self._quiet_for[:] = self._apart_for[:] = 0.0
+        self._quiet_for = (self._quiet_for + 1) * np.logical_and.reduce(unread, axis=-1)
+        self._missing = self._missing * self._keeping**since + self._gain * (unread[..., 0] & ~silent)
         starved = (self._quiet_for >= self._patience) | (self._missing > self._most_missing)
         apart = np.fmax.reduce(np.abs(innovation[..., : self._shown]) / self._deviations, axis=(-2, -1))
-        self._apart_for = (self._apart_for * (since == 1) + 1) * (apart > _DISAGREEMENT)
+        self._apart_for = (self._apart_for + 1) * (apart > _DISAGREEMENT)
         return starved, (self._apart_for > self._lasting) | (apart > _GROSS_DISAGREEMENT), apart

@@ -16,7 +16,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
-from sm_filters_ros.core.arrays import Array, Integers, Mask, covariance_names, finite
+from sm_filters_ros.core.arrays import Array, Integers, Mask, finite
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.core.timing import NEVER
 from sm_filters_ros.estimators.interface import JudgingEstimator, NetworkCondition, OwnSensor, Shares
@@ -58,7 +58,7 @@ class KalmanEstimator(JudgingEstimator):
         self._packed[self._lower] = self._packed.T[self._lower] = len(_HEADER) + np.arange(
             len(self._lower[0])
         )
-        self.extension_names = [*_HEADER, *covariance_names(model.states + model.hidden)]
+        self.extension_head = len(_HEADER) + len(self._lower[0])
         outputs = zip(model.outputs, known[0].plant.outputs, strict=True)
         extras = [row for name, row in outputs if name not in model.states]
         self._outputs = PolynomialMap.of(extras, model.states)
@@ -66,7 +66,7 @@ class KalmanEstimator(JudgingEstimator):
 
     @property
     def extension_size(self) -> int:
-        return len(self.extension_names) + 2 * self.extension_group * self._filters.channels.numbers.shape[1]
+        return self.extension_head + 2 * self.extension_group * self._filters.channels.numbers.shape[1]
 
     # Each round
 
@@ -97,7 +97,7 @@ class KalmanEstimator(JudgingEstimator):
         return reading, reading
 
     def share(self, innovation: Array) -> Array:
-        filters, trust, named = self._filters, self._trust, len(self.extension_names)
+        filters, trust, named = self._filters, self._trust, self.extension_head
         extension = np.empty((filters.count, self.extension_size))
         extension[:, 0], extension[:, 2] = self._now, trust.contradicted_round
         extension[:, 1] = np.where(
@@ -138,7 +138,7 @@ class KalmanEstimator(JudgingEstimator):
         arrived = (heard[..., 0] <= now) & (heard[..., 0] >= now - self.model.share_ages[-1])
         heard[..., 0][~arrived] = np.nan
         self._lost_at[(self._arrived & ~arrived).any(axis=1)], self._arrived = now, arrived
-        self._filters.readings.merge(heard[..., 0], heard[..., len(self.extension_names) :])
+        self._filters.readings.merge(heard[..., 0], heard[..., self.extension_head :])
         return heard
 
     def _of_each(self, inputs: Array) -> Array:
