@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -189,22 +190,20 @@ def test_a_node_that_cannot_keep_up_skips_ahead():
 
 
 def test_a_node_that_was_too_busy_for_a_while_gets_back_to_its_messages():
-    """Its machine takes 1.5 periods for a round until the backlog is a second long, and then 0.2."""
+    """It stalls once. Until the hundredth sample, its machine takes 1.5 periods for a round."""
     gains, outputs = deploy(changed(PAIR, sensors__right=None, sensors__left__hears=[])).nodes[0], Outputs()
     outputs.node = node = LiveRounds(gains, outputs)
     period, clock = gains.model.period_ns, TODAY
     for k in range(300):
-        stamp, before = TODAY + k * period, node.elapsed
-        clock = max(clock, stamp) + 10 * period * (k == 20)  # a stall, which a timer is first to see
-        node.tick(clock)
-        clock += (node.elapsed - before) * period * (15 if k < 100 else 2) // 10
-        node.worked_until(clock)
-        before = node.elapsed
-        node.take_sample(stamp, [1.0, 2.0], clock)
-        clock += (node.elapsed - before) * period * (15 if k < 100 else 2) // 10
-        node.worked_until(clock)
-    assert node.counts["late samples"] < 30 and not node.counts["time jumps"]
-    assert node.status == 0
+        stamp = TODAY + k * period
+        clock = max(clock, stamp) + 20 * period * (k == 20)
+        for call in (node.tick, node.tick, partial(node.take_sample, stamp, [1.0, 2.0])):
+            before = node.elapsed
+            call(clock)
+            clock += (node.elapsed - before) * period * (15 if k < 100 else 2) // 10
+            node.worked_until(clock)
+    assert node.counts["late samples"] <= 20
+    assert node.counts["time jumps"] == node.counts["bad stamps"] == node.status == 0
 
 
 class Outputs:

@@ -47,6 +47,7 @@ class Belief:
         )
         ages = self._stride * np.arange(count)
         self._slice_ages = np.array([[0, *(ages + since + 1)] for since in range(self._stride)], dtype=float)
+        self._slice_gaps = np.diff(self._slice_ages)
         drifting = np.flatnonzero(channels.drift_sizes.any(axis=0))  # the channels that have a bias
         self._bias_of = np.eye(channels.numbers.shape[1])[None, :, drifting]  # (filters, channels, biases)
         self._bias_variances = channels.drift_sizes[:, drifting] ** 2
@@ -99,11 +100,11 @@ class Belief:
         slice_ages = self._slice_ages[rest]
         ages = np.minimum(ages, slice_ages[-1])
         index = slice_ages[1:-1].searchsorted(ages, side="right")
-        weight = ((ages - slice_ages[index]) / (slice_ages[index + 1] - slice_ages[index]))[..., None]
+        weight = ((ages - slice_ages[index]) / self._slice_gaps[rest][index])[..., None]
         if self.head > self.size:  # a disturbance is held, so it does not move in a line
             weight = np.where(self.observed_states, weight, weight > 0.5)
         columns = self._by_age[newest % len(self._slices)]
-        return Placement(columns[index], columns[index + 1], weight)
+        return Placement(columns.take(index, 0), columns[1:].take(index, 0), weight)
 
     def points(self, placement: Placement) -> Array:
         newer, older = self.mean[self._filters, placement.newer], self.mean[self._filters, placement.older]
@@ -125,16 +126,17 @@ class Belief:
 
     def correct(self, HP: Array, HPH: Array, innovations: Array, weights: Array) -> None:
         """The Kalman update. `weights` are 1 / variance, and 0 leaves a reading out."""
-        rows, columns = weights.nonzero()
-        if not len(rows):
+        which: slice | Integers = slice(None)
+        count = np.count_nonzero(weights)
+        if not count:
             return
         # In a large site, most filters have nothing new and most channels are silent.
-        busy, used = (np.bincount(each).nonzero()[0] for each in (rows, columns))
-        which = slice(None) if len(busy) == len(weights) else busy
-        if 2 * len(used) <= weights.shape[1]:
-            HP, HPH, innovations, weights = (
-                each.take(used, 1) for each in (HP, HPH.take(used, 2), innovations, weights)
-            )
+        if 2 * count <= weights.size:
+            which, used = (np.bincount(each).nonzero()[0] for each in weights.nonzero())
+            if 2 * len(used) <= weights.shape[1]:
+                HP, HPH, innovations, weights = (
+                    each.take(used, 1) for each in (HP, HPH.take(used, 2), innovations, weights)
+                )
         roots, size = np.sqrt(weights[which])[..., None], weights.shape[1]
         coupling = roots * HP[which]
         gain = np.linalg.solve(

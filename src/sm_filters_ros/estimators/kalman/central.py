@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.estimators.interface import Shares
 from sm_filters_ros.estimators.kalman.estimator import KalmanEstimator
 from sm_filters_ros.gains.node import NodeGains
 
+_NO_SHARES = Shares(np.empty(0), None, 0)
 _REVIEW_ROUNDS = 3
 _LOCATED = 0.25  # of a state's deviation at the start
 
@@ -25,7 +29,7 @@ class CentralFilter(KalmanEstimator):
         if len(inputs):
             self.take_inputs(inputs[None])
         self.compare(readings, None)
-        self._advance(None, None, now)
+        self._advance(_NO_SHARES, now)
         if now % _REVIEW_ROUNDS == 0:
             self._review(now)
         widths = _LOCATED * filters.known.start_deviation[filters.positions]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.core.arrays import Array, Mask, any_of
 from sm_filters_ros.estimators.kalman.consensus_fit import Fit
 from sm_filters_ros.estimators.kalman.filters import Filters
 from sm_filters_ros.estimators.kalman.wheeled.dead_reckoning import Manoeuvres
@@ -129,5 +129,5 @@ class Correction:
             variances += curvature
         if channels.has_angles:
             held |= tested & channels.is_sighting & ~filters.knows_heading[:, None]
-        filters.too_wide = held.any(axis=1)
+        filters.too_wide = any_of(held)
         return held

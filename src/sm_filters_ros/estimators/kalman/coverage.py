@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Integers, Mask, finite
+from sm_filters_ros.core.arrays import Array, Integers, Mask, any_of, finite
 from sm_filters_ros.estimators.kalman.channels import Channels
 from sm_filters_ros.gains.filter_model import FilterModel
 
@@ -35,27 +35,35 @@ def outside_area(area: Array, positions: Array) -> Mask:
     return np.asarray(((positions < low - margins) | (positions > high + margins)).any(axis=-1))
 
 
-def mirror_of(channels: Channels, point: Array, believed: Mask, variances: Array) -> Mirror:
-    """`point` is (filters, observed), and `believed` the channels that count."""
-    axes, ranges = channels.axes, believed & channels.is_distance
+def _plane_of(channels: Channels, point: Array, believed: Mask) -> tuple[Array, Array]:
+    """The centre and the normal of the line or plane that is nearest to the anchors."""
+    ranges = believed & channels.is_distance
     ends, counted = channels.ends, ranges if channels.only_ranges else np.hstack([ranges, ranges])
     centre = (counted[:, None] @ ends)[:, 0] / np.maximum(counted.sum(axis=1), 1)[:, None]
     spread = (ends - centre[:, None]) * counted[..., None]
     if np.count_nonzero(believed & ~ranges):  # no mirror lies across a direction that is measured directly
-        direct = channels.read_all(point)[1][..., axes] * (believed & ~ranges)[..., None]
+        direct = channels.read_all(point)[1][..., channels.axes] * (believed & ~ranges)[..., None]
         spread[:, : direct.shape[1]] += (
             1e3 * direct / np.maximum(np.linalg.norm(direct, axis=-1, keepdims=True), 1e-30)
         )
-    normal = np.linalg.eigh(finite(spread.swapaxes(1, 2) @ spread))[1][..., 0]
-    height = ((point[:, axes] - centre) * normal).sum(axis=1)
+    return centre, np.linalg.eigh(finite(spread.swapaxes(1, 2) @ spread))[1][..., 0]
 
+
+def _mirror_in(
+    plane: tuple[Array, Array], channels: Channels, point: Array, believed: Mask, variances: Array
+) -> Mirror:
+    """`point` is (filters, observed), and `believed` the channels that count."""
+    axes, (centre, normal) = channels.axes, plane
+    height = ((point.take(axes, 1) - centre) * normal).sum(axis=1)
     probe = np.where(height < 0, -1, 1) * np.maximum(np.abs(height), 1e-2)
     probes = np.array([point] * 3)  # the position, its foot on the mirror, and its image
     probes[..., axes] += (_SIDES * probe - height)[..., None] * normal
     values = channels.read_all(probes)[0]
     foot, image = (believed * channels.residuals(values[1:], values[0]) ** 2 / variances).sum(axis=-1)
     # If the foot fits better than the image does, they are one blur and not two places.
-    return Mirror(ranges.any(axis=1) & (image < _TELLS_APART) & (foot >= image), normal, height)
+    return Mirror(
+        any_of(believed & channels.is_distance) & (image < _TELLS_APART) & (foot >= image), normal, height
+    )
 
 
 class Coverage:
@@ -72,6 +80,7 @@ class Coverage:
         self.determined, self.contradicted, self.side_known = np.zeros((3, count), dtype=bool)
         self.possible_offset = np.zeros((count, axes))
         self._tolerance = known.tolerance.max()
+        self._planes: dict[bytes, tuple[Array, Array]] = {}  # the last, by the channels that it is of
 
     def forget(self, which: Mask | Integers | int) -> None:
         self.determined[which] = self.contradicted[which] = self.side_known[which] = False
@@ -94,24 +103,36 @@ class Coverage:
         agreeing, voting = channels.count_sensors(believed), channels.count_sensors(voters)
         enough = unique = 2 * agreeing > voting
         if channels.has_anchors:
-            mirror = mirror_of(channels, point, believed, variances)
-            direct = (believed & ~channels.is_anchored).any(axis=1)
-            ambiguous = mirror.ambiguous & ~(direct & (2 * np.abs(mirror.height) < self._tolerance))
-            unknowns = len(channels.axes) + (believed & channels.is_sighting).any(axis=1)
-            # Bearings from fixed sensors cross in one place only.
-            checked = carried | (believed & channels.is_angle & ~channels.is_sighting).any(axis=1)
-            just_enough = checked & (believed.sum(axis=1) >= len(channels.axes))
-            enough = enough & (direct | (agreeing > unknowns) | just_enough)
+            mirror = _mirror_in(self._plane(point, believed), channels, point, believed, variances)
+            ambiguous, fixed = mirror.ambiguous, agreeing > len(channels.axes)
+            if channels.has_angles:
+                fixed = agreeing > len(channels.axes) + any_of(believed & channels.is_sighting)
+                # Bearings from fixed sensors cross in one place only.
+                carried = carried | any_of(believed & channels.is_angle & ~channels.is_sighting)
+            if np.count_nonzero(carried):
+                fixed |= carried & (believed.sum(axis=1) >= len(channels.axes))
+            if np.count_nonzero(direct := any_of(believed & ~channels.is_anchored)):
+                ambiguous = ambiguous & ~(direct & (2 * np.abs(mirror.height) < self._tolerance))
+            enough = enough & (direct | fixed)
             unique = enough & ~ambiguous
             enough &= ~ambiguous | self._settle(mirror, unique, point[:, channels.axes], covariance)
         self.determined, self.contradicted = enough, (agreeing < voting) & ~unique
 
+    def _plane(self, point: Array, believed: Mask) -> tuple[Array, Array]:
+        """That of distances alone does not depend on the point."""
+        key = believed.tobytes()
+        if key not in self._planes or np.count_nonzero(believed & ~self._channels.is_distance):
+            self._planes = {key: _plane_of(self._channels, point, believed)}
+        return self._planes[key]
+
     def _settle(self, mirror: Mirror, unique: Mask, position: Array, covariance: Array) -> Mask:
         """Whether the side is known: the vehicle has stayed on it, or the other is outside the area."""
-        across = np.einsum("fa,fab,fb->f", mirror.normal, covariance, mirror.normal)
-        self.side_known = unique | (self.side_known & (mirror.height**2 > _CLEAR**2 * across))
+        if np.count_nonzero(self.side_known & ~unique):
+            across = np.einsum("fa,fab,fb->f", mirror.normal, covariance, mirror.normal)
+            self.side_known &= mirror.height**2 > _CLEAR**2 * across
+        self.side_known |= unique
         if not np.count_nonzero(mirror.ambiguous):
-            self.possible_offset = np.zeros_like(self.possible_offset)
+            self.possible_offset = np.zeros(self.possible_offset.shape)
             return self.side_known
         leap = 2 * mirror.height[:, None] * mirror.normal
         by_area = outside_area(self._area, position - leap) & ~outside_area(self._area, position)

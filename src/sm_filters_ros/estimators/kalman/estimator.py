@@ -16,7 +16,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
-from sm_filters_ros.core.arrays import Array, Integers, Mask, finite
+from sm_filters_ros.core.arrays import Array, Integers, Mask, any_of, finite
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.core.timing import NEVER
 from sm_filters_ros.estimators.interface import JudgingEstimator, NetworkCondition, OwnSensor, Shares
@@ -111,17 +111,17 @@ class KalmanEstimator(JudgingEstimator):
         return extension.reshape(*self._shape, -1)
 
     def update(self, shares: Shares, now: int, condition: NetworkCondition) -> None:
-        with np.errstate(all="ignore"):
-            heard = self._hear(shares, now)
-        self._advance(shares.contents, heard, now)
+        self._advance(shares, now)
 
-    def _advance(self, contents: Array | None, heard: Array | None, now: int) -> None:
+    def _advance(self, shares: Shares, now: int) -> None:
         filters, belief, inputs = self._filters, self._filters.belief, self._of_each(self.inputs.now)
         with np.errstate(all="ignore"):  # a filter that overflows is started again
+            heard = self._hear(shares, now)
             self._correction.apply(now, self._relocation.attempt(now, self._trust.needs_no_fit(now)))
-            follows = self._joining.max() >= 0 or filters.wants_neighbours_estimate.any()
-            if follows and heard is not None and contents is not None:
-                states = contents.reshape(filters.count, self.slots, -1)[:, 1:, : belief.size]
+            if heard is not None and np.count_nonzero(
+                (self._joining >= 0) | filters.wants_neighbours_estimate
+            ):
+                states = shares.contents.reshape(filters.count, self.slots, -1)[:, 1:, : belief.size]
                 offers = Offers(heard[..., 0], heard[..., 1], heard[..., 2], states, heard[..., self._packed])
                 follow(filters, self._trust, offers, self._joining, inputs, now)
             variables = belief.mean[:, : belief.head].copy()
@@ -135,10 +135,12 @@ class KalmanEstimator(JudgingEstimator):
         if shares.extensions is None or self.slots == 1:
             return None
         heard = shares.extensions.reshape(self._filters.count, self.slots, -1)[:, 1:]
-        arrived = (heard[..., 0] <= now) & (heard[..., 0] >= now - self.model.share_ages[-1])
-        heard[..., 0][~arrived] = np.nan
-        self._lost_at[(self._arrived & ~arrived).any(axis=1)], self._arrived = now, arrived
-        self._filters.readings.merge(heard[..., 0], heard[..., self.extension_head :])
+        sent = heard[..., 0]
+        arrived = (sent <= now) & (sent >= now - self.model.share_ages[-1])
+        if np.count_nonzero(arrived) < arrived.size:
+            sent[~arrived], self._lost_at[any_of(self._arrived & ~arrived)] = np.nan, now
+        self._arrived = arrived
+        self._filters.readings.merge(sent, heard[..., self.extension_head :])
         return heard
 
     def _of_each(self, inputs: Array) -> Array:
@@ -228,28 +230,31 @@ class KalmanEstimator(JudgingEstimator):
     def review(self, now: int, status: Integers, condition: NetworkCondition) -> None:
         trust = self._trust
         self._review(now)
-        status[~self.located & ~self.determined] |= Status.STARTING
-        status[~trust.covered.reshape(self._shape)] |= Status.UNCOVERED
-        status[trust.inconsistent.reshape(self._shape)] |= Status.INCONSISTENT
+        status[~self.located & ~self.determined] |= int(Status.STARTING)
+        status[~trust.covered.reshape(self._shape)] |= int(Status.UNCOVERED)
+        status[trust.inconsistent.reshape(self._shape)] |= int(Status.INCONSISTENT)
         self._flag(status, self._outside(), self.determined)
 
     def left_out(self) -> Mask:
         records = self._filters.records
         failing = records.failing & records.recent(self._now)
         sensors = np.zeros((len(failing), max(map(len, self.sensor_names))), dtype=bool)
-        sensors[np.nonzero(failing)[0], self._filters.channels.sensors[failing]] = True
+        if np.count_nonzero(failing):
+            sensors[failing.nonzero()[0], self._filters.channels.sensors[failing]] = True
         return sensors.reshape(*self._shape, -1)
 
     def own_sensor(self) -> OwnSensor:
         filters, channels = self._filters, self._filters.channels
+        own = channels.sensors == 0
         with np.errstate(all="ignore"):
             expected = channels.read_all(filters.belief.mean[:, filters.belief.observed])[0]
-            margin = 3 * np.sqrt(filters.position_covariance.trace(0, 1, 2))[:, None] + _REACH_MARGIN
-        own = channels.sensors == 0
-        beyond = (own & (channels.reaches > 0) & ~(expected + margin < channels.reaches)).any(axis=1)
+            beyond = own & (channels.reaches > 0)
+            if np.count_nonzero(beyond):
+                margin = 3 * np.sqrt(filters.position_covariance.trace(0, 1, 2))[:, None] + _REACH_MARGIN
+                beyond &= ~(expected + margin < channels.reaches)
         return OwnSensor(
             np.where(own, expected, np.nan)[:, : self.channels].reshape(*self._shape, -1),
-            beyond.reshape(self._shape),
+            any_of(beyond).reshape(self._shape),
             self._correction.own_rejections.reshape(self._shape),
             self._correction.own_nis.reshape(self._shape),
         )

@@ -42,6 +42,7 @@ class Filters:
         self._can_vote = (
             channels.any_of_sensor(channels.sees_position) if self.positions else channels.sensors >= 0
         )
+        self._everyone = np.ones(self.count, dtype=bool)
         self._rows, self._columns = np.ix_(self.positions, self.positions)
 
     @property
@@ -57,12 +58,12 @@ class Filters:
     def knows_heading(self) -> Mask:
         """True of a plant that has none."""
         if not self.model.turns:
-            return np.ones(self.count, dtype=bool)
+            return self._everyone
         return unicycle.knows_heading(self.belief.covariance)
 
     @property
     def wants_neighbours_estimate(self) -> Mask:
-        return self.partial | ~self.coverage.determined | ~self.knows_heading
+        return self.partial | ~(self.coverage.determined & self.knows_heading)
 
     def voters(self, heard: Mask) -> Mask:
         """Of these channels, those that have a say in where the vehicle is. With no vehicle, all have."""

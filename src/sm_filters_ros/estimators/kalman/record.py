@@ -137,8 +137,8 @@ class SensorRecords:
         """Enter these readings in the record, and return each one's weight, from 0 to 1."""
         factor, step = self.variance_factor[:, None], _FORGETTING * tested
         failed = self._channels.any_of_sensor(tested & ~(scores <= self.square_gates * factor))
-        began = failed & (self._failures == 0)
-        if np.count_nonzero(began):
+        if np.count_nonzero(failed):
+            began = failed & (self._failures == 0)
             self.jumped[began] = ((self._levels() < _SUSPECT) & (np.abs(innovations) > _JUMP))[began]
         self._misfit += step * (np.fmin(scores, _WILDEST * factor * self._leniency) - self._misfit)
         self._scatter += step * (np.fmin(scores, _TYPICAL * factor) - self._scatter)
@@ -151,6 +151,8 @@ class SensorRecords:
             (self._entered % _KEPT * tested.size + self._places)[tested], innovations[tested]
         )
         levels = self._levels()
+        if not (np.count_nonzero(levels >= _SUSPECT) or np.count_nonzero(self._probation)):
+            return (tested & ~failed).astype(float)
         excluded = self._channels.any_of_sensor(levels > _EXCLUDED)
         self._probation += tested * (excluded - 1.0 * (levels < _SUSPECT))
         np.minimum(np.maximum(self._probation, 0.0), self._longest_probation, out=self._probation)
@@ -162,14 +164,11 @@ class SensorRecords:
 
         Ranges that are a little off all count. Else the filter would settle on the few that happen to agree.
         """
-        self.suspended &= self._channels.any_of_sensor(self._levels() > _SUSPECT)
-        count = voters.sum(axis=1)
-        median = np.where(voters, self._scatter, np.inf).argsort(axis=1)[
-            np.arange(len(count)), (count - 1) // 2
-        ]
-        scatter, largest = (
-            each[np.arange(len(count)), median] for each in (self._scatter, self.largest_factors)
-        )
+        if np.count_nonzero(self.suspended):
+            self.suspended &= self._channels.any_of_sensor(self._levels() > _SUSPECT)
+        count, rows = voters.sum(axis=1), np.arange(len(voters))
+        median = np.where(voters, self._scatter, np.inf).argsort(axis=1)[rows, (count - 1) // 2]
+        scatter, largest = self._scatter[rows, median], self.largest_factors[rows, median]
         mild = (self._mild_scatter * voters).sum(axis=1) / np.maximum(count, 1)
         factor = np.minimum(np.maximum(np.maximum(scatter, mild) - 1, 1.0), largest)
         self.variance_factor = np.where(count > 0, factor, self.variance_factor)

@@ -65,7 +65,7 @@ class RelayedReadings:
 
     def unused(self, now: int) -> Unused:
         ages = now * TICKS - self._ticks
-        unused = (self._ticks > self._used_up_to) & (ages <= self._window) & self._is_due(now)
+        unused = self._due((self._ticks > self._used_up_to) & (ages <= self._window), now)
         if np.count_nonzero(both := unused[0] & unused[1]):
             unused &= ~both | (ages - ages[::-1] < (1.5 * TICKS if self._in_pairs else 0))
         counts = unused[0] + unused[1].astype(np.int64)
@@ -77,22 +77,23 @@ class RelayedReadings:
         return Unused(counts, (ages[0] + ages[1]) / TICKS, values[0] + values[1], variances[0] + variances[1])
 
     def mark_used(self, which: Mask, now: int) -> None:
-        np.maximum(self._used_up_to, self._ticks, out=self._used_up_to, where=which & self._is_due(now))
+        np.maximum(self._used_up_to, self._ticks, out=self._used_up_to, where=self._due(which, now))
 
-    def _is_due(self, now: int) -> Mask | bool:
-        return True if self._is_rate is None else ~self._is_rate | (self._ticks <= (now + _PROMPT) * TICKS)
+    def _due(self, which: Mask, now: int) -> Mask:
+        if self._is_rate is None:
+            return which
+        return which & (~self._is_rate | (self._ticks <= (now + _PROMPT) * TICKS))
 
     def add_own(self, reading: Array, variances: Array | None, lead: Array | None, now: int) -> None:
         """It was taken `lead` rounds after this one. NaN is no reading."""
-        filters, channels = np.nonzero(reading == reading)
-        late = 0 if lead is None else np.rint(lead[filters] * TICKS).astype(np.int64)
-        ticks = np.full(len(filters), now * TICKS) + late
-        grades = (
-            np.zeros_like(ticks)
-            if variances is None
-            else _VARIANCES[:-1].searchsorted(variances[filters, channels])
-        )
-        self._keep(filters * self._tags.shape[1] + channels, ticks, reading[filters, channels], grades)
+        filters, channels = read = (reading == reading).nonzero()
+        if not len(filters):
+            return
+        grades = np.zeros(len(filters), dtype=np.int64)
+        ticks = now * TICKS + (grades if lead is None else np.rint(lead[filters] * TICKS).astype(np.int64))
+        if variances is not None:
+            grades = _VARIANCES[:-1].searchsorted(variances[read])
+        self._keep(filters * self._tags.shape[1] + channels, ticks, reading[read], grades)
 
     def pack(self, now: int, lossy: Mask) -> Array:
         """A tag and a value for each place. Those of a reading that is not needed are NaN, and not sent."""
@@ -107,9 +108,9 @@ class RelayedReadings:
     def merge(self, sent_rounds: Array, pairs: Array) -> None:
         """Keep whatever is newer in the neighbours' packed readings, which are (filters, slots, entries)."""
         tags = pairs[..., ::2]
-        filters, slots, _ = arrived = np.nonzero(
+        filters, slots, _ = arrived = (
             (tags >= 0) & (tags < 2**53) & (sent_rounds > _NEVER)[..., None]
-        )
+        ).nonzero()
         numbers, ages = np.divmod(tags[arrived].astype(np.int64), _AGES)
         numbers, grades = np.divmod(numbers, _GRADES)
         places = self._places[filters, np.minimum(numbers, self._places.shape[1] - 1)]
@@ -120,6 +121,7 @@ class RelayedReadings:
         places = places + (ticks + TICKS // 2) // TICKS % 2 * self._tags.size
         (newer,) = (ticks > self._ticks.take(places)).nonzero()
         newer = newer[ticks[newer].argsort(kind="stable")]  # of several for one place, the last stays
-        self._ticks.put(places[newer], ticks[newer])
-        self._values.put(places[newer], values[newer])
-        self._grades.put(places[newer], grades[newer])
+        places = places[newer]
+        self._ticks.put(places, ticks[newer])
+        self._values.put(places, values[newer])
+        self._grades.put(places, grades[newer])
