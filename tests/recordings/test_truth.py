@@ -23,7 +23,7 @@ def report(smf, tmp_path):
 
 @pytest.fixture(autouse=True)
 def _no_page(monkeypatch):
-    from sm_filters_ros.report.score import score
+    from sm_filters_ros.report.scoring.score import score
 
     monkeypatch.setattr("sm_filters_ros.report.page.report_run", lambda folder, _: (score(folder), []))
 

@@ -4,7 +4,7 @@ from fixtures.run_folders import HOSTILE
 from PIL import Image
 
 from sm_filters_ros.report.page import report_run
-from sm_filters_ros.report.score import score
+from sm_filters_ros.report.scoring.score import score
 
 
 def test_the_worst_node_s_path_is_drawn_whatever_its_name(make_run):

@@ -3,7 +3,7 @@ import pytest
 
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.report.history import read_history
-from sm_filters_ros.report.score import score
+from sm_filters_ros.report.scoring.score import score
 
 UNIX = 1.7e9
 

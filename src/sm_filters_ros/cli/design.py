@@ -11,7 +11,7 @@ import typer
 
 from sm_filters_ros.cli import options, terminal
 from sm_filters_ros.core.errors import InputError, listed
-from sm_filters_ros.report.score_table import figure, table
+from sm_filters_ros.report.scoring.score_table import figure, table
 
 
 def design(

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from sm_filters_ros.network.watch import MISSING
-from sm_filters_ros.report.score_table import table
+from sm_filters_ros.report.scoring.score_table import table
 
 Health = Mapping[str, Any]  # its `nodes` and its `problems`
 Show = Callable[[Health], None]

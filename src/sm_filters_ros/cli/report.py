@@ -50,12 +50,12 @@ def conclude(
 ) -> None:
     """Print each node's error and how the run went, and write the report. A run that failed exits with 1."""
     from sm_filters_ros.recordings.runs.files import FACTS
-    from sm_filters_ros.report.score_table import add_facts, score_table
-    from sm_filters_ros.report.verdict import verdict_of, warnings_of
+    from sm_filters_ros.report.scoring.score_table import add_facts, score_table
+    from sm_filters_ros.report.scoring.verdict import verdict_of, warnings_of
 
     pages, lacks = list[Path](), list[str]()
     if no_report:
-        from sm_filters_ros.report.score import score
+        from sm_filters_ros.report.scoring.score import score
 
         result = score(folder)
     else:

@@ -7,7 +7,7 @@ import typer
 
 from sm_filters_ros.cli import terminal
 from sm_filters_ros.cli.processes import run_processes
-from sm_filters_ros.report.score_table import figure
+from sm_filters_ros.report.scoring.score_table import figure
 from sm_filters_ros.steered_car.plot import report_steering
 from sm_filters_ros.steered_car.processes import DURATION_SEC, TABLE, car_processes
 

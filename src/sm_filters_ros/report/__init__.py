@@ -1,1 +1,1 @@
-"""Scores, plots and pages, made from a run's folder. Start with `page`. `verdict` is the closing sentence."""
+"""Plots and pages, made from a run's folder. Start with `page`. The figures in them come from `scoring`."""

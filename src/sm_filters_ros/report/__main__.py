@@ -8,8 +8,8 @@ from sm_filters_ros.core.hangup import outlive_reader
 from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.truth.file import TruthFile
 from sm_filters_ros.report.page import report_run
-from sm_filters_ros.report.score_table import add_facts, score_table
-from sm_filters_ros.report.verdict import verdict_of, warnings_of
+from sm_filters_ros.report.scoring.score_table import add_facts, score_table
+from sm_filters_ros.report.scoring.verdict import verdict_of, warnings_of
 
 outlive_reader("stdout", "stderr")
 folder, *truths = map(Path, sys.argv[1:])

@@ -12,7 +12,7 @@ from sm_filters_ros.calibration.findings import Finding
 from sm_filters_ros.calibration.pipeline import Calibration
 from sm_filters_ros.calibration.smoother.prediction import predict
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.report.score_table import table
+from sm_filters_ros.report.scoring.score_table import table
 
 _MOST_POINTS, _MOST_OF_ONE = 40_000, 1500
 

@@ -13,9 +13,9 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
-from sm_filters_ros.report.consistency import nees_by_node
 from sm_filters_ros.report.samples import Samples
-from sm_filters_ros.report.score import Tally, scored_columns, summarise
+from sm_filters_ros.report.scoring.consistency import nees_by_node
+from sm_filters_ros.report.scoring.score import Tally, scored_columns, summarise
 from sm_filters_ros.report.trace import Trace
 
 MOST_NODES = 32  # that are drawn

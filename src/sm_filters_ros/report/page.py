@@ -20,8 +20,8 @@ from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
 from sm_filters_ros.report.pages import PAGE_LIBRARIES, can_draw, write_page
 from sm_filters_ros.report.plot import save_plot
+from sm_filters_ros.report.scoring.verdict import verdict_of
 from sm_filters_ros.report.timeline import FLAGS, Timeline
-from sm_filters_ros.report.verdict import verdict_of
 
 _ERROR_BARS = 100  # in a node's small picture of its error
 _LISTED_IN_ORDER = 16  # with more nodes than this, the worst come first

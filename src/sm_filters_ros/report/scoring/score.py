@@ -12,7 +12,7 @@ from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
-from sm_filters_ros.report.consistency import nees_by_node
+from sm_filters_ros.report.scoring.consistency import nees_by_node
 
 _STAMP_ROUNDING_SEC = 1e-6  # of seconds since 1970, as doubles
 
