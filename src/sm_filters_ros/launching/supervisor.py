@@ -47,7 +47,7 @@ def supervise(
     """
     events: queue.SimpleQueue[tuple[str, int, str]] = queue.SimpleQueue()
     errors: dict[int, str] = {}
-    running = sum(not each.essential for each in processes) or -1  # of the live sensor nodes' processes
+    running = expendable = sum(not each.essential for each in processes)  # the live sensor nodes' processes
     half_closed: set[int] = set()  # a process has ended once both of its streams have
     with ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM):  # `smf` makes a SIGTERM of a SIGHUP
@@ -82,7 +82,7 @@ def supervise(
                 code, name = children[index].wait(), processes[index].name
                 last = index == len(processes) - 1
                 if last and (code == 0 or (interrupted and code == -signal.SIGTERM)):
-                    if running == 0:
+                    if expendable and not running:
                         raise RunError(
                             "every sensor node stopped during the run. Its folder has what they estimated."
                         )

@@ -13,6 +13,7 @@ from sm_filters_ros.recordings.several import SeveralLogs
 from sm_filters_ros.replay.log_rounds import LogRounds, Window
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.sources.binning import Block
+from sm_filters_ros.sources.ids import NO_MATCH
 from sm_filters_ros.sources.source import JOINT_STATE, Source, SourceRequest
 
 
@@ -44,7 +45,7 @@ class LogSource:
         """Good for one pass."""
         yield from self._rounds.blocks(self._logs.read(self._requests))
         if not self._rounds.used:
-            unmatched = (each.partition(": ")[2] for each in self._logs.warnings if "nothing has" in each)
+            unmatched = (each.partition(": ")[2] for each in self._logs.warnings if NO_MATCH in each)
             cause = f": {first}" if (first := next(unmatched, "")) else "."
             advice = "See what it holds with `smf inspect`, and check --start and --end."
             raise InputError(f"{self._name}: there is no usable sample for any sensor{cause} {advice}")

@@ -12,6 +12,8 @@ from typing import Any
 
 from sm_filters_ros.core.errors import listed
 
+NO_MATCH = "nothing has"  # begins the sentence of `no_match`
+
 _DECIMAL = re.compile(r"([+-]?\d{1,30})(?:[.,](\d{0,30}))?", re.ASCII)  # no exponent: 0E12 is an address
 _HEX = re.compile(r"0x[\da-f]{1,30}", re.ASCII)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
@@ -85,4 +87,4 @@ def no_match(keys: Sequence[str], wanted: Sequence[str], present: Iterable[Seque
     """A sentence for conditions that nothing met, with the values that do occur."""
     asked = ", ".join(f"{key} = {value}" for key, value in zip(keys, wanted, strict=True))
     values = [each[0] or '""' if len(each) == 1 else f"({', '.join(each)})" for each in present]
-    return f"nothing has {asked}. " + (f"The values are: {listed(values, 40)}." if values else "None occurs.")
+    return f"{NO_MATCH} {asked}. " + (f"The values are: {listed(values, 40)}." if values else "None occurs.")

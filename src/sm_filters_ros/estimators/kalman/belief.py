@@ -34,12 +34,12 @@ class Placement(NamedTuple):
 
 
 class Belief:
-    def __init__(self, known: FilterModel, variables: Sequence[str], channels: Channels) -> None:
-        self.size, self.head = len(known.start_deviation), len(variables)
-        self.observed = np.array([variables.index(name) for name in known.observed], dtype=np.int64)
+    def __init__(self, site: FilterModel, variables: Sequence[str], channels: Channels) -> None:
+        self.size, self.head = len(site.start_deviation), len(variables)
+        self.observed = np.array([variables.index(name) for name in site.observed], dtype=np.int64)
         self.observed_states = self.observed < self.size  # the others are disturbances
-        self._stride = math.ceil(known.window / _MOST_SLICES)
-        count, width = math.ceil(known.window / self._stride) + (self._stride > 1), len(self.observed)
+        self._stride = math.ceil(site.window / _MOST_SLICES)
+        count, width = math.ceil(site.window / self._stride) + (self._stride > 1), len(self.observed)
         self._slices = self.head + np.arange(count * width).reshape(count, width)
         # For each place of the newest slice in the ring: the present, then the slices by age.
         self._by_age = np.array(
@@ -52,8 +52,8 @@ class Belief:
         self._bias_of = np.eye(channels.numbers.shape[1])[None, :, drifting]  # (filters, channels, biases)
         self._bias_variances = channels.drift_sizes[:, drifting] ** 2
         self._bias_rounds = channels.drift_rounds[:, drifting]
-        if known.common_bias:
-            self._add_common_bias(channels.is_range, known.common_bias)
+        if site.common_bias:
+            self._add_common_bias(channels.is_range, site.common_bias)
         self._biases = self.head + count * width + np.arange(self._bias_of.shape[-1])
 
         filters, total = len(channels.numbers), self.head + count * width + len(self._biases)

@@ -32,6 +32,6 @@ class CentralFilter(KalmanEstimator):
         self._advance(_NO_SHARES, now)
         if now % _REVIEW_ROUNDS == 0:
             self._review(now)
-        widths = _LOCATED * filters.known.start_deviation[filters.positions]
+        widths = _LOCATED * filters.site.start_deviation[filters.positions]
         located = (filters.position_covariance[0].diagonal() < widths**2).all()
         return self.estimate[0, 0, : self._shown], bool(located), bool(filters.knows_heading[0])

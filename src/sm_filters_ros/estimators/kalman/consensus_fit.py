@@ -54,15 +54,15 @@ class Fit:
 
 
 def prior_of(filters: Filters, which: int, with_heading: bool = False) -> Prior:
-    belief, known, channels = filters.belief, filters.known, filters.channels
+    belief, site, channels = filters.belief, filters.site, filters.channels
     observed = belief.observed
     deviations = np.sqrt(np.maximum(belief.covariance[which, observed, observed], 1e-30))
-    search = np.maximum(np.resize(known.start_deviation, belief.head)[observed], deviations)
+    search = np.maximum(np.resize(site.start_deviation, belief.head)[observed], deviations)
     search *= (
         np.isin(np.arange(len(search)), channels.axes) if filters.model.turns else belief.observed_states
     )
     search[channels.forward] = _HEADING_SEARCH * with_heading
-    return Prior(belief.mean[which, observed], deviations, search, known.plant.area)
+    return Prior(belief.mean[which, observed], deviations, search, site.plant.area)
 
 
 def consensus_fit(channels: Channels, which: int, evidence: Evidence, prior: Prior, seed: int) -> Fit:

@@ -74,12 +74,12 @@ class Coverage:
     `possible_offset`  how far off the position is on average, if it may be the mirror image
     """
 
-    def __init__(self, known: FilterModel, channels: Channels, count: int) -> None:
-        self._channels, self._area = channels, known.plant.area
+    def __init__(self, site: FilterModel, channels: Channels, count: int) -> None:
+        self._channels, self._area = channels, site.plant.area
         axes = len(channels.axes)
         self.determined, self.contradicted, self.side_known = np.zeros((3, count), dtype=bool)
         self.possible_offset = np.zeros((count, axes))
-        self._tolerance = known.tolerance.max()
+        self._tolerance = site.tolerance.max()
         self._planes: dict[bytes, tuple[Array, Array]] = {}  # the last, by the channels that it is of
 
     def forget(self, which: Mask | Integers | int) -> None:

@@ -40,10 +40,10 @@ class KalmanEstimator(JudgingEstimator):
 
     def __init__(self, nodes: Sequence[NodeGains], runs: int) -> None:
         super().__init__(nodes, runs)
-        model, known = self.model, [node.filter for node in nodes if node.filter]
-        self.sensor_names = [[sensor.name for sensor in each.sensors] for each in known]
-        self.oldest_reading = known[0].window
-        self._filters = filters = Filters(model, known, runs)
+        model, sites = self.model, [node.filter for node in nodes if node.filter]
+        self.sensor_names = [[sensor.name for sensor in each.sensors] for each in sites]
+        self.oldest_reading = sites[0].window
+        self._filters = filters = Filters(model, sites, runs)
         self._correction, self._relocation = Correction(filters), Relocation(filters)
         self._trust = Trust(filters, self._relocation)
         self._shape, self._shown, self._now = (len(nodes), runs), len(model.states), 0
@@ -59,7 +59,7 @@ class KalmanEstimator(JudgingEstimator):
             len(self._lower[0])
         )
         self.extension_head = len(_HEADER) + len(self._lower[0])
-        outputs = zip(model.outputs, known[0].plant.outputs, strict=True)
+        outputs = zip(model.outputs, sites[0].plant.outputs, strict=True)
         extras = [row for name, row in outputs if name not in model.states]
         self._outputs = PolynomialMap.of(extras, model.states)
         self._output_slopes = self._outputs.jacobian() if extras else None
@@ -180,17 +180,17 @@ class KalmanEstimator(JudgingEstimator):
         filters, flat, self._now = self._filters, which.ravel(), now
         filters.readings.forget(flat)
         filters.records.heard_at[flat], self._lost_at[flat], self._arrived[flat] = -np.inf, NEVER, False
-        self._start_from(flat, np.zeros(self.model.size), filters.known.start_deviation)
+        self._start_from(flat, np.zeros(self.model.size), filters.site.start_deviation)
         self.located[which] = False
 
     def impose(self, states: Array) -> None:
         """The user is taken to know the position well within the tolerance, and so its side of any mirror."""
-        filters, known, turns = self._filters, self._filters.known, self.model.turns
-        deviations = np.where(known.tolerance > 0, known.tolerance / 4, known.start_deviation / 10)
+        filters, site, turns = self._filters, self._filters.site, self.model.turns
+        deviations = np.where(site.tolerance > 0, site.tolerance / 4, site.start_deviation / 10)
         has_heading = turns and bool(np.isfinite(states[YAW]))
         if turns:
             for part in (YAW, FORWARD):
-                deviations[part] = known.start_deviation[part]
+                deviations[part] = site.start_deviation[part]
         self._start_from(
             self._everyone.ravel(), np.pad(np.nan_to_num(states), (0, len(self.model.hidden))), deviations
         )
@@ -220,7 +220,7 @@ class KalmanEstimator(JudgingEstimator):
         return self._trust.trusted.reshape(self._shape)
 
     def _review(self, now: int) -> None:
-        filters, start = self._filters, self._filters.known.start_deviation
+        filters, start = self._filters, self._filters.site.start_deviation
         with np.errstate(all="ignore"):
             if len(lost := np.flatnonzero(~(filters.variances < (_LOST * start) ** 2).all(axis=1))):
                 filters.start_from(lost, filters.belief.states[lost], np.diag(start**2)[None], now)

@@ -21,22 +21,22 @@ from sm_filters_ros.gains.node import Model
 class Filters:
     def __init__(self, model: Model, nodes: Sequence[FilterModel], runs: int) -> None:
         self.model, self.count = model, len(nodes) * runs
-        self.known = known = nodes[0]  # for what all nodes have in common
+        self.site = site = nodes[0]  # for what all nodes have in common
         self.partial = np.repeat([not node.whole_site for node in nodes], runs)  # of the site's sensors
-        self.positions = [model.states.index(axis) for axis in known.plant.axes]
-        self.motion = motion_of(model, known)
+        self.positions = [model.states.index(axis) for axis in site.plant.axes]
+        self.motion = motion_of(model, site)
         self.channels = channels = Channels(nodes, runs, model.period)
-        self.belief = belief = Belief(known, self.motion.variables, channels)
+        self.belief = belief = Belief(site, self.motion.variables, channels)
         # The mean of two rounds' readings says nothing exact of a disturbance that changes with each round.
         self.readings = RelayedReadings(
             channels.numbers,
             channels.is_angle,
             channels.is_speed | channels.is_yaw_rate,
-            known.window,
+            site.window,
             belief.head == belief.size,
         )
         self.records = SensorRecords(model, channels)
-        self.coverage = Coverage(known, channels, self.count)
+        self.coverage = Coverage(site, channels, self.count)
         self.too_wide = np.zeros(self.count, dtype=bool)  # some reading waits for a point to linearise it at
         self.crabwise = np.zeros(self.count, dtype=bool)  # it does not move the way that it seems to point
         self._can_vote = (
@@ -76,10 +76,10 @@ class Filters:
         self.too_wide[which] = False
 
 
-def motion_of(model: Model, known: FilterModel) -> Motion:
+def motion_of(model: Model, site: FilterModel) -> Motion:
     if model.turns:
-        return unicycle.UnicycleMotion(model, known)
-    plant = known.plant
+        return unicycle.UnicycleMotion(model, site)
+    plant = site.plant
     steady = not any(row.variables for column in plant.diffusion for row in column)
     linear = steady and all(row.degree() <= 1 for row in plant.drift)
-    return (LinearMotion if linear else PolynomialMotion)(model, known)
+    return (LinearMotion if linear else PolynomialMotion)(model, site)

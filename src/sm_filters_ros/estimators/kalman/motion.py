@@ -27,10 +27,10 @@ class Step(NamedTuple):
 
 
 class Motion(ABC):
-    def __init__(self, model: Model, known: FilterModel) -> None:
-        plant = known.plant
-        shared = [name for name in plant.disturbances if name in known.observed]
-        unseen = [name for name in plant.disturbances if name not in known.observed]
+    def __init__(self, model: Model, site: FilterModel) -> None:
+        plant = site.plant
+        shared = [name for name in plant.disturbances if name in site.observed]
+        unseen = [name for name in plant.disturbances if name not in site.observed]
         self.variables = (*model.states, *model.hidden, *shared)
         self._period, self._discrete, self._ramped = model.period, plant.discrete, bool(model.ramped)
         self._size, self._inputs = model.size, len(model.inputs)
@@ -59,8 +59,8 @@ class Motion(ABC):
 class LinearMotion(Motion):
     """Exact."""
 
-    def __init__(self, model: Model, known: FilterModel) -> None:
-        super().__init__(model, known)
+    def __init__(self, model: Model, site: FilterModel) -> None:
+        super().__init__(model, site)
         n, m, end = self._size, self._inputs, self._signals_end
         # The signals, each input's change over the round, and a constant 1 join the states.
         system = np.zeros((end + 2 * m + 1,) * 2)
@@ -93,8 +93,8 @@ class LinearMotion(Motion):
 class PolynomialMotion(Motion):
     """Runge-Kutta on the states, their sensitivities and the diffusion, in as many substeps as each needs."""
 
-    def __init__(self, model: Model, known: FilterModel) -> None:
-        super().__init__(model, known)
+    def __init__(self, model: Model, site: FilterModel) -> None:
+        super().__init__(model, site)
         self._slopes = self._drift.jacobian()
         self._slope_bounds = PolynomialMap(self._slopes.exponents, np.abs(self._slopes.coefficients))
 

@@ -79,7 +79,7 @@ class Relocation:
     ) -> Evidence:
         filters = self._filters
         channels, records = filters.channels, filters.records
-        longest = np.maximum(1.5 * channels.intervals[which], filters.known.window)
+        longest = np.maximum(1.5 * channels.intervals[which], filters.site.window)
         voters = voters & (ages <= ages[voters].min() + longest)
         disturbed = (channels.read(points, which)[1] * prior.deviations)[:, prior.search == 0] ** 2
         variances = (
@@ -164,8 +164,8 @@ class Relocation:
         self.restarted_at[which] = now
         states = np.zeros(belief.size) if filters.positions else belief.states[which].copy()
         states[belief.observed[belief.observed_states]] = point[belief.observed_states]
-        deviations = filters.known.start_deviation * self._widening[which]
+        deviations = filters.site.start_deviation * self._widening[which]
         if filters.model.turns:  # the heading is found afresh too
-            states[FORWARD], deviations[YAW:] = 0.0, filters.known.start_deviation[YAW:]
+            states[FORWARD], deviations[YAW:] = 0.0, filters.site.start_deviation[YAW:]
         covariance = np.diag(deviations**2)
         filters.start_from(np.array([which]), states[None], covariance[None], now)

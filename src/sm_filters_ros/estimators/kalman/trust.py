@@ -35,7 +35,7 @@ class Trust:
         self._reviewed_at = 0
         self._heading_unknown_at = np.zeros(filters.count)
         self.last_seen = np.zeros((filters.count, len(filters.positions)))
-        self._farthest = max(float(np.linalg.norm(np.ptp(filters.known.plant.area, axis=1))), _FARTHEST)
+        self._farthest = max(float(np.linalg.norm(np.ptp(filters.site.plant.area, axis=1))), _FARTHEST)
         self._only_anchored = (filters.channels.is_anchored | (filters.channels.sensors < 0)).all(axis=1)
 
     def forget(self, which: Mask) -> None:
@@ -71,7 +71,7 @@ class Trust:
         coverage.determined &= ~coverage.contradicted
 
         self._strain = records.strain(voters & ~records.failing)
-        variances, tolerance = filters.variances * self._strain[:, None], filters.known.tolerance
+        variances, tolerance = filters.variances * self._strain[:, None], filters.site.tolerance
         variances[:, filters.positions] += self._audit.possible_offset**2
         size = (variances[:, tolerance > 0] / tolerance[tolerance > 0] ** 2).sum(axis=1)
         self._precise = (size <= np.where(self._precise, 1.0, _RELUCTANCE)) & ~self._suspect(now, voters)
@@ -114,7 +114,7 @@ class Trust:
         filters, axes = self._filters, len(self._filters.positions)
         elapsed, self._reviewed_at = min(max(now - self._reviewed_at, 0), filters.model.silence_rounds), now
         amiss = filters.coverage.contradicted | (
-            (self._audit.possible_offset**2).sum(axis=1) > filters.known.tolerance.max() ** 2
+            (self._audit.possible_offset**2).sum(axis=1) > filters.site.tolerance.max() ** 2
         )
         if not (filters.channels.has_anchors and (amiss.any() or self._suspicion_sec.any())):
             return np.zeros(filters.count, dtype=bool)

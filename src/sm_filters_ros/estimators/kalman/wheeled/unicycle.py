@@ -74,16 +74,16 @@ def along_arc(x: Array, known: Mask, dt: float) -> tuple[Array, Array, Array]:
 class UnicycleMotion(Motion):
     """Along an arc. With no sensor that tells forward from reverse, it is taken to set off forwards."""
 
-    def __init__(self, model: Model, known: FilterModel) -> None:
-        super().__init__(model, known)
-        plant = known.plant
+    def __init__(self, model: Model, site: FilterModel) -> None:
+        super().__init__(model, site)
+        plant = site.plant
         names = sorted(plant.disturbances, key=lambda name: name not in self.variables)
         self._pushes = np.array([[float(row.slope(name)) for name in names] for row in plant.drift[SPEED:]])
         self._acceleration = np.abs(self._pushes[0]).max()
         self._slip = self._period * self._intensity(np.zeros((1, SHOWN)))[0]
-        self._unknown_speed = _SPEED_DOUBT + 2 * known.window * (self._acceleration * self._period) ** 2
-        self._widest_rates = known.start_deviation[[SPEED, YAW_RATE]] ** 2
-        self._by_course = kind.SPEED not in known.observed
+        self._unknown_speed = _SPEED_DOUBT + 2 * site.window * (self._acceleration * self._period) ** 2
+        self._widest_rates = site.start_deviation[[SPEED, YAW_RATE]] ** 2
+        self._by_course = kind.SPEED not in site.observed
 
     def __call__(self, variables: Array, inputs: Array, covariance: Array) -> Step:
         x, P = variables[:, :SIZE], covariance[:, :SIZE, :SIZE]
