@@ -13,14 +13,16 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 # A sourced ROS 2 brings pytest plugins that break with a current pytest.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 
-.PHONY: demo test lint bench soak gains
+.PHONY: demo ready test lint bench soak gains
 
 demo: $(READY)
 	$(BIN)/smf demo -o out
 
+ready: $(READY)-lint $(READY)-test
+
 test: $(READY)-test
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -m pytest -p xdist.plugin -n 2 --dist worksteal $(PYTEST)
+	$(BIN)/python -m pytest -p xdist.plugin -n 3 --dist loadgroup $(PYTEST)
 
 lint: $(READY)-lint
 	$(BIN)/ruff check .

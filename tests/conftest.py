@@ -27,9 +27,18 @@ def pytest_runtest_makereport(item):
     return report
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """In parallel, one worker takes all the tests of ROS, which often wait. The others take whole files."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("ros" if item.get_closest_marker("ros") else item.path.stem))
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("ros"):
         pytest.importorskip("rclpy", reason="there is no ROS 2; install the extra `ros`")
+    elif "PYTEST_XDIST_WORKER" in os.environ:  # live nodes have deadlines, so they come first
+        os.nice(max(10 - os.nice(0), 0))
 
 
 @pytest.fixture(scope="session", autouse=True)
