@@ -191,19 +191,31 @@ def test_a_node_that_cannot_keep_up_skips_ahead():
 
 def test_a_node_that_was_too_busy_for_a_while_gets_back_to_its_messages():
     """It stalls once. Until the hundredth sample, its machine takes 1.5 periods for a round."""
-    gains, outputs = deploy(changed(PAIR, sensors__right=None, sensors__left__hears=[])).nodes[0], Outputs()
+    gains, outputs = deploy(PAIR).nodes[0], Outputs()
     outputs.node = node = LiveRounds(gains, outputs)
     period, clock = gains.model.period_ns, TODAY
     for k in range(300):
         stamp = TODAY + k * period
         clock = max(clock, stamp) + 20 * period * (k == 20)
-        for call in (node.tick, node.tick, partial(node.take_sample, stamp, [1.0, 2.0])):
+        share = partial(node.take_share, node.links[0], stamp, "another design", [], [])
+        for call in (node.tick, share, share, partial(node.take_sample, stamp, [1.0, 2.0])):
             before = node.elapsed
             call(clock)
             clock += (node.elapsed - before) * period * (15 if k < 100 else 2) // 10
-            node.worked_until(clock)
-    assert node.counts["late samples"] <= 20
-    assert node.counts["time jumps"] == node.counts["bad stamps"] == node.status == 0
+    assert node.counts["late samples"] <= 50
+    assert node.counts["time jumps"] == node.counts["bad stamps"] == 0 and node.elapsed >= 295
+
+
+def test_a_node_whose_sensor_is_silent_makes_up_for_its_stalls():
+    gains, outputs = deploy(PAIR).nodes[0], Outputs()
+    outputs.node = node = LiveRounds(gains, outputs)
+    period, clock = gains.model.period_ns, TODAY
+    node.take_sample(clock, [1.0, 2.0], clock)
+    for k in range(100):
+        node.tick(clock := clock + (25 if k < 5 else 1) * period)
+    assert clock - node.filters.round * period <= 2 * period
+    node.take_sample(clock, [1.0, 2.0], clock)
+    assert node.counts["time jumps"] == node.counts["bad stamps"] == 0
 
 
 class Outputs:

@@ -32,6 +32,7 @@ _GRACE_SEC = 0.05  # the least wait for what is late
 _SILENT_SEC = 0.25  # after this, a sensor or a neighbour is not waited for
 _SKEW_SEC = 0.5  # a share from further ahead than this has a wrong clock
 _MOST_ROUNDS = 500  # in one call, and the most that a node may fall behind at any period
+_MOST_EMPTY = 2  # rounds beyond the last sample's that one message sets off
 _MOST_INPUTS = 4096
 
 Sample = tuple[int, Sequence[float], Sequence[float]]  # the stamp, the values, and any variances
@@ -129,17 +130,8 @@ class LiveRounds(Rounds):
         """Let deadlines pass while nothing arrives. Returns whether one did."""
         before = self.elapsed, self._shared
         self._tick(clock_ns)
-        self._poll()
+        self._poll(most_empty=self._patience)
         return before != (self.elapsed, self._shared)
-
-    def worked_until(self, clock_ns: int) -> None:
-        """The last call has taken until now. If that was long, it does not count as a wait.
-
-        What came meanwhile is still unread. A node that gave it up for lost would run empty rounds, which are
-        the dearest, and on a busy machine it would then never get to its messages again.
-        """
-        if clock_ns - self._clock_ns > self._grace_ns:
-            self._clock_ns = clock_ns
 
     def _tick(self, clock_ns: int) -> None:
         interval, self._clock_ns = clock_ns - self._clock_ns, clock_ns
@@ -221,12 +213,19 @@ class LiveRounds(Rounds):
             if len(samples) < self._most_samples:
                 samples.append((stamp_ns, values, variances))
 
-    def _poll(self) -> None:
+    def _poll(self, most_empty: int = _MOST_EMPTY) -> None:
+        """Run the rounds that are due, but only a few at a time of those that no sample has reached.
+
+        Their messages may be next in the queue. Empty rounds are the dearest, so a node that ran them all
+        would fall further behind on a busy machine, and never get to its messages again.
+        """
         if self.time is None:
             return
+        last = max(round_of(self.time.latest_ns, self._period_ns), self.filters.round - 1) + most_empty
         for _ in range(2 * _MOST_ROUNDS):
             end_ns = self.filters.round * self._period_ns + self._period_ns // 2
-            if not (self._try_advance if self._shared else self._try_share)(self.time, end_ns):
+            attempt = self._try_advance if self._shared else self._try_share
+            if self.filters.round > last or not attempt(self.time, end_ns):
                 return
         if self.time.now_ns - end_ns > max(_MOST_ROUNDS * self._period_ns, 2 * self._grace_ns):
             self._restart(self.time.now_ns)  # the machine cannot keep up, and catching up would never end

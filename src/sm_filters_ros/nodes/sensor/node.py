@@ -128,7 +128,6 @@ class SensorNode(SmfNode):
     def _listen_live(self, rounds: LiveRounds, use_source: bool) -> list[SourceSubscription]:
         def take_sample(reading: Reading) -> None:
             rounds.take_sample(reading.stamp_ns, reading.values, self.clock_ns(), reading.variances)
-            rounds.worked_until(self.clock_ns())
 
         def take_input(index: int, reading: Reading) -> None:
             rounds.take_input(index, reading.stamp_ns, reading.values[0])
@@ -138,7 +137,6 @@ class SensorNode(SmfNode):
             rounds.take_share(
                 link, stamp_of(message), design, message.position, message.effort, self.clock_ns()
             )
-            rounds.worked_until(self.clock_ns())
 
         for link in rounds.links:
             vectors.subscribe(
@@ -190,7 +188,6 @@ class _Ticker:
     def _tick(self) -> None:
         if self._rounds.tick(self._node.clock_ns()):
             self._needed_at = time.monotonic()
-            self._rounds.worked_until(self._node.clock_ns())
 
     def _choose(self) -> None:
         self._tick()
