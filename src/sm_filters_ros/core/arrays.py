@@ -18,7 +18,7 @@ def finite(values: Array) -> Array:
 
 
 def largest(values: Array) -> Array:
-    """Along the last axis, passing over NaN. Most sensors have one channel, and reducing is slow."""
+    """Along the last axis, passing over NaN. Of one channel it is a view, since reducing is slow."""
     return values[..., 0] if values.shape[-1] == 1 else np.asarray(np.fmax.reduce(values, axis=-1))
 
 

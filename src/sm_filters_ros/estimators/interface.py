@@ -49,7 +49,7 @@ class NetworkCondition(Protocol):
 class Estimator(ABC):
     """The members with a body suit a filter that has no neighbours and does not know its own error."""
 
-    extension_head = 0  # how many entries `share` returns
+    extension_head = 0  # how many entries `share` returns, before any groups
     extension_group = 0  # if any number of groups of entries follow those, the size of one
     oldest_reading = 0  # the rounds by which a reading may be late, if it can use one at its own time
     estimates_state = True  # false for a filter whose state is its own, and only whose outputs mean anything

@@ -71,6 +71,11 @@ class Gate:
         """Whether there is nothing for `reject` to do. An innovation is NaN where there is no reading."""
         return self.at_rest and not np.count_nonzero(np.abs(innovation) > self._limits)
 
+    @property
+    def is_wary(self) -> bool:
+        """Some sensor has yet to give a reading that fits, since its node started."""
+        return bool(np.count_nonzero(self._wary > 0))
+
     def noise_growth(self, expected: Array) -> Array:
         """A squared range's noise grows with the range, and the design's figure is for a typical one."""
         return np.sqrt(np.fmax((expected + self._shifts) / self._typical, 1.0))

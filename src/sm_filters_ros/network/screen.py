@@ -88,7 +88,11 @@ class GatedScreen(Screen):
         accepted, innovation = estimator.compare(reading, lead)
         self._watch.see(reading, innovation)
         unused = estimator.unconfirmed(accepted, innovation) if estimator.unsure else self._none
-        if self._watch.any_fault or not self._gate.passes(innovation):
+        if (
+            self._watch.any_fault
+            or (estimator.unsure and self._gate.is_wary)
+            or not self._gate.passes(innovation)
+        ):
             unused = self._unused(accepted, innovation, unused, now)
         if np.count_nonzero(unused):
             accepted, innovation = (

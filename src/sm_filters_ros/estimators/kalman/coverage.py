@@ -80,7 +80,7 @@ class Coverage:
         self.determined, self.contradicted, self.side_known = np.zeros((3, count), dtype=bool)
         self.possible_offset = np.zeros((count, axes))
         self._tolerance = site.tolerance.max()
-        self._planes: dict[bytes, tuple[Array, Array]] = {}  # the last, by the channels that it is of
+        self._planes: dict[bytes, tuple[Array, Array]] = {}  # the latest, keyed by the believed channels
 
     def forget(self, which: Mask | Integers | int) -> None:
         self.determined[which] = self.contradicted[which] = self.side_known[which] = False

@@ -97,15 +97,15 @@ class KalmanEstimator(JudgingEstimator):
         return reading, reading
 
     def share(self, innovation: Array) -> Array:
-        filters, trust, named = self._filters, self._trust, self.extension_head
+        filters, trust, head = self._filters, self._trust, self.extension_head
         extension = np.empty((filters.count, self.extension_size))
         extension[:, 0], extension[:, 2] = self._now, trust.contradicted_round
         extension[:, 1] = np.where(
             filters.coverage.contradicted | filters.crabwise, NEVER, trust.determined_round
         )
         covariance = filters.belief.covariance[:, self._lower[0], self._lower[1]]
-        extension[:, len(_HEADER) : named] = finite(covariance * filters.records.variance_factor[:, None])
-        extension[:, named:] = filters.readings.pack(
+        extension[:, len(_HEADER) : head] = finite(covariance * filters.records.variance_factor[:, None])
+        extension[:, head:] = filters.readings.pack(
             self._now, self._lost_at > self._now - self.model.memory_rounds
         )
         return extension.reshape(*self._shape, -1)
