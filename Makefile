@@ -22,7 +22,7 @@ ready: $(READY)-lint $(READY)-test
 
 test: $(READY)-test
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -m pytest -p xdist.plugin -n 3 --dist loadgroup $(PYTEST)
+	$(BIN)/python -m pytest -p xdist.plugin -n 3 --dist loadgroup --no-loadscope-reorder $(PYTEST)
 
 lint: $(READY)-lint
 	$(BIN)/ruff check .

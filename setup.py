@@ -74,7 +74,7 @@ setup(
             "pip",
             "setuptools>=70.1",
             "pytest",
-            "pytest-xdist",
+            "pytest-xdist>=3.8",
             "hypothesis",
             "sympy",
             "psutil",

@@ -30,6 +30,7 @@ def pytest_runtest_makereport(item):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """In parallel, one worker takes all the tests of ROS, which often wait. The others take whole files."""
+    items.sort(key=lambda item: not item.get_closest_marker("ros"))
     for item in items:
         item.add_marker(pytest.mark.xdist_group("ros" if item.get_closest_marker("ros") else item.path.stem))
 
