@@ -24,6 +24,7 @@ def demo(
     ] = "uav",
     output: options.OutputFolder = Path("out"),
     duration: options.Duration = None,
+    processes: options.Processes = None,
     no_report: options.NoReport = False,
     as_json: options.AsJson = False,
 ) -> None:
@@ -48,9 +49,8 @@ def demo(
     if gamma := deployment.certificate["summary"].get("gamma"):
         typer.echo(f"Designed and verified the gains of {name}: gamma = {gamma:.4g}", err=True)
     duration = duration or min(scenario.simulation.duration, _DEMO_SEC)
-    run_nodes(
-        deployment, RunSettings(output, duration, plant=True, facts={"command": "demo"}), own_domain=True
-    )
+    settings = RunSettings(output, duration, plant=True, facts={"command": "demo"}, processes=processes or 0)
+    run_nodes(deployment, settings, own_domain=True)
     conclude(output, no_report, as_json)
 
 

@@ -112,7 +112,7 @@ class RunWriter:
 
     def tally(self, reports: Mapping[str, Mapping[str, float]]) -> None:
         """Each node's latest counts, by their names in <node>/status."""
-        for count in ("rejected", "frozen", "imprecise"):
+        for count in ("rejected", "frozen", "imprecise", "late_rounds"):
             self.facts[count] = {node: int(report.get(count, 0)) for node, report in reports.items()}
         for figure in ("nis", "excluded"):
             if figures := {node: report[figure] for node, report in reports.items() if figure in report}:

@@ -11,6 +11,7 @@ from sm_filters_ros.core.errors import listed
 
 _NOTABLE = 0.1  # of a run
 _LIAR_SEC = 2.0
+_LATE = 0.02  # of all rounds. Lost shares make rounds late too, but the estimates then stay good.
 _OFTEN = 0.25  # of a sensor's readings
 
 
@@ -56,7 +57,8 @@ def verdict_of(facts: Mapping[str, Any]) -> Verdict:
         warnings.append(
             (f"sensors that did not fit the others were left out, {times}" if liars else often) + cause
         )
-    if max(run.share("uncovered"), run.share("starting") - run.usual_start) > _NOTABLE:
+    starting = min(run.share("starting"), run.usual_start)
+    if run.share("unsure") - starting > _NOTABLE or run.share("uncovered") > 0.5:
         warnings.append(run.uncovered())
     return Verdict("", warnings)
 
@@ -85,6 +87,18 @@ class _Run:
         shares = sorted(each.get(status, 0) / each["rounds"] for each in self.nodes.values())
         return float(shares[(len(shares) - 1) // 2]) if shares else 0.0
 
+    def lateness(self) -> str:
+        """Empty, unless live nodes missed many deadlines that no inflicted fault explains."""
+        faults = self._facts.get("faults", {})
+        late = sum(self._facts.get("late_rounds", {}).values())
+        share = late / max(sum(each["rounds"] for each in self.nodes.values()), 1)
+        if share <= _LATE or any(faults.get(kind) for kind in ("loss", "delay", "outages")) or self.rejected:
+            return ""
+        return (
+            f"{share:.0%} of the rounds missed their deadline. If a host is too busy, use --processes or a "
+            "longer period. If the links are slow, declare `links.delay`"
+        )
+
     def astray(self) -> str:
         blunder, time = range_blunder(self._facts), f"for {self.share('astray'):.0%} of the run"
         if blunder:
@@ -92,6 +106,8 @@ class _Run:
         if self.share("outside") > self.share("astray") / 2:
             fix = "Widen `plant.area` or `design.region`, or check every sensor's unit and origin."
             return f"the estimates were outside the design's region {time}. {fix}"
+        if late := self.lateness():
+            return f"the readings contradicted the estimates {time}, and {late}."
         most = f", most of all those of {listed(self.rejected)}" if self.rejected else ""
         model = "If they are right, the plant moves more than its model allows: raise its disturbances."
         return f"the readings contradicted the estimates {time}{most}. {_CHECK_SENSORS} {model}"
@@ -111,6 +127,8 @@ class _Run:
         limited += self._facts.get("bearings", [])  # which are often out of view
         if self._facts.get("design", {}).get("warnings") and not self._facts.get("heading"):
             cause = "the sensors or the links do not suffice everywhere. See the warnings of `smf design`"
+        elif late := self.lateness():
+            cause = late
         elif silent := [name for name in silent if name not in (*left_out, *limited)]:
             cause = f"{listed(silent)} fell silent. Check their sources and reach"
         elif left_out:
