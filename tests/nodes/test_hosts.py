@@ -24,7 +24,8 @@ from sm_filters_ros.simulation.network import Network
 from sm_filters_ros.simulation.plant import PlantSimulator
 
 pytestmark = [pytest.mark.ros, pytest.mark.netns]
-PERIOD, LOSS, WORLD, WINDOW = 0.05, 0.3, 4, 6.0
+PERIOD, LOSS, WORLD = 0.05, 0.3, 4
+WINDOW = 10.0  # s. Which packets are lost moves the error over 6 s by 5 %, and now and then by 20 %.
 NODES = [f"anchor{i}" for i in range(8)]  # anchor i is on host i mod 4, so that every link crosses the bridge
 
 
@@ -163,7 +164,7 @@ def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tm
 
     hosts.drop(lambda *_: LOSS)
     lossy = seen.now()
-    run_until(lossy + WINDOW)
+    run_until(lossy + 6)
     hosts.drop(lambda one, other: LOSS if (one < 2) == (other < 2) else 1)
     cut = seen.now()
     run_until(cut + 5)
@@ -197,7 +198,7 @@ def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tm
     times = truth[0, 0] + PERIOD * (np.arange(len(block.truth)) - offset + 1)
     twins = [
         Network(deployment.nodes, 0, Faults(loss=LOSS), seed).run(block).values[:, :, 0, :2]
-        for seed in range(3)
+        for seed in range(6)
     ]
     for event, start_time in (("partition", healed + 2), ("restart", rejoined + 2)):
         usual = np.mean(
