@@ -32,6 +32,14 @@ def has_value(readings: Array) -> Mask:
     return any_of(readings == readings)
 
 
+def places_in_half(half: tuple[Integers, Integers], start: int) -> Integers:
+    """Where each entry of a symmetric matrix is, in a vector that has this triangle from `start` on."""
+    rows, columns = half
+    places = np.zeros((rows.max() + 1,) * 2, dtype=np.int64)
+    places[rows, columns] = places[columns, rows] = start + np.arange(len(rows))
+    return places
+
+
 def covariance_names(columns: Sequence[str]) -> list[str]:
     """x_x, x_y, y_y and so on: the entries of a covariance, in the order of `np.tril_indices`."""
     return [f"{first}_{second}" for i, second in enumerate(columns) for first in columns[: i + 1]]

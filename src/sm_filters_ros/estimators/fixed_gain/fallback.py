@@ -14,7 +14,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Mask, any_of, finite, largest
+from sm_filters_ros.core.arrays import Array, Mask, any_of, finite, largest, places_in_half
 from sm_filters_ros.estimators.equations import Equations
 from sm_filters_ros.estimators.fixed_gain.design_errors import error_covariance, process_noise
 from sm_filters_ros.estimators.fixed_gain.range_geometry import has_ranges, position_states, with_hidden
@@ -77,8 +77,7 @@ class Fallback:
         self._vague = vague[..., None] * np.eye(n)
         rows, columns = np.triu_indices(n)
         self.extension_size, self._upper = n + len(rows), rows * n + columns
-        self._packed = np.zeros((n, n), dtype=np.int64)  # each entry's place in an extension
-        self._packed[rows, columns] = self._packed[columns, rows] = np.arange(n, self.extension_size)
+        self._packed = places_in_half((rows, columns), n)
         self.active = np.zeros((count, runs), dtype=bool)
         self._set_covariance(np.tile(self._designed, (1, runs, 1, 1)))
         self._previous = np.full((2, count, runs, equations.width - n), np.nan)  # reading and innovation
@@ -189,7 +188,7 @@ class Fallback:
         self._set_covariance(self._A @ covariance @ self._A.swapaxes(-1, -2) + self._Q)
         if np.count_nonzero(uncovered):
             self._forget(uncovered)
-        return self._without_ranges(ahead, fused) if self._rho.stop else ahead
+        return self._without_ranges(ahead, fused) if has_ranges(self._model) else ahead
 
     def _brought_forward(
         self, estimates: Array, information: Array, evidence: Array, rounds: int, inputs: Array

@@ -16,7 +16,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
-from sm_filters_ros.core.arrays import Array, Integers, Mask, any_of, finite
+from sm_filters_ros.core.arrays import Array, Integers, Mask, any_of, finite, places_in_half
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.core.timing import NEVER
 from sm_filters_ros.estimators.interface import JudgingEstimator, NetworkCondition, OwnSensor, Shares
@@ -54,10 +54,7 @@ class KalmanEstimator(JudgingEstimator):
         self._lost_at = np.full(filters.count, NEVER)  # when a share last failed to come
 
         self._lower = np.tril_indices(model.size)
-        self._packed = np.zeros((model.size, model.size), dtype=np.int64)  # each entry's place in a share
-        self._packed[self._lower] = self._packed.T[self._lower] = len(_HEADER) + np.arange(
-            len(self._lower[0])
-        )
+        self._packed = places_in_half(self._lower, len(_HEADER))
         self.extension_head = len(_HEADER) + len(self._lower[0])
         outputs = zip(model.outputs, sites[0].plant.outputs, strict=True)
         extras = [row for name, row in outputs if name not in model.states]

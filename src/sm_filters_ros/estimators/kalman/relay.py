@@ -89,10 +89,9 @@ class RelayedReadings:
         filters, channels = read = (reading == reading).nonzero()
         if not len(filters):
             return
-        grades = np.zeros(len(filters), dtype=np.int64)
-        ticks = now * TICKS + (grades if lead is None else np.rint(lead[filters] * TICKS).astype(np.int64))
-        if variances is not None:
-            grades = _VARIANCES[:-1].searchsorted(variances[read])
+        zeros = np.zeros(len(filters), dtype=np.int64)
+        ticks = now * TICKS + (zeros if lead is None else np.rint(lead[filters] * TICKS).astype(np.int64))
+        grades = zeros if variances is None else _VARIANCES[:-1].searchsorted(variances[read])
         self._keep(filters * self._tags.shape[1] + channels, ticks, reading[read], grades)
 
     def pack(self, now: int, lossy: Mask) -> Array:
