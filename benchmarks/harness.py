@@ -23,6 +23,7 @@ from sm_filters_ros.scenario.file import load_scenario
 from sm_filters_ros.scenario.scenario import Scenario
 
 ROOT = Path(__file__).parents[1]
+DATA = Path(os.environ.get("SMF_DATA", ROOT.parent / "shared" / "data"))
 TURNS = 5
 
 # A child's peak memory is at least its parent's, so a small process stands between.
@@ -36,7 +37,7 @@ print(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024)
 
 def recording(name: str) -> Path | None:
     """Its folder. None, with a line that says so, where the recordings are absent."""
-    folder = Path(os.environ.get("SMF_DATA", ROOT.parent / "shared" / "data")) / name
+    folder = DATA / name
     if folder.is_dir():
         return folder
     print(f"Skipped what needs the {name} recording, which is not in {folder}. See docs/recordings.md.\n")
