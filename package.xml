@@ -7,6 +7,10 @@
   <maintainer email="maintainers@example.org">sm_filters_ros maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <!-- To compile the filters. Without these they run, but slowly. -->
+  <build_depend>cython3</build_depend>
+  <build_depend>python3-dev</build_depend>
+
   <!-- What the nodes and launch files need. The design tools come from pip: see docs/install.md. -->
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>

@@ -1,6 +1,7 @@
 """One description of the package for both pip and colcon."""
 
 import re
+import runpy
 from pathlib import Path
 
 from setuptools import find_packages, setup
@@ -8,6 +9,7 @@ from setuptools import find_packages, setup
 NAME = "sm_filters_ros"
 ROOT = Path(__file__).resolve().parent  # colcon's --symlink-install runs a link to this file
 VERSION = re.findall(r"<version>(.+)</version>", (ROOT / "package.xml").read_text())[0]
+COMPILING = runpy.run_path(str(ROOT / "compile_units.py"))
 NODES = [
     "sensor",
     "container",
@@ -43,6 +45,8 @@ setup(
     package_dir={"": "src"},
     packages=find_packages("src"),
     package_data={"": ["py.typed", "templates/*"]},
+    ext_modules=COMPILING["extensions"](),
+    cmdclass={"build_ext": COMPILING["BuildUnits"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -66,13 +70,13 @@ setup(
         "plotly>=5.18",
         "rosbags>=0.10.11",
         "mcap>=1.2",
-        "numba>=0.60",
     ],
     extras_require={
         "ros": ros_wheels("ros", "9.1.2", "5.5.1"),
         "test": [
             "pip",
             "setuptools>=70.1",
+            "cython",
             "pytest",
             "pytest-xdist>=3.8",
             "hypothesis",

@@ -109,7 +109,7 @@ def simulate_car(
     memory = start(settings, (len(seeds),))
     for k, time in enumerate(times):
         sample = measure(car, states[k], noise[k])
-        memory, estimates = step(settings, memory, times[k : k + 1], sample[None], compiled=True)
+        memory, estimates = step(settings, memory, times[k : k + 1], sample[None])
         derivatives[k] = estimates.derivatives[0]
         controls[k] = steer(car, time, derivatives[k])
         states[k + 1] = drive(car, states[k], controls[k])

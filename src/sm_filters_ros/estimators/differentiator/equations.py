@@ -61,12 +61,11 @@ class DifferentiatorEquations(SingleNodeEquations):
             mean = inputs[..., :count] + (inputs[..., count:] / 2 if model.ramped else 0.0)
             control += (mean + model.input_origin) @ self._control.T
 
-        # Only a Monte Carlo is worth compiling, so a node needs no Numba.
-        compiled, before = estimate.shape[-2] > 1, self._unpacked(memory)
+        before = self._unpacked(memory)
         _resume(before, reading)
-        state, _ = step(self.settings, before, [time], reading[None], memory[..., -1], compiled=compiled)
+        state, _ = step(self.settings, before, [time], reading[None], memory[..., -1])
         nothing = np.full((1, *reading.shape), np.nan)
-        _, ahead = step(self.settings, state, [model.period], nothing, control, compiled=compiled)
+        _, ahead = step(self.settings, state, [model.period], nothing, control)
 
         # Before its first sample, and after a long silence, a channel has no estimate: the states coast.
         states, derivatives = self.linear_part(estimate[..., : self.order], inputs), ahead.derivatives[0]

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cache, cached_property
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -14,12 +13,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.compiled import compiled
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.limits import LARGEST
 from sm_filters_ros.estimators.differentiator import kernel
 
-State = NDArray[Any]  # one record of kernel.CHANNEL for each channel, in any shape
+State = NDArray[Any]  # one record for each channel, in any shape
 
+_SCALARS = "time sample sample_time usual_interval usual_residual used spikes one_sided lagging primed"
+_RECORD = np.dtype(  # as `kernel.Channel` stores it
+    [
+        ("w", float, kernel.CHAIN),
+        ("z", float, kernel.CHAIN),
+        ("counts", float, kernel.SCALARS - kernel.COUNTS),
+        *((name, float) for name in _SCALARS.split()),
+    ]
+)
 _RECURSIVE_GAINS = (1.1, 1.5, 2.0, 3.0, 5.0, 7.0, 10.0, 12.0)
 
 
@@ -61,7 +70,7 @@ class DifferentiatorSettings:
         if self.max_gap_sec is not None and not 0 < self.max_gap_sec < math.inf:
             raise InputError(f"max_gap_sec is {self.max_gap_sec}. Give a positive time, or leave it out.")
 
-    @property
+    @cached_property
     def gains(self) -> Array:
         """lambda_0 ... lambda_n: a row of the paper's Table I, unrounded."""
         gains = np.array(_RECURSIVE_GAINS[: self.order + self.filter_order + 1])
@@ -70,18 +79,14 @@ class DifferentiatorSettings:
         return gains
 
     @cached_property
-    def _tuning(self) -> NDArray[Any]:
-        tuning = np.zeros(1, kernel.TUNING)
-        for name in ("order", "filter_order", "lipschitz", "implicit", "angle", "reject_spikes"):
-            tuning[name] = getattr(self, name)
-        tuning["max_gap"] = self.max_gap_sec or 0.0
-        tuning["gains"][0, : len(self.gains)] = self.gains
-        c = tuning["differences"][0]  # c[i, j] is the coefficient of x^j in (-log(1 - x))^i
+    def differences(self) -> Array:
+        """Entry (i, j) is the coefficient of x^j in (-log(1 - x))^i."""
+        c = np.zeros((self.order + 1,) * 2)
         c[0, 0] = 1.0
         for j in range(1, self.order + 1):
             for i in range(1, j + 1):
                 c[i, j] = ((j - 1) * c[i, j - 1] + i * c[i - 1, j - 1]) / j
-        return tuning
+        return c
 
 
 @dataclass(frozen=True)
@@ -97,7 +102,7 @@ def start(
     settings: DifferentiatorSettings, shape: tuple[int, ...] = (), initial: ArrayLike | None = None
 ) -> State:
     """Channels that begin at their first sample, or else at the `initial` derivatives."""
-    state = np.zeros(shape, kernel.CHANNEL)
+    state = np.zeros(shape, _RECORD)
     if initial is not None:
         guess = np.asarray(initial, dtype=float)
         if guess.shape[-1:] != (settings.order + 1,) or not np.all(np.abs(guess) < LARGEST):
@@ -113,10 +118,8 @@ def step(
     times: ArrayLike,
     samples: ArrayLike,
     controls: ArrayLike = 0.0,
-    *,
-    compiled: bool = False,
 ) -> tuple[State, Estimates]:
-    """Take one or more samples, a row for each time. Compiled or not, the numbers are the same.
+    """Take one or more samples, a row for each time.
 
     A control is the u of y^(order) = h + u that acted since the row before. The top derivative is then h.
     """
@@ -133,30 +136,11 @@ def step(
         raise InputError(f"controls must be one number, or have the shape {samples.shape}.") from None
     state = state.copy()
     flat = (len(times), state.size)
-    derivatives = np.empty((*flat, settings.order + 1))
-    residuals, outcomes = np.empty(flat), np.empty(flat, np.uint8)
+    results = np.empty((*flat, settings.order + 3))
+    stored = state.reshape(-1).view(float).reshape(state.size, _RECORD.itemsize // 8)
     with np.errstate(all="ignore"):  # as in compiled code; an overflowed channel starts afresh
-        (_compiled_run() if compiled else kernel.run)(
-            settings._tuning,
-            state.reshape(-1),
-            np.ascontiguousarray(times),
-            np.ascontiguousarray(samples).reshape(flat),
-            inputs.reshape(flat),
-            derivatives,
-            residuals,
-            outcomes,
+        compiled(kernel.Channel)(settings, LARGEST).run(
+            stored, times.copy(), samples.reshape(flat).copy(), inputs.reshape(flat), results
         )
-    shape = samples.shape
-    return state, Estimates(
-        derivatives.reshape(*shape, settings.order + 1), residuals.reshape(shape), outcomes.reshape(shape)
-    )
-
-
-@cache
-def _compiled_run() -> Callable[..., None]:
-    import numba  # seconds to import, and absent from a robot
-    from numba.extending import register_jitable
-
-    for function in kernel.CALLED_BY_RUN:
-        register_jitable(error_model="numpy", forceinline=True)(function)
-    return numba.njit(cache=True, error_model="numpy")(kernel.run)
+    results = results.reshape(*samples.shape, settings.order + 3)
+    return state, Estimates(results[..., 2:], results[..., 1], results[..., 0].astype(np.uint8))

@@ -45,18 +45,18 @@ class Differentiator:
         self.outcomes = np.array(Outcome.MISSING, dtype=np.uint8)  # of the last sample, for each channel
 
     def update(self, time: float, sample: ArrayLike, control: ArrayLike = 0.0) -> Array:
-        """The derivatives at `time`, by order along the last axis. Needs no Numba.
+        """The derivatives at `time`, by order along the last axis.
 
         For y^(order) = h + u, `control` is the u that acted since the last sample, and the last
         entry of the result is h. A sample that cannot be used gives the prediction.
         """
         samples = np.asarray(sample, dtype=float)[None]
-        return self._take(np.array([time], dtype=float), samples, control, compiled=False).derivatives[0]
+        return self._take(np.array([time], dtype=float), samples, control).derivatives[0]
 
     def process(self, times: ArrayLike, samples: ArrayLike, controls: ArrayLike = 0.0) -> Estimates:
-        """Take a block of samples, a row for each time, in compiled code. Memory is that of the block."""
+        """Take a block of samples, a row for each time. Memory is that of the block."""
         times, samples = np.asarray(times, dtype=float), np.asarray(samples, dtype=float)
-        return self._take(times, samples, controls, compiled=True)
+        return self._take(times, samples, controls)
 
     @property
     def counts(self) -> dict[Outcome, int]:
@@ -69,11 +69,11 @@ class Differentiator:
         """What L must at least be, once it has proved too small."""
         return float(self._watch.needed.max(initial=0.0)) or None
 
-    def _take(self, times: Array, samples: Array, controls: ArrayLike, compiled: bool) -> Estimates:
+    def _take(self, times: Array, samples: Array, controls: ArrayLike) -> Estimates:
         if self._state is None:
             self._state = start(self.settings, samples.shape[1:], self._initial)
             self._watch = BoundWatch(self.settings, self._state.size)
-        self._state, estimates = step(self.settings, self._state, times, samples, controls, compiled=compiled)
+        self._state, estimates = step(self.settings, self._state, times, samples, controls)
         if len(times):
             self.outcomes = estimates.outcomes[-1, ...].copy()
             # Under a control, L bounds the rate of h, of which the samples alone say nothing.
@@ -84,7 +84,7 @@ class Differentiator:
 
     def _check_bound(self, times: Array, samples: Array, state: State) -> None:
         warned = self._watch.needed.any()
-        self._watch.observe(times, samples, state["lagging"].reshape(-1))
+        self._watch.observe(times, samples, state["lagging"].astype(np.int64).ravel())
         if not warned and self._watch.needed.any():
             warnings.warn(
                 f"lipschitz = {self.settings.lipschitz:g} is too small: the signal's derivative of order "

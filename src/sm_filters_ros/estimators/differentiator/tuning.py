@@ -98,7 +98,7 @@ def _prediction_error(settings: DifferentiatorSettings, times: Array, samples: A
     """The mean absolute error, which outliers sway less than the mean square."""
     # Without the gate, whose jumps would hide that an L is too small.
     ungated = replace(settings, reject_spikes=False)
-    _, estimates = step(ungated, start(ungated), times, samples, compiled=True)
+    _, estimates = step(ungated, start(ungated), times, samples)
     errors = np.abs(estimates.residuals[int(_START_UP * len(times)) :])
     errors = errors[~np.isnan(errors)]
     return float(errors.mean()) if len(errors) else np.inf
