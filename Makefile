@@ -5,6 +5,8 @@ BIN := $(VENV)/bin
 
 SOURCED := $(shell $(PYTHON) -c "import rclpy" 2>/dev/null && test -n "$$ROS_DISTRO" && echo yes)
 READY := $(VENV)/ready-$(if $(SOURCED),$(ROS_DISTRO),wheels)
+BUILT := $(VENV)/compiled
+COMPILED_SOURCES := $(shell find $(addprefix src/sm_filters_ros/estimators/,kalman differentiator) -name '*.py')
 # Sourced packages are visible to pip, which would complain of their own unmet needs.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-warn-conflicts --editable
 
@@ -13,14 +15,14 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 # A sourced ROS 2 brings pytest plugins that break with a current pytest.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 
-.PHONY: demo ready test lint bench soak gains
+.PHONY: demo ready test lint score bench soak gains
 
-demo: $(READY)
+demo: $(BUILT)
 	$(BIN)/smf demo -o out
 
-ready: $(READY)-lint $(READY)-test
+ready: $(READY)-lint $(READY)-test $(BUILT)
 
-test: $(READY)-test
+test: $(READY)-test $(BUILT)
 	$(BIN)/python -m compileall -q src
 	$(BIN)/python -m pytest -p xdist.plugin -n 3 --dist loadgroup --no-loadscope-reorder $(PYTEST)
 
@@ -30,13 +32,16 @@ lint: $(READY)-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(READY)-bench
+score: $(BUILT)
+	$(BIN)/python benchmarks/score.py $(SCORE)
+
+bench: $(READY)-bench $(BUILT)
 	$(BIN)/python benchmarks/all.py $(BENCH)
 
-soak: $(READY)-bench
+soak: $(READY)-bench $(BUILT)
 	$(BIN)/python benchmarks/soak.py
 
-gains: $(READY)
+gains: $(BUILT)
 	for scenario in config/*.yaml; do \
 		$(BIN)/smf design $$scenario --no-report -o config/gains/$$(basename $$scenario .yaml) || exit; \
 	done
@@ -49,9 +54,14 @@ $(READY): setup.py
 	$(PYTHON) -m venv $(if $(SOURCED),--system-site-packages) $(VENV)
 	touch $(VENV)/COLCON_IGNORE
 	@echo "Installing into $(VENV), which takes a minute or two"
-	$(INSTALL) ".$(if $(SOURCED),,[ros])"
+	SMF_SKIP_COMPILING=1 $(INSTALL) ".$(if $(SOURCED),,[ros])"
 	touch $@
 
 $(READY)-%: $(READY)
-	$(INSTALL) ".[$*]"
+	SMF_SKIP_COMPILING=1 $(INSTALL) ".[$*]"
+	touch $@
+
+$(BUILT): $(READY) compile_units.py $(COMPILED_SOURCES)
+	@echo "Compiling the filters, which takes half a minute"
+	$(INSTALL) . --no-deps
 	touch $@

@@ -5,7 +5,7 @@ import nothing from Cython, and the same text builds with 0.29 and with 3. Such 
 
 - Its names are unique within the unit, and its constants are numbers.
 - A class lists its attributes, with their types. It has no properties.
-- A local variable that holds an item of a list is annotated, unless it loops over an attribute of `self`.
+- A local variable is annotated where Cython cannot infer its type, as for an item of a list.
 - Nothing is checked: an index is in range and not negative, and `//` and `%` get no negative number.
 - Only constructors and what is marked `@entry` may raise an error.
 """
@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import ast
 import math
+import os
 import runpy
 import sys
 import textwrap
@@ -37,6 +38,7 @@ C_TYPES = {
 }
 C_CONSTANTS = {"inf": "math.INFINITY", "nan": "math.NAN", "pi": repr(math.pi), "tau": repr(math.tau)}
 PRELUDE = """\
+import numpy as np
 cimport cython
 from libc cimport math
 from libc.stdint cimport int64_t
@@ -79,6 +81,12 @@ class Locals(ast.NodeTransformer):
         self.types[ast.unparse(node.target)] = node.annotation
         return ast.Assign([node.target], node.value, lineno=0) if node.value else ast.Pass()
 
+    def visit_Assign(self, node: ast.Assign) -> ast.stmt:
+        """Cython's own inference gives up on sums that begin at 0."""
+        if isinstance(node.targets[0], ast.Name) and isinstance(node.value, ast.Constant):
+            self.types.setdefault(node.targets[0].id, _expression(type(node.value.value).__name__))
+        return node
+
     def visit_For(self, node: ast.For) -> ast.AST:
         if isinstance(listed := self._attributes.get(ast.unparse(node.iter)), ast.Subscript):
             self.types[ast.unparse(node.target)] = listed.slice
@@ -96,6 +104,7 @@ class Translation:
         self._types = C_TYPES | {each.name: each.name for each in classes}
         self._bases = {ast.unparse(base) for each in classes for base in each.bases}
         self._numbers = Numbers()
+        self._own_modules = {"__future__", *(f"{PACKAGE}.{unit}.{name}" for name in LISTING["UNITS"][unit])}
 
     def text(self) -> str:
         parts = [part for node in self._body for part in self._statement(node)]
@@ -115,7 +124,7 @@ class Translation:
             yield self._function(node, {})
         elif isinstance(node, ast.Assign):
             self._numbers.define(ast.unparse(node.targets[0]), node.value)
-        elif ast.unparse(node) == "import numpy as np":  # any other import is of the unit, or of a type
+        elif isinstance(node, ast.ImportFrom) and node.module not in self._own_modules:
             yield ast.unparse(node)
 
     def _class(self, node: ast.ClassDef) -> Iterator[str]:
@@ -140,7 +149,11 @@ class Translation:
         keyword = "def" if is_entry else f"cdef {self._type(node.returns)}"
         found = Locals(attributes)
         body = [ast.unparse(self._numbers.visit(found.visit(each))) for each in node.body]
-        declarations = [f"cdef {self._type(annotation)} {name}" for name, annotation in found.types.items()]
+        declarations = [
+            f"cdef {self._type(annotation)} {name}"
+            for name, annotation in found.types.items()
+            if name not in [each.arg for each in node.args.args]
+        ]
         suffix = self._noexcept * (keyword.removeprefix("cdef ") in C_TYPES.values())
         return f"{keyword} {node.name}({arguments}){suffix}:\n" + textwrap.indent(
             "\n".join(declarations + body), "    "
@@ -157,8 +170,10 @@ def _expression(text: str) -> ast.expr:
 
 def extensions() -> Sequence[Extension]:
     """They are optional, so that the package installs where there is no compiler."""
+    if os.environ.get("SMF_SKIP_COMPILING"):  # the Makefile's, while it only adds dependencies
+        return []
     # Fused multiply-adds would make the results differ from the interpreter's, and from machine to machine.
-    flags = [] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
+    flags = [] if sys.platform == "win32" else ["-O3", "-funroll-loops", "-g0", "-ffp-contract=off"]
     return [
         Extension(f"{PACKAGE}.{unit}.{LISTING['EXTENSION']}", [], extra_compile_args=flags, optional=True)
         for unit in LISTING["UNITS"]

@@ -111,7 +111,7 @@ class Drive:
         network = Network(nodes, 0, faults)
         result, truth = network.run(block), self.position(self.t + self.keys["period"])
         errors = np.linalg.norm(result.values[:, :, 0, : truth.shape[1]] - truth[:, None], axis=-1)
-        return Outcome(self.t, errors, result.status, network)
+        return Outcome(self.t, errors, result.status, network, result.radii)
 
     def files(self, folder):
         """A scenario and its log, for `smf replay`."""
@@ -134,6 +134,7 @@ class Outcome:
     errors: np.ndarray  # (rounds, nodes)
     status: np.ndarray
     network: Network
+    radii: np.ndarray | None = None
 
     @property
     def trusted(self):

@@ -89,7 +89,9 @@ class WheeledDrive:
             Block(0, readings, np.zeros(readings.shape[:2], int), np.zeros((len(self.t), 1, 0)))
         )
         errors = result.values[:, :, 0, :3] - self.states(self.t + self.keys["period"])[:, None, :3]
-        outcome = Outcome(self.t, np.linalg.norm(errors[..., :2], axis=-1), result.status, network)
+        outcome = Outcome(
+            self.t, np.linalg.norm(errors[..., :2], axis=-1), result.status, network, result.radii
+        )
         outcome.yaw_errors = np.abs(wrap(errors[..., 2]))
         return outcome
 

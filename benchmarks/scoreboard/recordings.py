@@ -25,6 +25,10 @@ _IN_THE_AIR_M = 0.5
 Keys = dict[str, Any]
 
 
+def _converted(name: str) -> Path:
+    return CONVERTED / name.partition(",")[0]
+
+
 def _bundled(name: str) -> Keys:
     return dict(read_yaml(ROOT / "config" / f"{name}.yaml").data)
 
@@ -100,7 +104,7 @@ def _car(name: str) -> Trial:
 
 
 def _bearings(name: str) -> Trial:
-    folder = CONVERTED / name
+    folder = _converted(name)
     sensors = _wheeled(folder, "sightings.csv", "bearing", {"noise": 0.02}, {"noise": [0.05, 0.15]}, rate=4)
     area = {"x": [-1, 6], "y": [-6, 6]}
     plant = {"motion": "unicycle", "acceleration": 0.5, "yaw_acceleration": 2.0, "area": area}
@@ -110,7 +114,7 @@ def _bearings(name: str) -> Trial:
 
 def _mower(name: str) -> Trial:
     """With the scale that the beacons are known to have."""
-    folder = CONVERTED / name
+    folder = _converted(name)
     beacon = {"noise": 0.5, "scale": 1.07}
     sensors = _wheeled(folder, "ranges.csv", "range", beacon, {"noise": [0.1, 0.03]}, rate=1)
     keys = _network({"motion": "unicycle", "acceleration": 1.0, "yaw_acceleration": 1.0}, 0.1, sensors)
@@ -118,9 +122,9 @@ def _mower(name: str) -> Trial:
     return _trial(name, keys, logs, folder / "truth.csv", start_sec=120.0)
 
 
-def _flight(name: str, log: str, sensors: Mapping[str, Keys]) -> Trial:
+def _flight(name: str, log: str, sensors: Mapping[str, Keys], period: float) -> Trial:
     plant = {"motion": "constant_velocity", "axes": list("xyz"), "acceleration": 2.0}
-    folder, keys = CONVERTED / name, _network(plant, 0.05, sensors)
+    folder, keys = _converted(name), _network(plant, period, sensors)
     return _trial(name, keys, [folder / log], folder / "truth.csv", least_height=_IN_THE_AIR_M)
 
 
@@ -131,13 +135,13 @@ def _flight_ranges(name: str) -> Trial:
             "rate": 10,
             "source": {"column": "range", "where": {"anchor": number}},
         }
-        for number, anchor in _anchors(CONVERTED / name).items()
+        for number, anchor in _anchors(_converted(name)).items()
     }
-    return _flight(name, "ranges.csv", sensors)
+    return _flight(name, "ranges.csv", sensors, 0.05)
 
 
-def _flight_tdoa(name: str) -> Trial:
-    anchors = _anchors(CONVERTED / name)
+def _flight_tdoa(name: str, period: float) -> Trial:
+    anchors = _anchors(_converted(name))
     sensors = {
         f"pair{a}": {
             "range_difference": {"anchor": anchors[(a + 1) % 8], "reference": anchors[a], "noise": 0.3},
@@ -145,7 +149,7 @@ def _flight_tdoa(name: str) -> Trial:
         }
         for a in anchors
     }
-    return _flight(name, "tdoa.csv", sensors)
+    return _flight(name, "tdoa.csv", sensors, period)
 
 
 def _dead_reckoned(name: str, keys: Keys, bag: Path, end: tuple[float, float]) -> Trial:
@@ -197,9 +201,10 @@ def recordings() -> dict[str, Callable[[], Trial]]:
         "bearings": _bearings,
         "mower": _mower,
         "flight-ranges": _flight_ranges,
-        "flight-tdoa": _flight_tdoa,
+        "flight-tdoa": partial(_flight_tdoa, period=0.01),  # as on the trolley's ring
+        "flight-tdoa, 20 Hz": partial(_flight_tdoa, period=0.05),
     }
     found = (licensed if DATA.is_dir() else {}) | {
-        name: make for name, make in converted.items() if (CONVERTED / name).is_dir()
+        name: make for name, make in converted.items() if _converted(name).is_dir()
     }
     return {name: partial(make, name) for name, make in found.items()}

@@ -103,7 +103,7 @@ class Trial:
             wrong |= np.abs(wrapped(yaws - self.true("yaw", self.stamps)[:, None])) > WRONG_RAD
         counted = self.scored()[:, None] & (run.status != Status.DEAD)
         right = counted & (errors < RIGHT_M)
-        radii = getattr(run, "radii", np.full(errors.shape, np.nan))
+        radii = run.radii
         return Score(
             rmse=self.rmse(estimates),
             wrong=float((trusted & wrong).mean(axis=0).max()),

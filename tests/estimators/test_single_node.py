@@ -224,7 +224,7 @@ def test_running_a_method_imports_nothing_that_a_robot_lacks(designed_variant):
     folders = [str(designed_variant(name)[1]) for name in ("tape_drive", "mean_module", "differentiator")]
     program = """
 import sys
-sys.modules.update(dict.fromkeys(["numba", "scipy", "pydantic", "cvxpy", "flint"]))
+sys.modules.update(dict.fromkeys(["Cython", "scipy", "pydantic", "cvxpy", "flint"]))
 import numpy as np
 from sm_filters_ros.network.node_filters import NodeFilters
 from sm_filters_ros.gains.file import load_gains

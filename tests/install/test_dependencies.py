@@ -19,7 +19,7 @@ from sm_filters_ros.scenario.file import load_scenario
 ROOT = Path(__file__).parents[2]
 UAV, GAINS = bundled.scenario_path("uav"), bundled.config_folder() / "gains"
 NOT_ON_A_ROBOT = {
-    *("cvxpy", "clarabel", "scs", "scipy", "flint", "sympy", "numba", "pydantic"),
+    *("cvxpy", "clarabel", "scs", "scipy", "flint", "sympy", "Cython", "pydantic"),
     *("typer", "rich", "jinja2", "plotly", "matplotlib", "rosbags", "mcap", "pymap3d"),
 }
 

@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+from sm_filters_ros.core.compiled import EXTENSION, UNITS
+
 
 def run(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=180, **options)
@@ -39,7 +41,9 @@ def files(folder):
 @pytest.mark.ros
 def test_the_installed_wheel_has_every_file_and_runs_the_demo(clone, prefix, elsewhere, tmp_path):
     (package,), (share,) = prefix.glob("**/*-packages/sm_filters_ros"), prefix.glob("**/share/sm_filters_ros")
-    assert files(package) == files(clone / "src/sm_filters_ros")
+    extensions = {path for path in files(package) if path.name.startswith(EXTENSION)}
+    assert files(package) - extensions == files(clone / "src/sm_filters_ros")
+    assert sorted(".".join(path.parent.parts) for path in extensions) == sorted(UNITS)
     for folder in ("config", "launch"):
         assert files(share / folder) == files(clone / folder)
     where = "from sm_filters_ros.core.bundled import config_folder; print(config_folder())"

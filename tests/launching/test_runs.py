@@ -81,6 +81,8 @@ def test_lockstep_gives_the_one_process_result_under_every_simulated_fault(
     assert f"Starting {processes + 2} processes" in ros.children[-1].err
     assert_same_estimates(tmp_path / "one", tmp_path / "ros")
     assert_same_estimates(tmp_path / "one", tmp_path / "ros", tables="covariances")
+    if method == "kalman":
+        assert_same_estimates(tmp_path / "one", tmp_path / "ros", tables="protection")
     one, many = (json.loads((tmp_path / each / "run.json").read_text()) for each in ("one", "ros"))
     assert (one["links"], one["rejected"]) == (many["links"], many["rejected"])
     assert (

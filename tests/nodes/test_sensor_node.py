@@ -335,10 +335,14 @@ def test_a_kalman_node_names_a_liar_and_publishes_a_covariance_that_grows_while_
     for name in names:
         start(keys, name)
     odometry, statuses = ros.listen("/trio/a/odom", Odometry), ros.listen("/trio/a/status")
+    protection = ros.listen("/trio/a/protection")
     feeds = [Sensor(ros, f"/trio/{name}/measurement") for name in names]
     ros.says("/a", "ok")
     feeds[2].values = [4.0, 2.0]
-    assert ros.says("/a", "do not fit: c")["sensors left out"] == "c"
+    said = ros.says("/a", "do not fit: c")
+    assert said["sensors left out"] == "c" and float(said["protection radius"]) > 0
+    ros.until(lambda: protection and protection[-1].position[0] < 1)
+    assert protection[-1].name == ["radius"] and "radius" in statuses[-1].name
     ros.until(
         lambda: statuses and dict(zip(statuses[-1].name, statuses[-1].position, strict=True))["left_out.c"]
     )

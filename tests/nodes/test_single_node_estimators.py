@@ -78,7 +78,7 @@ def test_a_wrapping_yaw_is_differentiated_through_jitter_bad_messages_silence_an
     assert node.stop(signal.SIGTERM).err.count('in frame "imu", not "base_link"') == 1
 
 
-def test_it_needs_no_numba_describes_its_parameters_and_says_when_its_bound_is_too_small(ros):
+def test_it_needs_no_heavy_import_describes_its_parameters_and_says_when_its_bound_is_too_small(ros):
     from rcl_interfaces.srv import DescribeParameters, ListParameters
     from ros_rig import stamped
     from sensor_msgs.msg import JointState
@@ -101,7 +101,7 @@ def test_it_needs_no_numba_describes_its_parameters_and_says_when_its_bound_is_t
     )
     assert {each.name for each in described.descriptors if not each.description} <= {"use_sim_time"}
     loaded = Path(f"/proc/{node.process.pid}/maps").read_text()
-    assert [name for name in ("numpy/", "numba/", "scipy/", "pydantic") if name in loaded] == ["numpy/"]
+    assert [name for name in ("numpy/", "Cython/", "scipy/", "pydantic") if name in loaded] == ["numpy/"]
     node.stop(signal.SIGINT)
 
 

@@ -6,7 +6,9 @@ from networks import changed, deploy, write
 from wheeled import PLANT, ROVER, WHEELS, WheeledDrive, network, ranges, wrap
 
 from sm_filters_ros import InputError, load_scenario
-from sm_filters_ros.estimators.kalman.channels import Channels
+from sm_filters_ros.estimators.kalman.channels import Probe, channel_of
+from sm_filters_ros.estimators.kalman.plan import FilterPlan
+from sm_filters_ros.sensors.bank import SensorBank
 from sm_filters_ros.sensors.catalogue import KINDS
 from sm_filters_ros.sensors.points import with_hidden
 
@@ -40,7 +42,8 @@ def channels_of(kind, keys, plant=PLANT):
     """The first are those of this sensor."""
     scenario = network({kind: {**keys, "noise": 1e-9}}, {"position": {"noise": 1}}, plant=plant)
     node = deploy(changed(scenario, design={"method": "kalman"})).nodes[0]
-    return scenario, node, Channels([node.filter], 1, 0.1)
+    ideals = [channel.ideal for sensor in node.filter.sensors for channel in sensor.channels]
+    return scenario, node, SensorBank([ideals], node.filter.observed, node.filter.plant.axes)
 
 
 def test_these_cases_cover_every_kind():
@@ -69,6 +72,22 @@ def test_its_jacobian_is_that_of_differences(kind, keys, plant):
     for i, step in enumerate(1e-6 * np.eye(points.shape[-1])):
         change = wrap(channels.read_all(points + step)[0] - channels.read_all(points - step)[0])
         np.testing.assert_allclose(gradients[..., i], change / 2e-6, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys", "plant"),
+    [*((*each, PLANT) for each in PLANAR + HIGH), *((*each, SPACE) for each in SPATIAL)],
+    ids=lambda value: str(value.get("motion", value) if isinstance(value, dict) else value),
+)
+def test_the_filter_s_own_channel_reads_the_same(kind, keys, plant):
+    _, node, bank = channels_of(kind, keys, plant)
+    probe = Probe(len(node.filter.observed))
+    for point in np.random.default_rng(0).normal(0, 3, (5, len(probe.point))):
+        values, gradients = bank.read_all(point[None])
+        for plan in FilterPlan(node.model, node.filter).channels:
+            probe.point[:] = point
+            assert channel_of(plan).read(probe) == pytest.approx(values[0, plan.index], abs=1e-12)
+            np.testing.assert_allclose(probe.gradient, gradients[0, plan.index], atol=1e-12)
 
 
 FLAT = {"motion": "constant_velocity", "axes": ["x", "y"], "acceleration": 1}

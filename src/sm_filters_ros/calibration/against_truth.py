@@ -36,7 +36,7 @@ def measure_against_truth(
     """
     plant = scenario.plant
     with open_truth(
-        Path(truth_csv), list(dict.fromkeys([*plant.states, *plant.outputs])), YAW * plant.turns
+        Path(truth_csv), list(dict.fromkeys([*plant.states, *plant.outputs])), plant.heading
     ) as truth:
         known = _known(plant, truth)
         plans = [
@@ -99,7 +99,7 @@ def _known(plant: Plant, truth: Truth) -> dict[str, Signal]:
         for other in drift.variables & {*plant.states, *plant.hidden}:
             if state in truth.names and drift == Polynomial.variable(other):
                 known.setdefault(other, rate(state))
-    if plant.turns and YAW in known:
+    if plant.heading and YAW in known:
         known |= {FORWARD[0]: lambda t: np.cos(known[YAW](t)), FORWARD[1]: lambda t: np.sin(known[YAW](t))}
         if set(VELOCITY) <= set(known):
             known.setdefault(
@@ -125,7 +125,7 @@ def _ideal_reading(plant: Plant, channel: Channel, known: Mapping[str, Signal]) 
         bank = SensorBank([[ideal.about(plant.origin, plant.axes)]], names, plant.axes)
         signals = [known.get(name, np.zeros_like) for name in names]
         return lambda t: bank.values_at(np.column_stack([signal(t) for signal in signals]) - origin)[:, 0]
-    if channel.kind != POLYNOMIAL or plant.turns:
+    if channel.kind != POLYNOMIAL or plant.heading:
         return None
 
     # Otherwise it may still be a weighted sum of known outputs and states.

@@ -157,7 +157,7 @@ def _first_prior(problem: Problem, sample: list[Segment], survey: bool) -> Prior
     prior = priors.parameter_prior(problem, survey)
     unbiased = np.zeros(len(problem.declared.parameters), dtype=bool)
     for i, channel in enumerate(problem.channels):
-        if problem.plant.turns and channel.name == SPEED:
+        if problem.plant.heading and channel.name == SPEED:
             unbiased[problem.biases[i]] = any((each.values[each.channels == i] == 0).any() for each in sample)
     return prior.without(unbiased)
 

@@ -17,7 +17,7 @@ from sm_filters_ros.calibration.smoother.segments import Segment, Spool, joined
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.design.kalman.node_files import site_model
 from sm_filters_ros.estimators.kalman.central import CentralFilter
-from sm_filters_ros.estimators.kalman.wheeled.unicycle import YAW, YAW_RATE
+from sm_filters_ros.estimators.kalman.motion.unicycle import YAW_INDEX, YAW_RATE_INDEX
 from sm_filters_ros.recordings.truth.interpolation import Truth
 from sm_filters_ros.sources.binning import average
 
@@ -58,7 +58,7 @@ def held_to(truth: Truth, problem: Problem, segment: Segment) -> Segment:
 class _Guess:
     def __init__(self, problem: Problem, roughness: float) -> None:
         self._problem, vehicle = problem, problem.plant.vehicle
-        has_motion = bool(vehicle and (vehicle.order or problem.plant.turns))
+        has_motion = bool(vehicle and (vehicle.order or problem.plant.heading))
         self._stride = max(math.floor(_ROUND_SEC / problem.knot_sec + 1e-6), 1) if has_motion else 1
         least = iter(problem.is_distance * roughness + problem.is_angle * _ROUGH_ANGLE)
         site = site_model(problem.scenario)
@@ -105,9 +105,9 @@ class _Guess:
         path = np.column_stack(
             [np.interp(np.arange(knots), times[located], each[located]) for each in states.T]
         )
-        if self._problem.plant.turns:  # where the heading is not known, the yaw rate carries it there
-            turned = np.cumsum(states[:, YAW_RATE]) * self._stride * self._problem.knot_sec
+        if self._problem.plant.heading:  # where the heading is not known, the yaw rate carries it there
+            turned = np.cumsum(states[:, YAW_RATE_INDEX]) * self._stride * self._problem.knot_sec
             known = oriented if oriented.any() else located
-            offsets = np.interp(times, times[known], np.unwrap((states[:, YAW] - turned)[known]))
-            path[:, YAW] = np.interp(np.arange(knots), times, turned + offsets)
+            offsets = np.interp(times, times[known], np.unwrap((states[:, YAW_INDEX] - turned)[known]))
+            path[:, YAW_INDEX] = np.interp(np.arange(knots), times, turned + offsets)
         return path

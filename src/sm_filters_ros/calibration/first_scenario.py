@@ -93,7 +93,7 @@ def _why_kalman(result: Calibration) -> str:
         for each in result.findings
     )
     reasons = {
-        "the log has wheel odometry": problem.plant.turns,
+        "the log has wheel odometry": bool(problem.plant.heading),
         "the site is large": len(problem.channels) > _MOST_FOR_FIXED_GAINS,
         "the anchors stand in a cluster, far from the vehicle": result.estimate.obstacle == "afar",
         "anchors are often silent": slow or np.min(heard) < (1 - _MOST_MISSED) * rounds,

@@ -70,7 +70,7 @@ def _mend_sizes(problem: Problem, pieces: Sequence[Segment], text: ScenarioText)
     for i, size in sizes.items():
         channel, steps = problem.channels[i], np.abs(wrapped(np.diff(values[channels == i])))
         jittery = problem.is_angle[i] and len(steps) > 20 and np.median(steps) > _WILDEST_STEP
-        if jittery or (problem.plant.turns and channel.name == YAW_RATE and size > _QUICKEST_TURN):
+        if jittery or (problem.plant.heading and channel.name == YAW_RATE and size > _QUICKEST_TURN):
             found.setdefault(("degrees", round(math.pi / 180, 9)), []).append(i)
         elif channel.kind == "range_difference":
             if (times := size / math.dist(*channel.ideal.points.values())) > _BEYOND_METRES:
@@ -79,7 +79,7 @@ def _mend_sizes(problem: Problem, pieces: Sequence[Segment], text: ScenarioText)
             longest = shortest + np.linalg.norm(np.ptp(problem.declared.parameters[problem.places], axis=0))
             if (times := np.median(values[channels == i]) / longest) > _BEYOND_METRES**2:
                 found.setdefault(("mm", 0.001) if times > 100 else ("cm", 0.01), []).append(i)
-        elif problem.plant.turns and channel.name == SPEED and size > _FASTEST:
+        elif problem.plant.heading and channel.name == SPEED and size > _FASTEST:
             found.setdefault(("mm/s", 0.001), []).append(i)
     for (unit, factor), which in found.items():
         _rescale(problem, text, which, factor)

@@ -77,7 +77,7 @@ class Calibration:
         with CsvWriter(target, model.states) as writer:
             for segment in self.segments:
                 states = segment.path + model.origin
-                if model.turns:
+                if model.heading:
                     states[:, model.states.index(YAW)] = wrapped(states[:, model.states.index(YAW)])
                 writer.write(
                     segment.start_ns + self.problem.stride * model.period_ns * np.arange(segment.knots),
@@ -154,7 +154,7 @@ def _with_first_path(
         table, facts = Path(folder, "truth.csv"), problem.deployment.facts()
         if request.truth:
             TruthFile(request.truth, facts, request.truth_options, request.reading).write(table)
-        with open_truth(table, plant.states, YAW * plant.turns) as truth:
+        with open_truth(table, plant.states, plant.heading) as truth:
             roughness = _ROUGH_SURVEY if request.survey else _ROUGH
             for segment in segments_of(problem, recording.pieces, rates, roughness):
                 paths.append(

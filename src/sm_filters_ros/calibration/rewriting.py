@@ -119,7 +119,7 @@ def _scaled(finding: Finding, factor: float) -> Finding:
 
 
 def _error_of(scenario: Scenario) -> float:
-    scenario = replace(scenario, design=replace(scenario.design, tolerance=1e6))
+    scenario = replace(scenario, design=replace(scenario.design, tolerance=1e5, alert_limit=None))
     return float(
         Outlook(scenario, common_model(scenario), site_model(scenario)).figures().get("central_rms", np.nan)
     )

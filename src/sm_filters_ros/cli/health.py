@@ -15,7 +15,7 @@ from sm_filters_ros.report.scoring.score_table import table
 Health = Mapping[str, Any]  # its `nodes` and its `problems`
 Show = Callable[[Health], None]
 Line = Callable[[str], None]
-_HEADINGS = ("node", "Hz", "age, s", "rejected", "loss", "skew, s", "deviation", "apart", "status")
+_HEADINGS = ("node", "Hz", "age, s", "rejected", "loss", "skew, s", "deviation", "radius", "apart", "status")
 _REPEAT_SEC = 5.0
 
 
@@ -59,8 +59,8 @@ def _cells(node: Mapping[str, Any]) -> list[str]:
     sender, loss = max(node["loss"].items(), key=lambda link: link[1], default=("", None))
     link = "-" if loss is None else f"{loss:.0%} {sender}" if loss >= 0.005 else "0%"
     sensor = [cell("rate", "{:.3g}"), cell("sensor_age", "{:.2f}"), cell("rejected", "{}")]
-    estimate = [cell("clock_skew", "{:+.3f}"), cell("deviation", "{:.2g}"), cell("disagreement", "{:.2g}")]
-    return [*sensor, link, *estimate, node["status"]]
+    errors = [cell(key, "{:.2g}") for key in ("deviation", "radius", "disagreement")]
+    return [*sensor, link, cell("clock_skew", "{:+.3f}"), *errors, node["status"]]
 
 
 def brief(health: Health) -> str:

@@ -48,7 +48,7 @@ Record = Annotated[
 ]
 Tum = Annotated[bool, typer.Option("--tum", help="Also write each node's path in the TUM format, for evo.")]
 Covariance = Annotated[
-    bool, typer.Option("--covariance", help="Also write each estimate's covariance to OUTPUT/covariances.")
+    bool, typer.Option("--covariance", help="Also write each estimate's covariance and protection radius.")
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html and no plot.")]
 Truth = Annotated[Path | None, typer.Option(help="A table or a bag of the true states, to score against.")]

@@ -23,6 +23,11 @@ Indices: TypeAlias = Any  # int64, of one
 
 UNITS = {  # the modules of each folder, each after those that it imports
     "estimators.differentiator": ("kernel",),
+    "estimators.kalman": (
+        *("settings", "polynomials", "motion.base", "motion.linear", "motion.polynomial", "motion.unicycle"),
+        *("channels", "relay", "state", "update", "yardstick", "hypothesis", "costs", "hypotheses"),
+        *("noise", "fit", "recovery", "protection", "offer", "round", "batch"),
+    ),
 }
 EXTENSION = "_compiled"  # its name within the unit's folder
 

@@ -70,6 +70,7 @@ class EquationEstimator(Estimator):
         self.located[which] = False
 
     def impose(self, states: Array) -> None:
+        states = np.where(np.isnan(states), self.estimate[0, 0, : len(states)], states)
         self._replace(self._everyone, np.broadcast_to(self._completed(states), self.estimate.shape))
 
     def _completed(self, states: Array) -> Array:

@@ -55,6 +55,7 @@ class Estimator(ABC):
     estimates_state = True  # false for a filter whose state is its own, and only whose outputs mean anything
     widens_gate = False  # by `excess_error` after a silence; if not, the first reading back goes untested
     unsure = False  # some node's error is now above its design's, so ask `excess_error` and `unconfirmed`
+    verdict_changed: Mask | None = None  # whose trust the last `update` changed, if anyone's
 
     def __init__(self, nodes: Sequence[NodeGains], runs: int) -> None:
         self.model = model = nodes[0].model
@@ -114,7 +115,7 @@ class Estimator(ABC):
 
     @abstractmethod
     def impose(self, states: Array) -> None:
-        """From the user's values of the model's states. A yaw may be NaN, if it is not known."""
+        """From the user's values of the model's states. Those that are NaN stay as they are."""
 
     def join(self, which: Mask, shares: Shares, slot: Integers) -> Mask:
         """From the estimate in one slot of each node. Returns those that found it worth taking."""
@@ -163,9 +164,10 @@ class Estimator(ABC):
         return ~self._everyone
 
 
-class OwnSensor(NamedTuple):
-    """What a node's estimator knows of the node's own sensor."""
+class SensorVerdicts(NamedTuple):
+    """What each node's estimator makes of the sensors. All but the first are of the node's own."""
 
+    left_out: Mask  # (nodes, runs, sensors)
     expected: Array  # its reading, if the estimate were exact
     beyond_reach: Mask  # the vehicle may be too far for it
     rejected: Array  # how many of its readings were left out
@@ -176,17 +178,14 @@ class JudgingEstimator(Estimator):
     """One that hears many sensors, and decides for itself which to believe and when it can be trusted."""
 
     sensor_names: Sequence[Sequence[str]]  # those that each node judges, its own first
+    radii: Array  # (nodes, runs): the protection radius of each estimate
 
     @abstractmethod
     def expect_variances(self, variances: Array) -> None:
         """Those that one sample of the next `compare`'s reading reports, with 0 for none."""
 
     @abstractmethod
-    def left_out(self) -> Mask:
-        """(nodes, runs, sensors): those that each node is leaving out now."""
-
-    @abstractmethod
-    def own_sensor(self) -> OwnSensor: ...
+    def sensor_verdicts(self) -> SensorVerdicts: ...
 
 
 def estimator_for(nodes: Sequence[NodeGains], runs: int = 1) -> Estimator:

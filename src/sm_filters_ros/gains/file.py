@@ -20,7 +20,8 @@ Format 2 has no matrices, covariance, expendable or witness, and `is_range` for 
                         rate, gate. For each channel: kind, noise, drift_size, drift_time, and polynomial
                         or <kind>.<key>.
     filter.*            observed and window: whose past is kept, and for how many rounds; whole_site;
-                        start_deviation and tolerance, for each state
+                        start_deviation and tolerance, for each state. It may also hold alert_limit, where
+                        the tolerance does not imply that, and confined: the area was declared.
 
 Format 3 is either, with any of: sensor.scale; the hidden states of a unicycle; kinds other than range, whose
 `facing` is a unit vector; filter.common_bias; odom_frame and odom_topic.
@@ -95,7 +96,7 @@ def _format_of(gains: NodeGains) -> int:
     """The oldest that can hold them, so that as many releases as possible can read it."""
     known = gains.filter.sensors if gains.filter else ()
     kinds = {channel.ideal.kind for sensor in known for channel in sensor.channels}
-    if gains.model.turns or kinds - {POLYNOMIAL, "range"} or (gains.calibration.scale != 1).any():
+    if gains.model.heading or kinds - {POLYNOMIAL, "range"} or (gains.calibration.scale != 1).any():
         return GEOMETRIC_FORMAT
     return COMPUTED_FORMAT if gains.filter else FIXED_FORMAT
 

@@ -22,6 +22,9 @@ from sm_filters_ros.sensors.catalogue import GEOMETRIC
 from sm_filters_ros.sensors.ideal import POLYNOMIAL, Ideal
 from sm_filters_ros.sensors.kind import FORWARD, SPEED, VELOCITY, YAW, YAW_RATE
 
+TOLERANCE, GNSS_TOLERANCE = 0.45, 1.6  # m rms, which stand for alert limits of 1 m and of 3 m
+_GNSS_ALERT_LIMIT = 3.0
+
 
 @dataclass(frozen=True)
 class PlantModel:
@@ -61,14 +64,30 @@ class FilterModel:
     observed: tuple[str, ...]  # the states and disturbances that any sensor of the network reads
     window: int  # rounds, after which a reading is too old to use or to relay
     start_deviation: Array  # of each state, for a filter that knows nothing
-    tolerance: Array  # the estimate is trusted while sum (deviation / tolerance)^2 <= 1; 0 leaves a state out
+    tolerance: Array  # the rms error that each state may have; 0 leaves a state out of the protection radius
     common_bias: float = 0.0  # the deviation of an error that all ranges share, if that is to be estimated
+    given_alert_limit: float = 0.0  # where the tolerance does not imply it
+    is_confined: bool = False  # the user declared the area, so an estimate well outside it is not trusted
+
+    @property
+    def alert_limit(self) -> float:
+        """The estimate is trusted while its protection radius is within this."""
+        return self.given_alert_limit or implied_alert_limit(float(self.tolerance.max()))
+
+
+def implied_alert_limit(tolerance: float) -> float:
+    return _GNSS_ALERT_LIMIT if tolerance == GNSS_TOLERANCE else tolerance / TOLERANCE
 
 
 def filter_entries(model: FilterModel) -> dict[str, Any]:
     """The sensors are written as columns, which makes a large site's files quick to read."""
     plant, sensors = model.plant, model.sensors
     channels = [channel for sensor in sensors for channel in sensor.channels]
+    optional = {
+        "common_bias": model.common_bias,
+        "alert_limit": model.given_alert_limit,
+        "confined": model.is_confined,
+    }
     return {
         "plant": {
             "disturbances": plant.disturbances,
@@ -83,7 +102,7 @@ def filter_entries(model: FilterModel) -> dict[str, Any]:
             key: getattr(model, key)
             for key in ("whole_site", "observed", "window", "start_deviation", "tolerance")
         }
-        | ({"common_bias": model.common_bias} if model.common_bias else {}),
+        | {key: value for key, value in optional.items() if value},
         "known": {
             **{
                 key: [getattr(each, key) for each in sensors]
@@ -141,6 +160,9 @@ def parse_filter(values: Parameters) -> FilterModel:
     window = values.get("filter.window", int)
     if not 1 <= window <= limits.WINDOW_ROUNDS:
         raise values.error("filter.window", f"should be from 1 to {limits.WINDOW_ROUNDS}")
+    alert_limit = values.get("filter.alert_limit", float, 0.0)
+    if alert_limit < 0:
+        raise values.error("filter.alert_limit", "should not be negative")
     return FilterModel(
         plant,
         tuple(_sensors(values, observed, axes)),
@@ -150,6 +172,8 @@ def parse_filter(values: Parameters) -> FilterModel:
         _sizes(values, "filter.start_deviation", size + len(hidden), positive=True),
         _sizes(values, "filter.tolerance", size + len(hidden)),
         values.get("filter.common_bias", float, 0.0),
+        alert_limit,
+        values.get("filter.confined", bool, False),
     )
 
 

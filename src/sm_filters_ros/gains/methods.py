@@ -50,7 +50,7 @@ METHODS = {
         "a Kalman filter at each node, on every reading that its neighbours can relay to it",
         estimator="kalman.estimator:KalmanEstimator",
         design="kalman.method",
-        settings=("region", "tolerance"),
+        settings=("region", "tolerance", "alert_limit"),
         takes_ranges=True,
         computes_gains=True,
     ),

@@ -13,7 +13,7 @@ from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.methods import METHODS
-from sm_filters_ros.sensors.kind import FORWARD
+from sm_filters_ros.sensors.kind import FORWARD, YAW
 from sm_filters_ros.sources.source import SourceRequest
 
 _SILENCE_SEC = 0.5
@@ -77,9 +77,9 @@ class Model:
         return len(self.states) if METHODS[self.method].single_node else self.size
 
     @cached_property
-    def turns(self) -> bool:
-        """It is a unicycle."""
-        return FORWARD[0] in self.hidden
+    def heading(self) -> str:
+        """The state that is the vehicle's heading, or "" if it has none."""
+        return YAW * (FORWARD[0] in self.hidden)
 
     @property
     def is_discrete(self) -> bool:

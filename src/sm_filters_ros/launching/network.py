@@ -50,7 +50,7 @@ ARGUMENTS = {
     "namespace": Argument(str, "", "A namespace to put before the network's name."),
     "tf": Argument(str, "", "The node that publishes frame -> child_frame."),
     "record": Argument(bool, "false", "Also write measurements, shares and estimates as a bag."),
-    "covariance": Argument(bool, "false", "Also write each estimate's covariance."),
+    "covariance": Argument(bool, "false", "Also write each estimate's covariance and protection radius."),
     "processes": Argument(int, "0", "How many processes the sensor nodes share. With 0 each has its own."),
     "enclaves": Argument(bool, "false", "Put each process in the SROS2 enclave that `smf policy` gives it."),
     "log": Argument(Path, "", "The CSV file or bag to replay, or a folder of CSV files."),

@@ -96,7 +96,7 @@ def _sensor(node: NodeGains, has_tf: bool) -> Profile:
 
 
 def _outputs(node: NodeGains) -> list[str]:
-    return ["estimate", "covariance", "status", *["odom", "pose"] * bool(node.model.odometry)]
+    return ["estimate", "covariance", "protection", "status", *["odom", "pose"] * bool(node.model.odometry)]
 
 
 def _controls(node: NodeGains) -> list[str]:
@@ -114,7 +114,7 @@ def _built_in(deployment: Deployment) -> list[Profile]:
     recorded = [
         f"{name}/{leaf}"
         for name in deployment.hears
-        for leaf in ("estimate", "covariance", "status", "share")
+        for leaf in ("estimate", "covariance", "protection", "status", "share")
     ]
     progress = f"{RECORDER}/progress"
     recorder = Profile(

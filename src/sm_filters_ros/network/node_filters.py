@@ -19,7 +19,7 @@ from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.limits import RUNAWAY
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.core.timing import rounds_in
-from sm_filters_ros.estimators.interface import Shares, estimator_for
+from sm_filters_ros.estimators.interface import JudgingEstimator, Shares, estimator_for
 from sm_filters_ros.gains.node import NodeGains, Peer
 from sm_filters_ros.network.calibration import Calibrations
 from sm_filters_ros.network.health import Health
@@ -61,6 +61,11 @@ class NodeFilters:
         """Of the published columns."""
         return self.estimator.covariance(self.status)
 
+    @property
+    def radii(self) -> Array | None:
+        """The protection radius of each published estimate, if the method has one."""
+        return self.estimator.radii if isinstance(self.estimator, JudgingEstimator) else None
+
     def share(self, reading: Array, lead: Array | None = None, variances: Array | None = None) -> Array:
         """Each node's share, given its calibrated reading. That was taken `lead` rounds after the round.
 
@@ -96,6 +101,10 @@ class NodeFilters:
             self._restart_diverged()
         if (self.round + self._turn * self.hurried) % self._review_every[self.hurried] == 0:
             self.status = self.screen.review(self.round)
+        elif estimator.verdict_changed is not None:  # that cannot wait for a review
+            status = self.status & ~int(Status.UNCOVERED | Status.INCONSISTENT | Status.OUTSIDE)
+            estimator.review(self.round, status, self.health)
+            self.status = np.where(estimator.verdict_changed, status, self.status)
         self.published = estimator.to_publish(self.screen.rejecting)
 
     def reset(self, which: Mask) -> None:

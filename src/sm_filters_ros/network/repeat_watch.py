@@ -14,6 +14,8 @@ UNDER_WAY = 3.0  # deviations of a velocity from which a vehicle cannot stop at 
 _FEWEST_REPEATS = 4
 _COINCIDENCE = 1e-5  # the chance, from the sensor's own record, below which repeats are no accident
 _RECORD = 50  # readings
+_LONGEST_HOLD = 20  # repeats, for which one run counts at most in that record
+_POLLED = 0.1  # repeats for each change, from which a sensor is taken to be polled
 _NOISY = 0.2  # mean deviations of a sensor whose readings scatter
 _DEPARTED = 2.5  # deviations by which the estimate has left a repeated value behind
 
@@ -45,6 +47,16 @@ class RepeatWatch:
         self._tick = np.full(shape, np.inf)  # the smallest change so far, in deviations
         self._stuck, self.frozen = np.zeros((2, *shape), dtype=bool)
 
+    def polled(self) -> Mask:
+        """The ranges that often repeat, though their noise would change them. A repeat is then no reading."""
+        often = self._repeating > _POLLED
+        if not np.count_nonzero(often):
+            return often
+        return often & self.gated & self._ranges & self._is_noisy() & (self._scatter > 2 * self._tick)
+
+    def _is_noisy(self) -> Mask:
+        return np.asarray((self._scatter > _NOISY) & (self._changes >= _RECORD / 5))
+
     def look(
         self,
         reading: Array,
@@ -67,9 +79,9 @@ class RepeatWatch:
         if self._has_fixes:
             self._under_way = np.where(changed, under_way() & self.fixes, self._under_way)
         np.copyto(self._last, reading, where=reading == reading)
-        # A run of repeats enters the record only when it ends, and not if it was a fault.
+        # A run of repeats enters the record when it ends. So a sensor that is polled is soon known for one.
         weight = changed / np.minimum(self._changes + 1, _RECORD)
-        self._repeating += weight * (self._repeats * ~self._stuck - self._repeating)
+        self._repeating += weight * (np.minimum(self._repeats, _LONGEST_HOLD) - self._repeating)
         self._scatter += weight * (np.fmin(size, 1.0) - self._scatter)
         self._changes += changed
         self._repeats = (self._repeats + same) * ~changed
@@ -78,7 +90,7 @@ class RepeatWatch:
         chance = (self._repeating + 0.05) / (self._repeating + 1.05)
         unlikely = (self._repeats >= _FEWEST_REPEATS) & (chance**self._repeats < _COINCIDENCE) & self.gated
         unlikely &= ~(largest(np.abs(self._last - self._rest) / self.spreads) < 1e-9)
-        departed, noisy = size > _DEPARTED, (self._scatter > _NOISY) & (self._changes >= _RECORD / 5)
+        departed = size > _DEPARTED + np.where(self._changes > 0, self._tick, _DEPARTED)
         should_change = (self._ranges & (self._scatter > self._tick)) | self._under_way
-        self._stuck = unlikely & (self._stuck | (noisy & (should_change | departed)))
+        self._stuck = unlikely & (self._stuck | (self._is_noisy() & (should_change | departed)))
         self.frozen = self._stuck | (unlikely & np.where(read, departed & confirmed_by_others(), self.frozen))

@@ -14,7 +14,6 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.estimators.kalman.wheeled.unicycle import YAW, knows_heading
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.node_filters import NodeFilters
 from sm_filters_ros.network.share_layout import ShareLayout, padded
@@ -104,9 +103,7 @@ class Rounds:
     def set_estimate(self, states: Mapping[str, float]) -> None:
         """States that are not named stay as they are. The other nodes then take up this estimate."""
         model = self.model
-        estimate = self.filters.estimator.estimate[0, 0, : len(model.states)].copy()
-        if model.turns and not knows_heading(self.filters.covariance()[0, 0]):
-            estimate[YAW] = math.nan
+        estimate = np.full(len(model.states), math.nan)
         for name, value in states.items():
             if name not in model.states:
                 raise InputError(f'"{name}" is not a state. {suggest(name, model.states)}')

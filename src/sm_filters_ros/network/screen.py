@@ -1,7 +1,7 @@
 """Which of a node's own readings go into its share, and what the node then says of its sensor.
 
 Fixed gains cannot judge a reading, so `GatedScreen` does that for them. An estimator that judges every
-sensor for itself gets the `OpenScreen`, which holds back only a frozen value.
+sensor for itself gets the `OpenScreen`, which holds back only a value that is repeated.
 """
 
 from __future__ import annotations
@@ -150,14 +150,16 @@ class OpenScreen(Screen):
     def __init__(self, nodes: Sequence[NodeGains], estimator: JudgingEstimator, health: Health) -> None:
         super().__init__(nodes, estimator, health)
         self._estimator, self._velocities = estimator, velocity_states(estimator.model)
-        if estimator.model.turns:
+        if SPEED in estimator.model.states and estimator.model.heading:
             self._velocities = [estimator.model.states.index(SPEED)]
         self._latest = np.full((*estimator.located.shape, estimator.channels), np.nan)
         self._is_angle = np.array([[np.resize(node.is_angle, estimator.channels)] for node in nodes])
         self._any_frozen = False
+        self._polled: Mask | None = None  # if any sensor is
+        self._previous = self._latest.copy()
         self._excluded = np.zeros(self.misfit.shape)  # the rounds for which it was left out
         self._reviewed_at = 0
-        self._left_out, self._own = estimator.left_out(), estimator.own_sensor()
+        self._own = estimator.sensor_verdicts()
 
     def heed_variances(self, reading: Array, variances: Array) -> Array:
         """None is left out, since the estimator can weigh them."""
@@ -170,17 +172,22 @@ class OpenScreen(Screen):
         if self._any_frozen:
             self.frozen += self.repeats.frozen & has_value(reading)
             reading = np.where(self.repeats.frozen[..., None], np.nan, reading)
+        if self._polled is not None:
+            repeated = (reading == self._previous) & self._polled[..., None]
+            np.copyto(self._previous, reading, where=(reading == reading) & self._polled[..., None])
+            reading = np.where(repeated, np.nan, reading)
         return self._estimator.compare(reading, lead)
 
     def review(self, now: int) -> Integers:
         estimator, health, repeats = self._estimator, self._health, self.repeats
-        self._left_out, self._own = estimator.left_out(), estimator.own_sensor()
+        self._own = estimator.sensor_verdicts()
         size = largest(np.abs(difference(self._latest, self._own.expected, self._is_angle)) / repeats.spreads)
         repeats.look(self._latest, size, repeats.spreads, self._under_way, lambda: estimator.determined)
         self._latest[:], self._any_frozen = np.nan, bool(repeats.frozen.any())
+        self._polled = polled if np.count_nonzero(polled := repeats.polled()) else None
 
         health.rejected_at[self._own.rejected > self.rejected] = now - 0.5
-        self.rejected, self.misfit = self._own.rejected.astype(np.int64), self._left_out[..., 0]
+        self.rejected, self.misfit = self._own.rejected.astype(np.int64), self._own.left_out[..., 0]
         self._excluded += self.misfit * min(max(now - self._reviewed_at, 0), estimator.model.silence_rounds)
         self.beyond_reach, self._reviewed_at = self._own.beyond_reach, now
         status = health.review(now, self.misfit, self.misfit, repeats.frozen, self.beyond_reach)
@@ -189,13 +196,14 @@ class OpenScreen(Screen):
         return status
 
     def left_out(self, node: int) -> dict[str, bool]:
-        flags = self._left_out[node, 0].tolist()
+        flags = self._own.left_out[node, 0].tolist()
         flags[0] |= bool(self.repeats.frozen[node, 0])
         return dict(zip(self._estimator.sensor_names[node], flags, strict=False))
 
     def figures(self, node: int) -> dict[str, float]:
         left_out = {f"left_out.{name}": float(flag) for name, flag in self.left_out(node).items()}
-        return {"nis": float(self._own.nis[node, 0]), "excluded": float(self._excluded[node, 0]), **left_out}
+        own = {"nis": float(self._own.nis[node, 0]), "excluded": float(self._excluded[node, 0])}
+        return {**own, **left_out, "radius": float(self._estimator.radii[node, 0])}
 
     def _under_way(self) -> Mask:
         estimator, velocities = self._estimator, self._velocities

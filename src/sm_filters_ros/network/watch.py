@@ -43,6 +43,7 @@ class NodeHealth:
     loss: dict[str, float] = field(default_factory=dict)  # of each link to it
     clock_skew: float | None = None  # s, by which its stamps are ahead of most nodes'
     deviation: float | None = None
+    radius: float | None = None  # of protection
     disagreement: float | None = None  # its distance from the others' median
     design: str | None = None
     message: str = ""  # from /diagnostics
@@ -159,6 +160,7 @@ def _health_from(first: Report, last: Report) -> NodeHealth:
             if rounds
         },
         deviation=_known(entries.get("deviation")),
+        radius=_known(entries.get("radius")),
     )
 
 

@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.estimators.kalman.wheeled.unicycle import YAW
+from sm_filters_ros.estimators.kalman.motion.unicycle import YAW_INDEX
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.odom_correction import OdomCorrection, Pose
 from sm_filters_ros.nodes.runtime import SmfNode
@@ -53,7 +53,9 @@ class MapToOdom:
 
     def take_estimate(self, stamp_ns: int, states: Sequence[float], covariance: Array) -> None:
         if self._correction:
-            self._correction.take_estimate(Pose(stamp_ns, *states[:3]), bool(covariance[YAW, YAW] < _VAGUE))
+            self._correction.take_estimate(
+                Pose(stamp_ns, *states[:3]), bool(covariance[YAW_INDEX, YAW_INDEX] < _VAGUE)
+            )
             self._publish(self._correction)
 
     def _look_around(self) -> None:

@@ -18,7 +18,7 @@ from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.nodes.map_to_odom import MapToOdom
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_time, set_yaw, tf_message
-from sm_filters_ros.sensors.kind import SPEED, YAW, YAW_RATE
+from sm_filters_ros.sensors.kind import SPEED, YAW_RATE
 
 UNKNOWN_VARIANCE = 1e6
 
@@ -27,8 +27,8 @@ class OdometryOutputs:
     def __init__(self, node: SmfNode, gains: NodeGains, publish_tf: bool) -> None:
         model = gains.model
         self._covariance: Array | None = None
-        states = [*model.odometry[:3], "", "", YAW * model.turns]
-        states += [SPEED, "", "", "", "", YAW_RATE] if model.turns else [*model.odometry[3:], "", "", ""]
+        states = [*model.odometry[:3], "", "", model.heading]
+        states += [SPEED, "", "", "", "", YAW_RATE] if model.heading else [*model.odometry[3:], "", "", ""]
         self._places = [model.states.index(name) if name else None for name in states]  # a pose, then a twist
         self._odometry = odometry = Odometry(child_frame_id=model.child_frame)
         odometry.header.frame_id = model.frame

@@ -14,7 +14,6 @@ from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
 from sm_filters_ros.report.samples import Samples
-from sm_filters_ros.report.scoring.consistency import nees_by_node
 from sm_filters_ros.report.scoring.score import Tally, scored_columns, summarise
 from sm_filters_ros.report.trace import Trace
 
@@ -117,7 +116,7 @@ def read_history(folder: Path | str) -> History:
         lines = {name: true_line(name) for name in shown if name in truth.names}
         mapped = len(axes) > 1 and set(axes[:2]) <= set(truth.names)
         true_path = true_line(*axes[:2])[:, 1:] if mapped else np.empty((0, 2))
-        score = summarise(tallies, scored, nees_by_node(run, truth, scored))
+        score = summarise(run, truth, tallies, scored)
     parts = tallies[score["worst_node"]].rmse_by_column() if score["worst_node"] else {}
     poses = {node: each.at(frames.times) for node, each in samples.items()}
     series = estimates, errors, extent, lines, true_path

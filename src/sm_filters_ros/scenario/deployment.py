@@ -14,7 +14,6 @@ from sm_filters_ros.gains.node import Model, NodeGains
 from sm_filters_ros.gains.parameters import Parameters
 from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.scenario.scenario import Scenario
-from sm_filters_ros.sensors.kind import YAW
 from sm_filters_ros.sources.source import Source, SourceRequest
 
 
@@ -124,7 +123,12 @@ class Deployment:
             "columns": list(model.columns),
             "outputs": list(model.outputs),
             "axes": axes,
-            "heading": YAW if model.turns else "",
+            "heading": model.heading,
+            "is_located": any(  # some sensor reads the position
+                channel.ideal.variables(in_order) & set(in_order)
+                for channels in self.plant_parameters.channels.values()
+                for channel in channels
+            ),
             "anchors": anchors,
             "spreads": {  # the design's covariance of the first two axes
                 node.name: node.column_covariance[plane][:, plane].ravel()[[0, 1, 3]].tolist()

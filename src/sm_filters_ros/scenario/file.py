@@ -32,7 +32,7 @@ def load_scenario(path: str | Path) -> Scenario:
     anchors = [given[name] for given in kinds for name in ("anchor", "reference") if name in given]
     plant = build_plant(check, keys.plant, anchors, keys.period)
     message = "`odom_frame` needs the vehicle's heading. Use `motion: unicycle`, with method kalman."
-    check.require(plant.turns or not keys.odom_frame, ("odom_frame",), message)
+    check.require(plant.heading or not keys.odom_frame, ("odom_frame",), message)
     message = "`odom_frame` lies between `frame` and `child_frame`. Give it a name of its own."
     check.require(keys.odom_frame not in {keys.frame, keys.child_frame} - {""}, ("odom_frame",), message)
     inputs = []

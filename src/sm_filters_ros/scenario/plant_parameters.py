@@ -16,7 +16,7 @@ from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario, Simulatio
 from sm_filters_ros.scenario.signal import Signal
 from sm_filters_ros.sensors.catalogue import GEOMETRIC
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
-from sm_filters_ros.sensors.kind import FORWARD, VELOCITY
+from sm_filters_ros.sensors.kind import FORWARD, VELOCITY, YAW
 
 FIRST_FORMAT, GEOMETRIC_FORMAT = 1, 3  # the first is still written for all that it can hold
 _OPTIONAL = ("reach", "drift_size", "drift_time")  # of a channel
@@ -51,7 +51,7 @@ class PlantParameters:
     @property
     def _fits_first_format(self) -> bool:
         channels = (each for own in self.channels.values() for each in own)
-        return not self.plant.turns and all(each.is_in_format_1 for each in channels)
+        return not self.plant.heading and all(each.is_in_format_1 for each in channels)
 
     def text(self) -> str:
         plant, settings, is_first = self.plant, self.settings, self._fits_first_format
@@ -81,7 +81,7 @@ class PlantParameters:
         }
         if plant.vehicle and not is_first:
             area = [float(end) for ends in plant.vehicle.area.values() for end in ends]
-            entries["vehicle"] = {"axes": plant.axes, "area": area, "turns": plant.turns}
+            entries["vehicle"] = {"axes": plant.axes, "area": area, "turns": bool(plant.heading)}
         return parameter_text({"plant": entries}, "The simulated plant, written by `smf design`.")
 
     def _sensor_entries(self, name: str, is_first: bool) -> dict[str, Any]:
@@ -132,7 +132,7 @@ class PlantParameters:
             Vehicle(axes, dict(zip(axes, area, strict=False)), 0, exact(0)) if axes else None,
             discrete=values.get("discrete", bool, False),
             ramped=values.names("ramped"),
-            turns=turns,
+            heading=YAW * turns,
         )
         settings = SimulationSettings(
             values.positive("simulation.duration"),

@@ -23,9 +23,10 @@ class Vehicle:
     """Which states are a position, and where it is expected to be."""
 
     axes: tuple[str, ...]
-    area: Mapping[str, Interval]  # empty if not stated
+    area: Mapping[str, Interval]  # by default that of the anchors; empty if there are none
     order: int  # of the built-in motion: 2 is constant velocity, 3 constant acceleration; 0 if none
     intensity: Fraction  # rms of the acceleration, or for order 3 the jerk
+    area_is_declared: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,11 +46,11 @@ class Plant:
     vehicle: Vehicle | None = None
     discrete: bool = False  # the plant is exactly x+ = x + period * drift
     ramped: tuple[str, ...] = ()  # the inputs that move in a line between samples
-    turns: bool = False  # it is a unicycle, whose drift and sensors may also name the `hidden` variables
+    heading: str = ""  # the state that is one. Drift and sensors may then also name the `hidden` variables.
 
     @property
     def hidden(self) -> tuple[str, ...]:
-        return (*FORWARD, *VELOCITY) if self.turns else ()
+        return (*FORWARD, *VELOCITY) if self.heading else ()
 
     @property
     def axes(self) -> tuple[str, ...]:
@@ -160,6 +161,7 @@ class DesignSettings:
     filter_order: int
     implicit: bool
     tolerance: float | None = None
+    alert_limit: float | None = None
     stable_in_silence: bool = False  # for sos and polynomial: a further constraint, which the design may add
 
 

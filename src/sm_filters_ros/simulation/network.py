@@ -28,6 +28,7 @@ class Estimates:
     alive: Mask  # (rounds, nodes)
     shares: Array  # (rounds, nodes, share size), in the first run; of no rounds unless asked for
     covariances: Array | None  # (rounds, nodes, lower triangle), in the first run; NaN unless asked for
+    radii: Array | None = None  # (rounds, nodes), in the first run, if the method has protection radii
 
 
 class Network:
@@ -81,6 +82,7 @@ class Network:
         lower = np.tril_indices(len(filters.model.columns))
         measured = set() if keep_covariance is None else set(np.flatnonzero(keep_covariance).tolist())
         covariances = np.full((*alive.shape, len(lower[0])), np.nan) if measured else None
+        protection, radii = filters.radii, np.full(alive.shape, np.nan)
         restarts, losses = (
             set(np.nonzero(each.reshape(count, -1).any(axis=1))[0].tolist()) for each in (revived, lost)
         )
@@ -101,15 +103,20 @@ class Network:
                 heard[lost[k]] = np.nan
             filters.advance(heard, self._late or 0)
             estimates[k], status[k] = filters.published, filters.status[:, 0]
+            if protection is not None:
+                radii[k] = protection[:, 0]
             if filters.diverged is not None:
                 estimates[k][filters.diverged] = np.nan
             if covariances is not None and k in measured:
                 covariances[k] = filters.covariance()[:, 0, lower[0], lower[1]]
             if keep_shares:
                 kept[k] = padded(shares[:, 0], kept.shape[-1])
-        estimates[~alive], status[~alive] = np.nan, Status.DEAD
+        estimates[~alive], radii[~alive], status[~alive] = np.nan, np.nan, Status.DEAD
         stamps = (block.rounds + 1) * filters.model.period_ns
-        return Estimates(stamps, filters.estimator.report(estimates), status, alive, kept, covariances)
+        values = filters.estimator.report(estimates)
+        return Estimates(
+            stamps, values, status, alive, kept, covariances, None if protection is None else radii
+        )
 
     def _lost(self, rounds: Integers, alive: Mask) -> Mask:
         """Which slots stay empty in each round."""

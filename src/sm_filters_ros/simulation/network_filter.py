@@ -36,6 +36,12 @@ class NetworkFilter:
         """That of each node's latest estimate, in the order of `columns`."""
         return dict(zip(self.status, self._network.filters.covariance()[:, 0], strict=True))
 
+    @property
+    def protection(self) -> dict[str, float]:
+        """The protection radius of each node's latest estimate. Only method kalman has any."""
+        radii = self._network.filters.radii
+        return {} if radii is None else dict(zip(self.status, radii[:, 0].tolist(), strict=True))
+
     def update(self, readings: Mapping[str, ArrayLike]) -> dict[str, Array]:
         """Each node's estimate of the next round, from whichever sensors and inputs have a value.
 

@@ -48,7 +48,7 @@ class PlantSimulator:
             return PolynomialMap.of([row.about(centre) for row in rows], plant.states + self._signals)
 
         self._channels = [channel for each in parameters.channels.values() for channel in each]
-        self._driver = Driver(plant, parameters.period) if plant.turns else None
+        self._driver = Driver(plant, parameters.period) if plant.heading else None
         drift = [row.substitute(dict.fromkeys(plant.hidden, 0)) for row in plant.drift]
         self._drift = numeric(drift)
         self._jacobian = numeric([row.derivative(state) for row in drift for state in plant.states])

@@ -105,7 +105,8 @@ def _write(
         writer.truth(times, block.truth[:, 0])
     for i, name in enumerate(deployment.hears):
         covariances = None if estimates.covariances is None else estimates.covariances[:, i]
-        writer.estimates(name, estimates.stamps_ns, estimates.values[:, i, 0], covariances)
+        radii = None if estimates.radii is None else estimates.radii[:, i]
+        writer.estimates(name, estimates.stamps_ns, estimates.values[:, i, 0], covariances, radii)
         status = estimates.status[:, i]
         for k in [*np.flatnonzero(np.diff(status, prepend=-1)).tolist(), len(status) - 1]:
             writer.status(name, int(estimates.stamps_ns[k]), int(status[k]), elapsed + k + 1)

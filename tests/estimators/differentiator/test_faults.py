@@ -143,7 +143,7 @@ from sm_filters_ros.estimators.ellipsoid import observer
 from sm_filters_ros.estimators.mean_module import mean_module, mean_square
 from sm_filters_ros.steered_car import car
 d.Differentiator(d.DifferentiatorSettings(1, 1, 1.0)).update(0.0, 1.0)
-print({"numba", "scipy", "pydantic", "flint"} & set(sys.modules))
+print({"Cython", "scipy", "pydantic", "flint"} & set(sys.modules))
 from sm_filters_ros.design.proof import ellipsoid_check
 print("cvxpy" in sys.modules)
 """

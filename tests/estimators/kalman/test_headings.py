@@ -4,10 +4,7 @@ import numpy as np
 import pytest
 from drives import HALL, Drive
 from networks import changed, deploy
-from wheeled import POSTS, ROVER, WHEELS, WheeledDrive, bearings, cruising, network, ranges, wrap
-
-from sm_filters_ros.estimators.kalman.filters import motion_of
-from sm_filters_ros.sensors.points import with_hidden
+from wheeled import POSTS, ROVER, WHEELS, WheeledDrive, bearings, cruising, network, ranges
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 GYRO = {"gyro": {"noise": 0.005, "bias_drift": {"size": 0.05, "time": 300}}}
@@ -25,23 +22,6 @@ def is_found(result, start, bound=0.05):
     return (
         result.rmse(start) < bound and result.yaw_errors[later].max() < 0.15 and result.trusted[later].all()
     )
-
-
-@pytest.mark.parametrize("knows_heading", [True, False])
-def test_the_motion_s_jacobian_is_that_of_differences(knows_heading):
-    node = deploy(ROVER).nodes[0]
-    motion, states = (
-        motion_of(node.model, node.filter),
-        with_hidden(np.random.default_rng(0).normal(0, 1, (30, 5))),
-    )
-    variances = np.full(9, 1e-4) if knows_heading else np.array([1, 1, 3, 1e-4, 1e-4, 0.4, 0.4, 1, 1])
-    rest = np.empty((30, 0)), np.tile(np.diag(variances), (30, 1, 1))
-    rows = [
-        i for i in range(9) if knows_heading or i != 2
-    ]  # an unknown yaw only shows the vector's direction
-    for i, step in enumerate(1e-6 * np.eye(9)):
-        change = wrap(motion(states + step, *rest).states - motion(states - step, *rest).states) / 2e-6
-        np.testing.assert_allclose(motion(states, *rest).jacobian[:, rows, i], change[:, rows], atol=1e-6)
 
 
 @pytest.mark.parametrize("yaw", [-3.1, -1.5, 0, 2])
@@ -78,7 +58,7 @@ def test_a_compass_that_is_turned_is_left_out_once_the_vehicle_moves(turn, speed
 
 
 def test_with_no_wheels_a_vehicle_that_backs_out_first_is_turned_round():
-    keys = network({"position": {"noise": 0.05}}, gyro=GYRO)
+    keys = changed(network({"position": {"noise": 0.05}}, gyro=GYRO), plant__area=None)
     drive = WheeledDrive(keys, 20, lambda t: (np.clip(t - 4, -1, 2), 0.2))
     assert is_found(drive.run(), 15, 0.1)
 

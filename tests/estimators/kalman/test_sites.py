@@ -8,13 +8,12 @@ from drives import CORRIDOR, HALL, ROVER, YARD, Drive, car, grid, site, straight
 from networks import changed, deploy, estimates_in, kalman, write
 
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.scenario.faults import Faults
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
-def run(drive, faults=Faults()):
-    result = drive.run(deploy(kalman(drive.keys)).nodes, faults)
+def run(drive, **design):
+    result = drive.run(deploy(changed(drive.keys, design={"method": "kalman", **design})).nodes)
     assert result.is_honest(3 if "gnss" in drive.keys["sensors"] else 1) and result.greatest() < 100
     return result
 
@@ -34,9 +33,10 @@ def test_the_nearest_four_anchors_are_enough():
     assert result.rmse(3) < 0.25 and result.trusted[result.during(3)].mean() > 0.95
 
 
-@pytest.mark.parametrize(("columns", "rows", "bound"), [(8, 4, 0.2), (14, 3, 0.3)])
-def test_anchors_that_answer_only_nearby_serve_the_farthest_node_too(columns, rows, bound):
-    result = run(Drive(changed(grid(columns, rows, 5, 8), plant__acceleration=1.0), 20))
+@pytest.mark.parametrize(("columns", "rows", "bound", "limit"), [(8, 4, 0.2, 1.0), (14, 3, 0.3, 1.3)])
+def test_anchors_that_answer_only_nearby_serve_the_farthest_node_too(columns, rows, bound, limit):
+    """In the longer hall the readings are a second old at the far end, which alone makes a radius of 1 m."""
+    result = run(Drive(changed(grid(columns, rows, 5, 8), plant__acceleration=1.0), 20), alert_limit=limit)
     assert result.rmse(4) < bound and result.trusted[result.during(4)].mean() > 0.95
     assert not (result.status[result.during(4)] & Status.DEGRADED).any()
 

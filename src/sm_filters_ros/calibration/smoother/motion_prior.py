@@ -11,8 +11,13 @@ import numpy as np
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.angles import to_the_left, wrapped
 from sm_filters_ros.core.arrays import Array, Integers
-from sm_filters_ros.estimators.kalman.filters import motion_of
-from sm_filters_ros.estimators.kalman.wheeled import unicycle
+from sm_filters_ros.estimators.kalman.motion.choice import ArrayMotion
+from sm_filters_ros.estimators.kalman.motion.unicycle import (
+    FORWARD_INDEX,
+    SPEED_INDEX,
+    VELOCITY_INDEX,
+    YAW_INDEX,
+)
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.node import Model
 from sm_filters_ros.scenario.scenario import Plant
@@ -20,6 +25,7 @@ from sm_filters_ros.sensors.points import with_hidden
 
 _SLACK = 1e-3  # of each state's variance. A disturbance that is held leaves some combinations with none.
 _LEAST_SLIP = 0.003  # m/sqrt(s)
+_FORWARD, _VELOCITY = slice(FORWARD_INDEX, VELOCITY_INDEX), slice(VELOCITY_INDEX, None)  # in a point
 
 
 class Transitions(NamedTuple):
@@ -62,7 +68,7 @@ class MotionPrior(ABC):
 class PlantPrior(MotionPrior):
     def __init__(self, model: Model, site: FilterModel, stride: int, plant: Plant) -> None:
         super().__init__(model, site, stride)
-        self._motion = motion_of(model, replace(site, observed=model.states))
+        self._motion = ArrayMotion(model, replace(site, observed=model.states))
         self._floor = (1e-7 * site.start_deviation) ** 2
         vehicle, self.declared = plant.vehicle, {}
         if vehicle and vehicle.order and not plant.diffusion:
@@ -78,8 +84,8 @@ class PlantPrior(MotionPrior):
         )
         F, Q = np.eye(size), np.zeros((size, size))
         for _ in range(self._stride):
-            states, jacobian, noise = self._motion(
-                states, held[:, : inputs.shape[1] * (1 + bool(self._model.ramped))], Q
+            states, jacobian, noise = self._motion.predict(
+                states, held[:, : inputs.shape[1] * (1 + bool(self._model.ramped))]
             )
             F, Q = jacobian @ F, jacobian @ Q @ jacobian.swapaxes(-1, -2) + noise
         Q = Q + np.eye(size) * (_SLACK * Q + self._floor)
@@ -95,27 +101,27 @@ class UnicyclePrior(MotionPrior):
         ]
         slip = max(float(plant.diffusion[0][0].constant), _LEAST_SLIP)
         self.declared = {"acceleration": pushes[0], "yaw_acceleration": pushes[1], "slip": slip}
+        # With the disturbances in its head, the Jacobian holds their effects too.
+        self._motion = ArrayMotion(model, replace(site, observed=plant.disturbances))
+        self._pushes = np.array(pushes)
 
     def transitions(self, path: Array, inputs: Array) -> Transitions:
-        dt, size = self._model.period, unicycle.SHOWN
-        states, F, G = unicycle.along_arc(with_hidden(path[:-1]), np.ones(len(path) - 1, dtype=bool), dt)
-        surprises = path[1:] - states[:, :size]
-        surprises[:, unicycle.YAW] = wrapped(surprises[:, unicycle.YAW])
+        dt, size = self._model.period, path.shape[1]
+        states, jacobians, _ = self._motion.predict(np.pad(path[:-1], [(0, 0), (0, 2)]), inputs[:-1])
+        F, G = jacobians[..., :size], jacobians[..., size:] / self._pushes
+        surprises = path[1:] - states
+        surprises[:, YAW_INDEX] = wrapped(surprises[:, YAW_INDEX])
         others = np.eye(size, 3) * [dt**0.5, dt**0.5, _SLACK**0.5 * dt**2 / 2]  # slip, and the yaw's slack
-        effects = np.concatenate([G[:, :size], np.broadcast_to(others, (len(G), size, 3))], axis=-1)
-        return Transitions(surprises, F[:, :size, :size], np.linalg.inv(effects), np.array([0, 1, 2, 2, 1]))
+        effects = np.concatenate([G, np.broadcast_to(others, (len(G), size, 3))], axis=-1)
+        return Transitions(surprises, F, np.linalg.inv(effects), np.array([0, 1, 2, 2, 1]))
 
     def points(self, states: Array) -> Array:
         return with_hidden(states)
 
     def by_states(self, points: Array, gradients: Array) -> Array:
         points = points if gradients.ndim == 2 else points[:, None]
-        result = gradients[..., : unicycle.SHOWN].copy()
-        for vector in (unicycle.FORWARD, unicycle.VELOCITY):
-            result[..., unicycle.YAW] += (gradients[..., vector] * to_the_left(points[..., vector])).sum(
-                axis=-1
-            )
-        result[..., unicycle.SPEED] += (
-            gradients[..., unicycle.VELOCITY] * points[..., unicycle.FORWARD]
-        ).sum(axis=-1)
+        result = gradients[..., :FORWARD_INDEX].copy()
+        for vector in (_FORWARD, _VELOCITY):
+            result[..., YAW_INDEX] += (gradients[..., vector] * to_the_left(points[..., vector])).sum(axis=-1)
+        result[..., SPEED_INDEX] += (gradients[..., _VELOCITY] * points[..., _FORWARD]).sum(axis=-1)
         return result

@@ -18,7 +18,7 @@ from sm_filters_ros.calibration.smoother.problem import Problem, Values
 from sm_filters_ros.calibration.smoother.segments import Segment
 from sm_filters_ros.core.angles import wrapped
 from sm_filters_ros.core.arrays import Array, Integers, Mask
-from sm_filters_ros.estimators.kalman.wheeled.unicycle import YAW
+from sm_filters_ros.estimators.kalman.motion.unicycle import YAW_INDEX
 
 _INLIER = 3.5  # deviations
 _MOST_DRIFTS = 48  # in one segment. Those of the channels that it hears least count as noise.
@@ -120,7 +120,7 @@ def _accumulate(information: Array, system: BandedSystem, columns: sparse.csr_ma
 def _restraint(problem: Problem, change: Array) -> float:
     """Ranges and headings are far from linear over a long step."""
     farthest = np.abs(change[:, problem.axes]).max(initial=0.0) / _LONGEST_STEP * bool(len(problem.places))
-    sharpest = np.abs(change[:, YAW]).max() / _SHARPEST_STEP if problem.plant.turns else 0.0
+    sharpest = np.abs(change[:, YAW_INDEX]).max() / _SHARPEST_STEP if problem.plant.heading else 0.0
     return float(1 / max(farthest, sharpest, 1.0))
 
 
@@ -204,7 +204,7 @@ def _truth_rows(problem: Problem, segment: Segment, width: int) -> Rows:
     size, (knots, states) = segment.path.shape[1], np.nonzero(np.isfinite(segment.truth))
     widths = problem.site.start_deviation[:size]
     errors = (segment.truth - segment.path)[knots, states]
-    errors = np.where(problem.plant.turns & (states == YAW), wrapped(errors), errors)
+    errors = np.where(bool(problem.plant.heading) & (states == YAW_INDEX), wrapped(errors), errors)
     deviations = _TRUTH_DEVIATION * np.where(problem.plant.vehicle is None, widths[states] / 100, 1.0)
     deviations = np.concatenate([deviations, 10 * widths])
     columns = np.concatenate([knots * width + states, np.arange(size)])

@@ -52,7 +52,7 @@ class Problem:
         self.knot_sec = self.stride * scenario.period
         self.motion: MotionPrior = (
             UnicyclePrior(nodes[0].model, self.site, self.plant)
-            if self.plant.turns
+            if self.plant.heading
             else PlantPrior(nodes[0].model, self.site, self.stride, self.plant)
         )
         self._lay_out()

@@ -64,7 +64,7 @@ def _of_heading(scenario: Scenario, site: FilterModel) -> list[str]:
         channel.ideal for sensor in site.sensors for channel in sensor.channels if channel.ideal.is_angle
     )
     if (
-        not scenario.plant.turns
+        not scenario.plant.heading
         or SPEED in site.observed
         or any(FORWARD[0] in each.variables(()) for each in angles)
     ):
@@ -82,14 +82,14 @@ def _of_nodes(scenario: Scenario, figures: Mapping[str, Any]) -> list[str]:
         return []
     return [
         f"Readings reach {listed(poor)} too late or not at all, so those nodes will often be `uncovered`. "
-        "Add links to `hears`, or shorten the period. If a larger error will do, raise `design.tolerance`."
+        "Add links to `hears`, or shorten the period. If a larger error will do, raise `design.alert_limit`."
     ]
 
 
 def _of_places(figures: Mapping[str, Any]) -> list[str]:
     if figures["determined"] == 1:
         return []
-    fix = "If a larger error will do, raise `design.tolerance`."
+    fix = "If a larger error will do, raise `design.alert_limit`."
     if "map" not in figures:
         return [
             f"These sensors do not determine the outputs well enough, so nodes will be `uncovered`. {fix}"

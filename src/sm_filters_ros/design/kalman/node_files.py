@@ -13,14 +13,20 @@ from sm_filters_ros.design.node_gains import calibration_of, common_model, signe
 from sm_filters_ros.design.sampled.graph import hops
 from sm_filters_ros.design.sampled.kalman_limits import natural_scale
 from sm_filters_ros.design.sampled.linear_model import linear_model
-from sm_filters_ros.estimators.kalman.wheeled import unicycle
-from sm_filters_ros.gains.filter_model import ChannelModel, FilterModel, PlantModel, SensorModel
+from sm_filters_ros.gains.filter_model import (
+    GNSS_TOLERANCE,
+    TOLERANCE,
+    ChannelModel,
+    FilterModel,
+    PlantModel,
+    SensorModel,
+    implied_alert_limit,
+)
 from sm_filters_ros.gains.node import MOST_LATE, NodeGains, Peer
 from sm_filters_ros.scenario.scenario import Channel, Scenario, Sensor
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
 
 MOST_KNOWN = 32  # sensors, so that a node's file, share and work do not grow with the site
-_TOLERANCE, _GNSS_TOLERANCE = 0.45, 1.6  # m, at which an error of 1 m, or of 3 m, is still rare
 _GNSS_NOISE = 0.25  # m, from which a position sensor is taken for a GNSS receiver
 _LEAST_EXTENT = 10.0  # m, m/s or m/s^2, of what a vehicle may be doing at the start
 _MOST_COMMON_BIAS = 0.2  # m
@@ -77,12 +83,23 @@ def site_model(scenario: Scenario) -> FilterModel:
     read = {
         name for sensor in scenario.sensors for each in sensor.channels for name in each.ideal.variables(axes)
     }
-    read |= set(axes) if read & set(axes) or plant.turns else set()
+    read |= set(axes) if read & set(axes) or plant.heading else set()
     variables = plant.states + plant.hidden + plant.disturbances
     observed = tuple(name for name in variables if name in read) or plant.states[:1]
     start = _start_deviation(scenario, model)
+    tolerance, design = _tolerance(scenario, start), scenario.design
+    limit = design.alert_limit or (design.tolerance or 0.0) / TOLERANCE
     return FilterModel(
-        model, sensors, True, observed, 1, start, _tolerance(scenario, start), _common_bias(scenario)
+        model,
+        sensors,
+        whole_site=True,
+        observed=observed,
+        window=1,
+        start_deviation=start,
+        tolerance=tolerance,
+        common_bias=_common_bias(scenario),
+        given_alert_limit=0.0 if limit == implied_alert_limit(tolerance.max()) else limit,
+        is_confined=bool(vehicle and vehicle.area_is_declared),
     )
 
 
@@ -132,14 +149,15 @@ def _start_deviation(scenario: Scenario, model: PlantModel) -> Array:
         return np.array(
             [region.radius or max(map(abs, region.box[each])) for each in plant.states], dtype=float
         )
-    if plant.vehicle and (plant.vehicle.order or plant.turns):
+    if plant.vehicle and (plant.vehicle.order or plant.heading):
         noise = max(float(channel.noise) for sensor in scenario.sensors for channel in sensor.channels)
         rate = max(_LEAST_EXTENT, 2 * float(plant.vehicle.intensity), 2 * noise)
-        if plant.turns:
+        if plant.heading:
             turning = max(
                 _QUICK_TURN, 2 * scenario.period * float(plant.drift[-1].slope(plant.disturbances[-1]))
             )
-            return unicycle.start_deviation(max(extent, 10 * noise), rate, turning)
+            place, any_yaw, half = max(extent, 10 * noise), math.sqrt(math.pi**2 / 3), math.sqrt(0.5)
+            return np.array([place, place, any_yaw, rate, turning, half, half, rate, rate])
         return np.array([max(extent, 10 * noise) if state in model.axes else rate for state in plant.states])
     sizes = 64 * natural_scale(linear_model(scenario))[: len(plant.states)]
     return np.maximum(sizes, [extent * (state in model.axes) for state in plant.states])
@@ -147,7 +165,8 @@ def _start_deviation(scenario: Scenario, model: PlantModel) -> Array:
 
 def _tolerance(scenario: Scenario, start: Array) -> Array:
     """For a vehicle, on its position. Else the outputs' states must be known far better than at the start."""
-    plant, given = scenario.plant, scenario.design.tolerance
+    plant, design = scenario.plant, scenario.design
+    given = design.tolerance or TOLERANCE * (design.alert_limit or 0.0)
     if plant.vehicle:
         axes = plant.vehicle.axes
         return np.where(
@@ -164,4 +183,4 @@ def _position_tolerance(scenario: Scenario, axes: Sequence[str]) -> float:
         for each in sensor.channels
         if each.expression.variables & set(axes)
     )
-    return _GNSS_TOLERANCE if gnss else _TOLERANCE
+    return GNSS_TOLERANCE if gnss else TOLERANCE

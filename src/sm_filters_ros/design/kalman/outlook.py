@@ -14,14 +14,14 @@ import numpy as np
 
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.design.kalman.mirror import is_ambiguous
 from sm_filters_ros.design.sampled.graph import hops
-from sm_filters_ros.estimators.kalman.channels import Channels
-from sm_filters_ros.estimators.kalman.coverage import Coverage
-from sm_filters_ros.estimators.kalman.filters import motion_of
+from sm_filters_ros.estimators.kalman.motion.choice import ArrayMotion
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.node import Model
 from sm_filters_ros.scenario.scenario import Scenario
-from sm_filters_ros.sensors.points import with_hidden
+from sm_filters_ros.sensors.bank import SensorBank
+from sm_filters_ros.sensors.kind import SPEED
 
 _CELLS = 48  # along the area's longer side
 _HEIGHTS = 3
@@ -34,20 +34,24 @@ _DOUBLINGS = 16  # of the rounds, after which a filter has settled if it ever do
 class Outlook:
     def __init__(self, scenario: Scenario, model: Model, site: FilterModel) -> None:
         self._scenario, self._model, self._site = scenario, model, site
-        self._channels, size = Channels([site], 1, model.period), model.size
-        motion, variables = motion_of(model, site), model.states + model.hidden
-        usual = np.zeros((1, len(motion.variables)))
-        if model.turns:  # along x, with the heading known
-            usual[:, :size] = with_hidden(np.array([0.0, 0.0, 0.0, _USUAL_SPEED, 0.0]))
-        self._usual = usual[0, [motion.variables.index(name) for name in site.observed]]
-        inputs = np.zeros((1, len(model.inputs) * (1 + bool(model.ramped))))
-        step = motion(usual, inputs, np.zeros((1, usual.size, usual.size)))
-        self._A, shared = np.split(step.jacobian.reshape(size, -1), [size], axis=1)
-        self._Q = step.noise.reshape(size, size) + shared @ shared.T
-        self._states = np.array(
-            [[name == state for state in variables] for name in site.observed], dtype=float
-        )
-        self._M = PolynomialMap.of(site.plant.outputs, variables).coefficients[:, :size]
+        owners = [place for place, sensor in enumerate(site.sensors) for _ in sensor.channels]
+        channels = [channel for sensor in site.sensors for channel in sensor.channels]
+        self._owners, self._has_anchors = owners, any(each.ideal.points for each in channels)
+        self._channels = SensorBank([[each.ideal for each in channels]], site.observed, site.plant.axes)
+        self._drift_sizes = np.array([each.drift_size for each in channels])
+        self._variances = np.array([each.noise for each in channels]) ** 2 + self._drift_sizes**2
+        self._intervals = np.array([max(1 / (site.sensors[i].rate * model.period), 1.0) for i in owners])
+
+        motion, size = ArrayMotion(model, site), len(model.states)
+        usual = np.array([[_USUAL_SPEED * bool(model.heading and name == SPEED) for name in motion.head]])
+        variables, slopes = motion.observe(usual)
+        observed = [motion.variables.index(name) for name in site.observed]
+        self._usual, self._states = variables[0, observed], slopes[0, observed, :size]
+        self._is_disturbance = np.isin(site.observed, site.plant.disturbances)
+        step = motion.predict(usual, np.zeros((1, len(model.inputs))))
+        self._A, shared = np.split(step.jacobians[0], [size], axis=1)
+        self._Q = step.noises[0] + shared @ shared.T
+        self._M = PolynomialMap.of(site.plant.outputs, model.states).coefficients[:, :size]
 
     def figures(self) -> dict[str, Any]:
         """For the design's summary. What cannot be predicted is left out."""
@@ -80,7 +84,7 @@ class Outlook:
     def _cell_edges(self) -> list[Array]:
         """Along each axis. There are none if no reading depends on the place."""
         area = self._site.plant.area
-        if not (self._channels.has_anchors and len(area)):
+        if not (self._has_anchors and len(area)):
             return []
         longest = np.ptp(area, axis=1).max() or 1.0
         widths = np.where(np.ptp(area, axis=1) > 0, np.ptp(area, axis=1), longest)
@@ -95,44 +99,33 @@ class Outlook:
         """Which channels answer at each point, their variances, and their rows of C over the deviation."""
         channels = self._channels
         values, gradients = channels.read_all(points)
-        answering = (channels.reaches <= 0) | (values <= channels.reaches)
-        shared = (gradients[..., ~self._states.any(axis=1)] ** 2).sum(axis=-1)
-        variances = np.maximum(channels.total_variances + shared, 1e-18)
+        reaches = channels.key("reach", 1)[..., 0]
+        answering = (reaches <= 0) | (values <= reaches)
+        shared = (gradients[..., self._is_disturbance] ** 2).sum(axis=-1)
+        variances = np.maximum(self._variances + shared, 1e-18)
         return (
             answering,
             variances,
-            gradients @ self._states * np.sqrt(answering / variances / channels.intervals)[..., None],
+            gradients @ self._states * np.sqrt(answering / variances / self._intervals)[..., None],
         )
 
     def _central(self, points: Array) -> Array:
         """The rms error with every reading at once. It is infinite where that would not be trusted."""
         answering, variances, rows = self._readings(points)
-        covariance, tolerance = self._settled(np.swapaxes(rows, 1, 2) @ rows), self._site.tolerance
+        covariance = self._settled(np.swapaxes(rows, 1, 2) @ rows)
+        tolerance = self._site.tolerance[: len(self._A)]
         covariance = self._between_readings(covariance) + self._of_drift(rows, variances)
         judged = np.diagonal(covariance, axis1=1, axis2=2)[:, tolerance > 0] / tolerance[tolerance > 0] ** 2
         trusted = judged.sum(axis=1) <= 1
-        if self._channels.has_anchors:
-            coverage, axes = Coverage(self._site, self._channels, len(points)), self._channels.axes
-            position = np.nan_to_num(self._states[axes] @ covariance @ self._states[axes].T)
-            voters = answering & self._channels.sees_position
-            coverage.review(
-                voters,
-                np.zeros_like(voters),
-                points,
-                position,
-                variances,
-                bool(self._channels.is_speed.any()),
-            )
-            trusted &= coverage.determined
+        if self._has_anchors:
+            trusted &= ~is_ambiguous(self._channels, self._site.plant.area, points, answering, variances)
         return np.where(trusted, self._rms(covariance), np.inf)
 
     def _each_node(self, points: Array) -> dict[str, Any]:
         """A reading from d hops away is d - 1 rounds late, and later by the links' delay for each hop."""
         scenario = self._scenario
         chosen = np.random.default_rng(0).permutation(len(points))[:_SAMPLES]
-        lags = np.maximum(hops(scenario.heard) * (scenario.delay_rounds + 1) - 1, 0)[
-            :, self._channels.sensors[0]
-        ]
+        lags = np.maximum(hops(scenario.heard) * (scenario.delay_rounds + 1) - 1, 0)[:, self._owners]
         squares, central = np.zeros(len(lags)), 0.0
         _, variances, every = self._readings(points[chosen])
         for rows, drift in zip(every, self._of_drift(every, variances), strict=True):
@@ -154,13 +147,13 @@ class Outlook:
 
     def _between_readings(self, covariance: Array) -> Array:
         """If every sensor is slower than the period, the estimate coasts for half an interval on average."""
-        for _ in range(min(int(self._channels.intervals.min() - 1) // 2, 1000)):
+        for _ in range(min(int(self._intervals.min() - 1) // 2, 1000)):
             covariance = self._A @ covariance @ self._A.T + self._Q
         return covariance
 
     def _of_drift(self, rows: Array, variances: Array) -> Array:
         """The covariance that drifting biases give a least-squares fit."""
-        sizes = self._channels.drift_sizes / np.sqrt(variances * self._channels.intervals)
+        sizes = self._drift_sizes / np.sqrt(variances * self._intervals)
         if not sizes.any():
             return np.zeros((len(rows), *self._A.shape))
         effects = np.linalg.pinv(np.nan_to_num(rows), rcond=1e-3) * sizes[:, None]

@@ -80,6 +80,7 @@ def fingerprint(scenario: Scenario) -> str:
             [[each.reach, each.drift_size, each.drift_time] for each in channels],
             [scenario.design.tolerance],
         ]
-    if plant.turns or not all(each.is_in_format_1 for each in channels):
+    if plant.heading or not all(each.is_in_format_1 for each in channels):
         facts += [[[each.kind, each.scale, dict(each.keys)] for each in channels]]
+    facts += [scenario.design.alert_limit] if scenario.design.alert_limit else []
     return hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()[:16]

@@ -125,7 +125,7 @@ class Channel:
     def _take(self, time: float, sample: float, control: float) -> int:
         """Take one stamped sample. Returns what became of it."""
         self.residual = math.nan
-        valid = abs(sample) < self.largest
+        valid: bool = abs(sample) < self.largest
         if not (abs(time) < self.largest and abs(control) < self.largest and (valid or self.used > 0)):
             return MISSING
         if not self.used:
@@ -232,7 +232,7 @@ class Channel:
         inflow = self.z[0] - self.sample
         error = self.w[0] if self.filter_order else inflow
         r = (abs(error) / self.lipschitz) ** (1.0 / (n + 1))
-        push = tau * self.lipschitz * sign(error)  # times r^j as j climbs
+        push: float = tau * self.lipschitz * sign(error)  # times r^j as j climbs
         self._coast(tau, control)
         for j in range(order + 1):
             self.z[order - j] -= self.gains[j] * push

@@ -1,9 +1,9 @@
-"""Method `kalman`: filter (4) with its gains computed in each round. docs/kalman.md describes it.
+"""Method `kalman`: each node runs an extended Kalman filter on readings that are flooded along the graph.
 
-Start with `estimator`, which is one round, and `filters`, which lists what a node remembers. Readings travel
-by `relay`, and `correction` applies them to the `belief`, each weighed by its sensor's `record`. `relocation`
-finds the position afresh, `following` takes a neighbour's estimate, and `trust` gives the status.
+Start with `round`, which is one node's round. Readings travel by `relay`, and `update` applies each to the
+`state`, by its formula in `channels`. `hypotheses` decides which sensors to believe, `recovery` adds rival
+places, and `protection` bounds the error. `settings` holds every threshold, and `motion/` the models.
 
-Arrays here have one leading axis, with an entry for each *filter*: each node in each run. A *channel* is one
-number that some sensor reads. A node's channels are those of all the sensors that it knows, its own first.
+All of that is compiled: see `core/compiled.py`. `plan` works out what it is built from, and `estimator` joins
+it to the network. docs/kalman.md describes the method.
 """

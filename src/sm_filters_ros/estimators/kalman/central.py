@@ -7,10 +7,10 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.estimators.interface import Shares
 from sm_filters_ros.estimators.kalman.estimator import KalmanEstimator
+from sm_filters_ros.estimators.kalman.settings import HEADING_LIMIT
 from sm_filters_ros.gains.node import NodeGains
 
-_NO_SHARES = Shares(np.empty(0), None, 0)
-_REVIEW_ROUNDS = 3
+_NO_SHARES = Shares(np.zeros((1, 1, 1, 1)), None, 0)
 _LOCATED = 0.25  # of a state's deviation at the start
 
 
@@ -18,6 +18,7 @@ class CentralFilter(KalmanEstimator):
     def __init__(self, node: NodeGains) -> None:
         """The node's file must know every sensor."""
         super().__init__([node], 1)
+        self._no_variances = self._variances = np.zeros((1, self._most_channels))
         self.start_again()
 
     def start_again(self) -> None:
@@ -25,13 +26,14 @@ class CentralFilter(KalmanEstimator):
 
     def step(self, readings: Array, inputs: Array) -> tuple[Array, bool, bool]:
         """The next round's states; whether it has a position; and whether a heading, if it needs one."""
-        filters, now = self._filters, self._now
         if len(inputs):
             self.take_inputs(inputs[None])
         self.compare(readings, None)
-        self._advance(_NO_SHARES, now)
-        if now % _REVIEW_ROUNDS == 0:
-            self._review(now)
-        widths = _LOCATED * filters.site.start_deviation[filters.positions]
-        located = (filters.position_covariance[0].diagonal() < widths**2).all()
-        return self.estimate[0, 0, : self._shown], bool(located), bool(filters.knows_heading[0])
+        self.update(_NO_SHARES, self._now, None)
+        model, plan = self.model, self._plan
+        covariance = np.empty((1, self._size, self._size))
+        self._batch.covariances(covariance)
+        deviations = np.sqrt(np.abs(covariance[0].diagonal()))
+        located = (deviations < _LOCATED * plan.start_deviation)[plan.positions].all()
+        oriented = not model.heading or deviations[model.states.index(model.heading)] < HEADING_LIMIT
+        return self.estimate[0, 0, : self._size].copy(), bool(located), bool(oriented)

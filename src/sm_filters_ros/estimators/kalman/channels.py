@@ -1,101 +1,239 @@
-"""What each of a node's channels would read, and how well."""
+"""A *channel* is one number that a sensor reads. Each kind gives its value at a point, with the gradient.
+
+A *point* holds the observed variables: those that some sensor of the network reads. The formulas are those
+of `sensors/`, which works on arrays.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any
+import math
 
 import numpy as np
 
-from sm_filters_ros.algebra.polynomial import Polynomial
-from sm_filters_ros.core.arrays import Array, Integers, Mask
-from sm_filters_ros.gains.filter_model import ChannelModel, FilterModel, SensorModel
-from sm_filters_ros.sensors.bank import Row, SensorBank
-from sm_filters_ros.sensors.ideal import Ideal
-from sm_filters_ros.sensors.kind import SPEED, YAW_RATE
+from sm_filters_ros.core.compiled import Indices, Matrix, Vector
+from sm_filters_ros.estimators.kalman.motion.base import wrap
+from sm_filters_ros.estimators.kalman.plan import ChannelPlan
+from sm_filters_ros.estimators.kalman.polynomials import Polynomials
+from sm_filters_ros.estimators.kalman.settings import INDEPENDENT_SEC
 
-_NO_SENSOR = SensorModel("", -1, 1.0, 0.0, (ChannelModel(Ideal(), 1.0),))
+TOUCHING = 1e-18  # a squared length that has no direction
 
 
-class Channels(SensorBank):
-    """Each attribute is (filters, channels), padded to the node that knows the most.
+class Probe:
+    """A point, and the gradient there of the channel that last read it."""
 
-    A *point* holds the observed variables: the states and disturbances that some sensor reads.
-    """
+    point: Vector
+    gradient: Vector
 
-    def __init__(self, nodes: Sequence[FilterModel], runs: int, period: float) -> None:
-        observed, axes = nodes[0].observed, nodes[0].plant.axes
-        rows = [
-            [
-                (place, sensor, i)
-                for place, sensor in enumerate(node.sensors)
-                for i in range(len(sensor.channels))
-            ]
-            for node in nodes
-        ]
-        width = max(map(len, rows))
-        rows = [row + [(-1, _NO_SENSOR, 0)] * (width - len(row)) for row in rows]
+    def __init__(self, size: int) -> None:
+        self.point, self.gradient = np.zeros((2, size))
 
-        def table(entry: Callable[[SensorModel, ChannelModel], Any]) -> Any:
-            return np.repeat([[entry(each, each.channels[i]) for _, each, i in row] for row in rows], runs, 0)
+    def place(self, variables: Vector, observed: Indices) -> None:
+        for k in range(len(observed)):
+            self.point[k] = variables[observed[k]]
 
-        super().__init__(
-            [[each.channels[i].ideal for _, each, i in row] for row in rows], observed, axes, runs
-        )
-        self.sensors: Integers = np.repeat([[place for place, *_ in row] for row in rows], runs, 0)
-        self.numbers: Integers = np.repeat(
-            [[each.first_channel + i for _, each, i in row] for row in rows], runs, 0
-        )
-        self.gates: Array = table(lambda sensor, _: sensor.gate)
-        self.intervals: Array = table(lambda sensor, _: max(1 / (sensor.rate * period), 1.0))  # rounds
-        self.samples: Array = table(lambda sensor, _: max(sensor.rate * period, 1.0))  # in a round's reading
-        self.variances: Array = table(lambda _, channel: channel.noise**2)
-        self.drift_sizes: Array = table(lambda _, channel: channel.drift_size)
-        self.total_variances = self.variances + self.drift_sizes**2
-        self.drift_rounds: Array = table(lambda _, channel: channel.drift_time / period)
-        self._classify(axes, turns=len(nodes[0].start_deviation) > len(nodes[0].plant.drift))
-        self._first = np.diff(self.sensors, prepend=-2) != 0  # the channel that stands for its sensor
-        self._same_sensor: Mask | None = None
-        if any(len(sensor.channels) > 1 for node in nodes for sensor in node.sensors):
-            # Wheels that skid in a turn still know their speed.
-            parts = 2 * self.sensors + self.is_yaw_rate
-            self._same_sensor = parts[:, :, None] == parts[:, None]
 
-    def _classify(self, axes: Sequence[str], turns: bool) -> None:
-        self.is_range = self.of_kind("range")
-        self.is_anchored: Mask = self.table(lambda each: bool(each.points))
-        self.is_distance = self.is_anchored & ~self.is_angle
-        self.sees_position: Mask = self.table(lambda each: bool(each.variables(axes) & set(axes)))
-        self.is_compass = self.is_angle & ~self.is_anchored
-        # From the vehicle.
-        self.is_sighting = self.is_angle & self.is_anchored & ~self.key("facing", 2).any(axis=-1)
-        self.is_speed: Mask = turns & self.table(lambda each: each.expression == Polynomial.variable(SPEED))
-        self.is_yaw_rate: Mask = turns & self.table(
-            lambda each: each.expression == Polynomial.variable(YAW_RATE)
-        )
-        self.anchors, self.reaches = self.key("anchor", len(axes)), self.key("reach", 1)[..., 0]
-        self.references = np.where(
-            self.of_kind("range_difference")[..., None], self.key("reference", len(axes)), self.anchors
-        )
-        self.has_anchors = bool(self.is_anchored.any())
-        self.only_ranges = not (self.is_anchored ^ self.is_range).any()
-        self.ends = self.anchors if self.only_ranges else np.hstack([self.anchors, self.references])
+class Channel:
+    """The attributes are described in `ChannelPlan`, up to `distance`."""
 
-    def distances(self, points: Array, values: Array) -> Array:
-        """To each channel's nearer anchor. `values` are what the channels read at those points."""
-        if self.only_ranges:
-            return values
-        ends = (
-            np.linalg.norm(points[..., self.axes] - each, axis=-1) for each in (self.anchors, self.references)
-        )
-        return np.where(self.is_range, values, np.maximum(np.minimum(*ends), 1e-9))
+    index: int
+    number: int
+    sensor: int
+    unit: int
+    bias: int
+    betters: Indices
+    partner: int
+    gate: float
+    variance: float
+    drift_variance: float
+    drift_rounds: float
+    recent_rounds: float
+    samples: float
+    votes: bool
+    locates: bool
+    carries: bool
+    tells_direction: bool
+    is_yaw_rate: bool
+    is_range: bool
+    is_angle: bool
+    is_geometric: bool
 
-    def any_of_sensor(self, mask: Mask, which: Row = ...) -> Mask:
-        """What holds for one channel of a sensor then holds for all of them."""
-        if self._same_sensor is None:
-            return mask
-        return np.asarray((self._same_sensor[which] & mask[..., None, :]).any(axis=-1))
+    distance: float  # to the nearer anchor, at the last `read`; 0 with none
+    heard_at: float  # the round in which its last reading came
+    weighed_at: float  # and in which the hypotheses last had one
+    weight: float  # the part of an independent reading that this one counted for
+    experience: float  # the independent readings that the next two are means of
+    usual_nis: float  # a running mean
+    steady_error: float  # likewise of its innovation, in deviations
 
-    def count_sensors(self, mask: Mask, which: Row = ...) -> Integers:
-        """How many sensors these channels belong to."""
-        return np.asarray((self.any_of_sensor(mask, which) & self._first[which]).sum(axis=-1))
+    def __init__(self, plan: ChannelPlan) -> None:
+        self.index = plan.index
+        self.number = plan.number
+        self.sensor = plan.sensor
+        self.unit = plan.unit
+        self.bias = plan.bias
+        self.betters = np.array(plan.betters, np.int64)
+        self.partner = plan.partner
+        self.gate = plan.gate
+        self.variance = plan.model.noise**2
+        self.drift_variance = plan.model.drift_size**2
+        self.drift_rounds = plan.drift_rounds
+        self.recent_rounds = plan.recent_rounds
+        self.samples = plan.samples
+        self.votes = plan.votes
+        self.locates = plan.locates
+        self.carries = plan.carries
+        self.tells_direction = plan.tells_direction
+        self.is_yaw_rate = plan.is_yaw_rate
+        self.is_range = plan.model.ideal.kind == "range"
+        self.is_angle = plan.model.ideal.is_angle
+        self.is_geometric = plan.is_geometric
+        self.distance = 0.0
+        self.forget()
+
+    def forget(self) -> None:
+        self.heard_at = self.weighed_at = -math.inf
+        self.weight = 1.0
+        self.experience = 2.0
+        self.usual_nis = 1.0
+        self.steady_error = 0.0
+
+    def note_weighing(self, now: int, period: float) -> None:
+        self.weight = min((now - self.weighed_at) * period / INDEPENDENT_SEC, 1.0)
+        self.weighed_at = now
+
+    def is_recent(self, now: int) -> bool:
+        return now - self.heard_at <= self.recent_rounds
+
+    def residual(self, reading: float, expected: float) -> float:
+        return wrap(reading - expected) if self.is_angle else reading - expected
+
+    def read(self, probe: Probe) -> float:
+        """Returns the value, and sets the gradient."""
+        raise NotImplementedError
+
+
+class PolynomialChannel(Channel):
+    expression: Polynomials
+
+    def __init__(self, plan: ChannelPlan) -> None:
+        Channel.__init__(self, plan)
+        self.expression = Polynomials([plan.model.ideal.expression], plan.observed)
+
+    def read(self, probe: Probe) -> float:
+        self.expression.gradient(0, probe.point, probe.gradient, False)
+        return self.expression.value(0, probe.point)
+
+
+class GeometricChannel(Channel):
+    """One that reads where its own place on the vehicle is, or the way that the vehicle points."""
+
+    axes: Indices  # in a point
+    forward: int  # where a point has the cosine of the yaw, and then its sine; or -1
+    anchors: Matrix  # its anchor, and then any reference
+    height: float
+    ahead: float  # of the vehicle's centre
+    left: float
+
+    def __init__(self, plan: ChannelPlan) -> None:
+        Channel.__init__(self, plan)
+        self.axes = np.array(plan.axes, np.int64)
+        self.forward = plan.forward
+        self.anchors = np.array(list(plan.model.ideal.points.values()), np.float64, ndmin=2)
+        self.height = plan.key("height")[0]
+        self.ahead, self.left = plan.key("mount")[:2]
+
+    def read(self, probe: Probe) -> float:
+        for i in range(len(probe.gradient)):
+            probe.gradient[i] = 0.0
+        value = self.measure(probe)
+        if self.ahead != 0 or self.left != 0:
+            by_x = probe.gradient[self.axes[0]]
+            by_y = probe.gradient[self.axes[1]]
+            probe.gradient[self.forward] += self.ahead * by_x + self.left * by_y
+            probe.gradient[self.forward + 1] += self.ahead * by_y - self.left * by_x
+        return value
+
+    def measure(self, probe: Probe) -> float:
+        """As `read`, but it adds to the gradient, and leaves out how a turn moves the sensor."""
+        raise NotImplementedError
+
+    def place(self, probe: Probe, axis: int) -> float:
+        centre = probe.point[self.axes[axis]]
+        if axis > 1 or (self.ahead == 0 and self.left == 0):
+            return centre
+        cosine = probe.point[self.forward]
+        sine = probe.point[self.forward + 1]
+        if axis == 0:
+            return centre + self.ahead * cosine - self.left * sine
+        return centre + self.ahead * sine + self.left * cosine
+
+    def add_range(self, probe: Probe, end: int, sign: float) -> float:
+        square: float = self.height**2 + TOUCHING
+        for axis in range(len(self.axes)):
+            square += (self.place(probe, axis) - self.anchors[end, axis]) ** 2
+        length = math.sqrt(square)
+        for axis in range(len(self.axes)):
+            probe.gradient[self.axes[axis]] += (
+                sign * (self.place(probe, axis) - self.anchors[end, axis]) / length
+            )
+        return length
+
+    def add_yaw(self, probe: Probe, sign: float) -> float:
+        cosine = probe.point[self.forward]
+        sine = probe.point[self.forward + 1]
+        square = cosine**2 + sine**2 + TOUCHING
+        probe.gradient[self.forward] -= sign * sine / square
+        probe.gradient[self.forward + 1] += sign * cosine / square
+        return math.atan2(sine, cosine)
+
+
+class RangeChannel(GeometricChannel):
+    def measure(self, probe: Probe) -> float:
+        self.distance = self.add_range(probe, 0, 1.0)
+        return self.distance
+
+
+class RangeDifferenceChannel(GeometricChannel):
+    def measure(self, probe: Probe) -> float:
+        to_anchor = self.add_range(probe, 0, 1.0)
+        to_reference = self.add_range(probe, 1, -1.0)
+        self.distance = min(to_anchor, to_reference)
+        return to_anchor - to_reference
+
+
+class BearingChannel(GeometricChannel):
+    is_fixed: bool  # the sensor stands at the anchor, and not on the vehicle
+    facing: float
+
+    def __init__(self, plan: ChannelPlan) -> None:
+        GeometricChannel.__init__(self, plan)
+        self.is_fixed = bool(plan.key("facing").any())
+        self.facing = math.atan2(plan.key("facing")[1], plan.key("facing")[0])
+
+    def measure(self, probe: Probe) -> float:
+        x = self.place(probe, 0) - self.anchors[0, 0]
+        y = self.place(probe, 1) - self.anchors[0, 1]
+        square = x**2 + y**2 + TOUCHING
+        self.distance = math.sqrt(square)
+        probe.gradient[self.axes[0]] -= y / square
+        probe.gradient[self.axes[1]] += x / square
+        if self.is_fixed:
+            return wrap(math.atan2(y, x) - self.facing)
+        return wrap(math.atan2(-y, -x) - self.add_yaw(probe, -1.0))
+
+
+class HeadingChannel(GeometricChannel):
+    def measure(self, probe: Probe) -> float:
+        return self.add_yaw(probe, 1.0)
+
+
+def channel_of(plan: ChannelPlan) -> Channel:
+    kinds = {
+        "polynomial": PolynomialChannel,
+        "range": RangeChannel,
+        "range_difference": RangeDifferenceChannel,
+        "bearing": BearingChannel,
+        "heading": HeadingChannel,
+    }
+    return kinds[plan.model.ideal.kind](plan)

@@ -6,121 +6,139 @@ it. To make that rare, a node whose links lose shares passes on the reading of t
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
-from sm_filters_ros.core.angles import difference
-from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.compiled import Indices, Vector
+from sm_filters_ros.estimators.kalman.channels import Channel
+from sm_filters_ros.estimators.kalman.settings import PARKED
 
-TICKS = 1024  # in a round. A reading's time is a whole number of them, so that all nodes agree on it.
-# A reading's tag is one whole number. Its digits are the channel's number, the variance's grade and the age.
-_GRADES, _AGES = 2**11, 2**24
-_VARIANCES = np.append(0.0, 2 ** (np.arange(1 - _GRADES // 2, _GRADES // 2) / 16))  # of each grade, 4 % apart
-_NEVER = -(2**61)
-_PROMPT = 0.05  # rounds
+TICK_BITS = 10
+TICKS = 1 << TICK_BITS  # in a round. A reading's time is a whole number of them, so that all nodes agree.
+NO_TICK = -(2**61)
+PROMPT = 0.05  # rounds after its round's time, up to which a rate is used in that round
 
-
-class Unused(NamedTuple):
-    """For each channel: its unused reading, or the mean of two from consecutive rounds."""
-
-    counts: Integers
-    ages: Array  # in rounds; negative for a reading that was taken after its round's time
-    values: Array
-    variances: Array  # as the sensor reported them, or 0
+# A reading travels as a tag and a value. The tag's digits are the channel's number, the grade and the age.
+AGES = 2**24
+GRADES = 2**11  # of the variance that its sensor states. 0 is none.
+GRADES_PER_DOUBLING = 16.0
 
 
-class RelayedReadings:
-    """A channel has two places, for the readings of even and of odd rounds: (2, filters, channels)."""
+class Reading:
+    channel: Channel
+    tick: int
+    value: float
+    grade: int
+    stated: float  # the variance that its sensor states, or 0
+    variance: float  # that it is taken to have
+    used: bool  # by the published filter
+    weighed: bool  # by the hypotheses
 
-    def __init__(self, numbers: Integers, is_angle: Mask, is_rate: Mask, window: int, in_pairs: bool) -> None:
-        """`numbers` is each channel's number in the network, or -1 for padding.
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.tick = NO_TICK
+        self.used = self.weighed = True
 
-        A rate that was read after its round's time waits for the next, since it changes too quickly to
-        extrapolate.
-        """
-        self._is_rate = is_rate if is_rate.any() else None
-        self._window, self._tags, self._in_pairs = window * TICKS, numbers * float(_GRADES * _AGES), in_pairs
-        self._is_angle = is_angle if is_angle.any() else None
-        filters, channels = np.nonzero(numbers >= 0)
-        self._places = np.full((len(numbers), numbers.max() + 2), -1, dtype=np.int32)  # in a flat array
-        self._places[filters, numbers[filters, channels]] = filters * numbers.shape[1] + channels
-        self._ticks = np.full((2, *numbers.shape), _NEVER)
-        self._values = np.zeros(self._ticks.shape)
-        self._grades = np.zeros(self._ticks.shape, dtype=np.int64)
-        self._used_up_to = self._ticks.copy()
+    def age(self, now: int) -> float:
+        """In rounds. It is negative for one that was taken after its round's time."""
+        return (now * TICKS - self.tick) / float(TICKS)
 
-    def forget(self, which: Mask) -> None:
-        self._ticks[:, which] = self._used_up_to[:, which] = _NEVER
 
-    def skip_before(self, which: Mask | Integers, now: int) -> None:
-        """These filters know nothing of the time before this round."""
-        self._used_up_to[:, which] = np.maximum(self._used_up_to[:, which], now * TICKS - TICKS // 2 - 1)
+class Relay:
+    readings: list[Reading]  # two for each channel: of an even round, and of an odd one
+    window: int  # rounds, after which a reading is too old
+    _index_of: Indices  # each channel of the network among this node's, or -1
 
-    def newest(self, now: int) -> tuple[Array, Array, Array]:
-        """Each channel's age, value and reported variance, used or not."""
-        odd = self._ticks[1] > self._ticks[0]
-        values, grades = (np.where(odd, each[1], each[0]) for each in (self._values, self._grades))
-        return (now * TICKS - self._ticks.max(axis=0)) / TICKS, values, _VARIANCES[grades]
+    def __init__(self, channels: list[Channel], window: int) -> None:
+        channel: Channel
+        self.readings = [Reading(channel) for channel in channels for _ in range(2)]
+        self.window = window
+        numbers = []
+        for channel in channels:
+            numbers.append(channel.number)
+        index_of = np.full(max(numbers) + 1, -1, np.int64)
+        index_of[numbers] = np.arange(len(numbers))
+        self._index_of = index_of
 
-    def unused(self, now: int) -> Unused:
-        ages = now * TICKS - self._ticks
-        unused = self._due((self._ticks > self._used_up_to) & (ages <= self._window), now)
-        if np.count_nonzero(both := unused[0] & unused[1]):
-            unused &= ~both | (ages - ages[::-1] < (1.5 * TICKS if self._in_pairs else 0))
-        counts = unused[0] + unused[1].astype(np.int64)
-        parts = unused / np.maximum(counts, 1)
-        values = self._values
-        if self._is_angle is not None:  # the mean of two angles lies on the shorter arc between them
-            values = np.stack([values[0], values[0] + difference(values[1], values[0], self._is_angle)])
-        ages, values, variances = parts * ages, parts * values, parts * _VARIANCES[self._grades]
-        return Unused(counts, (ages[0] + ages[1]) / TICKS, values[0] + values[1], variances[0] + variances[1])
+    def forget(self) -> None:
+        for reading in self.readings:
+            reading.tick = NO_TICK
+            reading.used = reading.weighed = True
+            reading.channel.forget()
 
-    def mark_used(self, which: Mask, now: int) -> None:
-        np.maximum(self._used_up_to, self._ticks, out=self._used_up_to, where=self._due(which, now))
+    def newest(self, index: int) -> Reading:
+        even: Reading = self.readings[2 * index]
+        odd: Reading = self.readings[2 * index + 1]
+        return odd if odd.tick > even.tick else even
 
-    def _due(self, which: Mask, now: int) -> Mask:
-        if self._is_rate is None:
-            return which
-        return which & (~self._is_rate | (self._ticks <= (now + _PROMPT) * TICKS))
+    def newest_used(self, index: int) -> Reading:
+        even: Reading = self.readings[2 * index]
+        odd: Reading = self.readings[2 * index + 1]
+        return odd if odd.used and (odd.tick > even.tick or not even.used) else even
 
-    def add_own(self, reading: Array, variances: Array | None, lead: Array | None, now: int) -> None:
-        """It was taken `lead` rounds after this one. NaN is no reading."""
-        filters, channels = read = (reading == reading).nonzero()
-        if not len(filters):
+    def is_due(self, reading: Reading, now: int) -> bool:
+        """A rate that was read after its round's time waits for the next: it is too quick to extrapolate."""
+        return not (reading.channel.partner >= 0 and reading.age(now) < -PROMPT)
+
+    def add_own(self, now: int, values: Vector, variances: Vector, lead: float) -> None:
+        """They were taken `lead` rounds after this one. NaN is no reading, and 0 no stated variance."""
+        tick = now * TICKS + int(lead * TICKS + math.copysign(0.5, lead))
+        for index in range(min(len(values), len(self.readings) // 2)):
+            channel = self.newest(index).channel
+            if not math.isnan(values[index]):
+                self._keep(now, index, tick, values[index], grade_of(variances[index] / channel.samples))
+
+    def pack(self, now: int, lossy: bool, pairs: Vector, place: int) -> None:
+        """Write tags and values from this place on, and then NaN."""
+        for reading in self.readings:
+            age = (now + 1) * TICKS - reading.tick
+            behind = self.newest(reading.channel.index).tick - reading.tick
+            if age <= (self.window + 1) * TICKS and (behind == 0 or (lossy and behind < 1.5 * TICKS)):
+                pairs[place] = (reading.channel.number * GRADES + reading.grade) * AGES + age
+                pairs[place + 1] = reading.value
+                place += 2
+        for i in range(place, len(pairs)):
+            pairs[i] = math.nan
+
+    def merge(self, now: int, sent: int, pairs: Vector, first: int) -> None:
+        """Keep whatever is newer in what a neighbour packed in the round `sent`."""
+        for place in range(first, len(pairs) - 1, 2):
+            if not 0 <= pairs[place] < len(self._index_of) * GRADES * AGES:
+                continue
+            tag = int(pairs[place])
+            number: int = tag // AGES // GRADES
+            index = self._index_of[number]
+            if index >= 0:
+                self._keep(
+                    now, index, (sent + 1) * TICKS - tag % AGES, pairs[place + 1], tag // AGES % GRADES
+                )
+
+    def _keep(self, now: int, index: int, tick: int, value: float, grade: int) -> None:
+        place = 2 * index + ((tick + TICKS // 2) >> TICK_BITS & 1)
+        reading: Reading = self.readings[place]
+        if tick <= reading.tick or now * TICKS - tick > self.window * TICKS:
             return
-        zeros = np.zeros(len(filters), dtype=np.int64)
-        ticks = now * TICKS + (zeros if lead is None else np.rint(lead[filters] * TICKS).astype(np.int64))
-        grades = zeros if variances is None else _VARIANCES[:-1].searchsorted(variances[read])
-        self._keep(filters * self._tags.shape[1] + channels, ticks, reading[read], grades)
+        channel = reading.channel
+        reading.tick = tick
+        reading.value = value
+        reading.grade = grade
+        reading.stated = 2.0 ** ((grade - GRADES // 2) / GRADES_PER_DOUBLING) if grade else 0.0
+        reading.variance = max(channel.variance, reading.stated)
+        reading.used = reading.weighed = False
+        channel.heard_at = now
+        if channel.partner >= 0 and value == 0:
+            self._note_parked(reading, self.readings[2 * channel.partner + place % 2])
 
-    def pack(self, now: int, lossy: Mask) -> Array:
-        """A tag and a value for each place. Those of a reading that is not needed are NaN, and not sent."""
-        ages = (now + 1) * TICKS - self._ticks
-        sent = (ages <= self._window + TICKS) & (ages - ages[::-1] < 1.5 * TICKS * lossy[:, None])
-        pairs = np.full((len(lossy), *ages.shape[::2], 2), np.nan)
-        tags, values = pairs.transpose(3, 1, 0, 2)
-        np.add(self._tags, self._grades * _AGES + ages, out=tags, where=sent)
-        np.copyto(values, self._values, where=sent)
-        return pairs.reshape(len(lossy), -1)
+    def _note_parked(self, one: Reading, other: Reading) -> None:
+        """Wheels that read exactly 0 have next to no noise. Else the heading of a docked robot would fade."""
+        if other.tick == one.tick and other.value == 0:
+            one.variance *= PARKED**2
+            other.variance *= PARKED**2
 
-    def merge(self, sent_rounds: Array, pairs: Array) -> None:
-        """Keep whatever is newer in the neighbours' packed readings, which are (filters, slots, entries)."""
-        tags = pairs[..., ::2]
-        filters, slots, _ = arrived = (
-            (tags >= 0) & (tags < 2**53) & (sent_rounds > _NEVER)[..., None]
-        ).nonzero()
-        numbers, ages = np.divmod(tags[arrived].astype(np.int64), _AGES)
-        numbers, grades = np.divmod(numbers, _GRADES)
-        places = self._places[filters, np.minimum(numbers, self._places.shape[1] - 1)]
-        ticks = (sent_rounds[filters, slots].astype(np.int64) + 1) * TICKS - ages
-        self._keep(places, np.where(places >= 0, ticks, _NEVER), pairs[..., 1::2][arrived], grades)
 
-    def _keep(self, places: Integers, ticks: Integers, values: Array, grades: Integers) -> None:
-        places = places + (ticks + TICKS // 2) // TICKS % 2 * self._tags.size
-        (newer,) = (ticks > self._ticks.take(places)).nonzero()
-        newer = newer[ticks[newer].argsort(kind="stable")]  # of several for one place, the last stays
-        places = places[newer]
-        self._ticks.put(places, ticks[newer])
-        self._values.put(places, values[newer])
-        self._grades.put(places, grades[newer])
+def grade_of(variance: float) -> int:
+    """It rounds down, so that a variance below the declared one stays so."""
+    if not variance > 0:
+        return 0
+    return int(min(max(GRADES_PER_DOUBLING * math.log2(variance) + GRADES // 2, 1.0), GRADES - 1.0))

@@ -68,7 +68,7 @@ class Markers:
             node.name in self._covariances or not node.filter
         ):
             yield self._ellipsoid(node, estimate, status, colour)
-            if node.model.turns:
+            if node.model.heading:
                 place = self._point([estimate[state] for state in self._states])
                 arrow = self._marker(
                     node, "headings", Marker.ARROW, place, (2 * size, size / 4, size / 4), colour

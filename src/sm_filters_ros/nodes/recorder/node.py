@@ -58,15 +58,15 @@ class RecorderNode(SmfNode):
         show = self.setting("health", False, "Print each node's health on stdout, as a line of JSON.")
         covariance = self.setting("covariance", False, "Also write each estimate's covariance.")
         self._writer = self._open(covariance)
-        with_covariance = covariance or METHODS[deployment.model.method].computes_gains
+        columns, computes = len(deployment.model.columns), METHODS[deployment.model.method].computes_gains
+        companions = {"covariance": columns * (columns + 1) // 2} if covariance or computes else {}
+        companions |= {"protection": 1} if computes else {}
 
         self._latest: dict[str, list[float]] = {}
         self._reports: dict[str, dict[str, float]] = {}
         self._health = NetworkWatch(self._nodes, deployment.model.period, deployment.model.design)
-        self._rows = {
-            name: PendingRows(len(deployment.model.columns), with_covariance) for name in self._nodes
-        }
-        self._rows[_TRUTH] = PendingRows(len(deployment.model.columns), False)
+        self._rows = {name: PendingRows(columns, companions) for name in self._nodes}
+        self._rows[_TRUTH] = PendingRows(columns, {})
         self._latest_covariances: dict[str, list[float]] = {}
         self._counts: Counter[str] = Counter()  # of each topic that has one message for each round
         self._progress = self.create_publisher(Int64, self.topic("recorder", "progress"), vectors.latched(1))
@@ -78,8 +78,8 @@ class RecorderNode(SmfNode):
         qos = vectors.latched if self._lockstep else vectors.reliable
         for name in self._nodes:
             self._listen(self.topic(name, "estimate"), partial(self._take_row, name), qos())
-            if with_covariance:
-                self._listen(self.topic(name, "covariance"), partial(self._take_covariance, name), qos())
+            for leaf in companions:
+                self._listen(self.topic(name, leaf), partial(self._take_companion, name, leaf), qos())
             vectors.subscribe(
                 self, self.topic(name, "status"), partial(self._take_report, name), vectors.latched()
             )
@@ -166,8 +166,9 @@ class RecorderNode(SmfNode):
             self._latest[name] = values
             self._rows[name].add(stamp_ns, values)
 
-    def _take_covariance(self, name: str, message: JointState) -> None:
-        if self._rows[name].add_covariance(stamp_of(message), values := message.position.tolist()):
+    def _take_companion(self, name: str, leaf: str, message: JointState) -> None:
+        values = message.position.tolist()
+        if self._rows[name].add_companion(leaf, stamp_of(message), values) and leaf == "covariance":
             self._latest_covariances[name] = values
 
     def _take_report(self, name: str, message: JointState) -> None:
@@ -219,11 +220,12 @@ class RecorderNode(SmfNode):
 
     def _flush(self, last: bool = False) -> None:
         for name, pending in self._rows.items():
-            stamps, values, covariances = pending.take(last)
+            stamps, values, companions = pending.take(last)
             if self._writer and len(stamps) and name == _TRUTH:
                 self._writer.truth(stamps, values)
             elif self._writer and len(stamps):
-                self._writer.estimates(name, stamps, values, covariances)
+                radii = companions["protection"][:, 0] if "protection" in companions else None
+                self._writer.estimates(name, stamps, values, companions.get("covariance"), radii)
         if self._writer:
             self._writer.tally(self._reports)
 

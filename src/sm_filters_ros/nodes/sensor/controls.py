@@ -13,7 +13,6 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.network.rounds import Rounds
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import yaw_of
-from sm_filters_ros.sensors.kind import YAW
 
 
 class Controls:
@@ -45,8 +44,8 @@ class Controls:
         model, at, frame = self._rounds.model, message.pose.pose.position, message.header.frame_id
         if frame in ("", model.frame):
             states = dict(zip(model.odometry, (at.x, at.y, at.z), strict=False))
-            if model.turns and math.isfinite(yaw := yaw_of(message.pose.pose.orientation)):
-                states[YAW] = yaw
+            if model.heading and math.isfinite(yaw := yaw_of(message.pose.pose.orientation)):
+                states[model.heading] = yaw
             self._set({name: value for name, value in states.items() if name})
         else:
             self._node.warn(f'set_pose is ignored: it is in frame "{frame}", not "{model.frame}".', "set")

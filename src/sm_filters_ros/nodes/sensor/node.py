@@ -80,6 +80,10 @@ class SensorNode(SmfNode):
                 estimate_qos(),
                 model.frame,
             )
+        self._protection = None
+        if self._computes:
+            topic = self.topic(name, "protection")
+            self._protection = VectorPublisher(self, topic, ["radius"], estimate_qos(), model.frame)
         self._odometry = None
         if model.odometry:
             from sm_filters_ros.nodes.odometry import OdometryOutputs
@@ -116,6 +120,9 @@ class SensorNode(SmfNode):
         if values or self._lockstep:
             if covariances:
                 covariances.publish(stamp_ns, self._covariance[self._lower].tolist() if values else [])
+            radii = rounds.filters.radii
+            if self._protection and radii is not None and (self._lockstep or self._protection.is_heard):
+                self._protection.publish(stamp_ns, [radii.item()] if values else [])
             self._estimates.publish(stamp_ns, values)
         if values and self._odometry:
             self._odometry.publish(stamp_ns, values, self._covariance)

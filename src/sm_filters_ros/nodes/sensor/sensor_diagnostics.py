@@ -80,6 +80,7 @@ class SensorDiagnostics:
         if judged := screen.left_out(0):
             found.values["sensors left out"] = names = ", ".join(name for name in judged if judged[name])
             found.values["NIS"] = screen.figures(0)["nis"]
+            found.values["protection radius"] = screen.figures(0)["radius"]
             found.warnings |= (
                 {"left out": f"left out, since their readings do not fit: {names}"} if names else {}
             )

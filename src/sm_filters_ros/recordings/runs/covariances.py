@@ -1,4 +1,4 @@
-"""The covariances of a run: in full if the user asks, and in brief for the report."""
+"""The covariances and protection radii of a run: in full if the user asks, and in brief for the report."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask, covariance_names
 from sm_filters_ros.gains.methods import METHODS
-from sm_filters_ros.recordings.runs.files import COVARIANCES, DEVIATIONS
+from sm_filters_ros.recordings.runs.files import COVARIANCES, DEVIATIONS, PROTECTION, RADIUS
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.scenario.deployment import Deployment
 
@@ -31,20 +31,29 @@ class CovarianceTables:
             node: stack.enter_context(CsvWriter(folder / COVARIANCES / f"{node}.csv", names))
             for node in in_full
         }
-        self._brief = None
+        self._brief, self._radii = None, dict[str, CsvWriter]()
         if METHODS[model.method].computes_gains:
             parts = (f"{part}.{name}" for part in ("estimate", "deviation") for name in model.columns)
-            self._brief = stack.enter_context(CsvWriter(folder / DEVIATIONS, ["node", *parts, CORRELATION]))
+            headings = ["node", *parts, CORRELATION, RADIUS]
+            self._brief = stack.enter_context(CsvWriter(folder / DEVIATIONS, headings))
+            for node in in_full:
+                self._radii[node] = stack.enter_context(
+                    CsvWriter(folder / PROTECTION / f"{node}.csv", [RADIUS])
+                )
 
     def wanted(self, rounds: Integers) -> Mask:
         """Those of the estimates of these rounds whose covariances are written."""
         return bool(self._tables) | (self._brief is not None) & (rounds % BRIEF_ROUNDS == 0)
 
-    def write(self, node: str, stamps_ns: Integers, values: Array, covariances: Array) -> None:
+    def write(
+        self, node: str, stamps_ns: Integers, values: Array, covariances: Array, radii: Array | None
+    ) -> None:
         """A covariance is a row in the order of its names, and NaN if it is not known."""
         if node in self._tables:
             self._tables[node].write(stamps_ns, covariances)
-        if self._brief:
+        if self._brief and radii is not None:
+            if node in self._radii:
+                self._radii[node].write(stamps_ns, radii[:, None])
             kept = stamps_ns // self._period_ns % BRIEF_ROUNDS == 0
             deviations = np.sqrt(np.abs(covariances[kept][:, self._diagonal]))
             numbers = np.full(len(deviations), self._numbers[node])
@@ -53,5 +62,6 @@ class CovarianceTables:
                 across = covariances[kept, self._diagonal[max(self._plane)] - np.ptp(self._plane)]
                 correlations = across / np.maximum(deviations[:, self._plane].prod(axis=1), 1e-300)
             self._brief.write(
-                stamps_ns[kept], np.column_stack([numbers, values[kept], deviations, correlations])
+                stamps_ns[kept],
+                np.column_stack([numbers, values[kept], deviations, correlations, radii[kept]]),
             )

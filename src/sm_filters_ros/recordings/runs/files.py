@@ -16,6 +16,7 @@ from sm_filters_ros.core.files import whole_file
 
 FACTS, TRUTH, STATUS, PLOT, REPORT = "run.json", "truth.csv", "status.csv", "plot.png", "report.html"
 ESTIMATES, COVARIANCES, DEVIATIONS, BAG = "estimates", "covariances", "deviations.csv", "bag"
+PROTECTION, RADIUS = "protection", "radius"  # a folder, and the column of its tables
 SIZES = "sizes"  # in run.json: the bytes in each table that the run wrote
 
 
@@ -29,6 +30,7 @@ def table_names(
 ) -> list[str]:
     """A table counts even if a run does not write it, since the report would read it as the run's."""
     kinds = [(ESTIMATES, "csv"), *[(ESTIMATES, "tum")] * tum, *[(COVARIANCES, "csv")] * covariance]
+    kinds += [(PROTECTION, "csv")] * (covariance and deviations)
     own = (f"{folder}/{Path(node).name}.{kind}" for node in nodes for folder, kind in kinds)
     return [TRUTH, STATUS, *[DEVIATIONS] * deviations, *own]
 
@@ -86,7 +88,8 @@ def check_output(
         raise InputError(f"{folder / BAG} holds an earlier recording. Move it, or choose another folder.")
     if truth and truth.resolve() == (folder / TRUTH).resolve():
         raise InputError(f"{truth} is the truth, and would be replaced. Choose another folder for the run.")
-    ownership.check_ours([folder / ESTIMATES, *[folder / COVARIANCES] * covariance], Path.is_dir, "a run")
+    folders = [ESTIMATES, *[COVARIANCES] * covariance, *[PROTECTION] * (covariance and deviations)]
+    ownership.check_ours([folder / name for name in folders], Path.is_dir, "a run")
     check_tables(folder, [FACTS, *table_names(nodes, tum, covariance, deviations)])
     if report:
         check_report(folder)

@@ -36,7 +36,6 @@ from sm_filters_ros.recordings.tables.tum import TumWriter
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Faults
-from sm_filters_ros.sensors.kind import YAW
 from sm_filters_ros.sources.source import VARIANCE
 
 if TYPE_CHECKING:
@@ -83,16 +82,23 @@ class RunWriter:
             self.bag = stack.enter_context(bag_writer.BagWriter(folder / BAG))
 
     def estimates(
-        self, node: str, stamps_ns: Integers, values: Array, covariances: Array | None = None
+        self,
+        node: str,
+        stamps_ns: Integers,
+        values: Array,
+        covariances: Array | None = None,
+        radii: Array | None = None,
     ) -> None:
         """A row that holds NaN is no estimate."""
         there = ~np.isnan(values).any(axis=1)
         stamps_ns, values = stamps_ns[there], values[there]
         self._tables[node].write(stamps_ns, values)
         if covariances is not None:
-            self.covariances.write(node, stamps_ns, values, covariances[there])
+            self.covariances.write(
+                node, stamps_ns, values, covariances[there], None if radii is None else radii[there]
+            )
         if node in self._paths:
-            yaws = values[:, self._model.states.index(YAW)] if self._model.turns else None
+            yaws = values[:, self._model.states.index(heading)] if (heading := self._model.heading) else None
             self._paths[node].write(stamps_ns, values[:, self._axes], yaws)
         self._record_rows(node, "estimate", stamps_ns, values)
 
@@ -181,7 +187,7 @@ def write_run(
     """The files appear when the block ends, in place of those of an earlier run, and not after an error."""
     if tum and not deployment.model.odometry:
         raise InputError("--tum writes positions, and this plant has none. Give it `axes`, or drop --tum.")
-    _allow_open_files(3 * len(nodes) + 256)
+    _allow_open_files(4 * len(nodes) + 256)
     brief = METHODS[deployment.model.method].computes_gains
     check_output(folder, deployment.hears, record=record, tum=tum, covariance=covariance, deviations=brief)
     with whole_folder(folder, lambda: earlier_run(folder)) as scratch:

@@ -12,7 +12,7 @@ from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
-from sm_filters_ros.report.scoring.consistency import nees_by_node
+from sm_filters_ros.report.scoring.consistency import nees_by_node, protection_by_node
 
 _STAMP_ROUNDING_SEC = 1e-6  # of seconds since 1970, as doubles
 
@@ -29,7 +29,7 @@ def score(folder: Path | str) -> dict[str, Any]:
                 continue
             for block in tables.blocks(path, tallies[node].columns):
                 tallies[node].add(block[:, 0], block[:, 1:])
-        return summarise(tallies, scored, nees_by_node(run, truth, scored))
+        return summarise(run, truth, tallies, scored)
 
 
 def scored_columns(run: RunFolder, truth: Truth) -> list[str]:
@@ -87,9 +87,10 @@ class Tally:
 
 
 def summarise(
-    tallies: Mapping[str, Tally], scored: Sequence[str], nees: Mapping[str, Mapping[str, float]]
+    run: RunFolder, truth: Truth, tallies: Mapping[str, Tally], scored: Sequence[str]
 ) -> dict[str, Any]:
-    nodes = {node: tally.figures() for node, tally in tallies.items()}
+    nees, protection = nees_by_node(run, truth, scored), protection_by_node(run, truth)
+    nodes = {node: tally.figures() | protection.get(node, {}) for node, tally in tallies.items()}
     rmse = {node: figures["rmse"] for node, figures in nodes.items() if figures["rmse"] is not None}
     worst = max(rmse, key=rmse.__getitem__, default=None)
     worst_rmse = None if worst is None else rmse[worst]

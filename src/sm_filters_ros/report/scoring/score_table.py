@@ -34,7 +34,7 @@ def score_table(score: Mapping[str, Any], facts: Mapping[str, Any]) -> str:
     titles = {"rmse": "RMSE", "max_error": "max error", "heading_rmse": "heading RMSE, rad"}
     titles["predicted_rms"] = "predicted RMS"
     titles["monte_carlo_rms"] = f"RMS of {carlo['runs']} runs" if carlo else ""
-    titles |= {"nees": "NEES", "nis": "NIS"}
+    titles |= {"nees": "NEES", "nis": "NIS", "radius": "radius"}
     shown = [key for key in titles if any(node.get(key) is not None for node in nodes.values())]
     rows = [
         [name, str(node["estimates"]), str(node["rejected"]), *(figure(node.get(key)) for key in shown)]

@@ -125,7 +125,11 @@ class _Run:
         ]
         limited = [name for name, each in self._facts.get("ranges", {}).items() if each.get("reach")]
         limited += self._facts.get("bearings", [])  # which are often out of view
-        if self._facts.get("design", {}).get("warnings") and not self._facts.get("heading"):
+        if self._facts.get("axes") and not self._facts.get("is_located", True):
+            cause = (
+                "no sensor reads the position, so it is dead-reckoned. Add one, or set the pose at the start"
+            )
+        elif self._facts.get("design", {}).get("warnings") and not self._facts.get("heading"):
             cause = "the sensors or the links do not suffice everywhere. See the warnings of `smf design`"
         elif late := self.lateness():
             cause = late
@@ -143,7 +147,7 @@ class _Run:
                 "wheels, gyro and compass, or add one"
             )
         elif "nis" in self._facts:
-            cause = "readings were too few or coarse. Check sensors and links, or raise `design.tolerance`"
+            cause = "readings were too few or coarse. Check sensors and links, or raise `design.alert_limit`"
         else:
             cause = "too few readings or shares came. Check each sensor's `rate`, and the links"
         return f"the estimates were not to be trusted for {time:.0%} of the run, since {cause}."

@@ -40,6 +40,7 @@ def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> Design
         filter_order=keys.filter_order,
         implicit=keys.implicit,
         tolerance=keys.tolerance,
+        alert_limit=keys.alert_limit,
     )
 
 
@@ -67,7 +68,7 @@ def _method(check: Checker, scenario: ScenarioKeys) -> str:
 
 def _region(check: Checker, keys: RegionKeys, plant: Plant) -> Region:
     place = ("design", "region")
-    check.require(not plant.turns, place, "a unicycle has an area, and no region. Give `plant.area`.")
+    check.require(not plant.heading, place, "a unicycle has an area, and no region. Give `plant.area`.")
     check.require(bool(keys.radius) != bool(keys.box), place, "give the region either a `radius` or a `box`.")
     if keys.radius:
         return Region(radius=exact(keys.radius))

@@ -71,7 +71,7 @@ def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[floa
         vehicle,
         bool(keys.next),
         ramped,
-        turns,
+        YAW * turns,
     )
 
 
@@ -119,7 +119,7 @@ def _vehicle(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[float]]
         intensity or not (keys.motion or anchors), ("plant",), f'the plant has no "{wanted}". Add its rms.'
     )
     area = check.box(("plant", "area"), keys.area, axes) if keys.area else _around(anchors, axes)
-    return Vehicle(tuple(axes), area, order, exact(intensity or 0))
+    return Vehicle(tuple(axes), area, order, exact(intensity or 0), bool(keys.area))
 
 
 def _around(anchors: Sequence[Sequence[float]], axes: Sequence[str]) -> dict[str, Interval]:

@@ -135,6 +135,8 @@ class DesignKeys(Keys):
     """For differentiator: the implicit step, which does not chatter. False is the paper's."""
     tolerance: Positive | None = None
     """For kalman: the largest rms error of a trusted position. By default 0.45 m, or 1.6 m with GNSS."""
+    alert_limit: Positive | None = None
+    """For kalman: the largest protection radius that is trusted. By default 1 m, or 3 m with GNSS."""
 
 
 class SineKeys(Keys):

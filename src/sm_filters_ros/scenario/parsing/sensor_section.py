@@ -92,7 +92,7 @@ def _measures(check: Checker, place: Place, keys: SensorKeys, plant: Plant) -> l
         check.identifier(where, name)
         expression = check.polynomial(where, text, plant.states, plant.disturbances)
         message = "an angle wraps, and so is no polynomial. Use the kind `heading`."
-        check.require(not (plant.turns and YAW in expression.variables), where, message)
+        check.require(not (plant.heading and YAW in expression.variables), where, message)
         channels.append(Channel(name, expression, exact(noise[index]), exact(bias[index])))
     return channels
 
@@ -130,7 +130,7 @@ def _check_fit(check: Checker, place: Place, kind: Kind, keys: Mapping[str, Any]
     what = "a `mount`" if "mount" in keys else f"a sensor of the kind `{kind.name}`"
     fixed = " For a sensor that stands still, give its `facing`." * ("facing" in kind.keys.keys() - keys)
     message = f"{what} needs the vehicle's heading. Use `motion: unicycle`, with method kalman.{fixed}"
-    check.require(plant.turns or not kind.needs_heading(keys), place, message)
+    check.require(plant.heading or not kind.needs_heading(keys), place, message)
     check.require(axes, place, f"a {kind.name} sensor needs a position. Give the plant `axes`.")
     check.among((*place, "axes"), keys.get("axes", ()), axes, "an axis")
     for name in (name for name, key in kind.keys.items() if key.form is Form.POINT):

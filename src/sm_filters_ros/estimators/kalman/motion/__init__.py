@@ -1,0 +1,1 @@
+"""How the plant moves. `base` is the interface, each other module is one model, and `choice` picks one."""

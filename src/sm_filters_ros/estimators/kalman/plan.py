@@ -1,0 +1,180 @@
+"""What a node's filter is built from. It is worked out once, from the node's file."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.timing import rounds_in
+from sm_filters_ros.estimators.kalman.settings import (
+    HEADING_LIMIT,
+    HEADINGS,
+    ONSET,
+    RECENT_SEC,
+    RENT_PER_SEC,
+    TURN_ONSET,
+    TURN_RENT_PER_SEC,
+    WEIGHING_SEC,
+)
+from sm_filters_ros.gains.filter_model import ChannelModel, FilterModel
+from sm_filters_ros.gains.node import Model
+from sm_filters_ros.sensors.ideal import POLYNOMIAL
+from sm_filters_ros.sensors.kind import FORWARD, SPEED, YAW_RATE
+
+_MOST_CLONES = 48  # of the published filter. A longer window keeps only every second or third round.
+_COARSE_CLONES = 5  # of a vehicle's hypotheses
+_OFFSET_SEC = 1000.0  # the time constant of an offset that all ranges share
+_COASTING = 50.0  # m, or across the area if that is more
+_WHEEL_RATES = ({SPEED}, {YAW_RATE})
+
+
+@dataclass(frozen=True)
+class ChannelPlan:
+    model: ChannelModel
+    index: int  # among the node's channels, of which its own come first
+    number: int  # among the network's, by which shares name it
+    sensor: int  # among the node's
+    unit: int  # channels that are believed or left out together have the same
+    bias: int  # which of the filter's biases it has, or -1
+    betters: tuple[int, ...]  # the channels that read the same rate better: a gyro, or else more precisely
+    partner: int  # the other channel of the same wheels, or -1
+    gate: float  # deviations. With 0 it is always believed.
+    drift_rounds: float
+    recent_rounds: float  # for which a reading speaks for it
+    samples: float  # that a round's reading is the mean of
+    votes: bool  # it has a say in where the vehicle is. With no vehicle or no such sensor, all have.
+    locates: bool  # it reads a vehicle's position, or there is no vehicle
+    carries: bool  # it reads a vehicle's rate, and so carries the estimate from one position to the next
+    observed: tuple[str, ...]
+    axes: tuple[int, ...]  # where a point has the position
+
+    @property
+    def is_geometric(self) -> bool:
+        return self.model.ideal.kind != POLYNOMIAL
+
+    @property
+    def tells_direction(self) -> bool:
+        """It reads a speed along the vehicle, which is negative in reverse."""
+        return SPEED in self.model.ideal.expression.variables
+
+    @property
+    def is_yaw_rate(self) -> bool:
+        return self.model.ideal.expression.variables == {YAW_RATE}
+
+    @property
+    def forward(self) -> int:
+        return self.observed.index(FORWARD[0]) if FORWARD[0] in self.observed else -1
+
+    def key(self, name: str) -> Array:
+        return np.array(self.model.ideal.keys.get(name, (0.0, 0.0)), dtype=float)
+
+
+class FilterPlan:
+    def __init__(self, model: Model, site: FilterModel) -> None:
+        self.model, self.site = model, site
+        plant, size = site.plant, len(model.states)
+        self.channels = list(_channels(model, site))
+        self.start_deviation = site.start_deviation[:size].copy()
+
+        # The radius is a length in the judged states, each scaled so that all have the same tolerance.
+        tolerance = site.tolerance[:size]
+        self.judged = np.flatnonzero(tolerance).astype(np.int64)
+        self.scales = tolerance.max() / tolerance[self.judged]
+        self.positions = np.array([model.states.index(axis) for axis in plant.axes], dtype=np.int64)
+        self.axes = np.array(self.channels[0].axes, dtype=np.int64)
+        self.area = np.array(plant.area, dtype=float).reshape(-1, 2)
+
+        # The last bias, and the last unit, is the offset that all ranges share.
+        drifting = [each for each in self.channels if each.bias >= 0]
+        self.has_offset = any(each.model.ideal.kind == "range" for each in self.channels)
+        self.units = max(each.unit for each in self.channels) + 1 + self.has_offset
+        self.offset_unit = self.units - 1 if self.has_offset else -1
+        turning = np.isin(
+            range(self.units), [each.unit for each in self.channels if each.is_yaw_rate and not each.betters]
+        )
+        self.onsets = np.where(turning, TURN_ONSET, ONSET)
+        self.rents = np.where(turning, TURN_RENT_PER_SEC, RENT_PER_SEC)
+        self.most_hypotheses = (
+            2 * self.units + 2 * HEADINGS + 4 if model.heading else 2 * self.units + HEADINGS
+        )
+        self.bias_variances = np.array(
+            [each.model.drift_size**2 for each in drifting] + [site.common_bias**2] * self.has_offset
+        )
+        times = [each.model.drift_time for each in drifting] + [_OFFSET_SEC] * self.has_offset
+        self.bias_decays = np.exp(-model.period / np.array(times))
+
+        self.spacing = math.ceil(site.window / _MOST_CLONES)
+        self.clones = math.ceil(site.window / self.spacing) + 1 + (self.spacing > 1)
+        # Only a vehicle moves smoothly enough to be looked at less often, and between few clones.
+        self.is_vehicle = bool(len(self.area) or model.odometry) and len(self.positions) > 0
+        is_smooth = self.is_vehicle and not set(site.observed) & set(plant.disturbances)
+        self.stride = rounds_in(WEIGHING_SEC, model.period_ns) if is_smooth else 1
+        coarse = min(math.ceil(site.window / self.stride) + 2, _COARSE_CLONES)
+        self.coarse_clones = coarse if is_smooth else max(self.clones, 3)
+
+        # How fast each observed variable may change: 1 m/s, rad/s and so on, or else by its own scale.
+        scales = dict(zip(model.states, self.start_deviation / 10, strict=True))
+        paces = [1.0 if self.is_vehicle else scales.get(name, 0.0) for name in site.observed]
+        self.paces = model.period * np.array(paces)
+        only_anchors = all(each.model.ideal.points for each in self.channels)
+        diagonal = float(np.linalg.norm(np.ptp(self.area, axis=1)))
+        self.farthest = max(diagonal, _COASTING) if only_anchors else math.inf
+
+        # The user is taken to know what is judged well within its tolerance.
+        self.given_deviation = np.where(tolerance > 0, tolerance / 4, self.start_deviation / 10)
+        if model.heading:
+            self.given_deviation[model.states.index(model.heading)] = HEADING_LIMIT / 5
+
+    @property
+    def entries(self) -> int:
+        """About how many numbers the filter and its hypotheses keep."""
+        fixed, width = len(self.start_deviation) + len(self.bias_variances), len(self.site.observed)
+        hypotheses = self.most_hypotheses * (fixed + self.coarse_clones * width) ** 2
+        return hypotheses + (fixed + self.clones * width + len(self.channels)) ** 2
+
+
+def _channels(model: Model, site: FilterModel) -> Iterator[ChannelPlan]:
+    axes = site.plant.axes
+    listed = [
+        (place, sensor.first_channel + i, channel, channel.ideal.variables(axes))
+        for place, sensor in enumerate(site.sensors)
+        for i, channel in enumerate(sensor.channels)
+    ]
+    seeing = {place for place, _, _, variables in listed if variables & set(axes)}
+    # Wheels that skid in a turn still know their speed, so their yaw rate is a unit of its own.
+    units = [(place, variables == {YAW_RATE}) for place, _, _, variables in listed]
+    wheels = {place for place, _, _, variables in listed if variables == {SPEED}}
+    ranks = [
+        (place in wheels, math.hypot(channel.noise, channel.drift_size), number)
+        for place, number, channel, _ in listed
+    ]
+    drifting = [number for _, number, channel, _ in listed if channel.drift_size]
+    for index, (place, number, channel, _) in enumerate(listed):
+        sensor = site.sensors[place]
+        carries = bool(model.odometry) and place not in seeing and channel.ideal.kind == POLYNOMIAL
+        alike = [i for i, (_, _, other, _) in enumerate(listed) if other.ideal == channel.ideal]
+        own = [i for i, (owner, *_) in enumerate(listed) if owner == place]
+        is_wheels = tuple(listed[i][3] for i in own) == _WHEEL_RATES
+        yield ChannelPlan(
+            model=channel,
+            index=index,
+            number=number,
+            sensor=place,
+            unit=list(dict.fromkeys(units)).index(units[index]),
+            bias=drifting.index(number) if channel.drift_size else -1,
+            betters=tuple(i for i in alike if carries and ranks[i] < ranks[index]),
+            partner=sum(own) - index if is_wheels else -1,
+            gate=sensor.gate,
+            drift_rounds=channel.drift_time / model.period,
+            recent_rounds=max(RECENT_SEC, 1.5 / sensor.rate, 2 * model.period) / model.period,
+            samples=max(sensor.rate * model.period, 1.0),
+            votes=place in seeing or not seeing,
+            locates=place in seeing or not model.odometry,
+            carries=carries,
+            observed=site.observed,
+            axes=tuple(site.observed.index(axis) for axis in axes if axis in site.observed),
+        )

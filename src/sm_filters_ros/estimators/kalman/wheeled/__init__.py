@@ -1,1 +1,0 @@
-"""What `motion: unicycle` adds to the filter. Start with `unicycle`. docs/headings.md describes it."""
