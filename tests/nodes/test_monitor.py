@@ -37,7 +37,7 @@ def test_it_passes_a_whole_network_and_names_a_killed_node_and_one_of_another_de
 
     last.kill()
     said = smf("monitor", folder, "--duration", 0.1, code=1)
-    assert "error: d: missing" in said.err and said.out.splitlines()[-1].split()[::8] == ["d", "missing"]
+    assert "error: d: missing" in said.err and said.out.splitlines()[-1].split()[::9] == ["d", "missing"]
 
     start(ros, gains(changed(KEYS, plant__acceleration=3.0), "other"), "d")
     ros.says("/a", "d has gains from another design")

@@ -61,7 +61,7 @@ class Costs:
             nis = self.update.misfit()
             if not self.update.leads(channel, hypothesis.excluded, now):
                 hypothesis.misfit += channel.weight * cost_of(nis)
-            elif self._is_checked and not channel.is_yaw_rate and self._was_moving(reading):
+            elif self._is_checked and not channel.is_yaw_rate and self._may_slip(reading):
                 # A leap in speed may be a wheel that slips. It counts by how rare such leaps have been.
                 leap = nis / max(channel.usual_nis, 1.0)
                 hypothesis.misfit += cost_of(leap) if leap < WORST_NIS else ONSET + 2 * LEAD
@@ -71,9 +71,11 @@ class Costs:
             if self.update.too_wide:
                 hypothesis.too_wide = True
 
-    def _was_moving(self, reading: Reading) -> bool:
-        """A leap from rest is far likelier to be a start."""
-        return (reading.value - self.update.innovation) ** 2 > self.update.spread + self.update.variance
+    def _may_slip(self, reading: Reading) -> bool:
+        """A leap from rest is far likelier to be a start, and one towards rest to be a stop."""
+        expected = reading.value - self.update.innovation
+        was_moving = expected**2 > self.update.spread + self.update.variance
+        return was_moving and not 0 <= reading.value * expected < expected**2
 
     def _set_against(self, hypothesis: Hypothesis, leader: Hypothesis, channel: Channel, nis: float) -> None:
         """Between two places, even the misfit that is free tells which is likelier."""
