@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from harness import ROOT, cpu_seconds, designed, in_turns, print_table, recording, smf
+from lone_node import LoneNode
 from peers import Tuning, run_filters, run_plain_ekf
 from ranging import Flight
 
@@ -46,7 +47,7 @@ def plain_loop(flight: Flight) -> float:
 
 def steps(flight: Flight) -> None:
     nodes, block = flight.deployment.nodes, flight.block
-    kalman, start = designed("trolley", "kalman")[1].nodes, flight.first(KALMAN_ROUNDS).block
+    kalman, start = designed("trolley", "kalman")[1], flight.first(KALMAN_ROUNDS).block
     positions = run_plain_ekf(flight.model, flight.ranges)[:, None]
     assert flight.worst_rmse(positions, np.array([True])) < 0.1, "the yardstick must itself track"
 
@@ -58,7 +59,8 @@ def steps(flight: Flight) -> None:
         {
             "FilterPy's central EKF": partial(filterpy_round, flight),
             "A central EKF in plain NumPy": lambda: plain_loop(flight) / len(flight.ranges),
-            "Eight `kalman` nodes": partial(network_round, kalman, [start], block.first_round),
+            "A lone `kalman` node": LoneNode(kalman, start).seconds,
+            "Eight `kalman` nodes": partial(network_round, kalman.nodes, [start], block.first_round),
             "Eight fixed-gain nodes": partial(network_round, nodes, [block], block.first_round),
             f"The same, in one of {RUNS:,} runs": lambda: network_round(nodes, list(simulated()), runs=RUNS),
             "The same, and simulating the plant": lambda: network_round(nodes, simulated(), runs=RUNS),
