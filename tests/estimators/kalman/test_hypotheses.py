@@ -32,6 +32,16 @@ def test_with_sound_readings_the_leader_believes_all_and_has_a_neighbour_for_eac
     assert all(ONSET < each.cost <= ONSET + SLACK for each in neighbours)
 
 
+def test_a_full_list_makes_no_room_by_dropping_its_leader():
+    hypotheses = settled().node.hypotheses
+    del hypotheses._spare[:]
+    hypotheses.live[:] = [hypotheses.leader]
+    rival = settled().node.hypotheses.leader
+    rival.cost, rival.state.mean[0] = -1.0, 50.0
+    hypotheses.admit(rival)
+    assert hypotheses.live == [hypotheses.leader]
+
+
 def test_one_spike_convicts_no_sensor_and_moves_nothing():
     lone = lying(settled(), 2, 30.0, 1)
     assert lone.excluded() == [] and lone.position() == pytest.approx(HERE, abs=0.01)

@@ -166,13 +166,14 @@ class Hypotheses:
         return one.switch_from(other) == 0 and self.yardstick.stands_for(one.state, other.state)
 
     def _make_room(self, cost: float) -> bool:
-        """For one of this cost, by dropping the dearest if need be. The leader's neighbours stay."""
+        """For one of this cost, by dropping the dearest if need be. The leader and its neighbours stay."""
         if self._spare:
             return True
         dearest = -1
         for k in range(len(self.live)):
             hypothesis: Hypothesis = self.live[k]
-            if hypothesis.cost > cost and hypothesis.only_difference(self.leader) < 0:
+            may_go = hypothesis is not self.leader and hypothesis.only_difference(self.leader) < 0
+            if may_go and hypothesis.cost > cost:
                 dearest = k
                 cost = hypothesis.cost
         if dearest >= 0:
