@@ -21,19 +21,24 @@ def start(ros, keys, names=NAMES):
     return [ros.start_node("sensor_node", "--params-file", ros.folder / f"{name}.yaml") for name in names]
 
 
-def publish_ranges(ros):
+def publish_ranges(ros, late=0.0):
     from ros_rig import stamped
     from sensor_msgs.msg import Range
 
     def publish():
         for name in NAMES:
-            message = stamped(Range(range=reading(name, PLACE)[0], max_range=50.0), time.time())
+            message = stamped(Range(range=reading(name, PLACE)[0], max_range=50.0), time.time() + late)
             message.header.frame_id = name
             publisher.publish(message)
 
     publisher = ros.publisher("/uwb", Range)
     ros.node.create_timer(0.1, publish)
     return lambda i: {"topic": "/uwb", "where": {"header.frame_id": NAMES[i]}}
+
+
+def publish_on_another_clock(ros):
+    source = publish_ranges(ros, late=30.0)
+    return lambda i: source(i) | {"time_offset": -30.0}
 
 
 def publish_arrays(ros):
@@ -55,7 +60,7 @@ def publish_arrays(ros):
 
 
 @pytest.mark.parametrize("method", [changed, kalman], ids=["fixed gains", "kalman"])
-@pytest.mark.parametrize("driver", [publish_ranges, publish_arrays])
+@pytest.mark.parametrize("driver", [publish_ranges, publish_on_another_clock, publish_arrays])
 def test_each_node_takes_its_own_readings_from_one_topic(ros, driver, method):
     start(ros, method(sourced(driver(ros), SLOW)))
     for name in NAMES:

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from decimal import Decimal
 
 import logs
 import numpy as np
@@ -56,6 +57,18 @@ def test_how_a_table_was_saved_makes_no_difference(tmp_path, of_the_wide_table, 
 def test_logs_that_are_read_in_many_chunks_are_merged_by_stamp(tmp_path, monkeypatch, of_the_wide_table):
     monkeypatch.setattr("sm_filters_ros.recordings.bags.log.CHUNK_ROWS", 37)
     np.testing.assert_array_equal(replay(*logs.a_bag_and_a_table(tmp_path))[0], of_the_wide_table[changed])
+
+
+@pytest.mark.parametrize("seconds", [-4.5, 1.7e9])
+def test_a_time_offset_brings_a_sensor_back_to_the_others_clock(tmp_path, of_the_wide_table, seconds):
+    keys, (file,) = logs.wide(tmp_path)
+    header, *rows = (line.split(",") for line in file.read_text().splitlines())
+    others, own = tmp_path / "others.csv", tmp_path / "own.csv"
+    others.write_text("".join(",".join(row[:-1]) + "\n" for row in (header, *rows)))
+    shifted = (f"{Decimal(row[0]) + Decimal(seconds)},{row[-1]}\n" for row in rows)
+    own.write_text("".join([f"t,{header[-1]}\n", *shifted]))
+    keys = changed(keys, **{f"sensors__{NAMES[-1]}__source": {"time_offset": -seconds}})
+    np.testing.assert_allclose(replay(kalman(keys), [others, own])[0], of_the_wide_table[kalman], atol=1e-6)
 
 
 @pytest.mark.parametrize(

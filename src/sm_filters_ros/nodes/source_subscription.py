@@ -30,6 +30,7 @@ class SourceSubscription:
     ) -> None:
         request = request if use_source else replace(request, source=Source())
         self._node, self._take = node, take
+        self._offset_ns = request.source.time_offset_ns
         self._extractor = Extractor(request, node.warn)
         self._name = request.source.topic or node.topic(request.name, "measurement")
         self.topic: str = node.resolve_topic_name(self._name)
@@ -97,4 +98,4 @@ class SourceSubscription:
 
     def _receive(self, message: Any) -> None:
         if reading := self._extractor.read(message, self.type, self._node.clock_ns()):
-            self._take(reading)
+            self._take(reading._replace(stamp_ns=reading.stamp_ns + self._offset_ns))

@@ -55,7 +55,7 @@ class SeveralLogs:
             self._notes.append(
                 f"{path} feeds no sensor. If it should, name it in a `source: {{file: NAME}}`."
             )
-        streams = [self.logs[path].read(own) for path, own in assigned.items()]
+        streams = [_on_one_clock(self.logs[path].read(own), own) for path, own in assigned.items()]
         return streams[0] if len(streams) == 1 else _merged(streams, requests)
 
     def _assign(self, requests: Sequence[SourceRequest]) -> dict[Path, list[SourceRequest]]:
@@ -124,6 +124,13 @@ def _named_after(sensor: str, paths: Sequence[Path] | Mapping[Path, Log]) -> lis
     within = re.compile(rf"(?<![a-z0-9]){re.escape(sensor.casefold())}(?![a-z0-9])")
     exact = [path for path in paths if path.stem.casefold() == sensor.casefold()]
     return exact or [path for path in paths if within.search(path.stem.casefold())]
+
+
+def _on_one_clock(chunks: Chunks, requests: Sequence[SourceRequest]) -> Chunks:
+    """With each source's `time_offset` added to its stamps."""
+    offsets = {each.name: each.source.time_offset_ns for each in requests}
+    for chunk in chunks:
+        yield {name: replace(each, stamps=each.stamps + offsets[name]) for name, each in chunk.items()}
 
 
 def _merged(streams: Sequence[Chunks], requests: Sequence[SourceRequest]) -> Chunks:

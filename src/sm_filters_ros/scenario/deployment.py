@@ -63,12 +63,15 @@ class Deployment:
 
         inputs = tuple(map(preferred, self.model.inputs, scenario.inputs))
         model = replace(self.model, network=scenario.name, inputs=inputs)
+        latency = max(each.latency for each in scenario.sensors)
         nodes = (
             replace(
                 node,
                 model=model,
                 calibration=replace(
-                    node.calibration, request=preferred(node.calibration.request, each.request)
+                    node.calibration,
+                    request=preferred(node.calibration.request, each.request),
+                    latency=max(node.calibration.latency, latency),
                 ),
             )
             for node, each in zip(self.nodes, scenario.sensors, strict=True)

@@ -45,6 +45,7 @@ class Source:
     wrap: tuple[float, ...] = ()  # the period with which a raw value wraps, or 0
     variance: tuple[str, ...] = ()  # the fields or columns that hold the variances, if not the usual ones
     ignores_variance: bool = False
+    time_offset: float = 0.0  # s, added to each stamp
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "type", full_type_name(self.type))
@@ -54,6 +55,10 @@ class Source:
     @property
     def conditions(self) -> dict[str, str]:
         return dict(zip(self.where[::2], self.where[1::2], strict=False))
+
+    @property
+    def time_offset_ns(self) -> int:
+        return round(self.time_offset * NANOSECONDS["s"])
 
     def to_parameters(self) -> dict[str, Any]:
         """The entries that are set, as ROS 2 parameters."""
@@ -68,7 +73,7 @@ class Source:
         for key, value in parameters.items():
             if key not in defaults:
                 raise InputError(f'"{key}" is not a parameter of a source. {suggest(key, defaults)}')
-            if isinstance(defaults[key], (str, bool)):
+            if isinstance(defaults[key], (str, bool, float)):
                 entries[key] = type(defaults[key])(value)
             else:
                 entries[key] = (value,) if isinstance(value, (str, int, float)) else tuple(value)

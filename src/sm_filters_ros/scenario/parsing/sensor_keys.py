@@ -24,6 +24,8 @@ from sm_filters_ros.scenario.parsing.value_types import (
 from sm_filters_ros.sensors.catalogue import KINDS
 from sm_filters_ros.sensors.kind import Form, Kind
 
+MOST_LATENCY_SEC = 10.0
+
 
 class DriftKeys(Keys):
     size: Positives
@@ -45,7 +47,7 @@ class _CommonKeys(Keys):
     """The nodes that this one receives from: a list, or a mapping to the weights a_ij."""
     rate: Annotated[Positive, Field(ge=1e-3, le=1e6)] | None = None
     """Readings a second. By default one for each period."""
-    latency: Annotated[Seconds, Field(le=10)] = 0.0
+    latency: Annotated[Seconds, Field(le=MOST_LATENCY_SEC)] = 0.0
     """Seconds from a reading's stamp to its arrival. Live rounds wait that much longer."""
     gate: Annotated[Number, Field(ge=0)] = 5.0
     """Reject readings this many standard deviations from the prediction. 0 accepts all."""

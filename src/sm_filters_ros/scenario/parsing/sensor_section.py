@@ -13,7 +13,7 @@ from sm_filters_ros.core.errors import suggest
 from sm_filters_ros.core.yaml_file import Place
 from sm_filters_ros.scenario.parsing.checks import Checker
 from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
-from sm_filters_ros.scenario.parsing.sensor_keys import DriftKeys, SensorKeys, kinds_of
+from sm_filters_ros.scenario.parsing.sensor_keys import MOST_LATENCY_SEC, DriftKeys, SensorKeys, kinds_of
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 from sm_filters_ros.scenario.scenario import Channel, Plant, Sensor
 from sm_filters_ros.sensors.catalogue import KINDS
@@ -50,14 +50,17 @@ def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str
         )
 
     kind = kinds[0] if len(kinds) == 1 else "odometry" if "odometry" in kinds else "measures"
+    source = build_source(check, place, scenario, keys.source, names)
+    # Stamps that are moved back were most likely put on as the readings arrived.
+    made_late = -source.time_offset if -MOST_LATENCY_SEC <= source.time_offset < 0 else 0.0
     return Sensor(
         name=name,
         channels=tuple(channels),
         hears={other: weight for other, weight in keys.hears.items() if other != name},
         rate=keys.rate or 1 / scenario.period,
-        latency=keys.latency,
+        latency=keys.latency if "latency" in keys.model_fields_set else made_late,
         gate=keys.gate,
-        request=SourceRequest(name, kind, names, build_source(check, place, scenario, keys.source, names)),
+        request=SourceRequest(name, kind, names, source),
     )
 
 

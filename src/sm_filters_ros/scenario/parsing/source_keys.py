@@ -32,6 +32,9 @@ class SourceKeys(Keys):
     stamp_unit: Literal["s", "ms", "us", "ns"] | None = Field(
         None, description="The unit of a numeric stamp field; us for PX4's timestamp."
     )
+    time_offset: float = Field(
+        0.0, ge=-4e9, le=4e9, description="Seconds to add to each stamp: -0.2 for stamps that are 0.2 s late."
+    )
     frame: str = Field("", description="The expected frame_id; any other gives a warning.")
     convention: Annotated[Literal["enu", "ned", "frd"], AnyCase] = Field(
         "enu", description="The source's axes: ned is converted to ENU, and frd (body axes) to FLU."
@@ -94,6 +97,7 @@ class SourceKeys(Keys):
                 shared=True,
             ),
             ignores_variance=self.variance is False,
+            time_offset=self.time_offset,
         )
         # Refuses a convention that it cannot apply.
         Conversion(SourceRequest("", "measures", channels, source))
