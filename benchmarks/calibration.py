@@ -13,14 +13,15 @@ from accuracy import central
 from gtsam_peer import RangeGraph
 from harness import ROOT, cpu_seconds, designed, in_turns, print_table, recording, smf, smf_json
 from ranging import Flight
+from scoreboard.calibrated import calibration_of, half_of
+from scoreboard.recordings import recordings
+from scoreboard.reference import reference_rmse, with_true_biases
 
 from sm_filters_ros.calibration.first_path import segments_of
-from sm_filters_ros.calibration.priors import parameter_prior
-from sm_filters_ros.calibration.reading import read_logs
+from sm_filters_ros.calibration.reading import Logs, read_logs
 from sm_filters_ros.calibration.smoother.fit import Prior, Solver
 from sm_filters_ros.calibration.smoother.problem import Problem
 from sm_filters_ros.calibration.smoother.segments import joined
-from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.scenario.file import load_scenario
 from sm_filters_ros.simulation.plant import PlantSimulator
@@ -80,6 +81,19 @@ def halves(folder: Path, scratch: Path) -> None:
     print_table(["method", "scored on the", "RMSE, m", "times the yardstick", "NEES in x, y"], rows)
 
 
+def three_tags(scratch: Path) -> None:
+    rows = []
+    for tag in range(3):
+        whole = recordings()[f"trolley, tag {tag}"]()
+        yardstick = reference_rmse(with_true_biases(whole))
+        for part, which in (("all", None), ("first half", 0), ("second half", 1)):
+            keys, blunders = calibration_of(whole if which is None else half_of(whole, which, str(scratch)))
+            rmse = whole.with_keys(keys).score().rmse
+            rows.append([tag, part, f"{rmse:.4f}", f"{rmse / yardstick:.3f}", len(blunders)])
+    print("Each tag alone, scored on its whole log. The yardstick is the EKF with biases from the truth.\n")
+    print_table(["tag", "calibrated on", "RMSE, m", "times the yardstick", "blunders named"], rows)
+
+
 def survey(folder: Path, scratch: Path) -> None:
     true, errors = np.array([each["range"]["anchor"] for each in TROLLEY["sensors"].values()]), []
     for seed in range(5):
@@ -98,14 +112,17 @@ def against_gtsam(folder: Path, scratch: Path) -> None:
     """The path and the biases, from the same readings and the same first path. The noises are given."""
     (scratch / "rough.yaml").write_text(yaml.safe_dump(rough("kalman"), sort_keys=False))
     problem = Problem(load_scenario(scratch / "rough.yaml"))
-    log = read_logs(problem, [folder / "ranges.csv"], LogOptions(), None, lambda _: None)
-    segments = list(segments_of(problem, log.pieces, np.array(list(log.rates.values())), 0.3))
+    log = read_logs(problem, Logs([folder / "ranges.csv"]), lambda _: None)
+    segments = list(segments_of(problem, log))
     whole, solved, declared = joined(segments), list(segments), problem.declared
-    given = Prior(np.log(np.maximum(declared.deviations, 1e-300)), np.zeros((len(declared.deviations),) * 2))
+    given = Prior.held_at(np.log(np.maximum(declared.deviations, 1e-300)))
+    biases = Prior(
+        declared.parameters, np.diag(0.3**2 * np.isin(range(len(declared.parameters)), problem.biases))
+    )
 
     def ours() -> None:
         solved[:] = segments
-        Solver(problem, lambda: None).fit(solved, declared, parameter_prior(problem, False), given)
+        Solver(problem, lambda: None).fit(solved, declared, biases, given)
 
     anchors = declared.parameters[problem.places]
     noises = declared.deviations[whole.channels] / whole.samples**0.5
@@ -160,6 +177,7 @@ def main() -> None:
         if folder := recording("trolley"):
             against_gtsam(folder, Path(name))
             halves(folder, Path(name))
+            three_tags(Path(name))
             survey(folder, Path(name))
         lengths(Path(name))
 

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from harness import DATA, ROOT
 
-from scoreboard.trial import WRONG_WITH_GNSS_M, Trial, deployed, replayed, truth_in
+from scoreboard.trial import WRONG_WITH_GNSS_M, Trial, truth_in
 from sm_filters_ros.core.yaml_file import read_yaml
 
 CONVERTED = Path(os.environ.get("SMF_CONVERTED", DATA / "converted"))
@@ -50,8 +50,7 @@ def _anchors(folder: Path) -> dict[int, list[float]]:
 
 
 def _trial(name: str, keys: Keys, logs: Sequence[Path], truth: Path, **rules: float) -> Trial:
-    deployment = deployed(keys)
-    return Trial(name, deployment, replayed(deployment, logs), truth_in(truth), **rules)
+    return Trial.of(name, keys, logs, truth_in(truth), **rules)
 
 
 def _trolley(name: str, calibrated: bool) -> Trial:
@@ -154,9 +153,8 @@ def _flight_tdoa(name: str, period: float) -> Trial:
 
 def _dead_reckoned(name: str, keys: Keys, bag: Path, end: tuple[float, float]) -> Trial:
     """The truth is the end point alone, so the score is the error there."""
-    deployment = deployed(keys)
-    trial = Trial(name, deployment, replayed(deployment, [bag]), {})
-    last = trial.stamps[-1] + np.array([-0.5, 0.5]) * deployment.model.period
+    trial = Trial.of(name, keys, [bag], {})
+    last = trial.stamps[-1] + np.array([-0.5, 0.5]) * trial.deployment.model.period
     return replace(trial, truth={"t": last, "x": np.full(2, end[0]), "y": np.full(2, end[1])})
 
 
@@ -175,13 +173,13 @@ def _jackal(name: str) -> Trial:
 def _husky(name: str) -> Trial:
     """It has no truth but its own fixes, which show how closely it follows them."""
     keys = _bundled("husky")
-    deployment = deployed(keys)
-    block = replayed(deployment, [DATA / "bags/husky/test1.bag"])
-    times = block.rounds * deployment.model.period + block.lead_ns[:, 0] / 1e9
+    trial = Trial.of(name, keys, [DATA / "bags/husky/test1.bag"], {})
+    block = trial.block
+    times = block.rounds * trial.deployment.model.period + block.lead_ns[:, 0] / 1e9
     fixes = block.readings[:, 0, 0]
     there = np.isfinite(fixes[:, 0])
     truth = {"t": times[there], "x": fixes[there, 0], "y": fixes[there, 1]}
-    return Trial(name, deployment, block, truth, start_sec=20.0, wrong_m=keys["design"]["tolerance"] / 0.45)
+    return replace(trial, truth=truth, start_sec=20.0, wrong_m=keys["design"]["tolerance"] / 0.45)
 
 
 def recordings() -> dict[str, Callable[[], Trial]]:

@@ -6,6 +6,8 @@ predicts the next round. It shares only the sensors' formulas with the product.
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
 from scipy.linalg import block_diag, expm
 
@@ -93,6 +95,16 @@ def reference_rmse(trial: Trial) -> float:
         x, P = np.r_[states, decay * x[size:]], F @ (P + P.T) / 2 @ F.T + Q
         track[k] = states + model.origin
     return trial.rmse(track)
+
+
+def with_true_biases(trial: Trial) -> Trial:
+    """Each range's bias is its median error against the truth."""
+    keys, times = copy.deepcopy(trial.keys), trial.stamps - trial.deployment.model.period
+    path = np.transpose([trial.true(axis, times) for axis in trial.positions])
+    for i, sensor in enumerate(each["range"] for each in keys["sensors"].values()):
+        distances = np.hypot(np.linalg.norm(path - sensor["anchor"], axis=1), sensor.get("height", 0.0))
+        sensor["bias"] = float(np.nanmedian(trial.block.readings[:, i, 0, 0] - distances))
+    return trial.with_keys(keys)
 
 
 def _first_states(trial: Trial) -> Array:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import runpy
+import tempfile
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from harness import DATA
 
-from scoreboard.trial import WRONG_M, WRONG_WITH_GNSS_M, Trial, deployed, replayed, truth_in
+from scoreboard.trial import WRONG_M, WRONG_WITH_GNSS_M, Trial, truth_in
 from sm_filters_ros.core.yaml_file import read_yaml
-from sm_filters_ros.sources.binning import Block
 
 CASES = DATA.parent / "cases"
 SEEDS = (*range(128), *range(1024, 1216))  # from 1024 on, the ranges have uncalibrated biases
@@ -34,11 +33,14 @@ _SCORED_FROM_SEC = {
 
 def _case(folder: Path) -> Trial:
     keys = read_yaml(folder / "scenario.yaml").data
-    deployment = deployed(keys)
-    block = replayed(deployment, [next(folder.glob("log*"))])
-    wrong_m = WRONG_WITH_GNSS_M if "datum" in keys else WRONG_M
-    start_sec = _SCORED_FROM_SEC.get(folder.name, 3)
-    return Trial(folder.name, deployment, block, truth_in(folder / "truth.csv"), start_sec, wrong_m)
+    return Trial.of(
+        folder.name,
+        keys,
+        [next(folder.glob("log*"))],
+        truth_in(folder / "truth.csv"),
+        start_sec=_SCORED_FROM_SEC.get(folder.name, 3),
+        wrong_m=WRONG_WITH_GNSS_M if "datum" in keys else WRONG_M,
+    )
 
 
 def cases() -> dict[str, Callable[[], Trial]]:
@@ -46,20 +48,28 @@ def cases() -> dict[str, Callable[[], Trial]]:
 
 
 @cache
-def _generator() -> Callable[[int], Any]:
-    return runpy.run_path(str(CASES / "drawn_sites.py"))["draw"]  # type: ignore[no-any-return]
+def _generator() -> dict[str, Any]:
+    return runpy.run_path(str(CASES / "drawn_sites.py"))
 
 
-def drawn_site(seed: int) -> Trial:
-    about, keys, times, path, ranges, wheels = _generator()(seed)
-    readings = np.full((len(times), len(keys["sensors"]), 1, 1 + about["wheels"]), np.nan)
-    readings[:, : about["anchors"], 0, 0] = ranges
-    if about["wheels"]:
-        readings[:, -1, 0] = wheels
-    block = Block(0, readings, np.zeros(readings.shape[:2], dtype=np.int64), np.zeros((len(times), 1, 0)))
-    truth = {"t": times, **dict(zip("xyz", path.T, strict=False))}
-    name = f"{seed} {about['shape']} {about['fault']}{' wheels' * about['wheels']}"
-    return Trial(name, deployed(keys), block, truth)
+@cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory()
+
+
+def drawn_site(seed: int, drives: int = 1) -> Trial:
+    """With two drives the second is scored. It has its own route and noise, and other anchors fail."""
+    generator, folder = _generator(), Path(_scratch().name, f"{seed}-{drives}")
+    about, seconds = generator["draw"](seed)[0], generator["SECONDS"]
+    generator["keep"](seed, folder, drives * seconds)
+    return Trial.of(
+        f"{seed} {about['shape']} {about['fault']}{' wheels' * about['wheels']}",
+        read_yaml(folder / "scenario.yaml").data,
+        [folder / "log.csv"],
+        truth_in(folder / "truth.csv"),
+        start_sec=max((drives - 1) * seconds, generator["SETTLED"]),
+        second_drive=partial(drawn_site, seed, 2),
+    )
 
 
 def drawn_sites() -> dict[str, Callable[[], Trial]]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import itertools
 import tempfile
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +49,20 @@ class Trial:
     start_sec: float = 3.0  # from which it is scored
     wrong_m: float = WRONG_M
     least_height: float = -np.inf  # a flight is scored in the air
+    keys: Mapping[str, Any] = field(default_factory=dict, repr=False)  # the scenario
+    logs: Sequence[Path] = ()
+    second_drive: Callable[[], Trial] | None = None  # on the same site
+
+    @staticmethod
+    def of(
+        name: str, keys: Mapping[str, Any], logs: Sequence[Path], truth: Mapping[str, Array], **rules: Any
+    ) -> Trial:
+        deployment = deployed(keys)
+        return Trial(name, deployment, replayed(deployment, logs), truth, keys=keys, logs=logs, **rules)
+
+    def with_keys(self, keys: Mapping[str, Any]) -> Trial:
+        deployment = deployed(keys)
+        return replace(self, deployment=deployment, block=replayed(deployment, self.logs), keys=keys)
 
     @property
     def stamps(self) -> Array:
@@ -114,13 +128,17 @@ class Trial:
         )
 
 
-def deployed(keys: Mapping[str, Any]) -> Deployment:
+def write_as_kalman(keys: Mapping[str, Any], folder: str) -> Path:
     """A scenario with method `kalman`, whichever it names."""
     design = {key: value for key, value in keys.get("design", {}).items() if key == "tolerance"}
+    file = Path(folder, "scenario.yaml")
+    file.write_text(yaml.safe_dump({**keys, "design": {**design, "method": "kalman"}}, sort_keys=False))
+    return file
+
+
+def deployed(keys: Mapping[str, Any]) -> Deployment:
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "scenario.yaml")
-        file.write_text(yaml.safe_dump({**keys, "design": {**design, "method": "kalman"}}, sort_keys=False))
-        scenario = load_scenario(file)
+        scenario = load_scenario(write_as_kalman(keys, folder))
     return Deployment(tuple(node_files(scenario)), PlantParameters.of(scenario), {})
 
 

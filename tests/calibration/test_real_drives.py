@@ -18,7 +18,7 @@ def test_from_the_trolley_s_anchors_and_half_its_log_to_an_accurate_and_honest_n
     said = smf(
         "init", tmp_path / "site.yaml", "--anchors", tmp_path / "anchors.csv", "--from", tmp_path / "half.csv"
     )
-    assert "The method is kalman, since the ranges' errors persist" in said.out
+    assert "The method is kalman" in said.out and "Blunder" not in said.out
     options = (
         "--start",
         68,

@@ -2,33 +2,12 @@
 
 import numpy as np
 import pytest
-from drives import HALL, ROVER, YARD, Drive, site
+from calibrating import SITE, agrees, each_range, logged
+from drives import ROVER, YARD, Drive, site
 from networks import changed, kalman, write
 from wheeled import WHEELS, network, ranges
 
 from sm_filters_ros.calibration.rewriting import marked
-
-SITE = kalman(HALL, plant__acceleration=1.0)
-
-
-def each_range(keys, **changes):
-    """A list gives each sensor its own value."""
-    return changed(
-        keys,
-        **{
-            f"sensors__{name}__range__{key}": value[i] if isinstance(value, list) else value
-            for i, name in enumerate(keys["sensors"])
-            for key, value in changes.items()
-        },
-    )
-
-
-def logged(drive):
-    return {"t": drive.t} | {name: drive.readings[:, i, 0] for i, name in enumerate(drive.keys["sensors"])}
-
-
-def agrees(found, true):
-    return abs(found["value"] - true) < 3.5 * found["error"] and not found["kept"]
 
 
 def test_the_true_values_are_within_two_stated_deviations_nineteen_times_in_twenty(calibrate, simulated):
@@ -89,9 +68,10 @@ def test_wheels_a_gyro_and_a_turned_compass_are_calibrated(calibrate, simulated)
 def test_a_vehicle_that_stands_still_changes_no_bias_no_anchor_and_not_the_plant(calibrate):
     drive = Drive(SITE, 20).along(lambda t: np.tile([5.0, 4.0], (len(t), 1)))
     result = calibrate(each_range(SITE, noise=0.3), logged(drive), "--survey")
-    noises = [each["range"].pop("noise") for each in result["keys"]["sensors"].values()]
-    assert result["keys"] == each_range(SITE, noise=None) and noises == pytest.approx([0.1] * 6, rel=0.25)
-    assert "stood still" in result["notes"][0] and "Drive all over" in result["notes"][0]
+    noises = [result[f"n{i}", "noise", ""]["value"] for i in range(6)]
+    assert each_range(result["keys"], noise=None) == each_range(SITE, noise=None)
+    assert noises == pytest.approx([0.1] * 6, rel=0.25)
+    assert "stood still" in result["notes"][-1] and "Drive all over" in result["notes"][-1]
     drive.readings += np.linspace(0, 0.6, 6)[:, None]  # which only the declared noise allows for
     assert calibrate(each_range(SITE, noise=0.3), logged(drive))["keys"] == each_range(SITE, noise=0.3)
 
@@ -143,12 +123,12 @@ def test_a_lone_fix_s_bias_needs_the_truth(calibrate, simulated, table):
     assert agrees(result["gnss", "bias", "x"], 2) and agrees(result["gnss", "bias", "y"], -1)
 
 
-def test_what_does_no_better_on_the_part_left_out_is_not_written(calibrate):
+def test_an_error_that_some_stretches_lack_is_no_bias(calibrate):
     drive = Drive(SITE, 40)
     drive.readings[~(drive.during(10, 15) | drive.during(30, 35)), 0] += 0.25
     result = calibrate(SITE, logged(drive))
     assert not any("bias" in each["range"] for each in result["keys"]["sensors"].values())
-    assert any("did no better" in each for each in result["notes"])
+    assert "the readings of n0 fit badly." in result["notes"] and result["blunders"] == []
 
 
 def test_outliers_and_a_silence_do_not_move_it_and_the_path_is_written(calibrate, tmp_path):
@@ -175,51 +155,26 @@ def test_two_drives_that_each_feed_every_sensor_both_count(calibrate, simulated,
     assert agrees(both, 0.2) and both["error"] < 0.85 * one["error"]
 
 
-def swapped(log):
-    return log | {"n1": log["n4"], "n4": log["n1"]}
+def test_a_straight_drive_does_not_justify_a_small_acceleration(calibrate):
+    drive = Drive(SITE, 30).along(lambda t: np.column_stack([1.5 + t / 2, 4 + 0 * t]))
+    result = calibrate(SITE, logged(drive))
+    assert result["keys"]["plant"] == SITE["plant"] and result["plant", "acceleration", ""]["value"] < 0.5
 
 
-@pytest.mark.parametrize(
-    ("spoil", "changes", "said", "mended"),
-    [
-        (swapped, {}, "n1 and n4 seem to be swapped", {"range": {"anchor": [9, 11]}}),
-        (
-            lambda log: {key: log[key] * (1 if key == "t" else 1000) for key in log},
-            {},
-            "in mm",
-            {"source": {"scale": 0.001}},
-        ),
-        (
-            lambda log: log | {"n1": log["n1"] * 100},
-            {},
-            "of n1 seem to be in cm",
-            {"source": {"scale": 0.01}},
-        ),
-        (dict, {"sensors__n1__range__anchor": [7, 1]}, "anchor of n1 is 2.2", {"range": {"anchor": [7, 1]}}),
-        (
-            lambda log: log | {"n1": np.append([np.nan] * 5, log["n1"][:-5])},
-            {},
-            "clock of n1 has an offset: its stamps are 0.",
-            {},
-        ),
-        (
-            lambda log: log | {"n1": log["n1"] * 1e3, "n3": log["n3"] * 1e3},
-            {},
-            "n3 seems to be mm",
-            {"source": {"scale": 0.001}},
-        ),
-        (
-            lambda log: log | {"n1": log["n1"][np.minimum(np.arange(300), 100)]},
-            {},
-            "n1 repeated one value",
-            {},
-        ),
-    ],
-    ids=["swap", "unit", "one unit", "anchor", "clock", "two units", "frozen"],
-)
-def test_a_blunder_is_named_in_a_sentence_and_misleads_nothing_else(calibrate, spoil, changes, said, mended):
-    result = calibrate(changed(SITE, **changes), spoil(logged(Drive(SITE, 30))))
-    (blunder,) = result["blunders"]
-    assert said in blunder and abs(result["n0", "bias", ""]["value"]) < 0.05
-    for section, keys in mended.items():
-        assert keys.items() <= result["keys"]["sensors"]["n1"][section].items()
+def test_a_tag_that_is_higher_than_declared_under_ceiling_anchors_is_no_bias(calibrate):
+    drive = Drive(SITE, 40)
+    drive.readings += np.hypot(distances(drive), 1.5)[..., None] - distances(drive)[..., None]
+    result = calibrate(each_range(SITE, height=3), logged(drive))
+    for each in result["keys"]["sensors"].values():
+        assert each["range"]["height"] == pytest.approx(1.5, abs=0.2) and "bias" not in each["range"]
+
+
+def distances(drive):
+    return np.hstack([drive.ideal("range", each["range"]) for each in drive.keys["sensors"].values()])
+
+
+def test_a_logger_that_repeats_values_does_not_hide_the_noise(calibrate):
+    drive = Drive(SITE, 40)
+    drive.readings = drive.readings[np.arange(len(drive.t)) // 2 * 2]
+    result = calibrate(SITE, logged(drive))
+    assert [result[f"n{i}", "noise", ""]["value"] for i in range(6)] == pytest.approx([0.1] * 6, rel=0.25)

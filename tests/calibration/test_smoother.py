@@ -39,7 +39,9 @@ def test_each_reading_s_jacobians_are_those_of_differences(tmp_path):
     problem, random = Problem(load_scenario(write(tmp_path, keys))), np.random.default_rng(0)
     count, path, values = 3 * len(problem.channels), random.normal(0, 2, (3, 5)), problem.declared
     times, channels = random.uniform(-0.4, 0.4, count) + np.arange(count) % 3, np.arange(count) // 3
-    segment = Segment(0, False, np.empty((3, 0)), path, path, times, channels, *np.ones((4, count)))
+    segment = Segment(
+        0, False, np.empty((3, 0)), path, path, np.ones(3), times, channels, *np.ones((4, count))
+    )
     here = predict(problem, values, segment)
 
     def slope(theta=0.0, states=0.0):

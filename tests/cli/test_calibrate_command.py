@@ -1,6 +1,7 @@
 """What `smf calibrate` and `smf init --from` write, and what they refuse."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from bags import Bag
 from drives import HALL, Drive
 from scipy.spatial.distance import pdist
 
-from sm_filters_ros import load_scenario
+from sm_filters_ros import InputError, load_scenario
 from sm_filters_ros.scenario.editing import ScenarioText
 
 SCENARIO = """\
@@ -107,14 +108,14 @@ sensors:
     )
 
 
-def test_it_prints_values_and_misfits_and_writes_the_scenario_and_a_page_again_and_again(
-    smf, drive, tmp_path
-):
+def test_it_prints_what_changed_and_writes_the_scenario_and_a_page_again_and_again(smf, drive, tmp_path):
     for _ in range(2):
         said = smf("calibrate", "hall.yaml", "log.csv", "-o", "new.yaml").out
     assert (
         "+/- 1 sd" in said and "before" in said and "# measured twice" in (tmp_path / "new.yaml").read_text()
     )
+    assert said.startswith("Changed `bias`") and "kept" not in said and len(said.splitlines()) < 12
+    assert "kept: as it was" in smf("calibrate", "hall.yaml", "log.csv", "-o", "new.yaml", "--all").out
     assert float(load_scenario("new.yaml").sensors[1].channels[0].bias) == pytest.approx(0.2, abs=0.06)
     assert (tmp_path / "new.html").read_text().count('class="residuals"') == 4
 
@@ -135,6 +136,13 @@ def test_no_file_of_the_user_s_is_replaced(smf, drive, tmp_path, options, said):
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     assert said in smf("calibrate", "hall.yaml", "log.csv", *options, code=2).err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_an_edit_that_cannot_be_opened_names_the_user_s_file(drive):
+    text = ScenarioText(Path("hall.yaml"))
+    text.set(["sensors", "n0", "range", "scale"], -1.0)
+    with pytest.raises(InputError, match=r"^hall\.yaml, as changed:"):
+        text.scenario()
 
 
 def test_a_log_that_is_too_short_is_refused(smf, drive, tmp_path):
@@ -174,13 +182,11 @@ def topics(drive, folder):
 
 
 @pytest.mark.parametrize("logs", [long_table, files, topics])
-def test_init_matches_the_log_to_the_anchors_calibrates_and_says_why_it_chose_the_method(
-    smf, drive, tmp_path, logs
-):
+def test_init_matches_the_log_to_the_anchors_calibrates_and_takes_kalman(smf, drive, tmp_path, logs):
     given = logs(drive, tmp_path)
     said = smf("init", "new.yaml", "--anchors", "anchors.csv", "--from", *given).out
     keys = yaml.safe_load((tmp_path / "new.yaml").read_text())
-    assert "The method is tracking, since" in said and keys["period"] == 0.1
+    assert "The method is kalman" in said and keys["period"] == 0.1
     assert [each["range"]["bias"] for each in keys["sensors"].values()] == pytest.approx([0.2] * 6, abs=0.08)
 
 

@@ -6,11 +6,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from sm_filters_ros.calibration.smoother.prediction import predict
 from sm_filters_ros.calibration.smoother.problem import Problem, Values
 from sm_filters_ros.calibration.smoother.segments import Segment
 
 _LEAST_DRIVE, _LEAST_DRIVE_NOISES = 0.5, 6.0  # m across, and so many of a reading's deviations
 _HOPELESS = 0.1  # of the anchors' extent
+_TURN = 0.5  # rad, from the usual direction of travel
+_LASTING = 0.05  # the correlation of the signs of successive residuals
 _FAR_OUTSIDE = 4.0  # times the anchors' radius
 
 
@@ -32,6 +35,31 @@ def seen_from_afar(problem: Problem, segments: Sequence[Segment]) -> bool:
     places = np.concatenate([each.path[:, problem.axes] for each in segments])
     radius, distance = (np.linalg.norm(each - anchors.mean(axis=0), axis=1) for each in (anchors, places))
     return bool(len(anchors) > 1 and np.median(distance) > _FAR_OUTSIDE * radius.max())
+
+
+def went_straight(problem: Problem, segments: Sequence[Segment]) -> bool:
+    """Such a drive says nothing of how sharply the vehicle can turn."""
+    if not (problem.plant.vehicle and problem.axes):
+        return False
+    velocities = np.concatenate([problem.motion.rates(each.path)[0][:, problem.axes] for each in segments])
+    speeds = np.linalg.norm(velocities, axis=1) + 1e-12
+    directions = (velocities / speeds[:, None])[speeds >= np.percentile(speeds, 90) / 2]
+    line = np.linalg.eigh(directions.T @ directions)[1][:, -1]
+    return bool(len(line) > 1 and np.percentile(np.abs(directions @ line), 3) > np.cos(_TURN))
+
+
+def errors_last(problem: Problem, values: Values, segments: Sequence[Segment]) -> bool:
+    """Whether a reading of position tends to err to the same side as the one before it."""
+    agreements = []
+    for segment in segments:
+        signs, order = (
+            np.sign(predict(problem, values, segment).residuals),
+            segment.channels.argsort(kind="stable"),
+        )
+        order = order[(problem.sees_position | (not problem.axes))[segment.channels[order]]]
+        agreements.append(signs[order[1:]] * signs[order[:-1]])
+    every = np.concatenate(agreements)
+    return bool(every.sum() > max(_LASTING * len(every), 3 * len(every) ** 0.5))
 
 
 def has_truth(segments: Iterable[Segment]) -> bool:

@@ -2,183 +2,145 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import orth
-from scipy.special import chdtrc
 
-from sm_filters_ros.calibration import drive, priors
-from sm_filters_ros.calibration.search import Search
-from sm_filters_ros.calibration.smoother.fit import Fit, Prior, Solver
-from sm_filters_ros.calibration.smoother.normal_equations import robust_weights
+from sm_filters_ros.calibration import drive
+from sm_filters_ros.calibration.choice import priors
+from sm_filters_ros.calibration.choice.drifts import Drifts, look_for_drifts
+from sm_filters_ros.calibration.choice.priors import Level
+from sm_filters_ros.calibration.choice.search import choose
+from sm_filters_ros.calibration.emphasis import emphasised
+from sm_filters_ros.calibration.first_path import primed
+from sm_filters_ros.calibration.smoother.fit import Fit, Solver
 from sm_filters_ros.calibration.smoother.prediction import predict
 from sm_filters_ros.calibration.smoother.problem import Problem, Values
 from sm_filters_ros.calibration.smoother.segments import Segment, Spool
-from sm_filters_ros.core.arrays import DEVIATIONS_PER_MAD, Array, Mask
-from sm_filters_ros.sensors.kind import SPEED
+from sm_filters_ros.core.arrays import Array, Mask
 
 _SAMPLE_KNOTS, _FEWEST_SEGMENTS = 4000, 8  # on which the model is chosen, however long the log
 _DETERMINED = 0.65  # of a parameter's deviation before the log
 _DEVIATION_DETERMINED = 0.3  # of a deviation's logarithm
-_CHANCE, _BIASED = 0.01, 2.0  # the second is of squared misfits
 _MODEL_ERROR = 0.01
+_LATE_SEC = 0.04  # under which a clock is left alone
 
 
 @dataclass(frozen=True)
 class Estimate:
-    found: Values  # the best estimates
-    errors: Array  # the standard deviations of their parameters
+    found: Values  # the best estimates, with all errors taken for white noise
+    suggested: Array  # their parameters, and what the log makes of those that were held
+    errors: Array  # the standard deviations of those; 0 for those that were never in question
+    supported: Mask  # the parameters that the log calls for
+    determined: Mask  # those that it would have shown to be wrong
     deviation_errors: Array  # of their logarithms
-    time_error: float  # likewise
-    drifts_are_mixed: bool  # no one time constant describes them
-    determined: Mask  # the parameters
-    deviations_determined: Mask
-    helps: tuple[bool, bool]  # on the held-out part: the parameters, and the deviations
-    misfits: Array  # (2, channels): the rms residuals there, before and after
-    obstacle: str  # "still", "afar" or "rough", if the drive as a whole shows little
+    drifts: Drifts | None
+    misfits: Array  # (2, channels): the rms residuals, before and after
+    obstacle: str  # "still", "afar", "rough" or "faulty", if the drive as a whole shows little
     misplaced: list[int]  # places
-    late: list[int]  # sensors
+    fit_badly: Mask  # channels
+    never_fit: Mask  # those of them that fit at no time
+    went_straight: bool
+    correction: float  # the rms change that the new parameters make to the readings of distance
+
+    def is_determined(self, error: float) -> bool:
+        """Of a deviation, whose logarithm has this error."""
+        return 0 < error < _DEVIATION_DETERMINED and self.obstacle in ("", "still")
+
+
+def sample_of(spool: Spool) -> list[Segment]:
+    return spool.spread(max(_SAMPLE_KNOTS // spool[0].knots, _FEWEST_SEGMENTS))
 
 
 def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[str], None]) -> Estimate:
     """It leaves the best path in the spool."""
-    stage = ["Fitting the biases and the noises"]
+    stage = ["Choosing what to correct"]
     solver = Solver(problem, lambda: progress(stage[0]))
-    count = max(_SAMPLE_KNOTS // spool[0].knots, _FEWEST_SEGMENTS)
-    start = _prime(problem, spool, spool.spread(count))
-    sample = spool.spread(count)
-    held = [i for i in range(len(sample)) if i % 4 == 2] or [len(sample) - 1]
-    held_out, training = [sample[i] for i in held], [each for i, each in enumerate(sample) if i not in held]
+    sample = sample_of(spool)
     true, still = drive.has_truth(sample), drive.stood_still(problem, sample)
     obstacle = "" if true else "still" if still else "afar" if drive.seen_from_afar(problem, sample) else ""
-
-    search = Search(
-        solver, training, start, _first_prior(problem, sample, survey and not obstacle), not still
-    )
-    if not (obstacle or still):
-        scalable = priors.has_scale(problem) & ~(problem.is_distance & survey & (not true))
-        scalable &= problem.is_distance | (not survey) | true  # a survey takes its size from the ranges
-        search.choose_scales(scalable)
-        stage[0] = "Looking for blunders"
-        search.look_for_blunders()
-        stage[0] = "Looking for errors that persist"
-        search.look_for_drift()
-        search.choose_scales(search.parameters.free[problem.scales])  # a drift may explain one away
-        if survey:
-            search.prefer(priors.with_range_biases(problem, search.parameters, alike=False))
-        obstacle = "rough" * (len(search.misplaced) > 1)
-
-    stage[0] = "Testing the result on the part that was left out"
-    errors = _errors(problem, search, true)
-    deviation_errors = _deviation_errors(problem, search.fit, training)
-    determined = search.parameters.free & (
-        errors < _DETERMINED * np.sqrt(search.parameters.covariance.diagonal())
-    )
-    unheard = problem.counts(training) == 0
-    determined[[*problem.biases[unheard], *problem.scales[unheard]]] = False  # whatever their kin suggest
-    known = search.deviations.free & (deviation_errors < _DEVIATION_DETERMINED) & (obstacle in ("", "still"))
-    blundered = np.zeros(len(errors), dtype=bool)
-    blundered[problem.places[search.misplaced]] = blundered[problem.clocks[search.late]] = True
-    first = search.fit
-    if not obstacle:
-        known[problem.drifts] = search.deviations.free[problem.drifts] & ~unheard
-        search.parameters = search.parameters.without(~determined & ~blundered)
-        search.deviations = search.deviations.without(~known)
-        search.fit = replace(first, values=_declared_but(problem, first.values, known))
-        search.refit()
-    helps, misfits = _test(solver, held_out, search.fit.values, blundered)
-    if obstacle == "still" and np.nansum(misfits[0] ** 2) > _BIASED * np.nansum(misfits[1] ** 2):
-        known &= search.fit.values.deviations > problem.declared.deviations  # the noise covers the biases
+    start = primed(problem, spool, sample)
+    deviations = priors.deviation_prior(problem, problem.declared, False, not still)
+    rungs = [] if obstacle else priors.rungs_of(problem, sample, survey, true)
+    rungs = [each for each in rungs if not still or each.level <= Level.OWN_BIAS]
+    given = priors.survey_rungs(problem) if survey and not obstacle else []
+    choice = choose(replace(solver, is_cautious=True), sample_of(spool), start, deviations, rungs, given)
+    ladder, fit_badly = choice.ladder, choice.fit_badly
+    misplaced = [problem.place_at(each.parameters[0]) for each in ladder.model if each.level == Level.ANCHOR]
+    obstacle = obstacle or "rough" * (len(misplaced) > 1) or "faulty" * choice.is_hopeless
+    freed = ladder.if_freed([Level.COMMON_BIAS, Level.OWN_BIAS])
+    freed[:, problem.scales] = ladder.if_freed([Level.COMMON_BIAS, Level.COMMON_SCALE])[:, problem.scales]
+    suggested, errors, before = freed
 
     stage[0] = "Fitting the whole log"
-    solver.cost(spool, search.fit.values, reweigh=True)
-    search.refit(spool, passes=5)
-    shrinking = np.sqrt(sum(each.knots for each in training) / sum(each.knots for each in spool))
-    exact = (
-        determined == (first.covariance.diagonal() > 0)
-    ).all()  # nothing was held, which would flatter the rest
-    errors = _errors(problem, search, true) if exact else np.where(determined, errors * shrinking, errors)
-    errors[problem.scales] = np.where(errors[problem.scales] > 0, errors[problem.scales], search.scale_errors)
-    determined &= ~blundered & (not obstacle)
-    helps = helps[0] and _differs(problem, search.fit, determined), helps[1]
-    return Estimate(
-        found=search.fit.values,
-        errors=errors,
-        deviation_errors=np.where(known, _deviation_errors(problem, search.fit, spool), deviation_errors),
-        time_error=search.time_error,
-        drifts_are_mixed=search.drifts_are_mixed,
-        determined=determined,
-        deviations_determined=known,
-        helps=helps,
-        misfits=misfits if helps[0] else misfits[[0, 0]],
-        obstacle=obstacle,
-        misplaced=search.misplaced,
-        late=search.late,
-    )
-
-
-def _differs(problem: Problem, fit: Fit, which: Mask) -> bool:
-    """From the scenario's values, by more than chance. Else a scenario that is right would only lose."""
-    change = (fit.values.parameters - problem.declared.parameters)[which]
-    score = change @ np.linalg.pinv(fit.covariance[np.ix_(which, which)], hermitian=True) @ change
-    return bool(which.any() and chdtrc(which.sum(), score) < _CHANCE)
-
-
-def _prime(problem: Problem, spool: Spool, sample: list[Segment]) -> Values:
-    """Values that are wide enough to lock no sensor out, and a first weight for each reading by them."""
-    theta, sigma = problem.declared.parameters.copy(), problem.declared.deviations.copy()
-    residuals = np.concatenate([predict(problem, problem.declared, each).residuals for each in sample])
-    channels, samples = (
-        np.concatenate([getattr(each, key) for each in sample]) for key in ("channels", "samples")
-    )
-    scatter = np.hypot(sigma[problem.noises], problem.disturbed**0.5) + 1e-12
-    for channel in np.unique(channels):
-        own = residuals[channels == channel]
-        if problem.channels[channel].kind == "heading":
-            theta[problem.biases[channel]] += (centre := np.angle(np.exp(1j * own).sum()))
-            own = np.angle(np.exp(1j * (own - centre)))
-        scatter[channel] = max(scatter[channel], spread := DEVIATIONS_PER_MAD * np.median(np.abs(own)))
-        if not problem.disturbed[channel]:
-            sigma[problem.noises[channel]] = max(
-                sigma[problem.noises[channel]], spread * samples[channels == channel].mean() ** 0.5
-            )
-    values = replace(problem.declared, parameters=theta, deviations=sigma)
-    is_rate = ~problem.sees_position & ~problem.is_angle  # the first path has them a round late
     for index, segment in enumerate(spool):
-        weights = robust_weights(predict(problem, values, segment).residuals / scatter[segment.channels])
-        spool[index] = replace(segment, weights=np.where(is_rate[segment.channels], 1.0, weights))
-    return values
+        segments = [segment if choice.is_hopeless else segment.only(~fit_badly[segment.channels])]
+        solver.cost(segments, ladder.values, reweigh=True)
+        spool[index] = emphasised(problem, ladder.values, segments[0])
+    errors_last = drive.errors_last(problem, ladder.values, sample_of(spool))
+    fit = replace(solver, is_cautious=errors_last).fit(
+        spool, ladder.values, ladder.prior, deviations, passes=6
+    )
+    free = ladder.prior.free
+    errors = np.where(free, _errors(problem, fit, free, true) * np.sqrt(ladder.dispersions()), errors)
+    determined = np.where(before > 0, errors < _DETERMINED * before, free)
+    unheard = problem.counts(spool) == 0
+    silent = unheard & ~fit_badly  # one that fits badly takes what its kind has in common
+    determined[[*problem.biases[silent], *problem.scales[silent]]] = False
+
+    stage[0] = "Looking for errors that persist"
+    sample = sample_of(spool)
+    can_drift = priors.can_drift(problem) & deviations.free[problem.noises] & ~unheard
+    drifts = (
+        None
+        if obstacle or not errors_last
+        else look_for_drifts(solver, sample, fit.values, can_drift, not still)
+    )
+    as_written = replace(fit.values, parameters=problem.declared.parameters)
+    values = fit.values if true else _on_the_position_s_clock(problem, spool, fit.values)
+    errors[problem.clocks] = errors[problem.clocks].max()
+    supported = free & (not obstacle)
+    supported[problem.clocks] = np.abs(values.parameters[problem.clocks]) > _LATE_SEC
+    return Estimate(
+        found=values,
+        suggested=np.where(free, values.parameters, suggested),
+        errors=errors,
+        supported=supported,
+        determined=determined,
+        deviation_errors=_deviation_errors(problem, fit, spool),
+        drifts=drifts,
+        misfits=np.array([_misfits(solver, sample, each) for each in (as_written, fit.values)]),
+        obstacle=obstacle,
+        misplaced=misplaced,
+        fit_badly=fit_badly,
+        never_fit=choice.never_fit,
+        went_straight=drive.went_straight(problem, sample),
+        correction=_correction(problem, sample, fit.values),
+    )
 
 
-def _first_prior(problem: Problem, sample: list[Segment], survey: bool) -> Prior:
-    """Wheels that read exactly 0 at rest have no bias in their speed."""
-    prior = priors.parameter_prior(problem, survey)
-    unbiased = np.zeros(len(problem.declared.parameters), dtype=bool)
-    for i, channel in enumerate(problem.channels):
-        if problem.plant.heading and channel.name == SPEED:
-            unbiased[problem.biases[i]] = any((each.values[each.channels == i] == 0).any() for each in sample)
-    return prior.without(unbiased)
+def _on_the_position_s_clock(problem: Problem, spool: Spool, values: Values) -> Values:
+    """Only differences between clocks show. Those of the position stay, but for a lone one that is late."""
+    locating = problem.clocks[np.unique(problem.sensors[problem.sees_position])]
+    shift = float(np.median(values.parameters[locating])) if len(locating) else 0.0
+    if not shift or (len(locating) == 1 and shift < 0):
+        return values
+    for index, segment in enumerate(spool):
+        times = segment.times + shift / problem.knot_sec
+        spool[index] = replace(segment, start_ns=segment.start_ns - round(1e9 * shift), times=times)
+    parameters = values.parameters.copy()
+    parameters[problem.clocks] -= shift
+    return replace(values, parameters=parameters)
 
 
-def _declared_but(problem: Problem, values: Values, known: Mask) -> Values:
-    return replace(values, deviations=np.where(known, values.deviations, problem.declared.deviations))
-
-
-def _errors(problem: Problem, search: Search, true: bool) -> Array:
-    """Anchors alone fix their shape, but not its place or its turn.
-
-    So their errors are those of the shape.
-    """
-    covariance, places = search.fit.covariance.copy(), problem.places
+def _errors(problem: Problem, fit: Fit, free: Mask, true: bool) -> Array:
+    """Anchors alone fix their shape, but not its place or its turn. So the errors are of the shape."""
+    covariance, places = fit.covariance.copy(), problem.places
     anchored = problem.place_of["anchor"] >= 0
-    if (
-        len(places)
-        and search.parameters.free[places].all()
-        and not (true or (problem.sees_position & ~anchored).any())
-    ):
-        points, axes = search.fit.values.parameters[places], np.eye(places.shape[1])
+    if len(places) and free[places].all() and not (true or (problem.sees_position & ~anchored).any()):
+        points, axes = fit.values.parameters[places], np.eye(places.shape[1])
         motions = [np.tile(axis, len(points)) for axis in axes]
         motions += [
             (np.outer(points @ one, other) - np.outer(points @ other, one)).ravel()
@@ -194,29 +156,29 @@ def _errors(problem: Problem, search: Search, true: bool) -> Array:
 def _deviation_errors(problem: Problem, fit: Fit, segments: list[Segment] | Spool) -> Array:
     """A noise that no other sensor checks is known only through the motion's model, which is never exact."""
     errors = fit.deviation_errors.copy()
-    counts = problem.counts(segments)
     own = errors[problem.noises]
-    errors[problem.noises] = np.hypot(own, _MODEL_ERROR * counts * own**2)
+    errors[problem.noises] = np.hypot(own, _MODEL_ERROR * problem.counts(segments) * own**2)
     return errors
 
 
-def _test(
-    solver: Solver, held_out: list[Segment], values: Values, blundered: Mask
-) -> tuple[tuple[bool, bool], Array]:
-    """By the likelihood of the same readings under each model. Outliers are those of the new one."""
-    problem = solver.problem
-    declared = np.where(blundered, values.parameters, problem.declared.parameters)
-    solver.cost(held_out, values, reweigh=True)  # for the weights alone
-    new, rivals = solver.cost(held_out, values), [list(held_out) for _ in range(3)]
-    old_parameters = solver.cost(rivals[0], replace(values, parameters=declared))
-    old_deviations = solver.cost(rivals[1], replace(problem.declared, parameters=values.parameters))
-    as_written = replace(values, parameters=problem.declared.parameters)
-    solver.cost(rivals[2], as_written)
-    misfits = np.array([_misfits(problem, as_written, rivals[2]), _misfits(problem, values, held_out)])
-    return (new < old_parameters, new < old_deviations), misfits
+def _correction(problem: Problem, sample: Sequence[Segment], values: Values) -> float:
+    """Infinite if it is of other readings too, since only distances compare with the path's."""
+    changed = values.parameters != problem.declared.parameters
+    if changed[[*problem.biases[~problem.is_distance], *problem.scales[~problem.is_distance]]].any():
+        return np.inf
+    changes = np.concatenate(
+        [
+            predict(problem, values, each).residuals - predict(problem, problem.declared, each).residuals
+            for each in sample
+        ]
+    )
+    return float(np.sqrt(np.mean(changes**2)))
 
 
-def _misfits(problem: Problem, values: Values, segments: list[Segment]) -> Array:
+def _misfits(solver: Solver, sample: Sequence[Segment], values: Values) -> Array:
+    """With a path of their own, and the same outliers."""
+    problem, segments = solver.problem, list(sample)
+    solver.cost(segments, values)
     residuals = np.concatenate([predict(problem, values, each).residuals for each in segments])
     channels, weights = (
         np.concatenate([getattr(each, key) for each in segments]) for key in ("channels", "weights")

@@ -6,45 +6,87 @@ It is that of one `kalman` filter that reads every sensor, since that starts fro
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from sm_filters_ros.calibration.reading import PIECE_KNOTS
-from sm_filters_ros.calibration.smoother.problem import Problem
+from sm_filters_ros.calibration.reading import PIECE_KNOTS, Recording
+from sm_filters_ros.calibration.smoother.fit import Prior, Solver
+from sm_filters_ros.calibration.smoother.prediction import predict
+from sm_filters_ros.calibration.smoother.problem import Problem, Values
 from sm_filters_ros.calibration.smoother.segments import Segment, Spool, joined
-from sm_filters_ros.core.arrays import Array, Mask
+from sm_filters_ros.calibration.smoother.weights import robust_weights
+from sm_filters_ros.core.arrays import DEVIATIONS_PER_MAD, Array, Mask
 from sm_filters_ros.design.kalman.node_files import site_model
 from sm_filters_ros.estimators.kalman.central import CentralFilter
 from sm_filters_ros.estimators.kalman.motion.unicycle import YAW_INDEX, YAW_RATE_INDEX
 from sm_filters_ros.recordings.truth.interpolation import Truth
 from sm_filters_ros.sources.binning import average
 
-_SEGMENT_SEC, _SEGMENTS = 60.0, 8  # at most so long; and at least so many, so that some can be held out
+ROUGH, ROUGH_SURVEY = 0.3, 0.7  # m by which ranges may be off at first
+_SEGMENT_SEC = 60.0  # at most
 _FEWEST_PIECES, _MOST_PIECES = 24, 120  # of a long segment
 _ROUND_SEC = 0.1  # of the filter, for a vehicle
+_SETTLING = 4  # passes
 _ROUGH_ANGLE = 0.05  # rad
 
 
-def segments_of(problem: Problem, pieces: Spool, rates: Array, roughness: float) -> Iterator[Segment]:
-    """`rates` has each channel's. `roughness` is how many metres the ranges may be off by."""
-    guess = _Guess(problem, roughness)
-    for segment in _long_segments(problem, pieces):
-        samples = segment.samples * np.maximum(rates[segment.channels] * problem.scenario.period, 1.0)
-        if np.isfinite(path := guess.path(segment)).all() and len(samples):
-            yield replace(segment, path=path, samples=samples)
+def segments_of(problem: Problem, recording: Recording, roughness: float = ROUGH) -> Iterator[Segment]:
+    """The whole log. `roughness` is how many metres the ranges may be off by."""
+    size = _pieces_in_a_segment(problem, recording)
+    guess = _Guess(problem, np.ones(len(problem.channels), dtype=bool), roughness)
+    return guess.paths(_long_segments(recording.pieces, size), recording.rates)
 
 
-def _long_segments(problem: Problem, pieces: Spool) -> Iterator[Segment]:
-    longest = np.clip(round(_SEGMENT_SEC / problem.knot_sec / PIECE_KNOTS), _FEWEST_PIECES, _MOST_PIECES)
-    size, run = min(max(len(pieces) // _SEGMENTS, 1), longest), list[Segment]()
+def stretches_of(problem: Problem, recording: Recording, channels: Mask, most: int) -> list[Segment]:
+    """A few segments, with the path that these channels give alone."""
+    count, size = len(recording.pieces), _pieces_in_a_segment(problem, recording)
+    starts = np.unique(np.linspace(0, count - size, min(most, math.ceil(count / size))).astype(int))
+    runs = ((recording.pieces[i] for i in range(start, start + size)) for start in starts)
+    stretches = (replace(each, continues=False) for run in runs for each in _long_segments(run, size))
+    return list(_Guess(problem, channels, ROUGH).paths(stretches, recording.rates))
+
+
+def _pieces_in_a_segment(problem: Problem, recording: Recording) -> int:
+    most = np.clip(round(_SEGMENT_SEC / problem.knot_sec / PIECE_KNOTS), _FEWEST_PIECES, _MOST_PIECES)
+    return math.ceil(len(recording.pieces) / math.ceil(len(recording.pieces) / most))
+
+
+def _long_segments(pieces: Iterable[Segment], size: int) -> Iterator[Segment]:
+    run = list[Segment]()
     for piece in pieces:
         if run and (not piece.continues or (len(run) >= size and piece.knots == PIECE_KNOTS)):
             yield joined(run)
             run = []
         run.append(piece)
     yield from [joined(run)] if run else []
+
+
+def primed(problem: Problem, segments: list[Segment] | Spool, sample: Sequence[Segment]) -> Values:
+    """Noises that are wide enough to lock no sensor out. By them it gives each reading a first weight."""
+    sigma = problem.declared.deviations.copy()
+    residuals = np.concatenate([predict(problem, problem.declared, each).residuals for each in sample])
+    channels = np.concatenate([each.channels for each in sample])
+    samples = np.concatenate([each.samples for each in sample])
+    scatter = np.hypot(sigma[problem.noises], problem.disturbed**0.5) + 1e-12
+    for channel in np.unique(channels):
+        own, noise = channels == channel, problem.noises[channel]
+        spread = DEVIATIONS_PER_MAD * np.median(np.abs(residuals[own]))
+        scatter[channel] = max(scatter[channel], spread)
+        if not problem.disturbed[channel]:
+            sigma[noise] = max(sigma[noise], spread * samples[own].mean() ** 0.5)
+    values = replace(problem.declared, deviations=sigma)
+    for index, segment in enumerate(segments):
+        weights = robust_weights(predict(problem, values, segment).residuals / scatter[segment.channels])
+        # The first path has the rates a round late.
+        segments[index] = replace(segment, weights=np.where(problem.is_rate[segment.channels], 1.0, weights))
+    return values
+
+
+def settled(solver: Solver, segments: list[Segment], values: Values, deviations: Prior) -> Values:
+    """With no parameter free yet. A path that lags or is too smooth would pass for biases."""
+    return solver.fit(segments, values, Prior.held_at(values.parameters), deviations, passes=_SETTLING).values
 
 
 def held_to(truth: Truth, problem: Problem, segment: Segment) -> Segment:
@@ -56,8 +98,8 @@ def held_to(truth: Truth, problem: Problem, segment: Segment) -> Segment:
 
 
 class _Guess:
-    def __init__(self, problem: Problem, roughness: float) -> None:
-        self._problem, vehicle = problem, problem.plant.vehicle
+    def __init__(self, problem: Problem, channels: Mask, roughness: float) -> None:
+        self._problem, self._channels, vehicle = problem, channels, problem.plant.vehicle
         has_motion = bool(vehicle and (vehicle.order or problem.plant.heading))
         self._stride = max(math.floor(_ROUND_SEC / problem.knot_sec + 1e-6), 1) if has_motion else 1
         least = iter(problem.is_distance * roughness + problem.is_angle * _ROUGH_ANGLE)
@@ -77,13 +119,23 @@ class _Guess:
         model = replace(node.model, period=self._stride * problem.knot_sec)
         self._filter = CentralFilter(replace(node, model=model, filter=replace(site, sensors=sensors)))
 
-    def path(self, segment: Segment) -> Array:
+    def paths(self, segments: Iterable[Segment], rates: Mapping[str, float]) -> Iterator[Segment]:
+        """Those in which the vehicle is found, each with its path, and with its samples counted."""
+        problem = self._problem
+        hertz = np.array([rates.get(problem.name_of(i), 0.0) for i in range(len(problem.channels))])
+        for segment in segments:
+            samples = segment.samples * np.maximum(hertz[segment.channels] * problem.scenario.period, 1.0)
+            path = self._path(segment.only(self._channels[segment.channels]))
+            if np.isfinite(path).all() and self._channels[segment.channels].any():
+                yield replace(segment, path=path, samples=samples)
+
+    def _path(self, segment: Segment) -> Array:
         """NaN if the vehicle is never found in it."""
         problem, theta = self._problem, self._problem.declared.parameters
         if not segment.continues:
             self._filter.start_again()
         rounds, count = -(-segment.knots // self._stride), len(problem.channels)
-        slots = np.clip(segment.times.round().astype(np.int64), 0, segment.knots - 1) // self._stride
+        slots = segment.nearest_knots // self._stride
         readings = np.full((rounds, count), np.nan)
         for channel in np.unique(segment.channels):
             own = segment.channels == channel

@@ -18,8 +18,6 @@ from sm_filters_ros.scenario.site import Site
 
 _PERIODS = (0.01, 0.02, 0.025, 0.04, 0.05, 0.1)  # s
 _JITTER = 0.9  # a period may be this much of the readings' interval
-_MOST_FOR_FIXED_GAINS = 16  # anchors, beyond which the design is slow
-_MOST_MISSED = 0.2  # of an anchor's rounds
 _MARGIN = 0.25  # m by which the vehicle may leave the area
 
 
@@ -28,42 +26,28 @@ def first_scenario(
     name: str,
     logs: Sequence[Path],
     reading: LogOptions,
-    method: str | None,
+    method: str,
     say: Callable[[str], None],
     progress: Callable[[str], None],
-) -> tuple[Calibration, str]:
-    """Also returns the reason for the method, unless that was given."""
+) -> Calibration:
     opened = SeveralLogs(logs, reading).logs
     if all(_has_every_anchor(path, log, site) for path, log in opened.items()):  # they are separate drives
         opened = dict(list(opened.items())[:1])
     feeds = match_anchors(opened, site.labels, say)
-    wheels = find_wheels(opened) if site.is_flat and method in (None, "kalman") else None
+    wheels = find_wheels(opened) if site.is_flat and method == "kalman" else None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"{name}.yaml")
-
-        def calibrated(method: str) -> Calibration:
+        try:
             path.write_text(site.scenario_text(name, method, has_wheels=bool(wheels)), encoding="utf-8")
             path.write_text(_with_sources(path, site, feeds, wheels).text, encoding="utf-8")
-            try:
-                result = calibrate(Request(path, logs, reading), progress)
-                if result.estimate.obstacle != "rough":
-                    return result
+            result = calibrate(Request(path, logs, reading), progress)
+            if result.estimate.obstacle == "rough":
                 result = calibrate(Request(path, logs, reading, survey=True), progress)
                 result.notes.append("several anchors were not where the file says, so all were surveyed.")
-                return result
-            except InputError as error:
-                raise InputError(str(error).replace(str(path), path.name)) from None
-
-        result = calibrated(method or "kalman")
-        reason = "" if method else _why_kalman(result)
-        if not (method or reason):
-            result = calibrated("tracking")
-            reason = (
-                "every anchor answers in every round, and errors do not persist, so fixed gains are "
-                "as accurate and come with a proof"
-            )
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), path.name)) from None
     _widen_area(result)
-    return result, reason
+    return result
 
 
 def _has_every_anchor(path: Path, log: Log, site: Site) -> bool:
@@ -82,26 +66,6 @@ def _with_sources(path: Path, site: Site, feeds: Sequence[Feed], wheels: Feed | 
         if feed:
             text.set(["sensors", name, "source"], feed.source)
     return text
-
-
-def _why_kalman(result: Calibration) -> str:
-    problem = result.problem
-    rounds = sum(each.knots for each in result.segments)
-    heard = problem.counts(result.segments)
-    slow = any(
-        each.key == "rate" and each.written * problem.scenario.period < 1 - _MOST_MISSED
-        for each in result.findings
-    )
-    reasons = {
-        "the log has wheel odometry": bool(problem.plant.heading),
-        "the site is large": len(problem.channels) > _MOST_FOR_FIXED_GAINS,
-        "the anchors stand in a cluster, far from the vehicle": result.estimate.obstacle == "afar",
-        "anchors are often silent": slow or np.min(heard) < (1 - _MOST_MISSED) * rounds,
-        "the ranges' errors persist, and it estimates them": result.estimate.time_error > 0,
-        "some sensor is faulty": result.has_faults,
-        "few anchors check each other": len(problem.channels) <= len(problem.axes) + 2,
-    }
-    return next((reason for reason, holds in reasons.items() if holds), "")
 
 
 def _widen_area(result: Calibration) -> None:

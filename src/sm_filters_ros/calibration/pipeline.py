@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import copy
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from sm_filters_ros.calibration import drive
+from sm_filters_ros.calibration import drive, remarks
+from sm_filters_ros.calibration.acceptance import Acceptance
+from sm_filters_ros.calibration.blunders.alignment import realign
+from sm_filters_ros.calibration.blunders.units import mend_one
 from sm_filters_ros.calibration.estimation import Estimate, estimate
-from sm_filters_ros.calibration.findings import Finding, blunders_of, findings_of, limits_of
-from sm_filters_ros.calibration.first_path import held_to, segments_of
-from sm_filters_ros.calibration.mending import mend_one
-from sm_filters_ros.calibration.reading import Recording, read_logs
+from sm_filters_ros.calibration.findings import Finding, against_original, drifts_of, findings_of
+from sm_filters_ros.calibration.first_path import ROUGH, ROUGH_SURVEY, held_to, segments_of
+from sm_filters_ros.calibration.reading import Logs, Recording, read_logs
+from sm_filters_ros.calibration.rehearsal import Rehearsal, Showing
 from sm_filters_ros.calibration.rewriting import for_fixed_gains, forget_range_errors, write_findings
+from sm_filters_ros.calibration.smoother.fit import NoPathError, Solver
 from sm_filters_ros.calibration.smoother.problem import Problem
 from sm_filters_ros.calibration.smoother.segments import Segment, Spool
 from sm_filters_ros.core.angles import wrapped
@@ -32,7 +37,6 @@ from sm_filters_ros.sensors.kind import YAW
 
 _MOST_MENDED, _SNAPSHOTS = 6, 60
 _FEWEST_PIECES, _COMPARED_PIECES = 3, 200
-_ROUGH, _ROUGH_SURVEY = 0.3, 0.7  # m by which ranges may be off at first
 
 
 @dataclass(frozen=True)
@@ -55,11 +59,12 @@ class Calibration:
     problem: Problem
     estimate: Estimate
     segments: Spool
-    has_faults: bool  # blunders that the new scenario does not mend
+    before: Showing  # of the filter, with the scenario as it was
+    after: Showing
     drives: int  # more than one if each log feeds every sensor
 
     def misfits(self) -> dict[str, tuple[float, float]]:
-        """For each thing that is read: its rms residual on the part left out of the fit, before and after."""
+        """For each thing that is read: its rms residual, before and after."""
         result = {}
         for family in self.problem.families():
             squares, channel = self.estimate.misfits[:, family] ** 2, self.problem.channels[family[0]]
@@ -86,51 +91,95 @@ class Calibration:
 
 
 def calibrate(request: Request, progress: Callable[[str], None]) -> Calibration:
-    text, blunders = ScenarioText(request.scenario), list[str]()
-    notes = [_AFRESH] * (request.survey and not request.truth and forget_range_errors(text))
-    while True:
-        problem = Problem(text.scenario())
-        if request.survey and not len(problem.places):
-            raise InputError(f"{request.scenario} has no anchors to survey. Leave out --survey.")
-        recording = read_logs(problem, request.logs, request.reading, request.truth, progress)
-        if len(recording.pieces) < _FEWEST_PIECES:
-            raise InputError("the log is too short to calibrate from. Record a drive of a minute or so.")
-        if len(blunders) >= _MOST_MENDED or not (
-            mended := mend_one(problem, recording.pieces.spread(_SNAPSHOTS), text)
-        ):
-            break
-        blunders.append(mended)
-
-    segments = _with_first_path(problem, recording, request, progress)
     try:
         with np.errstate(all="ignore"):
-            found = estimate(problem, segments, request.survey, progress)
-    except InputError:
-        raise
-    except (np.linalg.LinAlgError, ValueError):  # SciPy refuses what is not finite
-        found = None
-    if found is None or drive.nothing_fits(problem, found.found):
-        raise RunError(f"no path fits the log. {_SEE_WHY}")
-    findings = findings_of(problem, found, recording.rates)
-    if not METHODS[problem.scenario.design.method].computes_gains:
-        findings, factor = for_fixed_gains(problem, findings, text)
-        notes += [_WIDENED.format(factor=factor)] * (factor > 1)
-    write_findings(problem, findings, text)
-    text.scenario()  # what is written must open
-    faults = [_FROZEN.format(problem.scenario.nodes[each]) for each in sorted(recording.frozen)]
-    faults += blunders_of(problem, found, request.survey)
-    return Calibration(
-        text,
-        findings,
-        blunders + faults,
-        [*limits_of(found, findings), *notes],
-        recording.warnings,
-        problem,
-        found,
-        segments,
-        bool(faults),
-        recording.drives,
-    )
+            return _Calibrator(request, progress).run()
+    except NoPathError:
+        raise RunError(f"no path fits the log. {_SEE_WHY}") from None
+
+
+class _Calibrator:
+    """`problem` and `recording` are those of `text`, which is the scenario with the mends so far."""
+
+    def __init__(self, request: Request, progress: Callable[[str], None]) -> None:
+        self._request, self._progress = request, progress
+        self._logs = Logs(request.logs, request.reading, request.truth)
+        self._text = ScenarioText(request.scenario)
+        self._original = self._text.scenario()
+
+    def run(self) -> Calibration:
+        request = self._request
+        is_afresh = request.survey and not request.truth and forget_range_errors(self._text)
+        self._read()
+        mends = list[str]()
+        while len(mends) < _MOST_MENDED and (
+            mend := mend_one(self._problem, self._recording.pieces.spread(_SNAPSHOTS), self._text)
+        ):
+            mends.append(mend)
+            self._read()
+        result = self._realigned() or self._fitted()[0]
+        return replace(result, blunders=mends + result.blunders, notes=result.notes + [_AFRESH] * is_afresh)
+
+    def _read(self) -> None:
+        self._problem = Problem(self._text.scenario())
+        if self._request.survey and not len(self._problem.places):
+            raise InputError(f"{self._request.scenario} has no anchors to survey. Leave out --survey.")
+        self._recording = read_logs(self._problem, self._logs, self._progress)
+        if len(self._recording.pieces) < _FEWEST_PIECES:
+            raise InputError("the log is too short to calibrate from. Record a drive of a minute or so.")
+
+    def _realigned(self) -> Calibration | None:
+        """With signs, clocks and compasses mended. None if none is wrong, or that does not help."""
+        before = copy.deepcopy(self._text), self._problem, self._recording
+        solver = Solver(self._problem, lambda: self._progress("Comparing the sensors' clocks and signs"))
+        if (signs := realign(solver, self._recording, self._text)) is None:
+            return None
+        self._read()
+        result, rehearsal = self._fitted()
+        sensors = zip(before[1].scenario.sensors, self._problem.scenario.sensors, strict=True)
+        mended = np.array([was != now for was, now in sensors])[self._problem.sensors]
+        fits = not (mended & result.estimate.fit_badly).any()
+        if fits and not result.after.objection(rehearsal.of(before[1].scenario)):
+            return replace(result, blunders=signs + result.blunders)
+        self._text, self._problem, self._recording = before
+        return None
+
+    def _fitted(self) -> tuple[Calibration, Rehearsal]:
+        request, problem, recording, text = self._request, self._problem, self._recording, self._text
+        segments = _with_first_path(problem, recording, request, self._progress)
+        found = estimate(problem, segments, request.survey, self._progress)
+        if drive.nothing_fits(problem, found.found):
+            raise NoPathError
+        rehearsal = Rehearsal(problem, segments, self._logs, lambda: self._progress("Trying the filter"))
+        before = rehearsal.of(self._original)
+        acceptance = Acceptance(problem, text, rehearsal, findings_of(problem, found, recording.rates))
+        acceptance.settle(found.correction, drifts_of(problem, found))
+        findings = acceptance.findings
+        notes = [*acceptance.notes, *remarks.limits_of(problem, found, findings)]
+        if not METHODS[problem.scenario.design.method].computes_gains:
+            findings, factor = for_fixed_gains(problem, findings, text)
+            notes += [_WIDENED.format(factor=factor)] * (factor > 1)
+        write_findings(problem, findings, text)
+        findings = against_original(problem, findings, self._original)
+        blunders = [
+            *(_FROZEN.format(problem.scenario.nodes[each]) for each in sorted(recording.frozen)),
+            *remarks.faulty_sensors(problem, found, request.survey),
+            *remarks.late_clocks(problem, findings),
+        ]
+        result = Calibration(
+            text=text,
+            findings=findings,
+            blunders=blunders,
+            notes=notes,
+            warnings=recording.warnings,
+            problem=problem,
+            estimate=found,
+            segments=segments,
+            before=before,
+            after=acceptance.showing,
+            drives=recording.drives,
+        )
+        return result, rehearsal
 
 
 _SEE_WHY = "Check the anchors, the units and the sources: `smf replay` says what it makes of them."
@@ -148,15 +197,14 @@ _WIDENED = (
 def _with_first_path(
     problem: Problem, recording: Recording, request: Request, progress: Callable[[str], None]
 ) -> Spool:
-    rates = np.array([recording.rates.get(problem.name_of(i), 0.0) for i in range(len(problem.channels))])
     segments, plant, seconds, paths = Spool(), problem.plant, 0.0, []
     with tempfile.TemporaryDirectory() as folder:
         table, facts = Path(folder, "truth.csv"), problem.deployment.facts()
         if request.truth:
             TruthFile(request.truth, facts, request.truth_options, request.reading).write(table)
         with open_truth(table, plant.states, plant.heading) as truth:
-            roughness = _ROUGH_SURVEY if request.survey else _ROUGH
-            for segment in segments_of(problem, recording.pieces, rates, roughness):
+            roughness = ROUGH_SURVEY if request.survey else ROUGH
+            for segment in segments_of(problem, recording, roughness):
                 paths.append(
                     _positions(problem, segment)[:: max(len(recording.pieces) // _COMPARED_PIECES, 1)]
                 )
@@ -170,7 +218,7 @@ def _with_first_path(
                 ours[ours[:, 0].argsort()], table, plant.axes, request.truth_options
             ):
                 raise InputError(f"{request.truth} does not fit the log: {disagreement}")
-    if len(segments) < 2:
+    if not len(segments):
         raise RunError(f"the vehicle was not found in the log. {_SEE_WHY}")
     if request.truth and not drive.has_truth(segments):
         raise InputError(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +19,12 @@ from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.recordings.several import AmbiguousLogsError
 from sm_filters_ros.replay.log_rounds import TOO_SLOW
 from sm_filters_ros.replay.log_source import LogSource
+from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.sources.binning import Block, average
 
 PIECE_KNOTS = 25
 _FEWEST_FROZEN, _MOVED = 10, 0.75  # readings, and m
+_QUANTA = 2.5
 _SPIKE = 6.0  # deviations from the median of five, beyond which a sample is kept out of its knot's mean
 
 
@@ -35,24 +37,35 @@ class Recording:
     drives: int = 1
 
 
-def read_logs(
-    problem: Problem,
-    logs: Sequence[Path],
-    options: LogOptions,
-    truth: Path | None,
-    progress: Callable[[str], None],
-) -> Recording:
-    sources, spans = _drives(problem, logs, options, truth), []
+@dataclass(frozen=True)
+class Logs:
+    paths: Sequence[Path]
+    options: LogOptions = LogOptions()
+    truth: Path | None = None
+
+    def drives(self, deployment: Deployment) -> list[LogSource]:
+        """Logs are merged by stamp, unless each could feed the sensors alone."""
+        try:
+            return [LogSource(self.paths, deployment, self.options, truth=self.truth)]
+        except AmbiguousLogsError as error:
+            try:
+                return [LogSource(log, deployment, self.options) for log in self.paths if log != self.truth]
+            except InputError:
+                raise error from None
+
+
+def read_logs(problem: Problem, logs: Logs, progress: Callable[[str], None]) -> Recording:
+    sources, spans, truth = logs.drives(problem.deployment), [], logs.truth
     recording = Recording(drives=len(sources))
-    for source in sources:
+    for drive, source in enumerate(sources):
         first = len(recording.pieces)
         inputs = problem.deployment.model.input_origin.copy()
         for rounds, continues in _in_pieces(source.blocks(), PIECE_KNOTS * problem.stride):
             if len(rounds.readings) >= 2 * problem.stride:
-                piece = _piece(problem, rounds, continues, inputs)
+                piece = replace(_piece(problem, rounds, continues, inputs), drive=drive)
                 frozen = _frozen(problem, piece)
                 recording.frozen.update(problem.sensors[frozen].tolist())
-                recording.pieces.append(piece.only(~frozen[piece.channels]))
+                recording.pieces.append(piece.only(~frozen[piece.channels] & ~_polled(problem, piece)))
             progress(f"Read {len(recording.pieces) * PIECE_KNOTS * problem.knot_sec:.0f} s")
         recording.rates |= source.rates
         recording.warnings += [each for each in source.warnings if TOO_SLOW not in each]
@@ -74,17 +87,15 @@ def _frozen(problem: Problem, piece: Segment) -> Mask:
     return judged & still & bool(judged.any() and np.median(changes[judged]) > _MOVED)
 
 
-def _drives(
-    problem: Problem, logs: Sequence[Path], options: LogOptions, truth: Path | None
-) -> list[LogSource]:
-    """Logs are merged by stamp, unless each could feed the sensors alone."""
-    try:
-        return [LogSource(logs, problem.deployment, options, truth=truth)]
-    except AmbiguousLogsError as error:
-        try:
-            return [LogSource(log, problem.deployment, options) for log in logs if log != truth]
-        except InputError:
-            raise error from None
+def _polled(problem: Problem, piece: Segment) -> Mask:
+    """The readings that only repeat the last, of a distance that otherwise changes by many of its steps."""
+    result = np.zeros(len(piece.values), dtype=bool)
+    for channel in np.unique(piece.channels[problem.is_distance[piece.channels]]):
+        own = np.flatnonzero(piece.channels == channel)
+        steps = np.abs(np.diff(piece.values[own]))
+        if steps.any() and np.median(steps[steps > 0]) > _QUANTA * steps[steps > 0].min():
+            result[own[1:]] = steps == 0
+    return result
 
 
 def _in_pieces(blocks: Iterable[Block], size: int) -> Iterator[tuple[Block, bool]]:
@@ -135,6 +146,7 @@ def _piece(problem: Problem, block: Block, continues: bool, held_inputs: Array) 
         inputs=inputs / np.bincount(slots)[:, None] - model.input_origin,
         path=unknown,
         truth=unknown,
+        emphasis=np.ones(knots),
         times=times[heard] / counts[heard] / stride,
         channels=np.nonzero(heard)[1],
         values=means[heard],

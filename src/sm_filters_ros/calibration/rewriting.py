@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from sm_filters_ros.calibration.findings import Finding
+from sm_filters_ros.calibration.findings import DRIFT_SIZE, DRIFT_TIME, Finding
 from sm_filters_ros.calibration.smoother.problem import POINTS, Problem, as_kalman
 from sm_filters_ros.design.kalman.node_files import site_model
 from sm_filters_ros.design.kalman.outlook import Outlook
@@ -19,9 +19,8 @@ from sm_filters_ros.scenario.editing import ScenarioText
 from sm_filters_ros.scenario.scenario import Scenario
 
 MARK = "# Calibrated by `smf calibrate`.\n"
-_SIZE, _TIME = "bias_drift.size", "bias_drift.time"
 _LEAST_GATE = 2.5
-_FIELDS = {"bias": "bias", "scale": "scale", "noise": "noise", _SIZE: "drift_size"}
+_FIELDS = {"bias": "bias", "scale": "scale", "noise": "noise", DRIFT_SIZE: "drift_size"}
 
 
 def marked(text: str) -> str:
@@ -44,12 +43,8 @@ def write_findings(problem: Problem, findings: Sequence[Finding], text: Scenario
     values = {(each.channel, each.key, each.part * (each.key in POINTS)): each.written for each in findings}
     for finding in (each for each in findings if not each.kept):
         if finding.channel < 0:
-            text.set(
-                ("plant", finding.key)
-                if finding.owner == "plant"
-                else ("sensors", finding.owner, finding.key),
-                finding.value,
-            )
+            owner = ["plant"] if finding.owner == "plant" else ["sensors", finding.owner]
+            text.set([*owner, *["source"] * (finding.key == "time_offset"), finding.key], finding.value)
             continue
         channel = problem.channels[finding.channel]
         place = ("sensors", finding.owner, *[channel.section] * (channel.section != "measures"))
@@ -59,6 +54,8 @@ def write_findings(problem: Problem, findings: Sequence[Finding], text: Scenario
                 (*place, finding.key),
                 [values.get((finding.channel, finding.key, axis), at) for axis, at in given],
             )
+        elif finding.key == "height":
+            text.set((*place, "height"), finding.value)
         elif finding.key in _FIELDS:
             numbers = [
                 values.get((i, finding.key, ""), float(getattr(each, _FIELDS[finding.key])))
@@ -66,8 +63,10 @@ def write_findings(problem: Problem, findings: Sequence[Finding], text: Scenario
                 if problem.sensors[i] == problem.sensors[finding.channel] and each.section == channel.section
             ]
             value = numbers if len(numbers) > 1 else numbers[0]
-            if finding.key == _SIZE and all(numbers):
-                text.set((*place, "bias_drift"), {"size": value, "time": values[finding.channel, _TIME, ""]})
+            if finding.key == DRIFT_SIZE and all(numbers):
+                text.set(
+                    (*place, "bias_drift"), {"size": value, "time": values[finding.channel, DRIFT_TIME, ""]}
+                )
             elif finding.key in ("bias", "scale") or all(numbers):
                 text.set((*place, finding.key), value)
 
@@ -80,8 +79,8 @@ def for_fixed_gains(
     Multiplying the noises and the plant's disturbance by one factor leaves the gains as they are. It is
     chosen so that the covariance is that of a filter which knows of the drifts.
     """
-    drifts = {each.channel: each.value for each in findings if each.key == _SIZE and not each.kept}
-    kept = [each for each in findings if each.key not in (_SIZE, _TIME)]
+    drifts = {each.channel: each.value for each in findings if each.key == DRIFT_SIZE and not each.kept}
+    kept = [each for each in findings if each.key not in (DRIFT_SIZE, DRIFT_TIME)]
     if not drifts:
         return kept, 1.0
     write_findings(problem, findings, trial := copy.deepcopy(text))

@@ -25,6 +25,7 @@ def calibrate(
     truth_where: options.TruthWhere = "",
     truth_unit: options.TruthUnit = "",
     truth_offset: options.TruthOffset = 0.0,
+    every_value: Annotated[bool, typer.Option("--all", help="List every value, changed or not.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace files that are not from here.")] = False,
     no_report: options.NoReport = False,
     as_json: options.AsJson = False,
@@ -74,7 +75,7 @@ def calibrate(
     if as_json:
         typer.echo(json.dumps({"output": str(output), **summary_of(result)}))
         return
-    typer.echo(summary_text(result))
+    typer.echo(summary_text(result, every_value))
     arguments = " ".join(
         shlex.quote(str(each)) for each in (output, *logs[: None if result.drives == 1 else 1])
     )

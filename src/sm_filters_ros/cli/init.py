@@ -45,7 +45,7 @@ def init(
     method: Annotated[
         str | None,
         typer.Option(
-            help="Such as kalman. By default the template's, tracking for --anchors, or what suits the log."
+            help="Such as kalman. By default the template's, tracking for --anchors, or kalman with --from."
         ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace SCENARIO if it exists.")] = False,
@@ -101,7 +101,7 @@ def init(
         text = site.scenario_text(scenario.stem, method or "tracking")
         if logs:
             reading = replace(reading, time_column=time_column, time_unit=time_unit)
-            text, drives = _from_logs(site, scenario.stem, logs, reading, method)
+            text, drives = _from_logs(site, scenario.stem, logs, reading, method or "kalman")
             hint = shlex.join(["replay", *map(str, (scenario, *logs[: None if drives == 1 else 1]))])
 
     with whole_file(scenario) as partial:
@@ -116,7 +116,7 @@ def init(
 
 
 def _from_logs(
-    site: "Site", name: str, logs: list[Path], reading: "LogOptions", method: str | None
+    site: "Site", name: str, logs: list[Path], reading: "LogOptions", method: str
 ) -> tuple[str, int]:
     """The scenario, and how many separate drives the logs hold."""
     from sm_filters_ros.calibration.first_scenario import first_scenario
@@ -124,11 +124,10 @@ def _from_logs(
     from sm_filters_ros.report.calibration import summary_text
 
     with terminal.progress() as progress:
-        result, reason = first_scenario(site, name, logs, reading, method, terminal.warn, progress)
+        result = first_scenario(site, name, logs, reading, method, terminal.warn, progress)
     for warning in result.warnings:
         terminal.warn(warning)
     scenario = result.problem.scenario
-    typer.echo(f"{summary_text(result)}\nThe period is {scenario.period:g} s.")
-    if reason:
-        typer.echo(f"The method is {scenario.design.method}, since {reason}.")
+    typer.echo(summary_text(result))
+    typer.echo(f"The method is {scenario.design.method}, with a period of {scenario.period:g} s.")
     return marked(result.text.text), result.drives

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from sm_filters_ros.calibration.findings import Finding
 from sm_filters_ros.calibration.pipeline import Calibration
 from sm_filters_ros.calibration.smoother.prediction import predict
 from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.errors import listed
 from sm_filters_ros.report.scoring.score_table import table
 
 _MOST_POINTS, _MOST_OF_ONE = 40_000, 1500
@@ -24,20 +26,63 @@ def summary_of(result: Calibration) -> dict[str, Any]:
         "misfit": {
             name: {"before": before, "after": after} for name, (before, after) in result.misfits().items()
         },
+        "filter": {
+            key: {"before": getattr(result.before, key), "after": getattr(result.after, key)}
+            for key in ("distance", "trusted")
+        },
         "blunders": result.blunders,
         "notes": result.notes,
         "warnings": result.warnings,
     }
 
 
-def summary_text(result: Calibration) -> str:
-    lines = [table(["", "key", "was", "found", "+/- 1 sd", ""], list(map(_cells, result.findings))), ""]
-    lines += [
-        f"The misfit of {name} on the part left out of the fit: {before:.3g} before, {after:.3g} after."
-        for name, (before, after) in result.misfits().items()
-    ]
-    lines += [f"Blunder: {each}" for each in result.blunders]
+def summary_text(result: Calibration, every_value: bool = False) -> str:
+    """What changed and whether it helped, first."""
+    lines = [*verdict_of(result), *(f"Blunder: {each}" for each in result.blunders)]
+    if every_value:
+        lines += [
+            "",
+            table(["", "key", "was", "found", "+/- 1 sd", ""], list(map(_cells, result.findings))),
+            "",
+        ]
+    elif rows := _changes(result.findings):
+        lines += ["", table(["", "key", "was", "now", "+/- 1 sd"], rows), ""]
     return "\n".join([*lines, *(f"Note: {each}" for each in result.notes)])
+
+
+def verdict_of(result: Calibration) -> list[str]:
+    changed = dict.fromkeys(f"`{each.key.partition('.')[0]}`" for each in result.findings if not each.kept)
+    before, after, unit = result.before, result.after, " m" * bool(result.problem.axes)
+    if not changed and before == after:
+        return ["Nothing was changed: the log shows nothing that would help the filter."]
+    return [
+        f"Changed {', '.join(changed)}." if changed else "Mended what is named below.",
+        f"On this log the filter is now {after.distance:.2g}{unit} rms from the smoothed path, and was "
+        f"{before.distance:.2g}{unit} before. It is rightly trusted for {after.trusted:.0%} of the time, "
+        f"against {before.trusted:.0%}.",
+    ]
+
+
+def _changes(findings: Sequence[Finding]) -> list[list[str]]:
+    """One row for each key that was changed, over all the sensors that have it."""
+    groups: dict[tuple[str, str], list[Finding]] = defaultdict(list)
+    for each in findings:
+        groups[each.key, each.part] += [each] * (not each.kept)
+    return [
+        [
+            listed([each.owner for each in group], 2) if len(group) < 3 else f"{len(group)} sensors",
+            f"{key} {part}".strip(),
+            _span([each.before for each in group]),
+            _span([each.value for each in group]),
+            f"{error:.2g}" if (error := max(each.error or 0.0 for each in group)) else "-",
+        ]
+        for (key, part), group in groups.items()
+        if group
+    ]
+
+
+def _span(values: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{each:.6g}" for each in (min(values), max(values))))
 
 
 def _cells(finding: Finding) -> list[str]:
@@ -68,7 +113,8 @@ def write_calibration_report(target: Path, result: Calibration, warn: Callable[[
         "calibration.j2",
         facts=facts,
         result=result,
-        rows=list(map(_cells, result.findings)),
+        verdict=verdict_of(result),
+        rows=list(map(_cells, sorted(result.findings, key=lambda each: bool(each.kept)))),
         data=channels,
     )
     return True

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.yaml_file import yaml_text
 from sm_filters_ros.core.yaml_spans import MERGE, Span, spans_of
 from sm_filters_ros.scenario.file import load_scenario
@@ -36,7 +37,10 @@ class ScenarioText:
     def scenario(self) -> Scenario:
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, self._path.name)).write_text(self.text, encoding="utf-8")
-            return replace(load_scenario(path), path=self._path)
+            try:
+                return replace(load_scenario(path), path=self._path)
+            except InputError as error:
+                raise InputError(str(error).replace(str(path), f"{self._path}, as changed")) from None
 
     def set(self, place: Sequence[str], value: Any) -> None:
         holder, depth, entry = self._reach(place)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,12 @@ class Block:
     @property
     def rounds(self) -> Integers:
         return self.first_round + np.arange(len(self.readings))
+
+    def part(self, start: int, stop: int) -> Block:
+        """A copy of these of its rounds, counted from its first."""
+        arrays = (self.readings, self.lead_ns, self.inputs, self.truth, self.variances)
+        parts: list[Any] = [None if each is None else each[start:stop].copy() for each in arrays]
+        return Block(self.first_round + start, *parts)
 
 
 def floors(is_range: Mask) -> Array:

@@ -1,18 +1,7 @@
 """Some rows of `make score`, each held to its bound."""
 
-import sys
-from pathlib import Path
-
 import pytest
-
-# Only for these imports, since some benchmarks have the names of folders of tests.
-sys.path.append(str(Path(__file__).parents[3] / "benchmarks"))
-from scoreboard.recordings import recordings
-from scoreboard.reference import reference_rmse
-from scoreboard.synthetic import cases, drawn_site
-from scoreboard.trial import HONEST
-
-sys.path.pop()
+from score_rows import HONEST, cases, drawn_site, recordings, reference_rmse
 
 pytestmark = [pytest.mark.data, pytest.mark.usefixtures("data")]
 RMSE_BOUNDS = {

@@ -59,7 +59,11 @@ class BandedSystem:
                 np.where(np.tri(columns.shape[1], dtype=bool), places.swapaxes(1, 2), places)
             ]
             parts.append(
-                slopes * (slopes.reshape(len(columns), -1, columns.shape[1]) @ entries).reshape(slopes.shape)
+                slopes
+                * (
+                    slopes.reshape(len(columns), len(slopes) // max(len(columns), 1), columns.shape[1])
+                    @ entries
+                ).reshape(slopes.shape)
             )
         return parts
 

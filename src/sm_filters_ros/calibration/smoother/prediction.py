@@ -38,6 +38,10 @@ def predict(problem: Problem, values: Values, segment: Segment) -> Prediction:
     expected = scales * ideals + theta[problem.biases[channels]]
     parameters = [problem.biases[channels], problem.scales[channels], clocks]
     by_parameters = [np.ones(len(ideals)), ideals, (slopes * rates).sum(axis=1)]
+    if problem.has_ceiling:
+        raised = theta + _NUDGE * (np.arange(len(theta)) == problem.tag_height)
+        parameters.append(np.full(len(ideals), problem.tag_height))
+        by_parameters.append(scales * (_read(problem, raised, points, channels)[0] - ideals) / _NUDGE)
     for key, by_point in _by_points(problem, theta, points, channels, ideals, slopes).items():
         places = problem.place_of[key][channels]
         parameters += list(problem.places[places].T)
@@ -58,6 +62,7 @@ def _read(
 ) -> tuple[Array, Array]:
     for key, moved in zip(POINTS, (0.0, nudge), strict=True) if len(problem.places) else ():
         problem.bank.move(key, theta[problem.places[problem.place_of[key]]][:, None] + moved)
+    problem.bank.move("height", problem.heights - theta[problem.tag_height])
     ideals, gradients = problem.bank.read(points[:, None], channels)
     return ideals[:, 0], gradients[:, 0]
 

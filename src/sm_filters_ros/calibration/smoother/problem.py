@@ -1,6 +1,6 @@
 """What a scenario fixes of the problem, and where each unknown is in the two vectors of unknowns.
 
-*Parameters* change what a sensor reads: biases, scales, clock offsets and the anchors' coordinates.
+*Parameters* change what a sensor reads: biases, scales, clocks, the tag's height and the anchors' places.
 *Deviations* say how large the errors are: each channel's noise and drift, and the plant's disturbances.
 """
 
@@ -23,6 +23,7 @@ from sm_filters_ros.sensors.bank import SensorBank
 
 POINTS = ("anchor", "reference")
 _KNOT_SEC = 0.1  # at most
+_OVERHEAD = 1.0  # m. Anchors that are lower than this above the tag say too little of its height.
 _FINE_NOISE = 0.02  # m. A position that is read better than this bends visibly between knots so far apart.
 
 
@@ -38,11 +39,14 @@ def as_kalman(scenario: Scenario) -> Scenario:
     return replace(scenario, design=replace(scenario.design, method="kalman", form="state"))
 
 
+def deployed(scenario: Scenario) -> Deployment:
+    return Deployment(tuple(node_files(as_kalman(scenario))), PlantParameters.of(scenario), {})
+
+
 class Problem:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.plant = scenario, scenario.plant
-        nodes, self.site = node_files(as_kalman(scenario)), site_model(scenario)
-        self.deployment = Deployment(tuple(nodes), PlantParameters.of(scenario), {})
+        self.deployment, self.site = deployed(scenario), site_model(scenario)
         self.channels = [channel for sensor in scenario.sensors for channel in sensor.channels]
         self.sensors: Integers = np.array(
             [i for i, each in enumerate(scenario.sensors) for _ in each.channels]
@@ -51,9 +55,9 @@ class Problem:
         self.stride = self._stride()
         self.knot_sec = self.stride * scenario.period
         self.motion: MotionPrior = (
-            UnicyclePrior(nodes[0].model, self.site, self.plant)
+            UnicyclePrior(self.deployment.model, self.site, self.plant)
             if self.plant.heading
-            else PlantPrior(nodes[0].model, self.site, self.stride, self.plant)
+            else PlantPrior(self.deployment.model, self.site, self.stride, self.plant)
         )
         self._lay_out()
 
@@ -65,10 +69,17 @@ class Problem:
         self.bank = SensorBank([[each] for each in self.ideals], plant.states + plant.hidden, plant.axes)
         self.axes = [plant.states.index(axis) for axis in plant.axes]
         self.is_angle: Mask = self.bank.is_angle[:, 0]
-        self.is_distance: Mask = np.array([bool(each.points) for each in ideals]) & ~self.is_angle
+        self.is_anchored: Mask = np.array([bool(each.points) for each in ideals])
+        self.is_distance: Mask = self.is_anchored & ~self.is_angle
+        self.is_range: Mask = self.bank.of_kind("range")[:, 0]
+        self.heights = self.bank.key("height", 1)  # of the anchors, above the tag
+        self.has_ceiling = bool(
+            self.is_distance.any() and np.median(self.heights[self.is_distance]) > _OVERHEAD
+        )
         self.sees_position: Mask = np.array(
             [bool(each.variables(plant.axes) & set(plant.axes)) for each in ideals]
         )
+        self.is_rate: Mask = ~self.sees_position & ~self.is_angle
         # A disturbance that a channel reads is taken for noise of a known size.
         self.disturbed: Array = np.array(
             [sum(float(each.expression.slope(name)) ** 2 for name in plant.disturbances) for each in ideals],
@@ -88,7 +99,8 @@ class Problem:
         places = list(dict.fromkeys(at for each in self.ideals for at in each.points.values()))
         self.biases, self.scales = np.arange(2 * count).reshape(2, count)
         self.clocks = 2 * count + np.arange(len(self.scenario.sensors))
-        self.places = self.clocks[-1] + 1 + np.arange(len(places) * axes).reshape(len(places), axes)
+        self.tag_height = int(self.clocks[-1]) + 1  # above where the scenario has it
+        self.places = self.tag_height + 1 + np.arange(len(places) * axes).reshape(len(places), axes)
         index = {at: i for i, at in enumerate(places)}
         # Of each channel's points, or -1. Sensors that name the same point share it.
         self.place_of = {
@@ -101,13 +113,21 @@ class Problem:
             return [float(getattr(each, key)) for each in self.channels]
 
         self.declared = Values(
-            np.concatenate([column("bias"), column("scale"), 0.0 * self.clocks, np.ravel(places)]),
+            np.concatenate([column("bias"), column("scale"), 0.0 * self.clocks, [0.0], np.ravel(places)]),
             np.array([*column("noise"), *column("drift_size"), *self.motion.declared.values()]),
             np.array(column("drift_time")),
         )
 
     def name_of(self, channel: int) -> str:
         return self.scenario.nodes[self.sensors[channel]]
+
+    def place_at(self, parameter: int) -> int:
+        """The place that has this coordinate."""
+        return int(np.nonzero(self.places == parameter)[0][0])
+
+    def users_of(self, place: int) -> Mask:
+        """The channels that have it for their anchor or their reference."""
+        return np.asarray(np.any([each == place for each in self.place_of.values()], axis=0))
 
     def counts(self, segments: Iterable[Segment]) -> Integers:
         """Of each channel's readings."""

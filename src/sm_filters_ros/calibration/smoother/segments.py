@@ -26,6 +26,7 @@ class Segment:
     inputs: Array
     path: Array  # the states, from the plant's origin; NaN until there is a first guess
     truth: Array  # likewise; NaN where it is not known
+    emphasis: Array  # on the weight of the readings of position about it
     # For each reading:
     times: Array  # in knots from the first
     channels: Integers
@@ -33,13 +34,26 @@ class Segment:
     samples: Array  # how many it is the mean of
     reported: Array  # the variance that one of those reported, or 0
     weights: Array  # from 1 down to 0 for an outlier
+    drive: int = 0  # which of several logs it is from
 
     @property
     def knots(self) -> int:
         return len(self.path)
 
+    @property
+    def nearest_knots(self) -> Integers:
+        """To each reading."""
+        return np.clip(self.times.round().astype(np.int64), 0, self.knots - 1)
+
     def only(self, readings: Mask) -> Segment:
         return replace(self, **{name: getattr(self, name)[readings] for name in _OF_READINGS})
+
+    def thinned(self, readings: Mask, knots: float) -> Segment:
+        """Of these readings, only each channel's first in each stretch of so many knots."""
+        stretches = np.column_stack([self.channels, self.times.round() // max(knots, 1.0)])
+        kept = ~readings
+        kept[np.unique(stretches, axis=0, return_index=True)[1]] = True
+        return self.only(kept)
 
 
 _OF_READINGS = ("times", "channels", "values", "samples", "reported", "weights")
@@ -48,7 +62,7 @@ _OF_READINGS = ("times", "channels", "values", "samples", "reported", "weights")
 def joined(parts: Sequence[Segment]) -> Segment:
     offsets = np.cumsum([0, *(each.knots for each in parts)])
     shifted = [replace(each, times=each.times + offset) for each, offset in zip(parts, offsets, strict=False)]
-    names = ("inputs", "path", "truth", *_OF_READINGS)
+    names = ("inputs", "path", "truth", "emphasis", *_OF_READINGS)
     arrays: dict[str, Any] = {
         name: np.concatenate([getattr(each, name) for each in shifted]) for name in names
     }

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from sm_filters_ros.calibration.blunders import range_blunder
+from sm_filters_ros.calibration.blunders.snapshots import range_blunder
 from sm_filters_ros.core.errors import listed
 
 _NOTABLE = 0.1  # of a run

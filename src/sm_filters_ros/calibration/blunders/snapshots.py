@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -32,7 +33,10 @@ def range_blunder(facts: Mapping[str, Any]) -> str:
         [row[name][each["channel"]] if name in row else None for name, each in sensors.items()]
         for row in facts.get("readings", ())
     ]
-    found = RangeSnapshots(facts, np.array(rows, dtype=float).reshape(len(rows), len(sensors))).blunder()
+    snapshots = RangeSnapshots(facts, np.array(rows, dtype=float).reshape(len(rows), len(sensors)))
+    found = snapshots.at_their_worst().blunder()
+    if found and (found.swapped or found.factor != 1) and not snapshots.is_explained_by(found):
+        return ""  # a unit or a swap is there all the time
     return f"{found.diagnosis} {found.advice}" if found else ""
 
 
@@ -48,8 +52,13 @@ class RangeSnapshots:
         )
         self.raw = raw.copy()
         self.raw[~(self.raw > 0)] = np.nan
+
+    def at_their_worst(self) -> RangeSnapshots:
+        """For a fault that may have begun during the run."""
         sizes = np.sqrt(np.nansum(self._residuals(self.raw, 0) ** 2, axis=1))
-        self.raw = self.raw[sizes >= np.mean(sizes) / 2] if len(sizes) else self.raw  # where it went wrong
+        worst = copy.copy(self)
+        worst.raw = self.raw[sizes >= np.mean(sizes) / 2] if len(sizes) else self.raw
+        return worst
 
     def blunder(self) -> Blunder | None:
         misfit = self.misfit(self.raw)
@@ -60,6 +69,10 @@ class RangeSnapshots:
         return next(
             (found for left, found in trials if left <= min(_EXPLAINED * misfit, _SIMPLER * least)), None
         )
+
+    def is_explained_by(self, blunder: Blunder) -> bool:
+        left = (self.misfit(raw, spare) for raw, spare, found in self._corrections() if found == blunder)
+        return next(left, np.inf) <= _EXPLAINED * self.misfit(self.raw)
 
     def misfit(self, raw: Array, spare: int = 0) -> float:
         """The usual RMS residual in metres, over the snapshots that have `spare` more ranges than needed."""

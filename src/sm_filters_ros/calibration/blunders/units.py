@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.calibration.blunders import RangeSnapshots
+from sm_filters_ros.calibration.blunders.snapshots import Blunder, RangeSnapshots
 from sm_filters_ros.calibration.smoother.problem import Problem
 from sm_filters_ros.calibration.smoother.segments import Segment
 from sm_filters_ros.core.angles import wrapped
@@ -33,10 +33,9 @@ def _mend_ranges(problem: Problem, pieces: Sequence[Segment], text: ScenarioText
     ranges = {problem.name_of(i): i for i, each in enumerate(channels) if each.kind == "range"}
     if len(ranges) <= len(problem.axes):
         return ""
-    snapshots = RangeSnapshots(
-        facts, np.array([_at_middle(problem, each, list(ranges.values())) for each in pieces])
-    )
-    found = snapshots.blunder() if snapshots.misfit(snapshots.raw) > _PLAIN_MISFIT else None
+    rows = np.array([_at_middle(problem, each, list(ranges.values())) for each in pieces])
+    rows = rows[np.isfinite(rows).sum(axis=1) > len(problem.axes)]
+    found = _lasting([RangeSnapshots(facts, each) for each in (rows, *np.array_split(rows, 2))])
     if found and found.swapped:
         for name, other in (found.sensors, found.sensors[::-1]):
             keys = channels[ranges[other]].keys
@@ -45,9 +44,17 @@ def _mend_ranges(problem: Problem, pieces: Sequence[Segment], text: ScenarioText
                 text.set(("sensors", name, "range", "height"), keys["height"][0])
         return f"{found.diagnosis} Their anchors are exchanged in the new scenario."
     if found and found.factor != 1:
-        _rescale(problem, text, [ranges[name] for name in found.sensors], found.factor)
+        rescale(problem, text, [ranges[name] for name in found.sensors], found.factor)
         return f"{found.diagnosis} The new scenario scales them by {found.factor:g}."
     return ""
+
+
+def _lasting(stretches: Sequence[RangeSnapshots]) -> Blunder | None:
+    """The one that most snapshots of the whole log show, and of each half."""
+    if not all(each.misfit(each.raw) > _PLAIN_MISFIT for each in stretches):
+        return None
+    found = stretches[0].blunder()
+    return found if found and all(each.is_explained_by(found) for each in stretches[1:]) else None
 
 
 def _at_middle(problem: Problem, piece: Segment, channels: Sequence[int]) -> Array:
@@ -82,13 +89,13 @@ def _mend_sizes(problem: Problem, pieces: Sequence[Segment], text: ScenarioText)
         elif problem.plant.heading and channel.name == SPEED and size > _FASTEST:
             found.setdefault(("mm/s", 0.001), []).append(i)
     for (unit, factor), which in found.items():
-        _rescale(problem, text, which, factor)
+        rescale(problem, text, which, factor)
         readings = listed(f"the {problem.channels[i].name} of {problem.name_of(i)}" for i in which)
         return f"the unit of {readings} seems to be {unit}. The new scenario scales that by {factor:.4g}."
     return ""
 
 
-def _rescale(problem: Problem, text: ScenarioText, channels: Sequence[int], factor: float) -> None:
+def rescale(problem: Problem, text: ScenarioText, channels: Sequence[int], factor: float) -> None:
     for index in dict.fromkeys(problem.sensors[list(channels)].tolist()):
         sensor, own = problem.scenario.sensors[index], np.flatnonzero(problem.sensors == index)
         for key in ("scale", "offset"):
