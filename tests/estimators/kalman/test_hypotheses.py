@@ -53,6 +53,15 @@ def test_a_liar_is_left_out_within_a_second_and_comes_back_once_it_fits():
     assert lying(lone, 2, 0.0, 10).excluded() == [2] and lying(lone, 2, 0.0, 20).excluded() == []
 
 
+@pytest.mark.parametrize("size", [0.45, 2.0, 30.0])
+def test_among_many_sensors_only_a_suspect_gets_a_neighbour_and_is_still_left_out_in_time(size):
+    lone = settled(site([[x, y] for x in range(0, 12, 2) for y in (0, 3, 6, 9)], 20))
+    lone.run(lone.ranges(HERE), 20)
+    assert len(lone.node.hypotheses.live) <= 3
+    lone.run(lone.ranges(HERE) + size * (np.arange(24) == 2), 20 if size < 1 else 8)
+    assert lone.excluded() == [2] and lone.position() == pytest.approx(HERE, abs=0.02)
+
+
 def test_a_sensor_with_no_gate_is_always_believed():
     assert 2 not in lying(settled(changed(HALL, sensors__n2__gate=0)), 2, 2.0, 10).excluded()
 

@@ -1,7 +1,7 @@
 """Which sensors to believe: a filter for each plausible set of liars, and Viterbi's recursion over them.
 
 This is solution separation, as in advanced RAIM (Blanch and others, 2015). The cheapest hypothesis is the
-*leader*. Its *neighbours*, which differ from it by one unit, are always there, since any fault may begin or
+*leader*. Its *neighbours*, which differ from it by one unit, stand ready, since any fault may begin or
 end at any time. `recovery` adds *rivals*, which put the vehicle somewhere else.
 """
 
@@ -15,7 +15,7 @@ from sm_filters_ros.estimators.kalman.costs import Costs, cost_of
 from sm_filters_ros.estimators.kalman.hypothesis import Hypothesis
 from sm_filters_ros.estimators.kalman.plan import FilterPlan
 from sm_filters_ros.estimators.kalman.relay import Reading
-from sm_filters_ros.estimators.kalman.settings import CERTAIN, LEAD, MENDING, SLACK, VAGUE, WORST_NIS
+from sm_filters_ros.estimators.kalman.settings import CERTAIN, LEAD, MANY, MENDING, SLACK, VAGUE, WORST_NIS
 from sm_filters_ros.estimators.kalman.state import FilterState
 from sm_filters_ros.estimators.kalman.update import Update
 from sm_filters_ros.estimators.kalman.yardstick import Yardstick
@@ -115,12 +115,17 @@ class Hypotheses:
         return best
 
     def _branch(self, parent: Hypothesis, now: int) -> None:
-        """Give it a neighbour for each unit that it leaves out, or that has been heard and may lie."""
+        """Give it a neighbour for each unit that it leaves out, or that has been heard and may lie.
+
+        Of many sensors only those that surprise it get one, or the work would grow with their square.
+        """
         for unit in range(len(self._wanted)):
             self._wanted[unit] = parent.excluded[unit]
+        are_many = self._believed(parent, now) > MANY
         for channel in self.channels:
             if channel.gate > 0 and channel.is_recent(now):
-                self._wanted[channel.unit] = 1
+                if parent.state.surprised[channel.index] or not (are_many and channel.locates):
+                    self._wanted[channel.unit] = 1
                 if channel.is_range:
                     self._wanted[parent.offset_unit] = 1
         for hypothesis in self.live:
@@ -135,6 +140,14 @@ class Hypotheses:
                 branch.excluded[unit] = 1 - parent.excluded[unit]
                 branch.cost = parent.cost + branch.switch_from(parent)
                 self.set_offset(branch.state, branch)
+
+    def _believed(self, hypothesis: Hypothesis, now: int) -> int:
+        """How many channels of the position it has used lately."""
+        count = 0
+        for channel in self.channels:
+            if channel.locates and channel.is_recent(now) and not hypothesis.excluded[channel.unit]:
+                count += 1
+        return count
 
     def _correct(self, hypothesis: Hypothesis, readings: list[Reading], now: int) -> None:
         reading: Reading

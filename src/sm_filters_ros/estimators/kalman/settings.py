@@ -40,6 +40,7 @@ CERTAIN = 20.0  # the most that any other place costs: the vehicle may always ha
 CONFIRMATION = 1.0  # what each independent reading that fits adds to that cost
 APART = 3.0  # deviations, beyond which two estimates differ
 SEARCH_SEC = 0.5  # between searches for other places, while nothing is amiss
+MANY = 16  # sensors of the position. Among more, no one can drag the estimate before it has been noticed.
 HEADINGS = 8  # that are tried at each place
 
 # Trust
