@@ -12,7 +12,7 @@ import yaml
 
 from scoreboard.trial import Score, Trial, write_as_kalman
 from sm_filters_ros.calibration.pipeline import Request, calibrate
-from sm_filters_ros.core.errors import RunError
+from sm_filters_ros.core.errors import SmfError
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def calibration_of(trial: Trial) -> tuple[dict[str, Any], list[str]]:
     with tempfile.TemporaryDirectory() as folder:
         try:
             result = calibrate(Request(write_as_kalman(trial.keys, folder), trial.logs), lambda _: None)
-        except RunError:
+        except SmfError:
             return dict(trial.keys), []
     return yaml.safe_load(result.text.text), result.blunders
 

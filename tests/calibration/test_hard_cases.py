@@ -37,7 +37,7 @@ def test_a_case_is_mended_from_its_anchors_alone(smf, tmp_path, name, bound, nam
     assert all(start in each for start, each in zip(named, blunders, strict=True))
 
 
-@pytest.mark.parametrize("seed", [30, 37, 81, 1114])
+@pytest.mark.parametrize("seed", [30, 37, 59, 1114])
 def test_a_drawn_site_is_no_worse_on_this_drive_or_another(seed):
     trial = drawn_site(seed)
     result = calibrated(trial)

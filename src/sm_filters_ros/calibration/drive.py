@@ -49,17 +49,17 @@ def went_straight(problem: Problem, segments: Sequence[Segment]) -> bool:
 
 
 def errors_last(problem: Problem, values: Values, segments: Sequence[Segment]) -> bool:
-    """Whether a reading of position tends to err to the same side as the one before it."""
-    agreements = []
+    """Whether the readings of some kind tend to err to the same side as the one before."""
+    agreements = np.zeros(len(problem.channels))
     for segment in segments:
-        signs, order = (
-            np.sign(predict(problem, values, segment).residuals),
-            segment.channels.argsort(kind="stable"),
-        )
-        order = order[(problem.sees_position | (not problem.axes))[segment.channels[order]]]
-        agreements.append(signs[order[1:]] * signs[order[:-1]])
-    every = np.concatenate(agreements)
-    return bool(every.sum() > max(_LASTING * len(every), 3 * len(every) ** 0.5))
+        order = segment.channels.argsort(kind="stable")
+        signs = np.sign(predict(problem, values, segment).residuals[order])
+        agreements += np.bincount(segment.channels[order][1:], signs[1:] * signs[:-1], len(agreements))
+    counts = problem.counts(segments)
+    return any(
+        agreements[family].sum() > max(_LASTING * counts[family].sum(), 3 * counts[family].sum() ** 0.5)
+        for family in problem.families()
+    )
 
 
 def has_truth(segments: Iterable[Segment]) -> bool:

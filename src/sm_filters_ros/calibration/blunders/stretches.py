@@ -21,6 +21,7 @@ EXPLAINED = 0.6  # of a misfit, which a better explanation leaves at most
 FAR_OFF = 0.3  # m, from which an anchor counts as misplaced
 _LEFT = 0.15  # of the power of its lasting errors, which a blunder leaves at most
 _BLOCKED, _MOSTLY = 0.25, 0.8  # m of lasting error, more than a line of sight gives; and its share of all
+_LASTING_SEC = 0.5
 _STRETCHES = 10
 _EXCEPTIONS = 0.15  # the share of stretches that may speak against something that holds
 _FEWEST_READINGS = 5  # of a channel in a stretch
@@ -48,8 +49,8 @@ class Stretches:
         """Whether a blunder explains these channels throughout. `otherwise` is the best fit without it."""
         if (self.never_fit() | self.contradicted())[users].any():
             return False
-        left = self._powers(self._values, self._segments)[1]
-        before = self._powers(otherwise, self._refitted(self._fitted, otherwise))[1]
+        left = self._powers(self._values, self._segments, 0.0)[1]
+        before = self._powers(otherwise, self._refitted(self._fitted, otherwise), 0.0)[1]
         return bool((np.abs(left[:, users].sum(axis=1)) < _LEFT * before[:, users].sum(axis=1)).all())
 
     def contradicted(self) -> Mask:
@@ -71,7 +72,7 @@ class Stretches:
 
         No one bias describes such a sensor, and a large noise would only stop the filter from leaving it out.
         """
-        whole, lasting = np.mean(self._powers(self._values, self._segments), axis=1)
+        whole, lasting = np.mean(self._powers(self._values, self._segments, _LASTING_SEC), axis=1)
         result = self.never_fit()
         if not result.any():
             result = self._problem.is_distance & (lasting > np.maximum(_BLOCKED**2, _MOSTLY * whole))
@@ -126,11 +127,11 @@ class Stretches:
         self._solver.cost(result, values, reweigh=True)
         return result
 
-    def _powers(self, values: Values, segments: Sequence[Segment]) -> tuple[Array, Array]:
+    def _powers(self, values: Values, segments: Sequence[Segment], seconds: float) -> tuple[Array, Array]:
         """The residuals' mean square, and the part of it that lasts: each (halves of the log, channels).
 
-        That part is the mean product of successive residuals, to which white noise adds nothing. Whatever
-        the values, the outliers are those of the fit that is being judged.
+        That part is the mean product of residuals so many seconds apart, to which noise adds nothing.
+        Whatever the values, the outliers are those of the fit that is being judged.
         """
         parts = zip(segments, self._segments, strict=True)
         residuals = np.concatenate(
@@ -138,9 +139,13 @@ class Stretches:
         )
         channels = np.concatenate([each.channels for each in segments])
         whole, lasting = np.zeros((2, 2, len(self._problem.channels)))
+        times = np.concatenate([each.times for each in segments]) * self._problem.knot_sec
         for channel in np.flatnonzero(np.bincount(channels) >= 2 * _FEWEST_READINGS):
+            interval = max(np.median(np.diff(times[channels == channel])), self._problem.knot_sec)
             for half, own in enumerate(np.array_split(residuals[channels == channel], 2)):
-                whole[half, channel], lasting[half, channel] = np.mean(own**2), np.mean(own[1:] * own[:-1])
+                lag = np.clip(round(seconds / interval), 1, len(own) // 2) if self._problem.axes else 1
+                whole[half, channel] = np.mean(own**2)
+                lasting[half, channel] = np.mean(own[lag:] * own[:-lag])
         return whole, lasting
 
     def _medians(self, values: Values, segments: Sequence[Segment]) -> Array:

@@ -34,7 +34,7 @@ _WORTH = 0.01  # the least gain for each reading of an anchor: that of a change 
 # Of a correction to those, the least part that the path cannot take up. With less, any flaw in the model
 # passes for a large correction, as with a common bias under ceiling anchors.
 _VISIBLE = 0.01
-_UNCHECKED_SCALE = 3.5  # times the gain, where no wheels would show that the path is stretched
+_UNCHECKED_SCALE = 3.5  # times the gain, unless wheels and positions each show the other's stretching
 _TRIED = 2  # of the clocks, and of the anchors: the most promising
 _MOST_BLUNDERS = 3
 _MOST_FITS = 5
@@ -177,7 +177,9 @@ class Ladder:
         roots = np.sign(gains) * np.sqrt(np.abs(gains))
         agreement = roots.mean() / (roots.std(ddof=1) / len(roots) ** 0.5 + 1e-12)
         needed = clear.gain * richer[rung]
-        if rung.level in (Level.COMMON_SCALE, Level.OWN_SCALE) and not self._solver.problem.is_rate.any():
+        problem = self._solver.problem
+        has_two_rulers = problem.is_rate.any() and (problem.sees_position & ~problem.is_angle).any()
+        if rung.level in (Level.COMMON_SCALE, Level.OWN_SCALE) and not has_two_rulers:
             needed *= _UNCHECKED_SCALE
         if readings := self._corrected(rung):
             needed = max(
