@@ -113,6 +113,21 @@ def test_anchors_in_a_cluster_far_from_the_vehicle_are_left_alone(calibrate):
     assert result["keys"] == keys and "cluster" in result["notes"][0]
 
 
+@pytest.mark.parametrize(
+    ("spoil", "said"),
+    [
+        (lambda ranges: np.where(np.arange(6)[:, None] < 2, ranges, np.nan), "too few anchors"),
+        (lambda ranges: 0 * ranges + 5, "stood still"),
+    ],
+)
+def test_ranges_that_nothing_checks_get_no_bias(calibrate, spoil, said):
+    drive = Drive(SITE, 20)
+    drive.readings = spoil(drive.readings)
+    result = calibrate(SITE, logged(drive))
+    assert not any("bias" in each["range"] for each in result["keys"]["sensors"].values())
+    assert any(said in each for each in result["notes"])
+
+
 def test_a_lone_fix_s_bias_needs_the_truth(calibrate, simulated, table):
     keys = kalman(ROVER)
     log, truth = simulated(changed(keys, sensors__gnss__position__bias=[2, -1]))

@@ -37,6 +37,12 @@ def seen_from_afar(problem: Problem, segments: Sequence[Segment]) -> bool:
     return bool(len(anchors) > 1 and np.median(distance) > _FAR_OUTSIDE * radius.max())
 
 
+def has_no_spare_anchor(problem: Problem, segments: Sequence[Segment]) -> bool:
+    """Any readings then fit some path."""
+    heard = problem.counts(segments) > 0
+    return bool(problem.is_anchored[heard].all() and heard.sum() <= len(problem.axes))
+
+
 def went_straight(problem: Problem, segments: Sequence[Segment]) -> bool:
     """Such a drive says nothing of how sharply the vehicle can turn."""
     if not (problem.plant.vehicle and problem.axes):

@@ -38,7 +38,7 @@ class Estimate:
     deviation_errors: Array  # of their logarithms
     drifts: Drifts | None
     misfits: Array  # (2, channels): the rms residuals, before and after
-    obstacle: str  # "still", "afar", "rough" or "faulty", if the drive as a whole shows little
+    obstacle: str  # one that `remarks` explains, if the drive as a whole shows little
     misplaced: list[int]  # places
     fit_badly: Mask  # channels
     never_fit: Mask  # those of them that fit at no time
@@ -60,7 +60,12 @@ def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[s
     solver = Solver(problem, lambda: progress(stage[0]))
     sample = sample_of(spool)
     true, still = drive.has_truth(sample), drive.stood_still(problem, sample)
-    obstacle = "" if true else "still" if still else "afar" if drive.seen_from_afar(problem, sample) else ""
+    obstacles = {
+        "still": still,
+        "unchecked": drive.has_no_spare_anchor(problem, sample),
+        "afar": drive.seen_from_afar(problem, sample),
+    }
+    obstacle = next((name for name, holds in obstacles.items() if holds and not true), "")
     start = primed(problem, spool, sample)
     deviations = priors.deviation_prior(problem, problem.declared, False, not still)
     rungs = [] if obstacle else priors.rungs_of(problem, sample, survey, true)
@@ -92,6 +97,8 @@ def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[s
 
     stage[0] = "Looking for errors that persist"
     sample = sample_of(spool)
+    if not (obstacle or true) and drive.stood_still(problem, sample):  # the first path only leapt about
+        obstacle = "still"
     can_drift = priors.can_drift(problem) & deviations.free[problem.noises] & ~unheard
     drifts = (
         None

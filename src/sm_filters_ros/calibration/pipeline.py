@@ -94,7 +94,7 @@ def calibrate(request: Request, progress: Callable[[str], None]) -> Calibration:
     try:
         with np.errstate(all="ignore"):
             return _Calibrator(request, progress).run()
-    except NoPathError:
+    except (NoPathError, np.linalg.LinAlgError):  # the second is of equations with no solution
         raise RunError(f"no path fits the log. {_SEE_WHY}") from None
 
 

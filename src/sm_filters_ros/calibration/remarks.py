@@ -25,6 +25,7 @@ _OBSTACLES = {
     + _DRIVES["bias"],
     "afar": "the anchors stand in a cluster, far from the vehicle, so their errors cannot be told from its "
     "motion. Drive among them, spread them out, or give --truth.",
+    "unchecked": "too few anchors were heard for them to check each other. Add one, or give --truth.",
     "faulty": "too few sensors fit well for them to check each other. Drive where all have a line of sight.",
     "rough": "several anchors are misplaced, and biases would only hide that. Use --survey. "
     "With --truth, first check that its origin and axes are the anchors'.",

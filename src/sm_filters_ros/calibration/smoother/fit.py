@@ -17,7 +17,7 @@ _SETTLED = 0.5  # deviations
 
 
 class NoPathError(ArithmeticError):
-    """The readings have led the fit to where its equations have no solution."""
+    """The readings have led the fit to where its numbers are not finite, or mean nothing."""
 
 
 @dataclass(frozen=True)
@@ -70,10 +70,7 @@ class Solver:
         """One pass, which improves the segments in place."""
         evidence = Evidence.none(int(free.sum()), int(vary.sum()))
         for index in range(len(segments)):
-            try:
-                linearisation = Linearisation(self.problem, values, segments[index])
-            except np.linalg.LinAlgError as error:
-                raise NoPathError from error
+            linearisation = Linearisation(self.problem, values, segments[index])
             linearisation.add_to(evidence, free, vary)
             if not np.isfinite(evidence.cost):
                 raise NoPathError
