@@ -123,7 +123,7 @@ def test_anchors_in_a_cluster_far_from_the_vehicle_are_left_alone(calibrate):
 def test_ranges_that_nothing_checks_get_no_bias(calibrate, spoil, said):
     drive = Drive(SITE, 20)
     drive.readings = spoil(drive.readings)
-    result = calibrate(SITE, logged(drive))
+    result = calibrate(changed(SITE, plant__acceleration=2), logged(drive))
     assert not any("bias" in each["range"] for each in result["keys"]["sensors"].values())
     assert any(said in each for each in result["notes"])
 

@@ -138,6 +138,12 @@ def test_no_file_of_the_user_s_is_replaced(smf, drive, tmp_path, options, said):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+def test_the_page_also_shows_a_sensor_that_the_fit_left_out(smf, drive, tmp_path):
+    drive.readings[:, 1, 0] = drive.random.uniform(1, 20, len(drive.t))
+    said = smf("calibrate", *drive.files(tmp_path), "-o", "new.yaml").out
+    assert "n1 fits no path" in said and (tmp_path / "new.html").read_text().count('class="residuals"') == 6
+
+
 def test_an_edit_that_cannot_be_opened_names_the_user_s_file(drive):
     text = ScenarioText(Path("hall.yaml"))
     text.set(["sensors", "n0", "range", "scale"], -1.0)

@@ -42,6 +42,7 @@ class Estimate:
     misplaced: list[int]  # places
     fit_badly: Mask  # channels
     never_fit: Mask  # those of them that fit at no time
+    left_out: Spool  # their readings, segment by segment
     went_straight: bool
     correction: float  # the rms change that the new parameters make to the readings of distance
 
@@ -80,8 +81,11 @@ def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[s
     suggested, errors, before = freed
 
     stage[0] = "Fitting the whole log"
+    left_out = Spool()
     for index, segment in enumerate(spool):
-        segments = [segment if choice.is_hopeless else segment.only(~fit_badly[segment.channels])]
+        unused = fit_badly[segment.channels] & (not choice.is_hopeless)
+        left_out.append(segment.only(unused))
+        segments = [segment.only(~unused)]
         solver.cost(segments, ladder.values, reweigh=True)
         spool[index] = emphasised(problem, ladder.values, segments[0])
     errors_last = drive.errors_last(problem, ladder.values, sample_of(spool))
@@ -123,6 +127,7 @@ def estimate(problem: Problem, spool: Spool, survey: bool, progress: Callable[[s
         misplaced=misplaced,
         fit_badly=fit_badly,
         never_fit=choice.never_fit,
+        left_out=left_out,
         went_straight=drive.went_straight(problem, sample),
         correction=_correction(problem, sample, fit.values),
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -76,6 +76,13 @@ class Calibration:
                 )
                 result[name] = tuple(np.sqrt(squares[:, heard].mean(axis=1)).tolist())
         return result
+
+    def every_reading(self) -> Iterator[Segment]:
+        """With the fitted path, and also those that the fit left out."""
+        for fitted, unused in zip(self.segments, self.estimate.left_out, strict=True):
+            shift = (unused.start_ns - fitted.start_ns) / 1e9 / self.problem.knot_sec
+            yield fitted
+            yield replace(unused, start_ns=fitted.start_ns, path=fitted.path, times=unused.times + shift)
 
     def write_path(self, target: Path) -> None:
         model = self.problem.deployment.model

@@ -60,6 +60,7 @@ def verdict_of(result: Calibration) -> list[str]:
         f"On this log the filter is now {after.distance:.2g}{unit} rms from the smoothed path, and was "
         f"{before.distance:.2g}{unit} before. It is rightly trusted for {after.trusted:.0%} of the time, "
         f"against {before.trusted:.0%}.",
+        *["The `bias_drift` is there to make its covariance honest."] * ("`bias_drift`" in changed),
     ]
 
 
@@ -123,10 +124,10 @@ def write_calibration_report(target: Path, result: Calibration, warn: Callable[[
 def _residuals(result: Calibration) -> Array:
     """An even choice of rows: the channel, the time, the ideal reading, and the residual before and after."""
     problem, rows, random = result.problem, [], np.random.default_rng(0)
-    counts = problem.counts(result.segments)
+    counts = problem.counts(result.every_reading())
     chances = min(_MOST_OF_ONE, _MOST_POINTS / len(problem.channels)) / np.maximum(counts, 1)
     first_ns = result.segments[0].start_ns
-    for whole in result.segments:
+    for whole in (each for each in result.every_reading() if len(each.channels)):
         segment = whole.only(random.random(len(whole.channels)) < chances[whole.channels])
         before, after = (
             predict(problem, values, segment) for values in (problem.declared, result.estimate.found)
