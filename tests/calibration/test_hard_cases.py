@@ -37,6 +37,10 @@ def test_a_case_is_mended_from_its_anchors_alone(smf, tmp_path, name, bound, nam
     assert all(start in each for start, each in zip(named, blunders, strict=True))
 
 
+def test_a_gentle_drive_does_not_spoil_the_filter_for_a_sharp_turn():
+    assert calibrated(cases()["landmark-bearings"]()).on_another_drive <= 1.05
+
+
 @pytest.mark.parametrize("seed", [30, 37, 59, 1114])
 def test_a_drawn_site_is_no_worse_on_this_drive_or_another(seed):
     trial = drawn_site(seed)

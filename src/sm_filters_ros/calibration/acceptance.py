@@ -12,7 +12,8 @@ from sm_filters_ros.calibration.rewriting import write_findings
 from sm_filters_ros.calibration.smoother.problem import Problem
 from sm_filters_ros.scenario.editing import ScenarioText
 
-REHEARSED = "the filter did worse with it"
+REHEARSED = "it did not help the filter"
+_WORTH_THE_RISK = 0.85  # of the filter's distance from the path
 
 
 class Acceptance:
@@ -43,6 +44,8 @@ class Acceptance:
     def settle(self, correction: float, drifting: Sequence[list[Finding]]) -> None:
         """The corrections change the readings by so much. `drifting` is some ways to add a `bias_drift`."""
         changes = [each for each in self._offered.values() if not each.kept and each not in self._taken]
+        risky = [each for each in changes if self._is_risky(each)]
+        changes = [each for each in changes if each not in risky]
         noises = [each for each in changes if each.key in ("noise", "rate")]
         plant = [each for each in changes if each.owner == "plant"]
         corrections = [each for each in changes if each not in (*noises, *plant)]
@@ -52,9 +55,18 @@ class Acceptance:
         if not self._take_first([corrections, changes]):
             return  # the deviations were measured about values that are not written
         self._take_first([noises + plant, noises, plant])
+        is_bold = self._showing_with(self._taken + risky).distance < _WORTH_THE_RISK * self.showing.distance
+        if not (is_bold and self._take_first([risky])):
+            drifting = [[each for each in way if not self._is_risky(each)] for way in drifting]
         if drifting:
             self._offered |= {each.place: each for each in drifting[0] if each.place not in self._offered}
             self._take_first([[each for each in way if not each.kept] for way in drifting], is_honest=True)
+
+    def _is_risky(self, finding: Finding) -> bool:
+        """A smaller disturbance makes the filter doubt its wheels in any sharper turn than this log's."""
+        return (
+            finding.owner == "plant" and finding.value < finding.before and bool(self._problem.is_rate.any())
+        )
 
     def _take_first(self, options: Sequence[list[Finding]], is_honest: bool = False) -> bool:
         """Takes the first that does no harm, and says whether there was one."""
