@@ -158,6 +158,7 @@ def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tm
     seen = Seen(start(WORLD, Path(__file__).with_name("watcher.py"), "/trolley/plant/state", *topics))
     nodes = [start_node(i % 4, "sensor_node", name) for i, name in enumerate(NODES)]
     start_node(WORLD, "plant_node", "plant")
+    ros.until(seen.now)  # the nodes may be ready before the watcher has found the plant
     ros.until(
         lambda: all(seen(node, "status") and seen(node, "status")[-1][1]["status"] == 0 for node in NODES)
     )
