@@ -152,6 +152,15 @@ class Rig:
             self._executor.spin_once(timeout_sec=0.02)
         return value
 
+    def discovers(self, node, topic):
+        """Wait until the graph shows that a node subscribes, and return all the topic's subscriptions.
+
+        The graph can lag behind the messages.
+        """
+        subscriptions = self.node.get_subscriptions_info_by_topic
+        self.until(lambda: node in [each.node_name for each in subscriptions(topic)])
+        return subscriptions(topic)
+
     def call(self, kind, service, request):
         client = self.node.create_client(kind, service)
         self.until(client.service_is_ready)

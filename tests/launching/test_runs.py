@@ -26,11 +26,11 @@ def test_the_demo_runs_each_node_as_a_process_that_subscribes_to_exactly_its_edg
         *["sensor_node"] * 3,
     ]
     for node, heard in {"sensor1": "sensor3", "sensor2": "sensor1", "sensor3": "sensor2"}.items():
-        topics = {name for name, _ in ros.node.get_subscriber_names_and_types_by_node(node, "/uav")}
-        assert topics == {f"/uav/{node}/measurement", f"/uav/{heard}/share", f"/uav/{node}/set_estimate"}
-    assert [each.node_name for each in ros.node.get_subscriptions_info_by_topic("/uav/plant/state")] == [
-        "recorder"
-    ]
+        expected = {f"/uav/{node}/measurement", f"/uav/{heard}/share", f"/uav/{node}/set_estimate"}
+        for topic in expected:
+            ros.discovers(node, topic)
+        assert {name for name, _ in ros.node.get_subscriber_names_and_types_by_node(node, "/uav")} == expected
+    assert [each.node_name for each in ros.discovers("recorder", "/uav/plant/state")] == ["recorder"]
 
     result = json.loads(demo.stop(signal.SIGINT).out)
     assert gone(children)

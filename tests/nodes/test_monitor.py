@@ -52,7 +52,7 @@ def test_it_names_the_silent_sensors_that_leave_the_design_uncovered_and_only_li
     endless = ros.smf("monitor", scenario, "--namespace", "one", "--json")
     ros.until(lambda: "a, b, c: the sensor is silent" in endless.out)
     ros.until(lambda: "viewer" in ros.node.get_node_names())
-    published = ros.node.get_publisher_names_and_types_by_node("viewer", "/one/square")
+    published = ros.until(lambda: ros.node.get_publisher_names_and_types_by_node("viewer", "/one/square"))
     assert [name for name, _ in published] == ["/parameter_events"]  # rclpy gives every node that one
     assert not json.loads(endless.stop().out.splitlines()[-1])["ok"]
     error = smf("monitor", scenario, "--namespace", "one", "--duration", 0.1, "--json", code=1).json["error"]

@@ -120,7 +120,10 @@ def test_namespaces_remapping_and_qos_overrides_apply(ros, start):
     estimates, sensor = ros.listen("/where"), Sensor(ros, "/unused")
     sensor.publisher = ros.publisher("/uwb", reliable=True)
     ros.until(near(estimates, 1, 2))
-    assert ros.node.get_subscriptions_info_by_topic("/uwb")[0].qos_profile.reliability.name == "RELIABLE"
+    assert (
+        ros.until(lambda: ros.node.get_subscriptions_info_by_topic("/uwb"))[0].qos_profile.reliability.name
+        == "RELIABLE"
+    )
 
 
 def test_a_wrong_clock_and_gains_of_another_design_are_named(ros, start):
