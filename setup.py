@@ -70,6 +70,9 @@ setup(
         "plotly>=5.18",
         "rosbags>=0.10.11",
         "mcap>=1.2",
+        "pyulog>=1.0",
+        "pymavlink>=2.4.41",
+        "pynmeagps>=1.0.35",
     ],
     extras_require={
         "ros": ros_wheels("ros", "9.1.2", "5.5.1"),

@@ -55,7 +55,7 @@ def test_how_a_table_was_saved_makes_no_difference(tmp_path, of_the_wide_table, 
 
 
 def test_logs_that_are_read_in_many_chunks_are_merged_by_stamp(tmp_path, monkeypatch, of_the_wide_table):
-    monkeypatch.setattr("sm_filters_ros.recordings.bags.log.CHUNK_ROWS", 37)
+    monkeypatch.setattr("sm_filters_ros.recordings.messages.log.CHUNK_ROWS", 37)
     np.testing.assert_array_equal(replay(*logs.a_bag_and_a_table(tmp_path))[0], of_the_wide_table[changed])
 
 

@@ -69,11 +69,8 @@ class Calibration:
         for family in self.problem.families():
             squares, channel = self.estimate.misfits[:, family] ** 2, self.problem.channels[family[0]]
             if (heard := np.isfinite(squares[0])).any():
-                name = (
-                    channel.name
-                    if channel.section in (channel.name, "measures")
-                    else f"{channel.section} {channel.name}"
-                )
+                name = channel.section if channel.name.startswith(channel.section) else channel.name
+                name = name if channel.section in (name, "measures") else f"{channel.section} {name}"
                 result[name] = tuple(np.sqrt(squares[:, heard].mean(axis=1)).tolist())
         return result
 

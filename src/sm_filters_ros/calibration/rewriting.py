@@ -48,19 +48,29 @@ def write_findings(problem: Problem, findings: Sequence[Finding], text: Scenario
             continue
         channel = problem.channels[finding.channel]
         place = ("sensors", finding.owner, *[channel.section] * (channel.section != "measures"))
+        siblings = {
+            i: each
+            for i, each in enumerate(problem.channels)
+            if problem.sensors[i] == problem.sensors[finding.channel] and each.section == channel.section
+        }
         if finding.key in POINTS:
-            given = zip(problem.plant.axes, channel.keys[finding.key], strict=True)
+            points = [
+                [
+                    values.get((i, finding.key, axis), at)
+                    for axis, at in zip(problem.plant.axes, each.keys[finding.key], strict=True)
+                ]
+                for i, each in siblings.items()
+            ]
+            is_listed = finding.key == "reference" and channel.name != channel.section
             text.set(
-                (*place, finding.key),
-                [values.get((finding.channel, finding.key, axis), at) for axis, at in given],
+                (*place, finding.key), points if is_listed else points[list(siblings).index(finding.channel)]
             )
         elif finding.key == "height":
             text.set((*place, "height"), finding.value)
         elif finding.key in _FIELDS:
             numbers = [
                 values.get((i, finding.key, ""), float(getattr(each, _FIELDS[finding.key])))
-                for i, each in enumerate(problem.channels)
-                if problem.sensors[i] == problem.sensors[finding.channel] and each.section == channel.section
+                for i, each in siblings.items()
             ]
             value = numbers if len(numbers) > 1 else numbers[0]
             if finding.key == DRIFT_SIZE and all(numbers):

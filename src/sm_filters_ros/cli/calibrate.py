@@ -43,20 +43,24 @@ def calibrate(
     """
     from sm_filters_ros.calibration import pipeline
     from sm_filters_ros.calibration.rewriting import MARK, marked
-    from sm_filters_ros.core.files import whole_file
-    from sm_filters_ros.core.ownership import check_ours, head, is_calibration_page
+    from sm_filters_ros.core.files import spare_inputs, whole_file
+    from sm_filters_ros.core.ownership import check_ours, check_replaceable, head, is_calibration_page
     from sm_filters_ros.recordings.log import LogOptions
     from sm_filters_ros.recordings.truth.file import TruthOptions
     from sm_filters_ros.report.calibration import summary_of, summary_text, write_calibration_report
+    from sm_filters_ros.scenario.file import load_scenario
 
     if output.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{output} is the scenario to write, so end it in .yaml.")
-    is_earlier = MARK.encode() in head(output)
-    if output.exists() and not (force or is_earlier or output.resolve() == scenario.resolve()):
-        raise InputError(f"{output} exists. Choose another name, or replace it with --force.")
-    if path:
-        _check_path(path, [scenario, output, *logs, truth or output], force, scenario if is_earlier else None)
     page = output.with_suffix(".html")
+    spare_inputs([output, path, None if no_report else page], [scenario, *logs, truth])
+    if path and path.resolve() in (output.resolve(), *[page.resolve()] * (not no_report)):
+        raise InputError(f"--path and the calibration would both write {path}. Choose another name.")
+    is_earlier = MARK.encode() in head(output)
+    check_replaceable(output, lambda _: is_earlier, force)
+    if path:  # an earlier calibration's path may go with it
+        heading = ",".join(["t", *load_scenario(scenario).plant.states]).encode()
+        check_replaceable(path, lambda each: is_earlier and head(each).splitlines()[:1] == [heading], force)
     check_ours([] if no_report else [page], is_calibration_page, "a calibration")
     reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order, frame_rate)
     described = TruthOptions(truth_topic, truth_columns, truth_where, truth_unit, truth_offset)
@@ -80,15 +84,3 @@ def calibrate(
         shlex.quote(str(each)) for each in (output, *logs[: None if result.drives == 1 else 1])
     )
     typer.echo(f"Wrote {output}{f' and {page}' if reported else ''}. Try it: smf replay {arguments} -o out")
-
-
-def _check_path(path: Path, inputs: list[Path], force: bool, repeated: Path | None) -> None:
-    """`repeated` is the scenario, if this calibration replaces an earlier one. Then its path may go too."""
-    from sm_filters_ros.core.ownership import head
-    from sm_filters_ros.scenario.file import load_scenario
-
-    if any(path.resolve() in (each.resolve(), *each.resolve().glob("*")) for each in inputs):
-        raise InputError(f"--path would replace {path}. Choose another name.")
-    heading = repeated and ",".join(["t", *load_scenario(repeated).plant.states]).encode()
-    if path.exists() and not (force or head(path).splitlines()[:1] == [heading]):
-        raise InputError(f"{path} exists. Give --path another name, or replace it with --force.")

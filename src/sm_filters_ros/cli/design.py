@@ -28,6 +28,7 @@ def design(
 
     Example: smf design config/trolley.yaml -o gains
     """
+    from sm_filters_ros.core.files import spare_inputs
     from sm_filters_ros.core.ownership import check_ours, is_page, is_run_page
     from sm_filters_ros.design import pipeline
     from sm_filters_ros.recordings.runs.files import REPORT
@@ -40,6 +41,7 @@ def design(
     if solver not in (None, "clarabel", "scs"):
         raise InputError(f'--solver cannot be "{solver}". Choose from: clarabel, scs.')
     loaded = replace(loaded, design=replace(loaded.design, solver=solver or loaded.design.solver))
+    spare_inputs([output, output / REPORT], [scenario, analyse])
     if not no_report:
         check_ours([output / REPORT], is_page, "a design")
     with terminal.progress() as progress:

@@ -21,7 +21,9 @@ _COUNTED = {
 
 def differentiate(
     log: options.LogFile,
-    signal: Annotated[str, typer.Option(help="A CSV column, or TOPIC:field.path in a bag.")],
+    signal: Annotated[
+        str, typer.Option(help="A column or a field, or TOPIC:field.path in a log with topics.")
+    ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The CSV file to write: t, d0, d1, ...")],
     order: Annotated[int | None, typer.Option(help="The highest derivative.")] = None,
     filter_order: Annotated[
@@ -47,6 +49,9 @@ def differentiate(
     ] = None,
     keep_spikes: Annotated[bool, typer.Option("--keep-spikes", help="Reject no sample as a spike.")] = False,
     max_gap: Annotated[float | None, typer.Option(help="Start afresh after so many silent seconds.")] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace a file that is not an earlier result.")
+    ] = False,
     as_json: options.AsJson = False,
     time_column: options.TimeColumn = None,
     time_unit: options.TimeUnit = None,
@@ -60,11 +65,15 @@ def differentiate(
 
     Example: smf differentiate gnss.csv --signal north -o north_rates.csv
     """
+    from sm_filters_ros.core.files import spare_inputs
+    from sm_filters_ros.core.ownership import check_replaceable, is_derivative_table
     from sm_filters_ros.estimators.differentiator.stream import Differentiator, LipschitzWarning
     from sm_filters_ros.estimators.differentiator.tuning import suggest_settings
     from sm_filters_ros.recordings.log import LogOptions
     from sm_filters_ros.replay.differentiator_log import RecordedSignal
 
+    spare_inputs([output], [log])
+    check_replaceable(output, is_derivative_table, force)
     reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order, frame_rate)
     recorded = RecordedSignal.open(log, signal, reading, ",".join(where or ()), wrap)
     suggested = None in (order, filter_order, lipschitz)

@@ -33,7 +33,7 @@ def init(
         typer.Option(
             "--from",
             metavar="LOG",
-            help="A drive among the anchors: find its sources, and calibrate from it.",
+            help="A drive among the anchors, or with GNSS: find its sources, and calibrate from it.",
         ),
     ] = None,
     radio_range: Annotated[
@@ -54,13 +54,15 @@ def init(
     delimiter: options.Delimiter = None,
     time_column: options.TimeColumn = None,
     time_unit: options.TimeUnit = None,
+    date_order: options.DateOrder = None,
+    frame_rate: options.FrameRate = None,
 ) -> None:
     """Write a commented scenario, from a template or from your anchors and a drive.
 
     Example: smf init site.yaml --anchors anchors.csv --from drive.csv
     """
     from sm_filters_ros.core.bundled import config_folder, scenario_path
-    from sm_filters_ros.core.files import whole_file
+    from sm_filters_ros.core.files import spare_inputs, whole_file
     from sm_filters_ros.gains.methods import METHODS
     from sm_filters_ros.recordings.log import LogOptions
     from sm_filters_ros.recordings.tables.anchors import read_anchors
@@ -71,38 +73,44 @@ def init(
         scenario, logs = Path("scenario.yaml"), [*logs, scenario]
     if more_logs and not logs:
         raise InputError(f"{more_logs[0]} is one argument too many. Put --from before the logs.")
-    if logs and not anchors:
-        raise InputError(
-            "--from needs the anchors' positions. Add --anchors CSV, or use `smf calibrate` on a scenario."
-        )
     logs, hint = [*(logs or ()), *(more_logs or ())], f"simulate {shlex.quote(str(scenario))}"
     if scenario.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(
             f"{scenario} is the file to write, so end it in .yaml. Name what to start from "
             "with --template or --anchors."
         )
+    spare_inputs([scenario], [anchors, *logs])
     if scenario.exists() and not force:
         raise InputError(f"{scenario} exists. Choose another name, or replace it with --force.")
     method = method and method.lower()
     if method is not None and method not in METHODS:
         raise InputError(f'--method cannot be "{method}". {suggest(method, METHODS)}')
-    if anchors is None:
-        if (radio_range, tag_height) != (None, None):
-            raise InputError("--radio-range and --tag-height describe a site. Add --anchors CSV.")
-        text = scenario_path(template or "trolley").read_text(encoding="utf-8")
-        text = with_method(text, method) if method else text
-    elif template:
-        raise InputError("--template and --anchors are two ways to start. Give one of them.")
-    else:
-        reading = LogOptions(encoding=encoding, decimal=decimal, delimiter=delimiter)
+    if template and (anchors or logs):
+        raise InputError(
+            f"--template and {'--anchors' if anchors else '--from'} are two ways to start. Give one of them."
+        )
+    if anchors is None and (radio_range, tag_height) != (None, None):
+        raise InputError("--radio-range and --tag-height describe a site. Add --anchors CSV.")
+    reading, site = LogOptions(encoding=encoding, decimal=decimal, delimiter=delimiter), None
+    if anchors:
         site = Site(
             read_anchors(anchors, reading, terminal.warn), radio_range, tag_height, terminal.warn, bool(logs)
         )
+    if logs:
+        reading = replace(
+            reading,
+            time_column=time_column,
+            time_unit=time_unit,
+            date_order=date_order,
+            frame_rate=frame_rate,
+        )
+        text, drives = _from_logs(site, scenario.stem, logs, reading, method or "kalman")
+        hint = shlex.join(["replay", *map(str, (scenario, *logs[: None if drives == 1 else 1]))])
+    elif site:
         text = site.scenario_text(scenario.stem, method or "tracking")
-        if logs:
-            reading = replace(reading, time_column=time_column, time_unit=time_unit)
-            text, drives = _from_logs(site, scenario.stem, logs, reading, method or "kalman")
-            hint = shlex.join(["replay", *map(str, (scenario, *logs[: None if drives == 1 else 1]))])
+    else:
+        text = scenario_path(template or "trolley").read_text(encoding="utf-8")
+        text = with_method(text, method) if method else text
 
     with whole_file(scenario) as partial:
         partial.write_text(with_schema(text, config_folder()), encoding="utf-8")
@@ -116,11 +124,11 @@ def init(
 
 
 def _from_logs(
-    site: "Site", name: str, logs: list[Path], reading: "LogOptions", method: str
+    site: "Site | None", name: str, logs: list[Path], reading: "LogOptions", method: str
 ) -> tuple[str, int]:
     """The scenario, and how many separate drives the logs hold."""
-    from sm_filters_ros.calibration.first_scenario import first_scenario
     from sm_filters_ros.calibration.rewriting import marked
+    from sm_filters_ros.calibration.starting.first_scenario import first_scenario
     from sm_filters_ros.report.calibration import summary_text
 
     with terminal.progress() as progress:

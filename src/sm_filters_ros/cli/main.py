@@ -1,11 +1,13 @@
 """`smf`. Each command imports what it needs when it is called, so that the others start quickly."""
 
 import atexit
+import errno
 import gc
 import json
 import os
 import signal
 import sys
+import tempfile
 from typing import Annotated
 
 import typer
@@ -75,7 +77,11 @@ def main() -> None:
     except SmfError as error:
         _fail(str(error), error.exit_code)
     except OSError as error:
-        _fail(f"{error.filename or 'output'}: {error.strerror or error}.", 1)
+        # Each output names itself, so any other full disk is one of these.
+        unnamed = (
+            f"{tempfile.gettempdir()}, or the standard output" if error.errno == errno.ENOSPC else "output"
+        )
+        _fail(f"{error.filename or unnamed}: {error.strerror or error}.", 1)
 
 
 def _fail(message: str, code: int) -> None:

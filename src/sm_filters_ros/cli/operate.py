@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sm_filters_ros.cli import options, terminal
-from sm_filters_ros.core.errors import InputError, RunError
+from sm_filters_ros.core.errors import RunError
 
 if TYPE_CHECKING:
     from sm_filters_ros.cli.health import Health
@@ -95,14 +95,12 @@ def policy(
 
     Example: smf policy config/trolley.yaml -o policy.xml
     """
-    from sm_filters_ros.core.files import whole_file
-    from sm_filters_ros.core.ownership import in_the_way, is_policy
+    from sm_filters_ros.core.files import spare_inputs, whole_file
+    from sm_filters_ros.core.ownership import check_replaceable, is_policy
     from sm_filters_ros.launching.policy import policy_text
 
-    if output.is_dir() or (in_the_way([output], is_policy) and not force):
-        raise InputError(
-            f"{output} is not an earlier policy. Choose another file, or replace one with --force."
-        )
+    spare_inputs([output], [scenario, gains])
+    check_replaceable(output, is_policy, force)
     hosts = list(map(options.node_names, only or ()))
     text = policy_text(_deployment(scenario, gains), namespace, tf, processes or 0, hosts)
     with whole_file(output) as partial:

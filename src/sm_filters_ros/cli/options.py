@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario's YAML file.")]
-LogFile = Annotated[Path, typer.Argument(metavar="LOG", help="A CSV file, a rosbag2 or a ROS 1 bag.")]
+LogFile = Annotated[
+    Path, typer.Argument(metavar="LOG", help="A table, a bag, a flight log, NMEA or JSON lines.")
+]
 Logs = Annotated[
-    list[Path], typer.Argument(metavar="LOG...", help="CSV files or bags, which are merged by stamp.")
+    list[Path], typer.Argument(metavar="LOG...", help="Recordings of any kinds, which are merged by stamp.")
 ]
 OutputFolder = Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else, on stdout.")]
@@ -24,7 +26,9 @@ Encoding = Annotated[str | None, _csv("The text encoding, such as cp1251.")]
 Decimal = Annotated[str | None, _csv("The decimal mark: . or ,")]
 Delimiter = Annotated[str | None, _csv("The character between cells.")]
 DateOrder = Annotated[str | None, _csv("The order of day and month in dates: dmy or mdy.")]
-FrameRate = Annotated[float | None, _csv("The frames in a second, for a table that counts frames.")]
+FrameRate = Annotated[
+    float | None, _csv("The frames in a second, for a log that counts frames or has no time.")
+]
 
 
 Gains = Annotated[
@@ -51,8 +55,8 @@ Covariance = Annotated[
     bool, typer.Option("--covariance", help="Also write each estimate's covariance and protection radius.")
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html and no plot.")]
-Truth = Annotated[Path | None, typer.Option(help="A table or a bag of the true states, to score against.")]
-TruthTopic = Annotated[str, _csv("The truth's topic in a bag, or the name of its body in a table.")]
+Truth = Annotated[Path | None, typer.Option(help="A recording of the true states, to score against.")]
+TruthTopic = Annotated[str, _csv("The truth's topic, or the name of its body in a table.")]
 TruthColumns = Annotated[
     str, _csv("The truth's columns or fields, as in x=5,y=-7, or in the order of the axes.")
 ]

@@ -29,7 +29,7 @@ def prepare(
     record: bool = False,
     tum: bool = False,
     covariance: bool = False,
-    truth: Path | None = None,
+    logs: Sequence[Path | None] = (),
 ) -> tuple[Scenario, Deployment]:
     scenario = load_scenario(path)
     check_output(
@@ -40,7 +40,7 @@ def prepare(
         covariance=covariance,
         deviations=METHODS[scenario.design.method].computes_gains,
         report=report,
-        truth=truth,
+        inputs=[path, gains, *logs],
     )
     with terminal.progress() as progress:
         return scenario, deployment_for(scenario, gains, progress, terminal.warn)

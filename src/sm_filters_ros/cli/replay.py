@@ -50,7 +50,7 @@ def replay(
     date_order: options.DateOrder = None,
     frame_rate: options.FrameRate = None,
 ) -> None:
-    """Send CSV files or bags through the network. With --truth, also measure each sensor's bias and noise.
+    """Send recordings through the network. With --truth, also measure each sensor's bias and noise.
 
     Example: smf replay config/trolley.yaml ranges.csv --truth truth.csv -o out
     """
@@ -76,7 +76,7 @@ def replay(
         record=record,
         tum=tum,
         covariance=covariance,
-        truth=truth,
+        logs=[*logs, truth],
     )
     faults = faults_from(deployment, Faults(), loss, delay, fail, start)
     source = LogSource(logs, deployment, reading, window, truth)

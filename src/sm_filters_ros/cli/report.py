@@ -27,11 +27,13 @@ def report(
 
     Example: smf report out
     """
+    from sm_filters_ros.core.files import spare_inputs
     from sm_filters_ros.recordings.log import LogOptions
-    from sm_filters_ros.recordings.runs.files import check_report
+    from sm_filters_ros.recordings.runs.files import FACTS, PLOT, REPORT, TRUTH, check_report
     from sm_filters_ros.recordings.runs.folder import RunFolder
     from sm_filters_ros.recordings.truth.file import TruthFile, TruthOptions
 
+    spare_inputs([folder / name for name in (TRUTH, FACTS, PLOT, REPORT)], [truth])
     check_report(folder)
     if truth:
         described = TruthOptions(truth_topic, truth_columns, truth_where, truth_unit, truth_offset)

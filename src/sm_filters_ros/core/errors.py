@@ -17,6 +17,11 @@ class InputError(SmfError, ValueError):
 
     exit_code = 2
 
+    def at(self, place: object) -> InputError:
+        """The same error, with its place put before the message."""
+        self.args = (f"{place}: {self}",)
+        return self
+
 
 class DesignError(SmfError):
     """The input is well formed, but no gains were found for it."""

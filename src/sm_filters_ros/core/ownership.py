@@ -50,6 +50,7 @@ is_run_page = _begins(rb'<!DOCTYPE html>.*<p class="command">smf (?!design<)')
 is_calibration_page = _begins(rb'<!DOCTYPE html>.*<p class="command">smf calibrate<')
 is_run_plot = _picture(1430, rb".{4}", rb"\x78\x5e")
 is_car_plot = _picture(1200, rb"\0\0\x03\x58", rb"\x78\x9c")
+is_derivative_table = _begins(rb"t,d0(,d\d+)*\r?\n")
 is_car_table = _begins(rb"t,x,y,heading,steering,offset,measurement,control\r?\n")
 
 
@@ -63,6 +64,13 @@ def check_ours(paths: Iterable[Path], is_ours: IsOurs, origin: str) -> None:
     for path in in_the_way(paths, is_ours):
         raise InputError(
             f"{path} is not from {origin}, and would be replaced. Move it, or choose another folder."
+        )
+
+
+def check_replaceable(path: Path, is_ours: IsOurs, force: bool) -> None:
+    if in_the_way([path], is_ours) and not force:
+        raise InputError(
+            f"{path} exists, and is not an earlier result. Choose another name, or replace it with --force."
         )
 
 

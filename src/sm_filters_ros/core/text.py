@@ -46,15 +46,16 @@ def _wide_encoding(sample: bytes) -> str | None:
     return patterns.get(zeros)
 
 
-def _decoded(path: Path, raw: io.BufferedReader, asked: str | None) -> TextIO:
+def _decoded(path: Path, raw: io.BufferedReader, asked: str | None, lenient: bool) -> TextIO:
     sample = raw.peek(_SAMPLE_BYTES)[:_SAMPLE_BYTES]
     marked = next((name for mark, name in _MARKS if sample.startswith(mark)), None)
     known = marked or asked or _wide_encoding(sample)
+    errors = _LEGACY if not known else "replace" if lenient else "strict"
     try:
-        text = io.TextIOWrapper(raw, known or "utf-8", "strict" if known else _LEGACY)
+        text = io.TextIOWrapper(raw, known or "utf-8", errors)
     except (LookupError, ValueError):
         raise InputError(f'--encoding "{asked}" is not known. Try utf-8, cp1252 or shift_jis.') from None
-    if _CONTROL.search(sample.decode(text.encoding, "ignore")):
+    if not lenient and _CONTROL.search(sample.decode(text.encoding, "ignore")):
         raise InputError(
             f"{path} is not a text file. If it is a spreadsheet or an archive, export or unpack it first."
         )
@@ -62,8 +63,11 @@ def _decoded(path: Path, raw: io.BufferedReader, asked: str | None) -> TextIO:
 
 
 @contextmanager
-def open_text(path: Path | str, encoding: str | None = None) -> Iterator[TextIO]:
-    """Open a file to stream it. Every kind of line end reads as a newline; a BOM outranks `encoding`."""
+def open_text(path: Path | str, encoding: str | None = None, lenient: bool = False) -> Iterator[TextIO]:
+    """Open a file to stream it. Every kind of line end reads as a newline; a BOM outranks `encoding`.
+
+    `lenient` is for what came over a serial line, where bytes that are no text lie among the lines.
+    """
     path = Path(path)
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file.")
@@ -75,7 +79,7 @@ def open_text(path: Path | str, encoding: str | None = None) -> Iterator[TextIO]
         raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path and rights.") from None
     with raw:
         try:
-            yield _decoded(path, raw, encoding)
+            yield _decoded(path, raw, encoding, lenient)
         except UnicodeError as error:
             name = getattr(error, "encoding", encoding)
             raise InputError(

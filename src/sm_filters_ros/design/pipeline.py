@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from sm_filters_ros.core import ownership
-from sm_filters_ros.core.errors import DesignError, InputError, VerificationError
-from sm_filters_ros.core.files import whole_folder
+from sm_filters_ros.core.errors import DesignError, VerificationError
+from sm_filters_ros.core.files import spare_inputs, whole_folder
 from sm_filters_ros.design.method import Draft, method_of
 from sm_filters_ros.design.proof.certificate import Certificate, fingerprint
 from sm_filters_ros.design.proof.fault_cover import UnprovedFaults
@@ -46,8 +46,7 @@ def design(
 
 def _check_folder(scenario: Scenario, folder: Path) -> None:
     gains = [folder / f"{name}.yaml" for name in scenario.nodes]
-    if scenario.path.resolve() in (path.resolve() for path in (*gains, folder / PLANT_FILE)):
-        raise InputError(f"a gain file would replace the scenario {scenario.path}. Choose another folder.")
+    spare_inputs([*gains, folder / PLANT_FILE, folder / CERTIFICATE_FILE], [scenario.path])
     ownership.check_ours(gains, ownership.is_gain_file, "a design")
     ownership.check_ours([folder / PLANT_FILE], ownership.is_plant_file, "a design")
     ownership.check_ours([folder / CERTIFICATE_FILE], ownership.is_certificate, "a design")

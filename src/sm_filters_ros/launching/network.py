@@ -100,8 +100,12 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
     output, replays = given["output"], "log" in given
     if replays and not given["log"]:
         raise InputError("there is nothing to replay. Add log:=FILE.")
+    inputs = [
+        Path(given["scenario"]) if given["scenario"] else None,
+        *map(given.get, ("gains", "log", "truth")),
+    ]
     if output:  # before a design, which can take minutes
-        check_output(output, record=given["record"], report=True, truth=given.get("truth"))
+        check_output(output, record=given["record"], report=True, inputs=inputs)
     if given["record"]:
         if not output:
             raise InputError("record:=true has nowhere to write. Add output:=FOLDER.")
@@ -109,7 +113,13 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
     deployment, gains = _gains(given["scenario"], given["gains"])
     if output:
         brief = METHODS[deployment.model.method].computes_gains
-        check_output(output, deployment.hears, covariance=given.get("covariance", False), deviations=brief)
+        check_output(
+            output,
+            deployment.hears,
+            covariance=given.get("covariance", False),
+            deviations=brief,
+            inputs=inputs,
+        )
     pushed = context.launch_configurations.get("ros_namespace")  # by a launch file that includes this one
     settings = RunSettings(
         only=given.get("only", "").replace(",", " ").split(),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -30,6 +31,7 @@ class LogOptions:
     date_order: str | None = None
     frame_rate: float | None = None  # of a table that counts frames
     intervals: tuple[float, float] | None = None  # the seconds between rows that are likely: least and most
+    by_columns: bool = False  # a source names columns, so whatever can be read as a table is
 
     def __post_init__(self) -> None:
         if self.frame_rate is not None and not 1e-3 <= self.frame_rate <= 1e9:
@@ -45,7 +47,7 @@ class LogOptions:
 
 @dataclass(frozen=True)
 class TopicInfo:
-    """One topic of a bag, or one column of a CSV file."""
+    """One topic of a log of messages, or one column of a CSV file."""
 
     type: str
     count: int
@@ -78,6 +80,23 @@ class Tally:
         return (
             (self.count - 1) * 1e9 / (self.last_ns - self.first_ns) if self.last_ns > self.first_ns else None
         )
+
+
+class Skipped:
+    """Counts what a reader leaves out."""
+
+    def __init__(self) -> None:
+        self._counts, self._firsts = Counter[str](), dict[str, str]()
+
+    def add(self, what: str, place: str) -> None:
+        """As in add("garbled lines", "on line 7")."""
+        self._counts[what] += 1
+        self._firsts.setdefault(what, place)
+
+    def sentences(self) -> list[str]:
+        return [
+            f"{what} are left out: {n}, the first {self._firsts[what]}." for what, n in self._counts.items()
+        ]
 
 
 @dataclass(frozen=True)

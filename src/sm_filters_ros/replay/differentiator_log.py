@@ -13,8 +13,8 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.estimators.differentiator.stream import Differentiator, Outcome
-from sm_filters_ros.recordings.bags.files import is_bag
 from sm_filters_ros.recordings.log import Log, LogOptions
+from sm_filters_ros.recordings.messages.log import MessageLog
 from sm_filters_ros.recordings.opening import open_log
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.sources.source import Source, SourceRequest, parse_conditions
@@ -30,13 +30,13 @@ class RecordedSignal:
     def open(
         path: Path, name: str, options: LogOptions, where: str = "", wrap: float = 0.0
     ) -> RecordedSignal:
-        """`name` is a CSV column, or TOPIC:field.path in a bag."""
-        log = open_log(path, options)
-        if is_bag(path):
-            topic, _, field = name.partition(":")
-            if not (topic and field):
+        """`name` is a column; or a field's path, after TOPIC: in a log that has topics."""
+        log = open_log(path, replace(options, by_columns=name.isdecimal()))
+        if isinstance(log, MessageLog):
+            topic, _, field = name.partition(":") if ":" in name.partition("[")[0] else ("", "", name)
+            if log.has_topics and not (topic and field):
                 raise InputError(
-                    f'{path} is a bag, so "{name}" must be TOPIC:field.path, '
+                    f'{path} has topics, so "{name}" must be TOPIC:field.path, '
                     "as in /odom:pose.pose.position.x. `smf inspect` lists the topics."
                 )
             source = Source(topic=topic, fields=(field,))
@@ -85,8 +85,6 @@ class RecordedSignal:
 
     def write_derivatives(self, differentiator: Differentiator, output: Path) -> int:
         """Write the columns t, d0, d1, ... and return the number of rows."""
-        if output.exists() and output.samefile(self.path):
-            raise InputError(f"{output} is the recording itself. Choose another path for the output.")
         rows = 0
         with CsvWriter(output, [f"d{i}" for i in range(differentiator.settings.order + 1)]) as writer:
             for stamps, times, values in self.chunks():

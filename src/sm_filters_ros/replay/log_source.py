@@ -29,6 +29,7 @@ class LogSource:
         paths = [paths] if isinstance(paths, Path) else paths
         intervals = [1 / node.calibration.rate for node in deployment.nodes]
         options = replace(options, intervals=(1 / sum(1 / each for each in intervals), max(intervals)))
+        options = replace(options, by_columns=any(each.source.columns for each in deployment.requests))
         self._name, self._logs = listed(map(str, paths), 3), SeveralLogs(paths, options, truth)
         self._requests = self._requests_of(deployment)
         feeds = self._logs.feeds(self._requests)

@@ -12,7 +12,7 @@ from sm_filters_ros.scenario.parsing.design_section import build_design
 from sm_filters_ros.scenario.parsing.plant_section import build_plant
 from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
 from sm_filters_ros.scenario.parsing.sensor_keys import kinds_of
-from sm_filters_ros.scenario.parsing.sensor_section import build_sensor, build_source
+from sm_filters_ros.scenario.parsing.sensor_section import build_sensor, build_source, points_in
 from sm_filters_ros.scenario.parsing.simulation_section import build_simulation
 from sm_filters_ros.scenario.parsing.single_node_checks import check_single_node
 from sm_filters_ros.scenario.scenario import Links, Scenario
@@ -29,7 +29,13 @@ def load_scenario(path: str | Path) -> Scenario:
         check.require(delay <= limits.DELAY_ROUNDS * keys.period, (section, "delay"), message)
 
     kinds = [given for sensor in keys.sensors.values() for given in kinds_of(sensor).values()]
-    anchors = [given[name] for given in kinds for name in ("anchor", "reference") if name in given]
+    anchors = [
+        point
+        for given in kinds
+        for name in ("anchor", "reference")
+        if name in given
+        for point in points_in(given[name])
+    ]
     plant = build_plant(check, keys.plant, anchors, keys.period)
     message = "`odom_frame` needs the vehicle's heading. Use `motion: unicycle`, with method kalman."
     check.require(plant.heading or not keys.odom_frame, ("odom_frame",), message)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ _FLAT = 0.02  # anchors thinner than this share of their extent lie in a line, o
 _NOT_NAMES = ("t", "null", "true", "false")  # the time column, and what YAML would not read as text
 
 _TEXT = """\
-# {count} anchors track a vehicle. Each measures its range, and hears the anchors within {reach:g} m.
+# {count} anchors track a vehicle. Each measures {measures}, and hears those within {reach:g} m.
 # Set the period, acceleration and noise to suit your vehicle and radios.
 format: 1
 name: {name:<22} # the namespace of the topics
@@ -118,9 +119,24 @@ class Site:
     def is_flat(self) -> bool:
         return len(self._axes) == 2
 
-    def scenario_text(self, name: str, method: str, has_wheels: bool = False) -> str:
-        """Wheels talk with two anchors, which are as far apart as any."""
-        ends = [int(each) for each in np.unravel_index(self._apart.argmax(), self._apart.shape)] * has_wheels
+    @property
+    def anchors(self) -> Array:
+        """Above the tag, if it stays at one height."""
+        return self._points - [0.0, 0.0, self._tag_height][: self._points.shape[1]]
+
+    def scenario_text(
+        self,
+        name: str,
+        method: str,
+        has_wheels: bool = False,
+        references: Mapping[int, Sequence[int]] | None = None,
+    ) -> str:
+        """Wheels talk with two anchors, which are as far apart as any.
+
+        For TDoA, `references` lists for each anchor those that it is measured against.
+        """
+        nodes = sorted(references) if references else list(range(len(self.names)))
+        ends = list(max(itertools.combinations(nodes, 2), key=self._apart.__getitem__)) if has_wheels else []
         wheels = _WHEELS.format(self.wheels, ", ".join(self.names[i] for i in ends)) * has_wheels
         flat = self._points[:, : len(self._axes)]
         low, high = flat.min(axis=0), flat.max(axis=0)
@@ -130,20 +146,34 @@ class Site:
             count=len(self.names),
             reach=self._reach,
             method=method,
-            name=_ros_name(name, "site"),
+            name=ros_name(name, "site"),
             motion=_WHEELED if has_wheels else _FREE.format(f"[{', '.join(self._axes)}]"),
             area="{" + ", ".join(f"{axis}: {_numbers(ends)}" for axis, *ends in sides) + "}",
-            sensors="".join(self._sensor(i, i in ends) for i in range(len(self.names))) + wheels,
+            sensors="".join(self._sensor(i, nodes, i in ends, references) for i in nodes) + wheels,
+            measures="differences of range" if references else "its range",
         )
 
-    def _sensor(self, index: int, hears_wheels: bool) -> str:
-        anchor, above = np.split(self._points[index], [len(self._axes)])
-        height = f", height: {above[0] - self._tag_height:.12g}" if len(above) else ""
-        heard = [self.names[j] for j in np.flatnonzero(self._apart[index] <= self._reach) if j != index]
+    def _sensor(
+        self,
+        index: int,
+        nodes: Sequence[int],
+        hears_wheels: bool,
+        references: Mapping[int, Sequence[int]] | None,
+    ) -> str:
+        anchor, above = np.split(self.anchors[index], [len(self._axes)])
+        height = f", height: {above[0]:.12g}" if len(above) else ""
+        heard = [self.names[j] for j in nodes if j != index and self._apart[index, j] <= self._reach]
+        if references:
+            others = ", ".join(_numbers(self.anchors[j, : len(anchor)]) for j in references[index])
+            kind = (
+                "range_difference: "
+                f"{{anchor: {_numbers(anchor)}{height}, noise: 0.15, reference: [{others}]}}"
+            )
+        else:
+            kind = f"range: {{anchor: {_numbers(anchor)}{height}, bias: 0.0, noise: 0.1}}"
         return (
-            f"  {self.names[index]}:\n"
-            f"    range: {{anchor: {_numbers(anchor)}{height}, bias: 0.0, noise: 0.1}}\n"
-            f"    hears: [{', '.join(heard + [self.wheels] * hears_wheels)}]\n"
+            f"  {self.names[index]}:\n    {kind}\n    hears: "
+            f"[{', '.join(heard + [self.wheels] * hears_wheels)}]\n"
         )
 
     def _range_that_survives(self) -> float:
@@ -178,7 +208,7 @@ def _node_names(labels: Iterable[str], warn: Callable[[str], None]) -> list[str]
     names, changed = [], []
     taken = {*RESERVED_NAMES, *_NOT_NAMES}
     for label in labels:
-        name = stem = _ros_name(label, "anchor")
+        name = stem = ros_name(label, "anchor")
         for number in range(2, len(taken) + 3):
             if name.lower() not in taken:
                 break
@@ -193,7 +223,7 @@ def _node_names(labels: Iterable[str], warn: Callable[[str], None]) -> list[str]
     return names
 
 
-def _ros_name(label: str, prefix: str) -> str:
+def ros_name(label: str, prefix: str) -> str:
     unaccented = "".join(c for c in unicodedata.normalize("NFKD", label) if not unicodedata.combining(c))
     name = re.sub(r"[^A-Za-z0-9]+", "_", unaccented)[:48].strip("_")
     return name if name[:1].isalpha() and name.lower() not in _NOT_NAMES else prefix + name

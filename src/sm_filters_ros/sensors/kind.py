@@ -36,6 +36,7 @@ class Form(Enum):
 class Key(NamedTuple):
     form: Form
     description: str
+    for_each_channel: bool = False  # a point of which there may be a list
 
 
 MOUNT = Key(Form.MOUNT, "Where it sits on the vehicle: metres forward and to the left.")
@@ -75,7 +76,7 @@ class Linearised(NamedTuple):
 
 
 class GeometricKind(Kind):
-    """One whose reading is no polynomial. It has one channel."""
+    """One whose reading is no polynomial. It has one channel, unless a key lists a point for each."""
 
     is_angle: ClassVar[bool] = False
 

@@ -17,15 +17,21 @@ class RangeDifference(GeometricKind):
     name = "range_difference"
     keys: ClassVar = {
         "anchor": Key(Form.POINT, "The first anchor's position, with one number for each axis."),
-        "reference": Key(Form.POINT, "That of the anchor whose distance is taken away."),
+        "reference": Key(
+            Form.POINT, "That of the anchor whose distance is taken away, or a list of several.", True
+        ),
         "height": Key(Form.NUMBER, "Both anchors' height above the plane of motion. Not with three axes."),
         "mount": MOUNT,
     }
+    has_several_channels = True
 
     def channels(self, keys: Mapping[str, Any], body: Body) -> dict[str, Polynomial]:
         refuse_height_in_space(keys, body)
-        if keys["anchor"] == keys["reference"]:
+        several = isinstance(keys["reference"][0], list)
+        if keys["anchor"] in (keys["reference"] if several else [keys["reference"]]):
             raise ValueError("the anchor is its own reference, so this always reads 0. Name another.")
+        if several:
+            return {f"{self.name}{number}": Polynomial() for number in range(1, len(keys["reference"]) + 1)}
         return super().channels(keys, body)
 
     def read(self, place: Array, forward: Array, keys: Mapping[str, Array]) -> Linearised:

@@ -1,8 +1,9 @@
-"""From a source's numbers to the scenario's: `wrap`, scale and offset, NED to ENU, then angles."""
+"""From a source's numbers to the scenario's: `wrap`, scale and offset, NED or degrees to ENU, then angles."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,9 +11,11 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.sources.field_path import ANGLES
+from sm_filters_ros.sources.geodetic import GeodeticColumns, geodetic_places
 from sm_filters_ros.sources.source import Source, SourceRequest
 
 _MOST_TURNS = 1e6 / math.tau  # one wilder sample would cost every later one its precision
+_MOST_DEGREES = 60  # in a unit of angle: a radian
 _SYNONYMS = {
     **{"east": "x", "north": "y", "up": "z", "px": "x", "py": "y", "pz": "z"},
     **{"veast": "vx", "vnorth": "vy", "vup": "vz", "heading": "yaw"},
@@ -70,19 +73,35 @@ def _change_of_axes(request: SourceRequest) -> tuple[list[int], Array, Array]:
     return order, np.array(signs), np.array(shifts)
 
 
+def _geodetic_order(request: SourceRequest, names: Sequence[str]) -> list[int]:
+    """The places of longitude, latitude and the third, if a position is read from those."""
+    places = geodetic_places(names)[:2]
+    if not places or sorted(quantities(request)) != list("xyz"[: len(names)]):
+        return []
+    if request.source.scale and any(abs(request.source.scale[place]) > _MOST_DEGREES for place in places):
+        return []  # the source itself makes metres of them
+    return places + [place for place in range(len(names)) if place not in places]
+
+
 class Conversion:
     """Converts one source's rows, in order: unwrapping remembers the last value."""
 
-    def __init__(self, request: SourceRequest) -> None:
+    def __init__(self, request: SourceRequest, names: Sequence[str] = ()) -> None:
+        """`names` are those of the columns or the fields that it reads."""
         source = request.source
+        self._order = _geodetic_order(request, names)
+        self._geodetic = (
+            GeodeticColumns([names[i] for i in self._order], source.datum) if self._order else None
+        )
+        self._channels = ["xyz".index(each) for each in quantities(request)] if self._order else []
         self._is_range = request.kind == "range"
         self._scale = np.array(source.scale or 1.0)
         self._offset = np.array(source.offset or 0.0)
-        self._axes = _change_of_axes(request) if source.convention else None
+        self._axes = _change_of_axes(request) if source.convention and not self._order else None
         self._wrapped = {column: _Unwrapper(period) for column, period in enumerate(source.wrap) if period}
         self._angles = {request.channels.index(name): _Unwrapper(math.tau) for name in source.unwrap}
         self.changes_values = any(
-            (source.scale, source.offset, source.convention, source.unwrap, source.wrap)
+            (source.scale, source.offset, source.convention, source.unwrap, source.wrap, self._order)
         )
 
     def __call__(self, rows: Array) -> Array:
@@ -92,6 +111,8 @@ class Conversion:
             unwrap(rows[:, column])
         with np.errstate(over="ignore", invalid="ignore"):
             rows = rows * self._scale + self._offset
+        if self._geodetic:
+            rows = self._geodetic(rows[:, self._order])[:, self._channels]
         if self._axes:
             order, signs, shifts = self._axes
             rows = rows[:, order] * signs + shifts
@@ -101,7 +122,11 @@ class Conversion:
         return rows
 
     def variances(self, rows: Array) -> Array:
-        """Those of the converted values."""
+        """Those of the converted values. A fix's are in square metres already."""
+        if self._geodetic:
+            return np.where(rows > 0, np.minimum(rows, limits.MAGNITUDE), 0.0)[:, self._order][
+                :, self._channels
+            ]
         with np.errstate(over="ignore", invalid="ignore"):
             rows = np.where(rows > 0, np.minimum(rows * self._scale**2, limits.MAGNITUDE), 0.0)
         return rows[:, self._axes[0]] if self._axes else rows

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -12,15 +14,21 @@ import numpy as np
 
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.sources.conversion import Conversion, quantities
-from sm_filters_ros.sources.field_path import AbsentError, Choice, FieldPath, field_names
+from sm_filters_ros.sources.field_path import AbsentError, Choice, FieldPath, PathError, Record, field_names
 from sm_filters_ros.sources.frames import FrameCheck
-from sm_filters_ros.sources.ids import Mixture, names_an_id, no_match, shown
+from sm_filters_ros.sources.ids import NO_MATCH, Mixture, names_an_id, no_match, shown
+from sm_filters_ros.sources.navigation_messages import NAVIGATION
 from sm_filters_ros.sources.source import JOINT_STATE, NANOSECONDS, VARIANCE, SourceRequest, full_type_name
-from sm_filters_ros.sources.stock_messages import READERS, TF_MESSAGE, TRANSFORM, holds_a_measurement
+from sm_filters_ros.sources.stock_messages import (
+    READERS,
+    TF_MESSAGE,
+    TRANSFORM,
+    holds_a_measurement,
+    why_unused,
+)
 from sm_filters_ros.sources.variances import variance_along, variance_of
 
 _PX4_STAMPS = ("timestamp", "timestamp_sample")
-_MOST_SEEN = 2000  # ids, while none has matched
 _Found = list[tuple[float, float]]  # each channel's value and variance
 
 
@@ -44,25 +52,35 @@ class Extractor:
         )
         try:
             self._where = Choice.of(source.where) if source.where else None
+            key, *ids = source.channel_ids or [""]
+            self._channel_choices = [Choice.of((key, each)) for each in ids]
             self._variance_paths = [FieldPath.parse(path) for path in source.variance]
         except InputError as error:
             raise InputError(f"{request.name}: for messages, {error}") from None
         self._from_transforms = any(path.steps[0] == "transforms" for path in self._paths)
         self._mixtures: dict[str, Mixture] | None = None
         self._quantities = quantities(request)
-        self._convert, self._frames = Conversion(request), FrameCheck(request, self._warn_once)
+        self._convert, self._frames = Conversion(request, source.fields), FrameCheck(request, self._warn_once)
         self._no_echo = 0.0 if request.kind == "range" else math.nan
         self._names: list[str] = []
         self._places: list[tuple[int | None, int | None]] = []
         self._missed: Choice | None = None
-        self._seen: dict[tuple[Any, ...], None] = {}
+        self._misfit = ""
         self.malformed = self.matched = 0  # counts of messages
+
+    @property
+    def choices(self) -> list[Choice]:
+        """By which it picks its readings among others'."""
+        steps = (step for path in self._paths[:1] for step in path.steps)
+        return [each for each in (self._where, *steps) if isinstance(each, Choice)]
 
     def unmatched(self) -> str:
         """Empty, unless messages have come and none was this sensor's."""
-        if self.matched or not self._missed:
+        if self.matched:
             return ""
-        seen = ([shown(value) for value in ids] for ids in self._seen)
+        if not self._missed:
+            return self._misfit and f"{NO_MATCH} what it asks for: {self._misfit}"
+        seen = ([shown(value) for value in ids] for ids in self._missed.seen)
         return no_match([key.text for key in self._missed.keys], self._missed.values, seen)
 
     def read(self, message: Any, type_name: str, arrival_ns: int) -> Reading | None:
@@ -80,23 +98,29 @@ class Extractor:
             elif self._where:
                 self._where.places_in([message])
             found, stamped = self._values(message, type_name)
+            if self._channel_choices:
+                found = self._of_one_channel(found, message)
             stamp = self._stamp(message, stamped, type_name, arrival_ns)
-            if hasattr(stamped, "header"):
+            if hasattr(stamped, "header") and not isinstance(message, Record):
                 self._frames.see(stamped)
+            reading = self._converted(stamp, found)
         except AbsentError as absent:
-            if not self.matched and len(self._seen) < _MOST_SEEN:
-                self._seen |= dict.fromkeys(absent.present)
-                self._missed = absent.choice
+            self._missed = absent.args[0]
             return None
         except IndexError:
             self._warn_once("length", "a message's vector has the wrong length; such messages are dropped.")
             self.malformed += 1
             return None
         except InputError as error:
-            raise InputError(f"{self._request.name}: {error}") from None
+            if not (isinstance(error, PathError) and isinstance(message, Record)):
+                raise error.at(self._request.name) from None
+            self._misfit = self._misfit or str(error)
+            return None
         self.matched += 1
         self._watch_ids(message)
-        return self._converted(stamp, found)
+        if any(map(math.isnan, reading.values)) and (cause := why_unused(message, type_name)):
+            self._warn_once("unused", cause)
+        return reading
 
     def _converted(self, stamp: int, found: _Found) -> Reading:
         values = [value if variance == variance else math.nan for value, variance in found]
@@ -108,6 +132,14 @@ class Extractor:
         values = [float(v) if math.isfinite(v) and v != self._no_echo else math.nan for v in values]
         return Reading(stamp, values, variances)
 
+    def _of_one_channel(self, found: _Found, message: Any) -> _Found:
+        """That whose id the message has."""
+        for channel, choice in enumerate(self._channel_choices):
+            with suppress(AbsentError):
+                choice.places_in([message])
+                return [each if index == channel else (math.nan, 0.0) for index, each in enumerate(found)]
+        raise AbsentError(self._channel_choices[0])
+
     def _transform(self, transforms: Any) -> Any:
         chosen = [transforms[i] for i in self._where.places_in(transforms)] if self._where else transforms
         for each in chosen:
@@ -117,11 +149,12 @@ class Extractor:
     def _watch_ids(self, message: Any) -> None:
         if self._mixtures is None:
             ids = (name for name in filter(names_an_id, field_names(message)) if "frame" not in name)
+            ids = (name for name in ids if name not in self._request.source.channel_ids[:1])
             self._mixtures = {
                 name: Mixture(name) for name in ids if isinstance(getattr(message, name), int | str)
             }
         for name, mixture in self._mixtures.items():
-            mixture.add(shown(getattr(message, name)))
+            mixture.add(shown(getattr(message, name, "")))
             if advice := mixture.advice():
                 self._warn_once(f"id {name}", f"its messages have {advice}")
 
@@ -153,6 +186,9 @@ class Extractor:
                 found.append((math.nan, 0.0))
                 continue
             value = path.as_number(trail[-1])
+            if isinstance(message, Record):
+                found.append((value, 0.0))
+                continue
             for step, holder, reached in zip(path.steps, trail, trail[1:], strict=False):
                 if isinstance(step, str) and not holds_a_measurement(
                     holder, self._request.source, step, value
@@ -198,7 +234,16 @@ class Extractor:
     def _stock(self, message: Any, type_name: str) -> _Found:
         if type_name not in READERS:
             raise InputError(f"{type_name} has no ready handling. Add `field:` to the source.")
-        found = READERS[type_name](message, self._request.source)
+        source = self._request.source
+        if source.convention and type_name in NAVIGATION:  # their readers have converted already
+            self._request = replace(self._request, source=replace(source, convention=""))
+            self._convert = Conversion(self._request)
+        try:
+            found = READERS[type_name](message, source)
+        except (AttributeError, TypeError) as error:  # another release of the autopilot
+            raise InputError(
+                f"{type_name} is not as we know it ({error}). Add `field:` to the source."
+            ) from None
         if len(found) == len(self._quantities) == 1 and self._request.kind != "velocity":
             return list(found.values())
         for channel, quantity in zip(self._request.channels, self._quantities, strict=True):
@@ -214,6 +259,8 @@ class Extractor:
             return arrival_ns
         if self._stamp_path:
             stamp = self._stamp_field(self._stamp_path.get(message))
+        elif isinstance(message, Record):  # its log has found its time
+            return arrival_ns
         elif (time := getattr(getattr(stamped, "header", None), "stamp", None)) is not None:
             stamp = time.sec * 1_000_000_000 + time.nanosec
             if not stamp and stamped is not message:
@@ -231,10 +278,10 @@ class Extractor:
 
     def _stamp_field(self, value: Any) -> int:
         source = self._request.source
-        if hasattr(value, "nanosec"):
+        if all(isinstance(getattr(value, part, None), int) for part in ("sec", "nanosec")):
             return int(value.sec) * 1_000_000_000 + int(value.nanosec)
         if not isinstance(value, numbers.Real):
-            raise InputError(f'stamp "{source.stamp}" is neither a time nor a number. Name another field.')
+            raise PathError(f'stamp "{source.stamp}" is neither a time nor a number. Name another field.')
         unit = source.stamp_unit or ("us" if source.stamp in _PX4_STAMPS else "")
         if not unit:
             raise InputError(f'stamp "{source.stamp}" is a bare number. Add `stamp_unit:` s, ms, us or ns.')

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from types import SimpleNamespace
 from typing import Any
 
 from sm_filters_ros.core.errors import InputError, suggest
@@ -15,15 +16,17 @@ MAX_LENGTH = 256
 MAX_STEPS = 32
 ANGLES = ("roll", "pitch", "yaw")
 
-# A ROS field name starts with a letter, which also keeps Python's own attributes out of reach.
-_PART = re.compile(r"([A-Za-z][A-Za-z0-9_]*)(?:\[(?:(-?[0-9]{1,9})|([^\[\]]+=[^\[\]]*))\])?")
+_MOST_SEEN = 2000  # ids that a choice remembers
+_NUMBER = re.compile(r"\s*[+-]?\d{1,30}(\.\d*)?\s*", re.ASCII)
+# No name starts with an underscore, which keeps Python's own attributes out of reach.
+_PART = re.compile(r"([^\W_]\w*)(?:\[(?:(-?[0-9]{1,9})|([^\[\]]+=[^\[\]]*))\])?")
 _DOT = re.compile(r"\.(?![^\[]*\])")  # outside brackets
 
 
 def quaternion(value: Any) -> tuple[float, float, float, float] | None:
     """The unit (w, x, y, z) of a Quaternion, or of four numbers in PX4's order; NaN if it is unset."""
     if hasattr(value, "w"):
-        value = (value.w, value.x, value.y, value.z)
+        value = [getattr(value, part, None) for part in "wxyz"]
     try:
         w, x, y, z = (float(part) for part in value)
     except (TypeError, ValueError):
@@ -42,10 +45,16 @@ def euler_angles(w: float, x: float, y: float, z: float) -> tuple[float, float, 
     )
 
 
+class Record(SimpleNamespace):
+    """A message that is not ROS's. Its fields may vary, and ROS's conventions do not hold for their names."""
+
+
 def field_names(message: Any) -> list[str]:
     """The fields of an rclpy or a rosbags message, without its constants."""
-    if hasattr(message, "get_fields_and_field_types"):
+    if hasattr(type(message), "get_fields_and_field_types"):
         return list(message.get_fields_and_field_types())
+    if isinstance(message, Record):
+        return list(vars(message))
     names = getattr(message, "__dict__", ())
     return [name for name in names if not name.startswith("_") and not name.isupper()]
 
@@ -53,8 +62,9 @@ def field_names(message: Any) -> list[str]:
 class AbsentError(LookupError):
     """A message holds nothing with the ids that were asked for."""
 
-    def __init__(self, choice: Choice, present: list[tuple[Any, ...]]) -> None:
-        self.choice, self.present = choice, present
+
+class PathError(InputError):
+    """A path does not fit a message."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +73,7 @@ class Choice:
 
     keys: tuple[FieldPath, ...]
     values: tuple[str, ...]
+    seen: dict[tuple[Any, ...], None] = field(default_factory=dict, compare=False)  # the ids so far, in order
 
     @classmethod
     def of(cls, where: tuple[str, ...]) -> Choice:
@@ -72,9 +83,11 @@ class Choice:
         """Those of the elements that fit. A key is an element's field, or else an array beside it."""
         columns = [self._ids(key, array, parent) for key in self.keys] if len(array) else []
         present, wanted = list(zip(*columns, strict=True)), tuple(map(canonical, self.values))
+        if len(self.seen) < _MOST_SEEN:
+            self.seen.update(dict.fromkeys(present))
         if places := [place for place, ids in enumerate(present) if tuple(map(canonical, ids)) == wanted]:
             return places
-        raise AbsentError(self, present)
+        raise AbsentError(self)
 
     @staticmethod
     def _ids(key: FieldPath, array: Any, parent: Any) -> list[Any]:
@@ -84,11 +97,12 @@ class Choice:
         ):
             ids = [key.get(element) for element in array]
         elif not _is_array(ids := key.get(parent)):
-            raise InputError(f'"{key.text}" is not an array. To choose messages by it, use `where:`.')
+            raise PathError(f'"{key.text}" is not an array. To choose messages by it, use `where:`.')
         elif len(ids) != len(array):
             raise IndexError
-        if _is_array(ids[0]) or field_names(ids[0]):
-            raise InputError(f'"{key.text}" is neither a number nor a text. {_way_on(ids[0], "")}')
+        for each in ids if isinstance(array[0], Record) or isinstance(parent, Record) else ids[:1]:
+            if _is_array(each) or isinstance(each, Record) or field_names(each):
+                raise PathError(f'"{key.text}" is neither a number nor a text. {_way_on(each, "")}')
         return list(ids)
 
 
@@ -129,7 +143,7 @@ class FieldPath:
             elif _is_array(value):
                 trail.append(value[step if isinstance(step, int) else step.places_in(value, trail[-2])[0]])
             else:
-                raise InputError(f'field "{self.text}": a bracket follows what is not an array.')
+                raise PathError(f'field "{self.text}": a bracket follows what is not an array.')
         return trail
 
     def get(self, message: Any) -> Any:
@@ -146,12 +160,14 @@ class FieldPath:
                 pass
         elif isinstance(value, bytes) and len(value) == 1:  # rclpy's form of a `byte` field
             return float(value[0])
-        raise InputError(f'field "{self.text}" is not a number. {_way_on(value, "")}')
+        elif isinstance(value, str) and _NUMBER.fullmatch(value):
+            return float(value)
+        raise PathError(f'field "{self.text}" is not a number. {_way_on(value, "")}')
 
     def _angle(self, value: Any, step: str) -> float:
         rotation = quaternion(value) if step in ANGLES else None
         if rotation is None:
-            raise InputError(f'field "{self.text}": there is no "{step}". {_way_on(value, step)}') from None
+            raise PathError(f'field "{self.text}": there is no "{step}". {_way_on(value, step)}') from None
         return euler_angles(*rotation)[ANGLES.index(step)]
 
 

@@ -7,7 +7,7 @@ import numbers
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from sm_filters_ros.core.errors import listed
@@ -64,6 +64,10 @@ def names_a_range(name: str) -> bool:
     return bool(_RANGE_WORDS & set(words(name))) and not _OF_A_RANGE & set(words(name))
 
 
+def names_a_difference(name: str) -> bool:
+    return bool(re.search(r"(?i)[td]doa|diff", name.rpartition(".")[2]))
+
+
 class Mixture:
     """Notices that one sensor's readings have several values of an id. A count of messages is no id."""
 
@@ -83,8 +87,58 @@ class Mixture:
         return f'several values of "{self._key}", such as {usual[0]} and {usual[1]}. {fix}'
 
 
+def id_in_name(name: str, ids: Iterable[str]) -> str | None:
+    """The id that a sensor's name is, or ends in: anchor1A2B has 1A2B, and anchor05 has 5 but not 105."""
+    start = re.match(r"[^\d]*", name)
+    cuts = [*range(start.end() + 1 if start else 1), *(each.end() for each in re.finditer("_", name))]
+    spelt = {canonical(each): each for each in ids}
+    for ending in (name[cut:] for cut in sorted(cuts) if name[cut:]):
+        # A lone letter is the end of a word, unless something sets it apart.
+        in_word = ending.isalpha() and ending.islower() and name.removesuffix(ending)[-1:].isalpha()
+        for spelling in () if in_word else (canonical(ending), canonical("0x" + ending) * (len(ending) > 2)):
+            if spelling and spelling in spelt:
+                return spelt[spelling]
+    return None
+
+
+def ids_in_names(names: Sequence[str], ids: Collection[str]) -> dict[str, str]:
+    """Each one's id, if any has one of these. One whose id does not occur is cut where the others are."""
+    found = {name: own for name in names if (own := id_in_name(name, ids)) is not None}
+    if not found or len(set(found.values())) < len(found):
+        return {}
+    name, own = next(iter(found.items()))
+    prefix = name[: -len(own)] if name.casefold().endswith(own.casefold()) else name.rstrip("0123456789")
+    return {name: name.removeprefix(prefix) or name for name in names} | found
+
+
+def strangers(
+    keys: Sequence[str], wanted: Collection[Sequence[str]], present: Iterable[Sequence[str]]
+) -> str:
+    """A sentence for the ids that are no sensor's, or nothing.
+
+    A key on which all sensors agree, such as a tag's, leaves the other rows out on purpose.
+    """
+    known = {tuple(map(canonical, each)) for each in wanted}
+    agreed = {place: ids[0] for place, ids in enumerate(zip(*known, strict=True)) if len(set(ids)) == 1}
+    unknown = [
+        ids
+        for ids in present
+        if all(ids)
+        and (spelt := tuple(map(canonical, ids))) not in known
+        and all(spelt[place] == value for place, value in agreed.items())
+    ]
+    if not unknown:
+        return ""
+    return f"readings whose {' and '.join(keys)} is no sensor's are left out: {_values(unknown, 8)}."
+
+
+def _values(present: Iterable[Sequence[str]], most: int) -> str:
+    values = (each[0] or '""' if len(each) == 1 else f"({', '.join(each)})" for each in present)
+    return listed(dict.fromkeys(values), most)
+
+
 def no_match(keys: Sequence[str], wanted: Sequence[str], present: Iterable[Sequence[str]]) -> str:
     """A sentence for conditions that nothing met, with the values that do occur."""
     asked = ", ".join(f"{key} = {value}" for key, value in zip(keys, wanted, strict=True))
-    values = [each[0] or '""' if len(each) == 1 else f"({', '.join(each)})" for each in present]
-    return f"{NO_MATCH} {asked}. " + (f"The values are: {listed(values, 40)}." if values else "None occurs.")
+    values = _values(present, 40)
+    return f"{NO_MATCH} {asked}. " + (f"The values are: {values}." if values else "None occurs.")

@@ -46,6 +46,7 @@ class Source:
     variance: tuple[str, ...] = ()  # the fields or columns that hold the variances, if not the usual ones
     ignores_variance: bool = False
     time_offset: float = 0.0  # s, added to each stamp
+    channel_ids: tuple[str, ...] = ()  # a key like those of `where`, and after it each channel's value
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "type", full_type_name(self.type))

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
-from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.sources.field_path import ANGLES, euler_angles, quaternion
+from sm_filters_ros.sources.geodetic import east_north_up, is_unset
+from sm_filters_ros.sources.navigation_messages import NAVIGATION
+from sm_filters_ros.sources.quantities import Quantities, Reader
 from sm_filters_ros.sources.source import Source
 from sm_filters_ros.sources.variances import variance_of
 
 NAV_SAT_FIX, ODOMETRY = "sensor_msgs/msg/NavSatFix", "nav_msgs/msg/Odometry"
 TF_MESSAGE, TRANSFORM = "tf2_msgs/msg/TFMessage", "geometry_msgs/msg/TransformStamped"
-Quantities = dict[str, tuple[float, float]]  # each one's value and variance
+_STATUS_UNSET = -2  # of a NavSatStatus, from Jazzy on
 _UNSET = (math.nan,) * 4
 
 
@@ -65,30 +67,16 @@ def _imu(message: Any, _: Source) -> Quantities:
 
 
 def _fix(message: Any, source: Source) -> Quantities:
-    import pymap3d  # only a node with a GNSS source needs it installed
-
-    latitude, longitude, altitude = message.latitude, message.longitude, message.altitude
-    if not source.datum:
-        raise InputError(
-            "a NavSatFix needs the origin that all nodes share. To use this fix, add to the scenario: "
-            f"`datum: {{latitude: {latitude:.7f}, longitude: {longitude:.7f}}}`"
-        )
-    if not (abs(latitude) <= 90 and abs(longitude) <= 360):
-        return _named("xyz", _UNSET[:3], ())
-    has_altitude = abs(altitude) < 1e8  # a two-dimensional fix gives NaN
-    height = altitude if has_altitude else source.datum[2]
-    east, north, up = map(float, pymap3d.geodetic2enu(latitude, longitude, height, *source.datum))
+    place = east_north_up(message.latitude, message.longitude, message.altitude, source.datum)
     known = message.position_covariance_type or message.position_covariance[0] == -1
-    return _named(
-        "xyz", (east, north, up if has_altitude else math.nan), message.position_covariance if known else ()
-    )
+    return _named("xyz", place.tolist(), message.position_covariance if known else ())
 
 
 def _transform(message: Any, _: Source) -> Quantities:
     return _vector("", message.transform.translation) | _angles(message.transform.rotation)
 
 
-READERS: dict[str, Callable[[Any, Source], Quantities]] = {
+READERS: dict[str, Reader] = {
     # A Range has a variance from Iron on.
     "sensor_msgs/msg/Range": lambda message, _: _named(
         ["range"], [message.range], [getattr(message, "variance", 0)]
@@ -107,6 +95,7 @@ READERS: dict[str, Callable[[Any, Source], Quantities]] = {
     ),
     "geometry_msgs/msg/PointStamped": lambda message, _: _vector("", message.point),
     TRANSFORM: _transform,
+    **NAVIGATION,
 }
 
 
@@ -115,10 +104,28 @@ def _within(value: float, lowest: float, highest: float) -> bool:
     return value > 0 and not value < lowest and not 0 < highest < value
 
 
-def _has_fix(message: Any, datum: Sequence[float]) -> bool:
-    """Receivers report 0, 0 until they lock, whatever their status says. Some simulators really are there."""
-    elsewhere = not datum or max(abs(datum[0]), abs(datum[1])) > 1
-    return bool(message.status.status >= 0 and (message.latitude or message.longitude or not elsewhere))
+def _has_fix(message: Any, source: Source) -> bool:
+    """A source that asks for a status by name takes it, whatever it is."""
+    accepted = message.status.status >= 0 or "status.status" in source.conditions
+    return bool(accepted and not is_unset(message.latitude, message.longitude, source.datum))
+
+
+def why_unused(message: Any, type_name: str) -> str:
+    """Why what looks sound is no measurement, or else nothing."""
+    rotation = quaternion(message.pose.pose.orientation) if type_name == ODOMETRY else None
+    if rotation and math.isnan(rotation[0]):
+        return (
+            "its orientation is all zeros, so it gives no angle, and its twist cannot be turned to the "
+            "world's axes. "
+            "If the twist is on those already, name it: `field: "
+            "[twist.twist.linear.x, twist.twist.linear.y]`."
+        )
+    if getattr(getattr(message, "status", None), "status", None) != _STATUS_UNSET:
+        return ""
+    return (
+        f"fixes whose status is {_STATUS_UNSET} are left out. That means unknown: their driver does "
+        f"not set it. Have it do so, or take them with `where: {{status.status: {_STATUS_UNSET}}}`."
+    )
 
 
 def holds_a_measurement(holder: Any, source: Source, field: str, value: float) -> bool:
@@ -128,5 +135,5 @@ def holds_a_measurement(holder: Any, source: Source, field: str, value: float) -
     if field == "ranges" and hasattr(holder, "range_min") and hasattr(holder, "range_max"):
         return _within(value, holder.range_min, holder.range_max)
     if hasattr(holder, "latitude") and hasattr(getattr(holder, "status", None), "status"):
-        return _has_fix(holder, source.datum)
+        return _has_fix(holder, source)
     return True

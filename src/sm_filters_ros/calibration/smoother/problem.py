@@ -20,6 +20,7 @@ from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.scenario.scenario import Scenario
 from sm_filters_ros.sensors.bank import SensorBank
+from sm_filters_ros.sensors.ideal import POLYNOMIAL
 
 POINTS = ("anchor", "reference")
 _KNOT_SEC = 0.1  # at most
@@ -135,5 +136,7 @@ class Problem:
 
     def families(self) -> list[Integers]:
         """The channels that read the same thing, and so are likely to err alike."""
-        kinds = [(each.section, each.name) for each in self.channels]
+        kinds = [
+            (each.section, each.name if each.kind == POLYNOMIAL else each.kind) for each in self.channels
+        ]
         return [np.flatnonzero([each == kind for each in kinds]) for kind in dict.fromkeys(kinds)]

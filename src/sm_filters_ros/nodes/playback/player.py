@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from sm_filters_ros.nodes.playback.measurement_publisher import MeasurementPublisher
 from sm_filters_ros.nodes.runtime import SmfNode, spin
@@ -22,11 +23,11 @@ class PlayerNode(SmfNode):
         super().__init__("player")
         deployment = Deployment.read(Path(self.setting("gains", "", "The gains folder.")))
         self.network = deployment.model.network
-        options = {
+        options: dict[str, Any] = {
             each.name: self.setting(each.name, "", f"As --{each.name.replace('_', '-')} of smf replay.")
             or None
             for each in fields(LogOptions)
-            if each.name not in ("frame_rate", "intervals")
+            if each.name not in ("frame_rate", "intervals", "by_columns")
         }
         options["frame_rate"] = self.setting("frame_rate", 0.0, "As --frame-rate of smf replay.") or None
         window = Window(
@@ -34,7 +35,7 @@ class PlayerNode(SmfNode):
             self.setting("end", 0.0, "Seconds from the log's start at which to stop. 0 plays it all.")
             or math.inf,
         )
-        log = self.setting("log", "", "The CSV file or bag.")
+        log = self.setting("log", "", "The recording.")
         logs = json.loads(self.setting("logs", "[]", "Several, as a JSON list.")) or [log]
         source = LogSource(list(map(Path, logs)), deployment, LogOptions(**options), window)
 

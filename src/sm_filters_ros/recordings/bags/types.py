@@ -12,15 +12,12 @@ from rosbags.typesys.store import Typestore
 
 from sm_filters_ros.recordings.bags.files import ZSTD_MAGIC
 from sm_filters_ros.recordings.bags.storage import Channel, decompress
+from sm_filters_ros.recordings.messages.message import UndecodableError, UnknownTypeError
 
 # sensor_msgs/Range gained a field after Humble, and Humble's bags do not say which form they hold.
 _STOCK = (Stores.LATEST, Stores.ROS2_HUMBLE)
 _IDL_HEADING = re.compile(r"^=+\nIDL: .*\n", re.MULTILINE)
 _stock_store = functools.cache(get_typestore)
-
-
-class UndecodableError(Exception):
-    """A topic's type, or one message, cannot be decoded."""
 
 
 def stock_stores(type_name: str) -> Iterator[Typestore]:
@@ -48,7 +45,7 @@ class Decoder:
     def __init__(self, channel: Channel) -> None:
         self._type, self._is_ros1 = channel.type, channel.encoding == "ros1"
         if channel.encoding not in ("cdr", "ros1"):
-            raise UndecodableError(f"its messages are {channel.encoding!r}, not ROS's own encoding")
+            raise UnknownTypeError(f"its messages are {channel.encoding!r}, not ROS's own encoding")
         self._stores: list[Typestore] = []
         cause = f"the bag has no definition of {channel.type}"
         if channel.definition.strip():
@@ -59,7 +56,7 @@ class Decoder:
         if not self._stores and not self._is_ros1:
             self._stores = list(stock_stores(channel.type))
         if not self._stores:
-            raise UndecodableError(cause)
+            raise UnknownTypeError(cause)
 
     def __call__(self, data: bytes) -> Any:
         for _ in self._stores:

@@ -12,7 +12,7 @@ from typing import Any
 
 from sm_filters_ros.core import ownership
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.core.files import whole_file
+from sm_filters_ros.core.files import spare_inputs, whole_file
 
 FACTS, TRUTH, STATUS, PLOT, REPORT = "run.json", "truth.csv", "status.csv", "plot.png", "report.html"
 ESTIMATES, COVARIANCES, DEVIATIONS, BAG = "estimates", "covariances", "deviations.csv", "bag"
@@ -79,18 +79,19 @@ def check_output(
     covariance: bool = False,
     deviations: bool = False,
     report: bool = False,
-    truth: Path | None = None,
+    inputs: Collection[Path | None] = (),
 ) -> None:
     """Refuse, before any work is done, a folder in which a run would replace what cannot be made again."""
+    names = [FACTS, *table_names(nodes, tum, covariance, deviations)]
+    written = [folder / name for name in (*names, *[PLOT, REPORT] * report, *[BAG] * record)]
+    spare_inputs([folder, *written, *earlier_run(folder)], inputs)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give the name of a folder.")
     if record and os.path.lexists(folder / BAG):
         raise InputError(f"{folder / BAG} holds an earlier recording. Move it, or choose another folder.")
-    if truth and truth.resolve() == (folder / TRUTH).resolve():
-        raise InputError(f"{truth} is the truth, and would be replaced. Choose another folder for the run.")
     folders = [ESTIMATES, *[COVARIANCES] * covariance, *[PROTECTION] * (covariance and deviations)]
     ownership.check_ours([folder / name for name in folders], Path.is_dir, "a run")
-    check_tables(folder, [FACTS, *table_names(nodes, tum, covariance, deviations)])
+    check_tables(folder, names)
     if report:
         check_report(folder)
 

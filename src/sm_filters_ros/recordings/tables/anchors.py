@@ -52,7 +52,7 @@ def read_anchors(path: Path, options: LogOptions, warn: Callable[[str], None]) -
             )
 
     anchors: dict[str, Array] = {}
-    for lines, columns in blocks(path, bounded_lines(path, io.StringIO(text)), layout, warn):
+    for lines, columns in blocks(path, bounded_lines(path, io.StringIO(text), warn), layout, warn):
         try:
             points = np.column_stack([parse_numbers(columns[c], decimal) * scales[c] for c in scales])
         except CellError as error:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from sm_filters_ros.recordings.log import MOST_IDS, IdInfo, Tally, source_line
 from sm_filters_ros.recordings.tables.columns import ColumnFinder
+from sm_filters_ros.recordings.tables.groups import Groups, is_answer
 from sm_filters_ros.recordings.tables.layout import Layout
 from sm_filters_ros.recordings.tables.rows import Columns
 from sm_filters_ros.sources.ids import names_a_range, names_an_id
@@ -21,7 +22,7 @@ def ids_by_row(
     layout: Layout, finder: ColumnFinder, chunks: Chunks, key: Callable[[int], str | int]
 ) -> dict[int, list[IdInfo]]:
     """By the column of the readings. `key` is how a source names a column."""
-    keys = finder.id_columns() or finder.label_columns()
+    keys = finder.pair_columns() or finder.id_columns() or finder.label_columns()
     if not (keys and (readings := finder.reading_columns(keys))):
         return {}
     # One of the columns may only count the rows, so each is tried alone too.
@@ -57,6 +58,16 @@ def ids_by_place(layout: Layout, chunks: Chunks) -> dict[int, list[IdInfo]]:
     chooser = key[2].lstrip(".") or key[1]
     sources = (source_line(field=f"{reading[1]}[{chooser}={each}]{reading[2]}") for (each,) in own)
     return {layout.names.index(reading[0]): list(_described(own, sources))} if _are_ids(own) else {}
+
+
+def ids_by_group(layout: Layout, groups: Groups, chunks: Chunks) -> dict[int, list[IdInfo]]:
+    own: _Tallies = defaultdict(Tally)
+    for stamps, columns in chunks:
+        for column, reading in groups.columns(len(layout.names)):
+            pairs = zip(columns[column], columns[reading], strict=True)
+            _count(own, stamps, [[cell.strip() if is_answer(cell, value) else "" for cell, value in pairs]])
+    sources = (source_line(where={"id": each}) for (each,) in own)
+    return {groups.reading: list(_described(own, sources))} if _are_ids(own) else {}
 
 
 def _count(tallies: _Tallies, stamps: Sequence[int], columns: Columns) -> None:

@@ -5,6 +5,8 @@ A *wide* table has a column for each sensor. A *long* one has a row for each rea
 
 from __future__ import annotations
 
+import itertools
+import operator
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
@@ -12,17 +14,18 @@ from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
 from sm_filters_ros.core.errors import InputError, suggest
+from sm_filters_ros.recordings.tables.groups import Groups, stem
 from sm_filters_ros.recordings.tables.headings import bare_name, time_name, without_unit
 from sm_filters_ros.recordings.tables.layout import Layout
-from sm_filters_ros.recordings.tables.numbers import is_missing, is_number
+from sm_filters_ros.recordings.tables.numbers import has_fraction, is_missing, is_number
 from sm_filters_ros.sources.field_path import Choice, FieldPath
 from sm_filters_ros.sources.frames import FrameCheck
-from sm_filters_ros.sources.ids import canonical, names_a_range, names_an_id
+from sm_filters_ros.sources.geodetic import geodetic_places
+from sm_filters_ros.sources.ids import canonical, ids_in_names, names_a_difference, names_a_range, names_an_id
 from sm_filters_ros.sources.source import VARIANCE, SourceRequest
 from sm_filters_ros.sources.variances import variance_field
 
 _NOT_SI = ("mm", "cm", "km", "ft", "in", "km/h", "mph", "deg", "deg/s")
-_TRAILING_NUMBER = re.compile(r"(0x[\da-f]+|\d+)$")
 
 
 @dataclass(frozen=True)
@@ -33,12 +36,20 @@ class Route:
     variances: tuple[int, ...] = ()
     keys: tuple[int, ...] = ()
     values: tuple[str, ...] = ()
+    channel: int | None = None  # if these rows feed only that one
 
 
 class ColumnFinder:
     """It goes by the header and the first rows. Its errors lack the file's name."""
 
-    def __init__(self, layout: Layout, time_columns: Collection[int], warn: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        time_columns: Collection[int],
+        groups: Groups | None,
+        warn: Callable[[str], None],
+    ) -> None:
+        self._groups = groups
         self._layout, self._time_columns, self._warn = layout, time_columns, warn
         self._cells = {
             column: [cell for cell in cells if not is_missing(cell)]
@@ -47,9 +58,7 @@ class ColumnFinder:
         }
         self._texts = [c for c, cells in self._cells.items() if 2 * sum(map(is_number, cells)) < len(cells)]
         named = [c for c in self._cells if names_an_id(without_unit(layout.names[c]))]
-        whole = [
-            c for c in named if not any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", x) for x in self._cells[c])
-        ]
+        whole = [column for column in named if not any(map(has_fraction, self._cells[column]))]
         self._may_be_ids = whole + [column for column in self._texts if column not in whole]
 
     def id_columns(self) -> list[int]:
@@ -64,16 +73,34 @@ class ColumnFinder:
         texts = [column for column in few if column in self._texts]
         return (texts or whole * (len(self._cells) < 4 and not any(self._layout.names)))[:1]
 
+    def pair_columns(self) -> list[int]:
+        """Two that never hold the same id in a row, beside a difference: the anchors of TDoA."""
+        cells = {c: self._cells[c] for c in self._cells if len(self._cells[c]) == len(self._layout.sample)}
+        few = [
+            c for c, own in cells.items() if len(set(own)) <= len(own) / 3 and not any(map(has_fraction, own))
+        ]
+        pairs = [
+            [one, other]
+            for one, other in itertools.combinations(few, 2)
+            if all(map(operator.ne, cells[one], cells[other]))
+        ]
+        if shared := [pair for pair in pairs if set(cells[pair[0]]) & set(cells[pair[1]])]:
+            return shared[0]
+        return pairs[0] if pairs and any(map(names_a_difference, self._layout.names)) else []
+
     def number_columns(self, but: Collection[int]) -> list[int]:
         return [c for c in self._cells if c not in (*but, *self._may_be_ids) and self._cells[c]]
 
     def reading_columns(self, keys: Collection[int]) -> list[int]:
         """The numbers that could be a long table's reading: those named like a range, or else all."""
         numeric = self.number_columns(keys)
-        return [c for c in numeric if names_a_range(without_unit(self._layout.names[c]))] or numeric
+        names = {column: without_unit(self._layout.names[column]) for column in numeric}
+        return [c for c in numeric if names_a_range(names[c]) or names_a_difference(names[c])] or numeric
 
     def routes(self, requests: Sequence[SourceRequest]) -> dict[str, list[Route]]:
-        """Each request's. It has several if its id may stand in any of several columns."""
+        """Each request's. It has several if its id may stand in several columns, or each channel has one."""
+        grouped = self._group_routes(requests)
+        requests = [each for each in requests if each.name not in grouped]
         unplaced = [
             each
             for each in requests
@@ -96,7 +123,53 @@ class ColumnFinder:
             one_of_several = request.kind == "range" or alike[request.channels] > 1
             if request.name in ids and (one_of_several or canonical(ids[request.name]) in present):
                 where = {column: ids[request.name]} | where
-            found[request.name] = self._array_routes(request, where) or [self._route(request, where, spare)]
+            found[request.name] = (
+                self._array_routes(request, where)
+                or self._channel_routes(request, where, spare)
+                or [self._route(request, where, spare)]
+            )
+        return found | grouped
+
+    def _channel_routes(self, request: SourceRequest, where: dict[int, str], spare: list[str]) -> list[Route]:
+        key, *ids = request.source.channel_ids or [""]
+        routes = []
+        for channel, own in enumerate(ids):
+            source = request.source
+            part = slice(channel, channel + 1)
+            source = replace(source, columns=source.columns[part], variance=source.variance[part])
+            alone = replace(request, channels=request.channels[part], source=source)
+            route = self._route(alone, where | {self._column(request, [key], spare): own}, spare)
+            routes.append(replace(route, channel=channel))
+        return routes
+
+    def _group_routes(self, requests: Sequence[SourceRequest]) -> dict[str, list[Route]]:
+        """For those that have `where: {id: ...}`, or whose names end in the ids of the groups."""
+        groups, layout = self._groups, self._layout
+        if groups is None:
+            return {}
+        pairs, stems = groups.columns(len(layout.names)), [stem(name) for name in layout.names]
+        lone = {each.name: each for each in requests if len(each.channels) == 1 and not each.source.fields}
+        unplaced = [
+            name for name, each in lone.items() if not (each.source.columns or self._has_own_column(each))
+        ]
+        ids = ids_in_names(unplaced, {row[column] for row in layout.sample for column, _ in pairs})
+        found = {}
+        for name, request in lone.items():
+            where = request.source.conditions
+            key = next((key for key in where if key.casefold() in ("id", stems[groups.id])), "")
+            if key and layout.matches(key) not in ([], [groups.id]) and not layout.names.count(key) > 1:
+                continue  # it is some other column
+            if (own := where.pop(key) if key else ids.get(name)) is None:
+                continue
+            others = {self._column(request, [key], []): value for key, value in where.items()}
+            asked = [
+                stems.index(each) if each in stems else self._column(request, [each], [])
+                for each in (str(column).casefold() for column in request.source.columns)
+            ]
+            found[name] = [
+                Route((reading,), (), (*others, column), (*others.values(), own))
+                for column, reading in groups.columns(len(layout.names), *asked)
+            ]
         return found
 
     def rows_of(self, route: Route) -> list[list[str]]:
@@ -107,7 +180,9 @@ class ColumnFinder:
     def warn_of(self, request: SourceRequest, route: Route) -> None:
         """Of what is likely to be a mistake."""
         layout = self._layout
-        for column in route.columns:
+        for column in (
+            () if geodetic_places([layout.names[each] for each in route.columns]) else route.columns
+        ):
             if (unit := layout.units[column]) in _NOT_SI and not request.source.scale:
                 self._warn(
                     f'"{layout.names[column]}" is in {unit}, and is used as it is. '
@@ -125,18 +200,24 @@ class ColumnFinder:
         return any(map(self._layout.matches, _own_spellings(request, request.channels[0])))
 
     def _naming_column(self, names: Sequence[str]) -> tuple[int, dict[str, str]]:
-        """The column that has these sensors' names, or the numbers that they end in; and each one's id."""
+        """The column that has these sensors' names, or the ids that they end in; and each one's id."""
         by_name = {bare_name(name): name for name in names}
         for column in self._may_be_ids:
             cells = self._cells[column]
             if spelt := {by_name[bare_name(cell)]: cell for cell in cells if bare_name(cell) in by_name}:
                 return column, {name: spelt.get(name, name) for name in names}
-        ids = {name: match[1] for name in names if (match := _TRAILING_NUMBER.search(name.lower()))}
-        numbers = set(map(canonical, ids.values()))
-        for column in self._may_be_ids if len(numbers) == len(ids) else ():
-            if len(present := set(map(canonical, self._cells[column]))) > 1 and present <= numbers:
-                return column, ids
-        return -1, {}
+        best: tuple[float, int, dict[str, str]] = (
+            0.5,
+            -1,
+            {},
+        )  # more than this share of its ids must be theirs
+        for column in self._may_be_ids:
+            present = {canonical(cell): cell for cell in self._cells[column]}
+            ids = ids_in_names(names, present.values())
+            known = len(present.keys() & set(map(canonical, ids.values())))
+            if known > 1 and known / len(present) > best[0]:
+                best = known / len(present), column, ids
+        return best[1:]
 
     def _route(self, request: SourceRequest, where: dict[int, str], spare: list[str]) -> Route:
         source, layout = request.source, self._layout
@@ -144,7 +225,7 @@ class ColumnFinder:
             columns = [self._column(request, [column], spare) for column in source.columns]
         elif source.fields and layout.is_rostopic and all(map(layout.matches, source.fields)):
             columns = [self._column(request, [path], spare) for path in source.fields]
-        elif plain := self._plain_reading(request, where):
+        elif plain := self._plain_reading(request, where) or self._degrees(request):
             columns = plain
         else:
             columns = [
@@ -170,6 +251,17 @@ class ColumnFinder:
             names_a_range(without_unit(self._layout.names[c])) for c in columns
         )
         return columns if len(columns) == 1 and (ranges or where or request.source.file) else []
+
+    def _degrees(self, request: SourceRequest) -> list[int]:
+        """Those of longitude and latitude, for a position that has no columns in metres."""
+        if (
+            request.kind != "position"
+            or self._has_own_column(request)
+            or self._layout.matches(request.channels[0])
+        ):
+            return []
+        columns = geodetic_places(self._layout.names)[: len(request.channels)]
+        return columns if len(columns) == len(request.channels) else []
 
     def _array_routes(self, request: SourceRequest, where: dict[int, str]) -> list[Route]:
         """For `anchors[id=5].distance`, one for each pair like anchors0.id and anchors0.distance."""

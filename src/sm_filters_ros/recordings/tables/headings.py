@@ -44,6 +44,7 @@ def time_name(heading: str) -> TimeName | None:
     name = bare_name(heading)
     if match := _TIME_NAME.fullmatch(name):
         return TimeName(
-            _TIME_NAMES.index(match[1]), None if name.endswith("stamps") else TIME_UNITS.get(match[2])
+            _TIME_NAMES.index(match[1]),
+            None if name.endswith("stamps") or name == "ts" else TIME_UNITS.get(match[2]),
         )
     return TimeName(len(_TIME_NAMES), TIME_UNITS[name]) if name in TIME_UNITS and name != "s" else None

@@ -59,6 +59,7 @@ class Layout:
     names: list[str]  # "" for a column with no name
     units: list[str]
     sample: list[list[str]]  # the first rows, tidied and of equal width
+    longest: int = 0  # the cells in the longest of those, as it was
     frame_rate: float | None = None  # as the lines above it say
     first_frame: int = 0  # the number of the one at time 0
     is_capture: bool = False  # the names are those that `motion_capture` makes
@@ -104,7 +105,7 @@ class Layout:
         return self.units[found[0]] if found else ""
 
 
-def find_layout(lines: Sequence[str], options: LogOptions) -> Layout:
+def find_layout(lines: Sequence[str], options: LogOptions, least_width: int = 0) -> Layout:
     """The layout of a file that starts with these lines. Raises ValueError with the cause and the fix."""
     if not any(line.strip() for line in lines):
         raise ValueError("the file is empty. Export or record it again.")
@@ -126,7 +127,8 @@ def find_layout(lines: Sequence[str], options: LogOptions) -> Layout:
     ]
     if not body:
         raise NoTableError("it has a header, and no rows. Export it again.")
-    width = _width(names) or max(map(_width, body))
+    names = _fitted(names, body, delimiter)
+    width = max(_width(names) or max(map(_width, body)), least_width)
     width = max(width, *map(len, body)) if capture else width  # Motive leaves unlabelled markers unnamed
     names = (names + [""] * width)[:width]
     units = [name_and_unit(name)[1] for name in names]
@@ -139,7 +141,9 @@ def find_layout(lines: Sequence[str], options: LogOptions) -> Layout:
         units = [
             old or new.strip("#()[] ").casefold() for old, new in zip(units, row + [""] * width, strict=False)
         ]
-    layout = Layout(delimiter, start, names, units, [(row + [""] * width)[:width] for row in body])
+    layout = Layout(
+        delimiter, start, names, units, [(row + [""] * width)[:width] for row in body], max(map(_width, body))
+    )
     if capture:
         return replace(
             layout, frame_rate=capture.frame_rate, first_frame=capture.first_frame, is_capture=True
@@ -151,6 +155,30 @@ def find_layout(lines: Sequence[str], options: LogOptions) -> Layout:
 def _headings(row: list[str], delimiter: str) -> list[str]:
     names = [row[0].lstrip("#% "), *row[1:]]
     return names[1:] if delimiter == " " and not names[0] else names  # "# t x y"
+
+
+def _fitted(names: list[str], body: Sequence[list[str]], delimiter: str) -> list[str]:
+    """A header with more cells than any row has a delimiter inside some names. Those are joined again."""
+    longest = max(map(len, body))
+    if _width(names) <= longest:
+        return names
+    joined: list[str] = []
+    for name in names:
+        is_open = bool(joined) and sum(map(joined[-1].count, "([{")) > sum(map(joined[-1].count, ")]}"))
+        is_unit = bool(joined and name) and (name in _BARE_UNITS or not name_and_unit(name)[0])
+        if is_open:
+            joined[-1] += delimiter + name
+        elif is_unit:
+            joined[-1] += f" ({name.strip('()[]')})"
+        else:
+            joined.append(name)
+    if _width(joined) > longest and len(body) > 1 and len(set(map(len, body[:-1]))) == 1:
+        raise ValueError(
+            f"its header has {_width(joined)} names, and its rows have {longest} cells, so the columns "
+            "cannot "
+            "be told. Put quotes around any name that holds the delimiter, or take out the spare names."
+        )
+    return joined
 
 
 def _holds_units(row: list[str], line: str) -> bool:

@@ -24,22 +24,30 @@ from sm_filters_ros.recordings.log import (
     TopicInfo,
     source_line,
 )
-from sm_filters_ros.recordings.tables.census import ids_by_place, ids_by_row
+from sm_filters_ros.recordings.tables.census import ids_by_group, ids_by_place, ids_by_row
 from sm_filters_ros.recordings.tables.columns import ColumnFinder, Route
+from sm_filters_ros.recordings.tables.groups import find_groups, stem
 from sm_filters_ros.recordings.tables.layout import find_layout
-from sm_filters_ros.recordings.tables.numbers import CellError, find_decimal, is_missing, parse_numbers, tidy
+from sm_filters_ros.recordings.tables.numbers import (
+    CellError,
+    find_decimal,
+    has_fraction,
+    is_missing,
+    parse_numbers,
+    tidy,
+)
 from sm_filters_ros.recordings.tables.rows import Columns, blocks, bounded_lines
-from sm_filters_ros.recordings.tables.sorting import Rows, Sorter, in_file_order, sorters_for
+from sm_filters_ros.recordings.tables.sorting import Rows, Sorter, in_file_order, in_one_channel, sorters_for
 from sm_filters_ros.recordings.tables.time_column import find_time
 from sm_filters_ros.recordings.tables.times import NO_TIME, TimeReader
 from sm_filters_ros.recordings.tables.varying_arrays import VaryingArrays
 from sm_filters_ros.sources.conversion import Conversion
-from sm_filters_ros.sources.ids import canonical, no_match
+from sm_filters_ros.sources.ids import canonical, no_match, strangers
 from sm_filters_ros.sources.source import SourceRequest
 
 _SAMPLE_LINES = 200
+_MOST_COLUMNS = 2000  # that groups may add up to
 _ROWS_FOR_EACH = 400  # sensor of a long table, in a chunk: so what a sensor costs is spread over as many
-_UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 
 
 @dataclass(frozen=True)
@@ -67,16 +75,27 @@ class CsvLog:
                 layout = find_layout([*above, arrays.header, *map(arrays.lined_up, rows)], options)
             self.layout, self._arrays = layout, arrays
             self._time = find_time(layout, options)
+            if layout.longest > len(layout.names):
+                layout = find_layout(lines, options, layout.longest)
+            self._groups = find_groups(layout, self._time.columns)
+            if self._groups and not arrays:  # a later row may have more of them
+                self.layout = find_layout(lines, options, self._longest_row())
+            self._is_decimal_given = bool(options.decimal)
             self._decimal = options.decimal or find_decimal(itertools.chain(*layout.sample))
             cells = self._time_cells(list(zip(*layout.sample, strict=True)))
             self._read_times = TimeReader(cells, self._decimal, self._time.unit, options)
         except (ValueError, csv.Error) as error:
             raise InputError(f"{path}: {error}") from None
-        if unit := self._read_times.assumed_unit:
-            self._warn(
-                f"its times have no unit, and are taken as {_UNITS[unit]}. If they are not, add --time-unit."
-            )
-        self._finder = ColumnFinder(layout, self._time.columns, self._warn)
+        if self._read_times.doubt:
+            self._warn(self._read_times.doubt)
+        self._finder = ColumnFinder(self.layout, self._time.columns, self._groups, self._warn)
+
+    def _longest_row(self) -> int:
+        lengths = (
+            len(line.split()) if self.layout.delimiter == " " else line.count(self.layout.delimiter) + 1
+            for line in self._lines()
+        )
+        return min(max(lengths), _MOST_COLUMNS)
 
     def number_columns(self) -> list[int]:
         return self._finder.number_columns(())
@@ -103,6 +122,8 @@ class CsvLog:
         chunks = ((chunk.stamps.tolist(), chunk.columns) for chunk in self._chunks())
         if self._arrays:
             found = ids_by_place(self.layout, chunks)
+        elif self._groups:
+            found = ids_by_group(self.layout, self._groups, chunks)
         else:
             found = ids_by_row(self.layout, self._finder, chunks, self._key)
         return {self._label(column): ids for column, ids in found.items()}
@@ -120,7 +141,11 @@ class CsvLog:
     def feeds(self, requests: Sequence[SourceRequest]) -> dict[str, Hashable]:
         return {
             name: tuple(
-                (each.columns, frozenset(zip(each.keys, map(canonical, each.values), strict=True)))
+                (
+                    each.columns,
+                    each.channel,
+                    frozenset(zip(each.keys, map(canonical, each.values), strict=True)),
+                )
                 for each in own
             )
             for name, own in self._routes(requests).items()
@@ -143,8 +168,14 @@ class CsvLog:
     def _samples(
         self, requests: Sequence[SourceRequest], routes: Mapping[str, list[Route]]
     ) -> Iterator[dict[str, Samples]]:
-        ids = {} if self._arrays else {column: self._key(column) for column in self._finder.id_columns()}
-        sorters, conversions = sorters_for(routes, ids), {each.name: Conversion(each) for each in requests}
+        ids = [] if self._arrays or self._groups else self._finder.id_columns()
+        sorters = sorters_for(routes, {column: self._key(column) for column in ids})
+        conversions = {
+            each.name: Conversion(
+                each, [self.layout.names[column] for column in routes[each.name][0].columns]
+            )
+            for each in requests
+        }
         nothing = {each.name: Samples.empty(len(each.channels)) for each in requests}
         keyed = {name: own[0] for name, own in routes.items() if own[0].keys}
         chunks, count = self._chunks(), max(_ROWS_FOR_EACH * len(keyed) // CHUNK_ROWS, 1)
@@ -153,19 +184,48 @@ class CsvLog:
                 for sorter in sorters:
                     sorter.add(chunk.lines, chunk.stamps, chunk.columns, self._numbers)
             parts: dict[str, list[Rows]] = defaultdict(list)
-            for name, rows in (each for sorter in sorters for each in sorter.take()):
-                parts[name].append(rows)
+            for name, channel, rows in (each for sorter in sorters for each in sorter.take()):
+                width = nothing[name].values.shape[1]
+                parts[name].append(rows if channel is None else in_one_channel(rows, channel, width))
                 keyed.pop(name, None)
             yield nothing | {
-                name: _converted(in_file_order(own), conversions[name], nothing[name])
+                name: self._converted(name, in_file_order(own), conversions[name], nothing[name])
                 for name, own in parts.items()
             }
+        self._warn_of_strangers(sorters)
         for text in (each for sorter in sorters for each in sorter.mixtures()):
             self._warn(text)
         for name, route in keyed.items():
             self._warn_unmatched(
                 name, route, [each for each in sorters if any(each.keys == own.keys for own in routes[name])]
             )
+
+    def _converted(self, name: str, rows: Rows, convert: Conversion, like: Samples) -> Samples:
+        values, variances = np.split(rows.numbers, [like.values.shape[1]], axis=1)
+        try:
+            if not variances.size:
+                return Samples(rows.stamps, convert(values))
+            values = convert(np.where(variances == -1, np.nan, values))
+        except InputError as error:
+            raise error.at(f"{self._path}: {name}") from None
+        return Samples(rows.stamps, values, convert.variances(variances))
+
+    def _warn_of_strangers(self, sorters: Sequence[Sorter]) -> None:
+        """The same ids may stand in several columns, and several sorters may share one."""
+        by_keys: dict[tuple[str, ...], list[Sorter]] = defaultdict(list)
+        for sorter in filter(lambda each: each.keys, sorters):
+            in_groups = self._arrays or self._groups
+            labels = (
+                stem(self.layout.names[key]) or "id" if in_groups else self._label(key) for key in sorter.keys
+            )
+            by_keys[tuple(labels)].append(sorter)
+        for keys, own in by_keys.items():
+            present = ([cell.strip() for cell in ids] for sorter in own for ids in sorter.spellings)
+            present = (
+                ids for ids in present if not (self._groups and (has_fraction(ids[-1]) or ids[-1] == "0"))
+            )
+            if sentence := strangers(keys, [ids for sorter in own for ids in sorter.wanted], present):
+                self._warn(sentence)
 
     def _warn_unmatched(self, name: str, route: Route, sorters: Sequence[Sorter]) -> None:
         present = dict.fromkeys(tuple(map(str.strip, ids)) for sorter in sorters for ids in sorter.spellings)
@@ -182,19 +242,19 @@ class CsvLog:
 
     def _numbers(self, column: int, cells: Sequence[str], lines: Sequence[int]) -> Array:
         try:
-            return parse_numbers(cells, self._decimal)
+            return parse_numbers(cells, self._decimal, self._is_decimal_given)
         except CellError as error:
             raise self._bad_cell(error, lines, column) from None
 
     def _lines(self) -> Generator[str, None, None]:
         with open_text(self._path, self._encoding) as stream:
-            lines = bounded_lines(self._path, stream)
+            lines = bounded_lines(self._path, stream, self._warn)
             yield from map(self._arrays.lined_up, lines) if self._arrays else lines
 
     def _chunks(self) -> Iterator[_Chunk]:
         untimed, first_untimed = 0, 0
         with closing(self._lines()) as all_lines:
-            for lines, columns in blocks(self._path, all_lines, self.layout, self._warn):
+            for lines, columns in blocks(self._path, all_lines, self.layout, self._warn, bool(self._groups)):
                 try:
                     stamps = self._read_times(self._time_cells(columns))
                 except CellError as error:
@@ -228,12 +288,3 @@ class CsvLog:
     def _warn(self, text: str) -> None:
         if f"{self._path}: {text}" not in self.warnings:
             self.warnings.append(f"{self._path}: {text}")
-
-
-def _converted(rows: Rows, convert: Conversion, like: Samples) -> Samples:
-    values, variances = np.split(rows.numbers, [like.values.shape[1]], axis=1)
-    if not variances.size:
-        return Samples(rows.stamps, convert(values))
-    return Samples(
-        rows.stamps, convert(np.where(variances == -1, np.nan, values)), convert.variances(variances)
-    )

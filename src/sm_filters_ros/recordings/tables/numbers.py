@@ -15,6 +15,7 @@ _MISSING = re.compile(
     r"|-+|\?|n/?a|null|none|[+-]?(nan|\.?inf|infinity)|#(n/[ad]|nv|[a-z/0]+[!?])", re.IGNORECASE
 )
 _THREE_DIGITS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NEARLY_A_THOUSAND = 100
 _SPELLINGS = {
     mark: re.compile(
         rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{other} '\u2019]\d{{3}})+)"
@@ -54,6 +55,10 @@ def is_number(cell: str) -> bool:
     return any(spelling.fullmatch(cell) for spelling in _SPELLINGS.values())
 
 
+def has_fraction(cell: str) -> bool:
+    return bool(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", cell))
+
+
 def find_decimal(cells: Iterable[str]) -> str:
     """The decimal mark of these tidy cells. Raises ValueError where they do not settle it."""
     proof: dict[str, str] = {}
@@ -73,8 +78,11 @@ def find_decimal(cells: Iterable[str]) -> str:
     return next(iter(proof), ".")
 
 
-def parse_numbers(cells: Sequence[str], decimal: str) -> Array:
-    """A column's values, with NaN for the missing ones."""
+def parse_numbers(cells: Sequence[str], decimal: str, is_certain: bool = True) -> Array:
+    """A column's values, with NaN for the missing ones.
+
+    Unless the decimal mark `is_certain`, 5,006 is refused where its column has nothing else so large.
+    """
     # Python's float() would take 1_000, and would misread the thousands point of 1.234.
     joined = "".join(cells)
     if "_" not in joined and (decimal == "." or "." not in joined):
@@ -83,7 +91,22 @@ def parse_numbers(cells: Sequence[str], decimal: str) -> Array:
             return np.fromiter(map(float, [cell or "nan" for cell in pointed]), float, len(cells))
         except ValueError:
             pass
-    return np.array([_number(row, tidy(cell), decimal) for row, cell in enumerate(cells)])
+    tidied = list(map(tidy, cells))
+    values = np.array([_number(row, cell, decimal) for row, cell in enumerate(tidied)])
+    if not is_certain:
+        _refuse_doubtful_thousands(tidied, values, "," if decimal == "." else ".")
+    return values
+
+
+def _refuse_doubtful_thousands(cells: Sequence[str], values: Array, mark: str) -> None:
+    doubtful = np.array([mark in cell and bool(_THREE_DIGITS.fullmatch(cell)) for cell in cells])
+    if doubtful.any() and not (np.abs(values[~doubtful]) >= _NEARLY_A_THOUSAND).any():
+        row = int(doubtful.argmax())
+        raise CellError(
+            row,
+            f'the "{mark}" in "{cells[row]}" may mark decimals or thousands. '
+            "If it is a decimal mark, correct the cell. If not, give the file's own with --decimal.",
+        )
 
 
 def _number(row: int, cell: str, decimal: str) -> float:

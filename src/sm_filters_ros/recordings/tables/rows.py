@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import functools
 import itertools
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
@@ -14,21 +15,29 @@ from sm_filters_ros.recordings.log import CHUNK_ROWS
 from sm_filters_ros.recordings.tables.layout import Layout, is_comment, split
 
 _MAX_LINE = 1_000_000
+# `ros2 topic echo` prints this among its rows. The next row follows the dashes.
+_LOSS_NOTICE = re.compile(
+    r"^(A message was lost!!!|\s*total count change: ?\d+|\s*total count: ?\d+(---)?|---$)"
+)
 
 Columns = Sequence[Sequence[str]]
 
 
-def bounded_lines(path: Path, stream: TextIO) -> Iterator[str]:
+def bounded_lines(path: Path, stream: TextIO, warn: Callable[[str], None]) -> Iterator[str]:
+    lost = 0
     for line in iter(functools.partial(stream.readline, _MAX_LINE), ""):
         if line[0] == "\0" and not line.strip("\0\n"):  # a logger set aside more room than it filled
             continue
         if len(line) == _MAX_LINE:
             raise InputError(f"{path} has a line of over {_MAX_LINE:,} characters. Is it a table?")
-        yield line
+        lost += line.startswith("A message was lost")
+        yield _LOSS_NOTICE.sub("", line) if lost else line
+    if lost:
+        warn(f"`ros2 topic echo` lost messages while it wrote this. Its notices are left out: {lost}.")
 
 
 def blocks(
-    path: Path, all_lines: Iterable[str], layout: Layout, warn: Callable[[str], None]
+    path: Path, all_lines: Iterable[str], layout: Layout, warn: Callable[[str], None], is_ragged: bool = False
 ) -> Iterator[tuple[Sequence[int], Columns]]:
     """Each block's line numbers, and its cells by column. Blank rows and comments are left out."""
     width, done = len(layout.names), layout.lines_above
@@ -62,7 +71,7 @@ def blocks(
         done += reader.line_num
         if rows:
             yield list(rows), list(zip(*rows.values(), strict=True))
-    if short:
+    if short and not is_ragged:
         warn(f"rows that end early: {short}, the first on line {first_short}. Was the file cut short?")
 
 

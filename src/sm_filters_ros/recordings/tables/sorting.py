@@ -36,10 +36,10 @@ class Sorter:
         self._watched = {c: key for c, key in id_columns.items() if c not in route.keys + route.columns}
         self._mixtures: dict[tuple[int, int], Mixture] = {}
         self.keys, self._columns = route.keys, route.columns + route.variances
-        self._names: dict[tuple[str, ...], list[str]] = defaultdict(list)
+        self._readers: dict[tuple[str, ...], list[tuple[str, int | None]]] = defaultdict(list)
         for name, each in routes:
-            self._names[tuple(map(canonical, each.values))].append(name)
-        self._codes = {ids: code for code, ids in enumerate(self._names)}
+            self._readers[tuple(map(canonical, each.values))].append((name, each.channel))
+        self._codes = {ids: code for code, ids in enumerate(self._readers)}
         self.spellings: dict[tuple[str, ...], int] = {}  # each one's code, or -1 if it is nobody's
         self._held: list[tuple[Integers, Rows]] = []
 
@@ -60,9 +60,13 @@ class Sorter:
             self._held.append((codes, Rows(np.asarray(lines), stamps, numbers)))
             self._watch(codes, ~np.isnan(numbers[:, 0]), cells[len(self._columns) :])
 
+    @property
+    def wanted(self) -> list[tuple[str, ...]]:
+        return list(self._readers)
+
     def mixtures(self) -> Iterator[str]:
         """A sentence for each sensor whose rows have several values of some other id."""
-        names = list(self._names.values())
+        names = [[name for name, _ in readers] for readers in self._readers.values()]
         for (code, _), mixture in self._mixtures.items():
             if advice := mixture.advice():
                 yield f"the rows of {listed(names[code])} have {advice}"
@@ -74,8 +78,8 @@ class Sorter:
             ).items():
                 self._mixtures.setdefault((code, column), Mixture(key)).add(cell.strip(), count)
 
-    def take(self) -> Iterator[tuple[str, Rows]]:
-        """What was added since the last time, for each sensor that has any."""
+    def take(self) -> Iterator[tuple[str, int | None, Rows]]:
+        """What was added since the last time, for each sensor, or channel of one, that has any."""
         held, self._held = self._held, []
         if not held:
             return
@@ -84,10 +88,10 @@ class Sorter:
         lines, stamps, numbers = (
             np.concatenate(each)[order] for each in zip(*(rows for _, rows in held), strict=True)
         )
-        ends = np.bincount(codes, minlength=len(self._names)).cumsum().tolist()
-        for names, start, end in zip(self._names.values(), [0, *ends], ends, strict=False):
-            for name in names if end > start else ():
-                yield name, Rows(lines[start:end], stamps[start:end], numbers[start:end])
+        ends = np.bincount(codes, minlength=len(self._readers)).cumsum().tolist()
+        for readers, start, end in zip(self._readers.values(), [0, *ends], ends, strict=False):
+            for name, channel in readers if end > start else ():
+                yield name, channel, Rows(lines[start:end], stamps[start:end], numbers[start:end])
 
     def _code(self, ids: tuple[str, ...]) -> int:
         code = self._codes.get(tuple(map(canonical, ids)), -1)
@@ -102,6 +106,12 @@ def sorters_for(routes: Mapping[str, Sequence[Route]], id_columns: Mapping[int, 
         for route in own:
             groups[route.keys, route.columns, route.variances].append((name, route))
     return [Sorter(group, id_columns) for group in groups.values()]
+
+
+def in_one_channel(rows: Rows, channel: int, channels: int) -> Rows:
+    numbers = np.full((len(rows.lines), rows.numbers.shape[1], channels), np.nan)
+    numbers[..., channel] = rows.numbers
+    return rows._replace(numbers=numbers.reshape(len(rows.lines), -1))
 
 
 def in_file_order(parts: Sequence[Rows]) -> Rows:

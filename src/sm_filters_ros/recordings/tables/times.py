@@ -27,6 +27,7 @@ _DATE_TIME = re.compile(
     re.IGNORECASE,
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 _EPOCH_DAY = datetime.date(1970, 1, 1).toordinal()
 _UNIX_TIMES = (3e8, 4.2e9)  # s: the years 1979 to 2103
 
@@ -80,10 +81,14 @@ class TimeReader:
     def __init__(self, sample: Sequence[str], decimal: str, unit: str | None, options: LogOptions) -> None:
         numbers = [float(plain) for cell in sample if (plain := plain_number(cell, decimal))]
         self._dated = sum(map(is_date_time, sample)) > len(numbers)
-        self.assumed_unit = ""
+        self.doubt = ""  # a warning, if the unit is a guess
         if not unit and numbers and not self._dated:
             unit, certain = _guess_unit(numbers, options.intervals)
-            self.assumed_unit = "" if certain else unit
+            if not certain:
+                self.doubt = (
+                    f"its times have no unit, and are taken as {_UNITS[unit]}. "
+                    "If they are not, add --time-unit."
+                )
         self._decimal = decimal
         self._digits = len(str(NANOSECONDS[unit or "s"])) - 1
         self._simple = re.compile(
@@ -99,7 +104,7 @@ class TimeReader:
         if not self._dated and self._simple.fullmatch(text) and text.count("\n") == len(cells):
             with suppress(OverflowError):  # the careful way below finds the row
                 return self._shifted(text)
-        return np.array([self._stamp(row, tidy(cell)) for row, cell in enumerate(cells)], dtype=np.int64)
+        return np.array([self.stamp(tidy(cell), row) for row, cell in enumerate(cells)], dtype=np.int64)
 
     def _shifted(self, text: str) -> Integers:
         """Plain decimals, one to a line: read each without its mark, then append the zeros it lacks."""
@@ -113,7 +118,8 @@ class TimeReader:
             raise OverflowError
         return digits * 10**zeros
 
-    def _stamp(self, row: int, cell: str) -> int:
+    def stamp(self, cell: str, row: int = 0) -> int:
+        """Of one tidy cell."""
         if self._dated and (match := _DATE_TIME.fullmatch(cell)):
             try:
                 stamp = self._date_time(match)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.errors import InputError, listed
 from sm_filters_ros.core.timing import nanoseconds
 from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.recordings.opening import open_log
@@ -73,20 +73,31 @@ class TruthFile:
         write_facts(folder, facts | {"truth_warnings": list(dict.fromkeys(notes))})
 
     def write(self, path: Path) -> None:
-        names, offset = [each.name for each in self._requests], nanoseconds(abs(self._options.offset_sec))
+        offset = nanoseconds(abs(self._options.offset_sec)) * (1 if self._options.offset_sec > 0 else -1)
+        names = [
+            name
+            for each in self._requests
+            for name in (each.channels if each.kind == "position" else [each.name])
+        ]
+        filled = np.zeros(len(names), dtype=bool)
         with CsvWriter(path, names) as writer:
             for chunk in self._log.read(self._requests):
-                stamps = chunk[names[0]].stamps
-                if not all(np.array_equal(chunk[name].stamps, stamps) for name in names):
+                stamps = chunk[self._requests[0].name].stamps
+                if not all(np.array_equal(each.stamps, stamps) for each in chunk.values()):
                     raise InputError("--truth-columns names parts of different messages. Take them from one.")
-                stamps = stamps + (offset if self._options.offset_sec > 0 else -offset)
-                writer.write(stamps, np.column_stack([_number(chunk[name].values) for name in names]))
+                rows = np.column_stack([_numbers(chunk[each.name].values) for each in self._requests])
+                filled |= np.isfinite(rows).any(axis=0)
+                writer.write(stamps + offset, rows)
+        if empty := [name for name, is_filled in zip(names, filled, strict=True) if not is_filled]:
+            self._log.warnings.append(
+                f"the truth has no value of {listed(empty)}, so the score leaves that out."
+            )
 
 
-def _number(values: Array) -> Array:
-    """That of a column; or of four, the yaw of that quaternion."""
-    if values.shape[1] == 1:
-        return values[:, 0]
+def _numbers(values: Array) -> Array:
+    """As they are; but for four columns, the yaw of that quaternion."""
+    if values.shape[1] != 4:
+        return values
     w, x, y, z = values.T
     is_rotation = np.abs(np.linalg.norm(values, axis=1) - 1) < 0.1
     return np.where(is_rotation, np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z), np.nan)

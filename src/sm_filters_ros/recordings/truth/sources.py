@@ -10,8 +10,13 @@ from typing import Any
 
 from sm_filters_ros.core.errors import InputError, listed, suggest
 from sm_filters_ros.recordings.log import Log
+from sm_filters_ros.recordings.messages.log import MessageLog
+from sm_filters_ros.recordings.messages.matching import LIKELY_TRUTH
+from sm_filters_ros.recordings.messages.streams import READY
 from sm_filters_ros.recordings.tables.headings import name_and_unit
 from sm_filters_ros.recordings.tables.log import CsvLog
+from sm_filters_ros.sources.geodetic import geodetic_places
+from sm_filters_ros.sources.navigation_messages import ESTIMATES, LOCAL_POSITION, NMEA_FIX, SENSORS
 from sm_filters_ros.sources.source import JOINT_STATE, METRES, Source, SourceRequest, parse_conditions
 from sm_filters_ros.sources.stock_messages import NAV_SAT_FIX, ODOMETRY, READERS, TF_MESSAGE
 
@@ -23,16 +28,9 @@ _X_NAMES = (
     r"(.*[._ ])x",
 )
 _NO_PLACE = re.compile(r"rotation|orientation|twist|velocity|linear|angular|accel|^[qvwa][._]")
-_POSITIONED = {
-    TF_MESSAGE,
-    ODOMETRY,
-    NAV_SAT_FIX,
-    *(name for name in READERS if re.search("Pose|Point|Transform", name)),
-}
-_TURNED = {name for name in _POSITIONED if name != NAV_SAT_FIX and "Point" not in name}
-_LIKELY_TOPIC = re.compile(
-    r"truth|mocap|vicon|optitrack|vrpn|qualisys|(\b|_)gt(\b|_)|/plant/state$", re.IGNORECASE
-)
+_POSITIONED = {TF_MESSAGE, ODOMETRY, NAV_SAT_FIX, NMEA_FIX, *ESTIMATES}
+_POSITIONED |= {name for name in READERS if re.search("Pose|Point|Transform|Odometry|Gps|GPS", name)}
+_UNTURNED = re.compile("Fix|Point|Gps|GPS|GlobalPosition|POS$|LOCAL_POSITION")
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,9 @@ class TruthOptions:
 
 
 def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) -> list[SourceRequest]:
-    """One for each state or output that it holds. `facts` are those of a run.json."""
+    """One for each state or output that it holds, or one of the kind `position` for all the axes.
+
+    `facts` are those of a run.json."""
     given, axes = _given_columns(options.columns, facts), facts.get("axes", ())
     heading = facts.get("heading", "")
     common = Source(
@@ -76,29 +76,71 @@ def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) ->
             ),
         )
 
+    scale = (METRES.get(options.unit, 1.0),) * len(axes)
     paths = {name: path.lstrip("-") for name, path in given.items()}
     if isinstance(log, CsvLog):
         if log.layout.is_capture and set(map(str.casefold, paths.values())) <= set("xyz"):
             stem = next(iter(_columns(log, facts, options.topic).values()), "x")[:-1]
             paths = {name: stem + axis for name, axis in paths.items()}  # of the body's position
         columns = paths or _columns(log, facts, options.topic)
+        in_degrees = (
+            _in_degrees(paths, axes) if paths or set(axes) & set(columns) else _degree_columns(log, axes)
+        )
+        placed = tuple(axes[: len(in_degrees)])
         requests = [
+            SourceRequest("the truth", "position", placed, replace(common, columns=in_degrees))
+        ] * bool(placed)
+        requests += [
             request(name, name, replace(common, columns=(column,)), log.layout.unit_of(column))
             for name, column in columns.items()
+            if name not in placed
         ]
         if heading and heading not in columns and not paths and (turn := _quaternion(log, columns)):
             requests.append(SourceRequest(heading, "measures", tuple("wxyz"), replace(common, columns=turn)))
         return requests
+    assert isinstance(log, MessageLog)
     topic, kind = _topic(log, options.topic)
     common = replace(common, topic=topic)
+    if kind not in READY and not paths and axes and not log.has_topics:  # it is found as a sensor's is
+        planar = SourceRequest("the truth", "position", tuple(axes[:2]), replace(common, scale=scale[:2]))
+        whole = replace(planar, channels=tuple(axes), source=replace(common, scale=scale))
+        return [whole if log.holds([whole]) else planar]
+    if kind == LOCAL_POSITION and not paths and not _is_ever_valid(log, topic):
+        log.warnings.append(f"{topic} never marks its x and y as valid. They are scored against as they are.")
+        signs = (1.0, 1.0, -1.0)
+        return [
+            SourceRequest(name, "measures", (name,), replace(common, fields=(field,), scale=(sign,)))
+            for name, field, sign in zip(axes, "yxz", signs, strict=False)
+        ]
+    if in_degrees := _in_degrees(paths, axes):
+        return [
+            SourceRequest(
+                "the truth", "position", tuple(axes[: len(in_degrees)]), replace(common, fields=in_degrees)
+            )
+        ]
     if paths:
         return [request(name, name, replace(common, fields=(path,))) for name, path in paths.items()]
     if kind == JOINT_STATE:
         return [request(name, name, common) for name in _entries(log, topic, facts)]
     quantities = dict(zip(axes, "xyz", strict=False)) | (
-        {heading: "yaw"} if heading and kind in _TURNED else {}
+        {heading: "yaw"} if heading and not _UNTURNED.search(kind) else {}
     )
     return [request(name, quantity, common) for name, quantity in quantities.items()]
+
+
+def _in_degrees(given: Mapping[str, str], axes: Sequence[str]) -> tuple[str, ...]:
+    """The columns or fields that are given for the axes, if they are latitude and longitude."""
+    names = tuple(given[axis] for axis in axes if axis in given)
+    return names if geodetic_places(names) else ()
+
+
+def _degree_columns(log: CsvLog, axes: Sequence[str]) -> tuple[str, ...]:
+    return tuple(log.layout.names[column] for column in geodetic_places(log.layout.names)[: len(axes)])
+
+
+def _is_ever_valid(log: Log, topic: str) -> bool:
+    chunks = log.read([SourceRequest("valid", "measures", ("valid",), Source(topic, fields=("xy_valid",)))])
+    return any(chunk["valid"].values.any() for chunk in chunks)
 
 
 def _quaternion(log: CsvLog, position: Mapping[str, str]) -> tuple[str, ...]:
@@ -170,9 +212,9 @@ def _of_body(starts: list[str], body: str, must_be_there: bool) -> list[str]:
     return found if body else starts
 
 
-def _topic(log: Log, asked: str) -> tuple[str, str]:
+def _topic(log: MessageLog, asked: str) -> tuple[str, str]:
     topics = {name: each.type for name, each in log.topics().items() if each.count}
-    if asked:
+    if asked and log.has_topics:
         found = [name for name in topics if name.strip("/") == asked.strip("/")]
         if not found:
             raise InputError(f'there is no topic "{asked}". {suggest(asked, topics)}')
@@ -181,7 +223,11 @@ def _topic(log: Log, asked: str) -> tuple[str, str]:
             name for name, kind in topics.items() if kind in _POSITIONED or name.endswith("/plant/state")
         ]
         found = [name for name in found if name != "/tf_static"]
-        found = [name for name in found if _LIKELY_TOPIC.search(name)] or found
+        found = [name for name in found if LIKELY_TRUTH.search(name)] or found
+        ranks = {kind: rank for rank, kind in enumerate([*ESTIMATES, *SENSORS])}
+        if found and all(topics[name] in ranks for name in found):  # an autopilot's own estimate
+            found = [min(found, key=lambda name: (ranks[topics[name]], not name.startswith("vehicle"), name))]
+        found = found if log.has_topics else list(topics)
     if len(found) != 1:
         cause = f"several topics hold a position: {listed(found)}" if found else "no topic holds a position"
         raise InputError(

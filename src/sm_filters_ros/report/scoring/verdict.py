@@ -137,14 +137,14 @@ class _Run:
             cause = f"{listed(silent)} fell silent. Check their sources and reach"
         elif left_out:
             cause = f"{listed(left_out)} had to be left out. Mend those sensors"
-        elif self._facts.get("heading") and self.share("starting") > self.usual_start:
+        elif self._facts.get("heading") and self.share("starting") > max(self.usual_start, time / 2):
             cause = (
                 "the heading was not known at first. Drive a metre or two, set the pose, or add a `heading`"
             )
         elif self._facts.get("heading"):
             cause = (
-                "readings were too few, or the heading was in doubt. Check the signs and units of the "
-                "wheels, gyro and compass, or add one"
+                "readings were too few or coarse, or the heading was in doubt. Check the signs and units of "
+                "the wheels, gyro and compass, add one, or raise `design.alert_limit`"
             )
         elif "nis" in self._facts:
             cause = "readings were too few or coarse. Check sensors and links, or raise `design.alert_limit`"

@@ -16,6 +16,7 @@ from sm_filters_ros.scenario.parsing.value_types import (
     Number,
     Numbers,
     Pair,
+    Points,
     Positive,
     Positives,
     Seconds,
@@ -68,7 +69,10 @@ def _keys_of(kind: Kind) -> type[Keys]:
         Form.SCALE: (positives, [1.0] if several else 1.0),
         Form.AXES: (Names, []),
     }
-    keys = {name: (*forms[key.form], key.description) for name, key in kind.keys.items()} | {
+    keys = {
+        name: (*((Points, ...) if key.for_each_channel else forms[key.form]), key.description)
+        for name, key in kind.keys.items()
+    } | {
         "noise": (positives, ..., f"The standard deviation of one reading{each}"),
         "bias": (numbers, [0.0] if several else 0.0, f"How much too high the sensor reads{each}"),
         "bias_drift": (DriftKeys | None, None, "An error that wanders slowly. Method kalman estimates it."),

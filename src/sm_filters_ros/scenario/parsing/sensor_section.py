@@ -121,11 +121,22 @@ def _of_kind(
     ]
     if not isinstance(kind, GeometricKind):
         return channels
-    numbers = {
+    numbers: dict[str, tuple[Any, ...]] = {
         name: _numbers(kind.keys[name].form, keys[name]) if name in keys else (0.0,) * size
         for name, size in kind.sizes(len(plant.axes)).items()
     }
-    return [replace(each, kind=kind.name, keys=numbers) for each in channels]
+    listed = {name: points for name, points in numbers.items() if isinstance(points[0], list)}
+    return [
+        replace(
+            each, kind=kind.name, keys=numbers | {name: tuple(points[i]) for name, points in listed.items()}
+        )
+        for i, each in enumerate(channels)
+    ]
+
+
+def points_in(value: list[Any]) -> list[list[float]]:
+    """Those of a key that holds one point, or a list of them."""
+    return value if value and isinstance(value[0], list) else [value]
 
 
 def _check_fit(check: Checker, place: Place, kind: Kind, keys: Mapping[str, Any], plant: Plant) -> None:
@@ -137,11 +148,12 @@ def _check_fit(check: Checker, place: Place, kind: Kind, keys: Mapping[str, Any]
     check.require(axes, place, f"a {kind.name} sensor needs a position. Give the plant `axes`.")
     check.among((*place, "axes"), keys.get("axes", ()), axes, "an axis")
     for name in (name for name, key in kind.keys.items() if key.form is Form.POINT):
-        message = f"the {name} has {len(keys[name])} coordinates. Give one for each of {', '.join(axes)}."
-        check.require(len(keys[name]) == len(axes), (*place, name), message)
+        for point in points_in(keys[name]):
+            message = f"the {name} has {len(point)} coordinates. Give one for each of {', '.join(axes)}."
+            check.require(len(point) == len(axes), (*place, name), message)
 
 
-def _numbers(form: Form, value: Any) -> tuple[float, ...]:
+def _numbers(form: Form, value: Any) -> tuple[Any, ...]:
     if form is Form.DIRECTION:
         return round(math.cos(value), 15), round(math.sin(value), 15)  # alike on every machine
     return tuple(value) if isinstance(value, list) else (value,)

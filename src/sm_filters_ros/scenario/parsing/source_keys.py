@@ -11,10 +11,12 @@ from sm_filters_ros.core.errors import suggest
 from sm_filters_ros.scenario.parsing.keys import AnyCase, Keys
 from sm_filters_ros.sources.conversion import Conversion
 from sm_filters_ros.sources.field_path import FieldPath
+from sm_filters_ros.sources.ids import canonical
 from sm_filters_ros.sources.source import Source, SourceRequest, full_type_name
 
 _TOPIC = re.compile(r"(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _TYPE = re.compile(r"[A-Za-z]\w*/msg/[A-Za-z]\w*", re.ASCII)
+_Id = StrictBool | StrictInt | StrictFloat | str
 
 
 class SourceKeys(Keys):
@@ -46,8 +48,10 @@ class SourceKeys(Keys):
     wrap: list[Annotated[float, Field(ge=0)]] = Field(
         [], description="The period with which the raw value wraps, such as 65536 for a counter or 360."
     )
-    where: dict[StrictInt | str, StrictBool | StrictInt | StrictFloat | str] = Field(
-        {}, description="Only rows or messages with these values. A key is a column, or a field path."
+    where: dict[StrictInt | str, _Id | list[_Id]] = Field(
+        {},
+        description="Only rows or messages with these values. A key is a column, or a field path. "
+        "One key may list a value for each channel.",
     )
     file: str = Field("", description="Which of several logs. By default, the one named after the sensor.")
     variance: StrictBool | list[StrictInt | str] = Field(
@@ -74,11 +78,19 @@ class SourceKeys(Keys):
                 raise ValueError("a NavSatFix is always converted to ENU. Remove `convention:`.")
         if 0 in self.scale:
             raise ValueError("a scale of 0 would erase the measurement. Remove it, or give the true factor.")
+        listing = {key: ids for key, ids in self.where.items() if isinstance(ids, list)}
+        if len(listing) > 1:
+            raise ValueError("only one key of `where` can list a value for each channel.")
+        for ids in listing.values():
+            if len(set(map(canonical, ids))) != len(ids) or len(ids) != len(channels):
+                raise ValueError(
+                    f"where lists {len(ids)}. Give another value for each of: {', '.join(channels)}."
+                )
         source = Source(
             topic=self.topic,
             type=self.type,
-            fields=_for_each("field", [path.strip() for path in self.field], channels),
-            columns=_for_each("column", self.column, channels),
+            fields=_for_each("field", [path.strip() for path in self.field], channels, bool(listing)),
+            columns=_for_each("column", self.column, channels, bool(listing)),
             scale=_for_each("scale", self.scale, channels, shared=True),
             offset=_for_each("offset", self.offset, channels, shared=True),
             stamp=self.stamp,
@@ -87,7 +99,8 @@ class SourceKeys(Keys):
             convention="" if self.convention == "enu" else self.convention,
             unwrap=self._angles(channels),
             datum=datum or (),
-            where=tuple(str(each) for pair in self.where.items() for each in pair),
+            where=tuple(str(each) for pair in self.where.items() if pair[0] not in listing for each in pair),
+            channel_ids=tuple(str(each) for key, ids in listing.items() for each in (key, *ids)),
             file=self.file,
             wrap=_for_each("wrap", self.wrap, channels, shared=True),
             variance=_for_each(
