@@ -21,6 +21,7 @@ UAV, GAINS = bundled.scenario_path("uav"), bundled.config_folder() / "gains"
 NOT_ON_A_ROBOT = {
     *("cvxpy", "clarabel", "scs", "scipy", "flint", "sympy", "Cython", "pydantic"),
     *("typer", "rich", "jinja2", "plotly", "matplotlib", "rosbags", "mcap", "pymap3d"),
+    *("pyulog", "pymavlink", "pynmeagps"),
 }
 
 

@@ -106,3 +106,10 @@ def test_the_trolley_as_a_bag_of_ranges_replays_as_its_csv_does(replay, data, tm
         assert len(ours) > 13_000
         np.testing.assert_allclose(ours[:, :3], theirs[:, :3], rtol=0, atol=2e-6)
         np.testing.assert_allclose(ours[:, 3:], theirs[:, 3:], rtol=0, atol=5e-5)
+
+
+def test_a_px4_flight_log_is_scored_against_the_autopilot_s_own_estimate(smf, data, tmp_path):
+    log, scenario = data / "px4/sample_log_small.ulg", tmp_path / "flight.yaml"
+    smf("init", scenario, "--from", log)
+    run = smf("replay", scenario, log, "--truth", log, "-o", tmp_path / "out", "--no-report", "--json")
+    assert 0 < run.json["nodes"]["gnss"]["rmse"] < 2  # it stands still, and its receiver drifts

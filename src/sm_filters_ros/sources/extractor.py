@@ -182,7 +182,7 @@ class Extractor:
             try:
                 trail = path.trail(message)
             except AbsentError as error:
-                absent.append(error)
+                absent.append(error.args[0])
                 found.append((math.nan, 0.0))
                 continue
             value = path.as_number(trail[-1])
@@ -201,7 +201,7 @@ class Extractor:
                 stamped = reached if picked and hasattr(reached, "header") else stamped
             found.append((value, variance_along(path, trail)))
         if len(absent) == len(found):
-            raise absent[0]
+            raise AbsentError(absent[0])
         return found, stamped
 
     def _by_name(self, names: list[str], position: Any) -> _Found:

@@ -12,6 +12,11 @@ RMSE_BOUNDS = {
     "tag-on-a-head": None,
     "wild-rows-in-millimetres": 0.3,
     "gyro-upside-down": None,
+    "degrees-in-a-table": 0.45,
+    "commas-in-names": 0.1,
+    "nmea-log": 0.45,
+    "dwm1001-shell": 0.2,
+    "json-lines": 0.15,
 }
 
 

@@ -108,7 +108,11 @@ def _with_sources(path: Path, feeds: Mapping[str, Feed], sets_period: bool) -> S
 def _widen_area(result: Calibration) -> None:
     problem = result.problem
     # Only where the fit used readings: elsewhere the path is a guess.
-    seen = [each.path[each.times.astype(int).clip(0, each.knots - 1)] for each in result.segments if len(each.times)]
+    seen = [
+        each.path[each.times.astype(int).clip(0, each.knots - 1)]
+        for each in result.segments
+        if len(each.times)
+    ]
     ends = np.concatenate([np.percentile(each[:, problem.axes], [1, 99], axis=0) for each in seen])
     for i, (axis, (low, high)) in enumerate(
         problem.plant.vehicle.area.items() if problem.plant.vehicle else ()

@@ -52,7 +52,12 @@ def disagreements_of(
     if clock := _of_clock(ours, truth, options):
         return [*notes, clock]
     flat = len(names) > 1 and axes and 5 * true_extents[1] < our_extents[1] > _LEAST_MOVEMENT
-    if flat and not notes and _error(ours, truth, 0.0) > our_extents[1] / 4:
+    if (
+        flat
+        and true_extents[0] > true_extents[1]
+        and not notes
+        and _error(ours, truth, 0.0) > our_extents[1] / 4
+    ):
         notes.append(
             f"the truth hardly moves in {names[1]}, though the estimates do. If its y points up, as "
             "Motive's does, give its x and its -z: --truth-columns x,-z."

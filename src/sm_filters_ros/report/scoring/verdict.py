@@ -117,11 +117,12 @@ class _Run:
         silent = [
             name for name, each in self.nodes.items() if each.get("stale", 0) > _NOTABLE / 2 * each["rounds"]
         ]
+        # `kalman` leaves no imprecise reading out, but weighs it.
+        reasons = ("frozen",) if "nis" in self._facts else ("frozen", "imprecise")
         left_out = [
             name
             for name in self.nodes
-            if name in self.rejected
-            or any(self._facts.get(why, {}).get(name) for why in ("frozen", "imprecise"))
+            if name in self.rejected or any(self._facts.get(why, {}).get(name) for why in reasons)
         ]
         limited = [name for name, each in self._facts.get("ranges", {}).items() if each.get("reach")]
         limited += self._facts.get("bearings", [])  # which are often out of view
