@@ -108,9 +108,9 @@ def a_file_for_each(folder):
     ]
 
 
-def one_topic(folder):
+def one_topic(folder, rows=ROWS):
     with Bag(folder / "bag") as bag:
-        for t, i, distance in ROWS:
+        for t, i, distance in rows:
             bag.write("/uwb", "sensor_msgs/Range", START + t, header=_header(t, NAMES[i]), range=distance)
     return sourced(lambda i: {"topic": "/uwb", "where": {"header.frame_id": NAMES[i]}}), [folder / "bag"]
 
@@ -145,7 +145,7 @@ def parallel_arrays(folder):
 
 def a_bag_and_a_table(folder):
     """Three sensors are in each."""
-    (keys, bags), (_, tables) = one_topic(folder), wide(folder)
+    (keys, bags), (_, tables) = one_topic(folder, [row for row in ROWS if row[1] >= 3]), wide(folder)
     sources = {f"sensors__{name}__source": {"file": "wide.csv"} for name in NAMES[:3]}
     return changed(keys, **sources), bags + tables
 

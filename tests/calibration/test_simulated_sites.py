@@ -103,8 +103,9 @@ def test_a_truth_on_another_clock_or_scale_is_refused(smf, table, tmp_path, late
 def test_a_survey_drops_what_an_earlier_calibration_fitted_to_the_old_anchors(smf, table, tmp_path):
     scenario = write(tmp_path, each_range(SITE, scale=0.98, bias=0.4))
     scenario.write_text(marked(scenario.read_text()))
-    smf("calibrate", scenario, table(logged(Drive(SITE, 20))), "--survey", "--no-report", "-o", scenario)
-    assert "scale" not in scenario.read_text() and "bias: 0.4" not in scenario.read_text()
+    new = tmp_path / "new.yaml"
+    smf("calibrate", scenario, table(logged(Drive(SITE, 20))), "--survey", "--no-report", "-o", new)
+    assert "scale" not in new.read_text() and "bias: 0.4" not in new.read_text()
 
 
 def test_anchors_in_a_cluster_far_from_the_vehicle_are_left_alone(calibrate):

@@ -125,9 +125,9 @@ def test_it_prints_what_changed_and_writes_the_scenario_and_a_page_again_and_aga
     [
         (["-o", "site.yaml"], "--force"),
         (["-o", "new.txt"], "end it in .yaml"),
-        (["-o", "new.yaml", "--path", "log.csv"], "would replace log.csv"),
+        (["-o", "new.yaml", "--path", "log.csv"], "replace the input log.csv"),
         (["-o", "new.yaml", "--path", "anchors.csv"], "anchors.csv exists"),
-        ([".", "-o", "new.yaml", "--force", "--path", "anchors.csv"], "would replace anchors.csv"),
+        ([".", "-o", "new.yaml", "--force", "--path", "anchors.csv"], "inside the input"),
         (["-o", "mine.yaml"], "mine.html is not from a calibration"),
     ],
 )
@@ -211,4 +211,4 @@ def test_init_takes_two_drives_and_surveys_anchors_that_were_only_paced_out(smf,
 
 def test_init_says_what_the_log_holds_if_it_cannot_match_it(smf, drive, tmp_path):
     (tmp_path / "anchors.csv").write_text("name,x,y\ndoor,0,0\ndock,9,0\nshelf,0,9\n")
-    assert "They hold: n0, n1" in smf("init", "--anchors", "anchors.csv", "--from", "log.csv", code=2).err
+    assert "n1: {column: n1}" in smf("init", "--anchors", "anchors.csv", "--from", "log.csv", code=2).err

@@ -105,10 +105,7 @@ def test_a_recorded_run_replays_to_the_same_estimates_whatever_its_sources_were(
     smf("replay", scenario, log, "--record", "--no-report", "-o", "first")
     smf("replay", scenario, "first/bag", "--no-report", "-o", "second")
     assert_same_estimates("first", "second")
-    assert (
-        "holds an earlier recording"
-        in smf("replay", scenario, "first/bag", "--record", "-o", "first", code=2).err
-    )
+    assert "holds an earlier recording" in smf("replay", scenario, log, "--record", "-o", "first", code=2).err
 
 
 def test_gains_that_no_longer_fit_the_scenario_are_noticed(smf, square, tmp_path):
@@ -155,7 +152,9 @@ def test_bad_input_is_named_in_one_line_and_nothing_is_written(smf, square, log,
 
 def test_a_user_s_truth_file_is_never_replaced(smf, square, log, tmp_path):
     shutil.copy("true.csv", "truth.csv")
-    assert "would be replaced" in smf("replay", square, log, "--truth", "truth.csv", "-o", ".", code=2).err
+    assert (
+        "would replace the input" in smf("replay", square, log, "--truth", "truth.csv", "-o", ".", code=2).err
+    )
     assert (tmp_path / "truth.csv").read_text() == (tmp_path / "true.csv").read_text()
 
 
@@ -173,7 +172,9 @@ def test_no_other_file_of_the_user_s_is_replaced(smf, square, tmp_path, name):
 
 def test_a_run_s_own_truth_is_not_lost_by_replaying_into_its_folder(smf, square, tmp_path):
     smf("simulate", square, "--record", "--no-report")
-    assert "would be replaced" in smf("replay", square, "out/bag", "--truth", "out/truth.csv", code=2).err
+    assert (
+        "would replace the input" in smf("replay", square, "out/bag", "--truth", "out/truth.csv", code=2).err
+    )
     assert (tmp_path / "out/truth.csv").exists()
 
 

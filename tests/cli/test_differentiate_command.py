@@ -99,7 +99,7 @@ def test_bad_input_is_refused_and_leaves_no_file(smf, tmp_path, rows, signal, fl
 
 
 def test_the_recording_is_never_overwritten(smf, tmp_path):
-    with pytest.raises(InputError, match="the recording itself"):
+    with pytest.raises(InputError, match="would replace the input"):
         smf(write_log(tmp_path, TIMES, NOISE).rename(tmp_path / "out.csv"), "x", *GIVEN)
 
 

@@ -55,8 +55,6 @@ def test_the_list_has_every_command_with_an_output():
 @pytest.mark.parametrize("line", COMMANDS)
 def test_an_input_as_the_output_is_refused_and_nothing_changes(smf, line):
     inputs = [Path(word) for word in line.split() if Path(word).exists()]
-    if line.startswith("design"):  # gains are analysed in place
-        inputs.remove(Path("gains"))
     for number, path in enumerate(inputs):
         Path(f"link{number}.yaml").symlink_to(path)
     inside = [each for path in inputs if path.is_dir() for each in (*path.iterdir(), path / "new.yaml")]

@@ -82,13 +82,6 @@ def test_a_file_that_comes_during_a_design_is_kept():
     assert contents() == {OUT / "gps.yaml": b"mine: true\n"}
 
 
-def test_gains_are_analysed_in_place_only_if_a_design_wrote_them(smf):
-    shutil.copytree(RELEASED / "design", OUT)
-    smf(*DESIGN, "--analyse", OUT)
-    (OUT / "gps.yaml").write_text("# tuned by hand\n" + (OUT / "gps.yaml").read_text().split("\n", 1)[1])
-    assert_refused(smf, "gps.yaml", *DESIGN, "--analyse", OUT)
-
-
 def test_a_design_and_a_run_share_a_folder_and_the_run_s_report_stays(smf):
     smf(*DESIGN)
     smf(*SIMULATE, "--no-report")

@@ -117,12 +117,11 @@ def test_times_that_step_by_one_are_in_the_unit_that_fits_the_scenario(
 
 
 @pytest.mark.parametrize(
-    ("name", "start", "tool"),
-    [("a.ulg", b"ULog\x01\x125\x01", "ulog2csv"), ("00000012.BIN", b"\xa3\x95\x80\x80YFMT", "mavlogdump")],
+    ("start", "maker"), [(b"ULog\x01\x125\x01", "PX4"), (b"\xa3\x95\x80\x80YFMT", "ArduPilot")]
 )
-def test_a_flight_log_is_told_how_to_convert(tmp_path, name, start, tool):
-    with pytest.raises(InputError, match=tool):
-        read(tmp_path / name, start + bytes(range(256)))
+def test_a_flight_log_is_not_taken_for_a_table(tmp_path, start, maker):
+    with pytest.raises(InputError, match=f"{maker} flight log, and nothing in it can be read"):
+        read(tmp_path / "a.csv", start + bytes(range(256)))
 
 
 @pytest.mark.parametrize("third", ["LOS", ""])

@@ -172,3 +172,9 @@ def test_a_flight_log_can_be_differentiated(smf, tmp_path):
     smf("differentiate", log, "--signal", "vehicle_local_position:y", "--order", 1, "-o", out)
     t, _, speed = np.loadtxt(out, delimiter=",", skiprows=1)[100:, :3].T
     assert np.abs(speed - 1.2 * np.cos((t - 100) / 5)).max() < 0.15
+
+
+def test_one_json_array_is_told_how_to_become_lines(tmp_path):
+    (tmp_path / "log").write_text('[\n  {\n    "t": 1\n  }\n]\n')
+    with pytest.raises(InputError, match="one JSON array"):
+        open_log(tmp_path / "log")

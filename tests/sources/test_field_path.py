@@ -9,7 +9,7 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.sources.field_path import AbsentError, FieldPath
 
 X, Y, Z, W = Rotation.from_euler("xyz", [0.1, -0.4, 2.5]).as_quat()
-MESSAGE = Message(ranges=[1.0, 2.0], label="7", turn=Message(x=X, y=Y, z=Z, w=W), q=[W, X, Y, Z])
+MESSAGE = Message(ranges=[1.0, 2.0], label="seven", turn=Message(x=X, y=Y, z=Z, w=W), q=[W, X, Y, Z])
 
 
 @pytest.mark.parametrize(

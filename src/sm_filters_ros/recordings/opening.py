@@ -36,6 +36,7 @@ _LINES = {
     ),
     "dataflash text": re.compile(r"^FMT, ?\d+, ?\d+,"),
 }
+_JSON_DOCUMENT = re.compile(r'\[\s*\{\s*"')
 _LEAST_SHARE = 0.2  # of the first lines. The rest may be a greeting, or another protocol.
 
 
@@ -75,4 +76,6 @@ def _format_of(path: Path, options: LogOptions) -> str:
     for name, pattern in _LINES.items():
         if lines and sum(bool(pattern.search(line)) for line in lines) >= _LEAST_SHARE * len(lines):
             return "table" if name == "decawave" and options.by_columns else name
+    if _JSON_DOCUMENT.match("".join(lines[:3])):
+        raise InputError(f"{path} is one JSON array. Put each object on a line of its own: jq -c '.[]' FILE")
     return "table"

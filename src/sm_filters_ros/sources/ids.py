@@ -129,7 +129,7 @@ def strangers(
     ]
     if not unknown:
         return ""
-    return f"readings whose {' and '.join(keys)} is no sensor's are left out: {_values(unknown, 8)}."
+    return f"no sensor reads what has this {' and '.join(keys)}: {_values(unknown, 8)}."
 
 
 def _values(present: Iterable[Sequence[str]], most: int) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from sm_filters_ros.recordings.tables.headings import without_unit
@@ -61,20 +62,24 @@ def _ids_of(layout: Layout, first: int, stride: int) -> list[list[str]]:
         stems = [stem(name) for name in layout.names[first::stride]]
         if not names_an_id(stems[0]) or stems[1] not in (stems[0], ""):
             return []
-    rows = [_leading_ids(row[first::stride]) for row in layout.sample]
+    rows = [_leading_ids(row[first::stride], any(layout.names)) for row in layout.sample]
     cells = [cell for row in rows for cell in row]
+    firsts = {row[0] for row in rows if row and row[0].strip("0x")}
+    if not any(layout.names) and len(firsts) > 1 and all(firsts.isdisjoint(row[1:]) for row in rows):
+        return []  # a row for each reading, with constants beside it
     # Empty places are often filled with 0.
     twice = sum(len(set(own := [cell for cell in row if cell.strip("0x")])) < len(own) for row in rows)
     several = sum(len(row) > 1 for row in rows)
     return rows if 2 * several > len(rows) > 10 * twice and len(set(cells)) <= len(cells) / 3 else []
 
 
-def _leading_ids(cells: Sequence[str]) -> list[str]:
-    """Up to what follows the groups."""
-    end = next(
-        (place for place, cell in enumerate(cells) if is_missing(cell) or has_fraction(cell)), len(cells)
-    )
-    return list(cells[:end])
+def _leading_ids(cells: Sequence[str], is_named: bool) -> list[str]:
+    """Up to what follows the groups. Only a heading makes an id of 5.0."""
+
+    def may_be_id(cell: str) -> bool:
+        return not (is_missing(cell) or has_fraction(cell)) and (is_named or "." not in cell)
+
+    return list(takewhile(may_be_id, cells))
 
 
 def _changes(ids: list[list[str]]) -> bool:

@@ -192,13 +192,13 @@ class CsvLog:
                 name: self._converted(name, in_file_order(own), conversions[name], nothing[name])
                 for name, own in parts.items()
             }
-        self._warn_of_strangers(sorters)
         for text in (each for sorter in sorters for each in sorter.mixtures()):
             self._warn(text)
         for name, route in keyed.items():
             self._warn_unmatched(
                 name, route, [each for each in sorters if any(each.keys == own.keys for own in routes[name])]
             )
+        self._warn_of_strangers(sorters)
 
     def _converted(self, name: str, rows: Rows, convert: Conversion, like: Samples) -> Samples:
         values, variances = np.split(rows.numbers, [like.values.shape[1]], axis=1)
