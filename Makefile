@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 SOURCED := $(shell $(PYTHON) -c "import rclpy" 2>/dev/null && test -n "$$ROS_DISTRO" && echo yes)
 READY := $(VENV)/ready-$(if $(SOURCED),$(ROS_DISTRO),wheels)
 BUILT := $(VENV)/compiled
-COMPILED_SOURCES := $(shell find $(addprefix src/sm_filters_ros/estimators/,kalman differentiator) -name '*.py')
+COMPILED_SOURCES := $(shell find $(addprefix src/sm_filters_ros/,core estimators/kalman estimators/differentiator network) -name '*.py')
 # Sourced packages are visible to pip, which would complain of their own unmet needs.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-warn-conflicts --editable
 

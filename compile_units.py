@@ -104,7 +104,7 @@ class Translation:
         self._types = C_TYPES | {each.name: each.name for each in classes}
         self._bases = {ast.unparse(base) for each in classes for base in each.bases}
         self._numbers = Numbers()
-        self._own_modules = {"__future__", *(f"{PACKAGE}.{unit}.{name}" for name in LISTING["UNITS"][unit])}
+        self._own_modules = {"__future__", *(f"{PACKAGE}.{name}" for name in LISTING["UNITS"][unit])}
 
     def text(self) -> str:
         parts = [part for node in self._body for part in self._statement(node)]

@@ -6,8 +6,8 @@ import numpy as np
 from harness import cpu_seconds
 from rosbags.typesys import Stores, get_typestore
 
-from sm_filters_ros.network.node_filters import NodeFilters
-from sm_filters_ros.network.share_layout import padded
+from sm_filters_ros.core.arrays import padded
+from sm_filters_ros.network.node_filters import filters_for
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.network import Estimates, Network
@@ -32,12 +32,11 @@ class LoneNode:
         run = run or Network(deployment.nodes, block.first_round, Faults()).run(block, keep_shares=True)
         shares = run.shares[:, None, None, [peer.number for peer in self._node.peers]]
         # As on a link, a share has an extension only while its sender adds one.
-        size = NodeFilters([self._node], 0).share_size
-        self._heard = [each[..., :size] if np.isnan(each[..., size:]).all() else each for each in shares]
+        self._heard = [each[..., : np.flatnonzero((each == each).any(axis=(0, 1, 2)))[-1] + 1] for each in shares]
 
     def seconds(self) -> float:
         """For one round."""
-        block, filters = self._block, NodeFilters([self._node], self._block.first_round)
+        block, filters = self._block, filters_for([self._node], self._block.first_round)
         leads = block.lead_ns[:, self._own, None, None] / filters.model.period_ns
 
         def run() -> None:
@@ -51,9 +50,10 @@ class LoneNode:
 
     def bytes(self) -> int:
         """Of its median share."""
-        layout = NodeFilters([self._node], 0).layout(self._node.peers[0])
+        filters = filters_for([self._node], 0)
+        layout = filters.layout(self._node.peers[0])
         packed = sorted(
             (layout.pack(each[0, 0, 0]) for each in self._heard), key=lambda pair: sum(map(len, pair))
         )
         values, mask = packed[len(packed) // 2]
-        return message_bytes(len(values), self._node.model.design, len(mask))
+        return message_bytes(len(values), filters.dialect, len(mask))

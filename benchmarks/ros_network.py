@@ -32,7 +32,6 @@ from sm_filters_ros.design.cache import deployment_for
 from sm_filters_ros.launching.discovery import free_domain, room_for
 from sm_filters_ros.launching.processes import RunSettings, network_processes
 from sm_filters_ros.launching.supervisor import command
-from sm_filters_ros.network.node_filters import NodeFilters
 from sm_filters_ros.nodes.dds_profile import default_profile
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.file import load_scenario
@@ -61,6 +60,7 @@ def ring(nodes: int, rate_hz: float, method: str = "tracking") -> Deployment:
         lap.plant_parameters,
         channels={name: lap.plant_parameters.channels[anchor] for name, anchor in like.items()},
         rates=dict.fromkeys(like, rate_hz),
+        nodes={name: name for name in like},
     )
     return Deployment(tuple(gains), parameters, {})
 
@@ -142,7 +142,9 @@ class LiveRing:
 
     def _bare_command(self, index: int) -> list[str]:
         node, model = self.deployment.nodes[index], self.deployment.model
-        share_size = NodeFilters([node], 0).layout(node.peers[0]).length
+        filters = filters_for([node], 0)
+        share = filters.share(np.ones((1, 1, filters.channels)))[0, 0]
+        share_size = len(filters.layout(node.peers[0]).pack(share)[0])
         return [
             sys.executable,
             str(Path(__file__).with_name("bare_node.py")),

@@ -149,7 +149,12 @@ class Outcome:
 
     def left_out(self, node=0):
         """The sensors that this node is leaving out at the end."""
-        return [name for name, out in self.network.filters.screen.left_out(node).items() if out]
+        return [name for name, out in self.network.filters.left_out(node).items() if out]
+
+    def counts(self, key):
+        """Of each sensor, such as the readings that were `frozen`."""
+        filters = self.network.filters
+        return [filters.sensor_report(i).counts[key] for i in range(len(filters.owners))]
 
     def greatest(self, start=0.0, end=np.inf):
         return np.nanmax(self.errors[self.during(start, end)])

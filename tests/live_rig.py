@@ -28,6 +28,7 @@ class Host:
 
     def start(self):
         self.rounds = LiveRounds(self.gains, self)
+        self.dialect = self.rounds.filters.dialect
 
     def stop(self):
         self.rounds = None
@@ -39,16 +40,14 @@ class Host:
                 for delay in self.field.delays(self.name, other.name, self.field.time):
                     self.field.at(self.field.time + delay, other.hear, self, stamp_ns, values, mask)
 
-    def estimate(self, stamp_ns, values):
+    def estimate(self, stamp_ns, values, track):
         if values:
             self.rows.append((self.field.time, stamp_ns, self.rounds.status, values))
 
     def hear(self, sender, stamp_ns, values, mask):
         if self.rounds:
             link = self.link(sender.name)
-            self.rounds.take_share(
-                link, stamp_ns, sender.gains.model.design, values, mask, self.clock(self.field.time)
-            )
+            self.rounds.take_share(link, stamp_ns, sender.dialect, values, mask, self.clock(self.field.time))
 
     def link(self, name):
         return self.rounds.links[self.gains.hears.index(name)]

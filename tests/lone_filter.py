@@ -12,7 +12,7 @@ from sm_filters_ros.estimators.kalman.plan import FilterPlan
 from sm_filters_ros.estimators.kalman.round import NodeFilter
 from sm_filters_ros.scenario.file import load_scenario
 
-NOTHING = np.zeros((1, 0))
+NO_INPUTS = np.zeros(0)
 
 
 def parts_of(keys):
@@ -35,9 +35,10 @@ class LoneFilter:
 
     def run(self, readings, rounds=1):
         for _ in range(rounds):
-            self.node.relay.add_own(self.now, readings, np.zeros(len(readings)), 0.0)
-            self.node.correct(self.now, NOTHING, NOTHING, -1, NOTHING[0])
-            self.node.predict(self.now, NOTHING[0])
+            for index, value in enumerate(readings):
+                self.node.relay.add_own(self.now, index, value, 0.0, 0.0)
+            self.node.correct(self.now, False, NO_INPUTS)
+            self.node.predict(self.now, NO_INPUTS)
             self.now += 1
         return self
 

@@ -226,11 +226,11 @@ def test_running_a_method_imports_nothing_that_a_robot_lacks(designed_variant):
 import sys
 sys.modules.update(dict.fromkeys(["Cython", "scipy", "pydantic", "cvxpy", "flint"]))
 import numpy as np
-from sm_filters_ros.network.node_filters import NodeFilters
+from sm_filters_ros.network.node_filters import filters_for
 from sm_filters_ros.gains.file import load_gains
 for folder in sys.argv[1:]:
-    filters = NodeFilters(load_gains(folder), 0)
-    filters.advance(filters.share(np.ones((1, 1, filters.estimator.channels)))[:, :, None])
+    filters = filters_for(load_gains(folder), 0)
+    filters.advance(filters.share(np.ones((1, 1, filters.channels)))[:, :, None])
     assert filters.published[0, 0, 0] != 0
 """
     subprocess.run([sys.executable, "-c", program, *folders], check=True, timeout=60)

@@ -17,7 +17,7 @@ def test_an_anchor_that_repeats_its_last_value_is_left_out(sensor, start):
     assert result.is_honest()
     if start:
         assert result.rmse(3) < 0.25 and result.trusted[result.during(3)].all()
-        assert np.flatnonzero(result.network.filters.screen.frozen).tolist() == [sensor]
+        assert np.flatnonzero(result.counts("frozen")).tolist() == [sensor]
 
 
 def test_a_tag_that_hangs_and_repeats_every_range_is_not_trusted():
@@ -28,7 +28,7 @@ def test_a_tag_that_hangs_and_repeats_every_range_is_not_trusted():
 def test_a_frozen_fix_is_left_out_and_the_velocity_sensor_carries_on():
     result = Drive(ROVER, 50, [[0, 0], [60, 40]]).freeze([0], 15).run(deploy(ROVER).nodes)
     assert result.greatest(3) < 3 and not result.trusted[-1].any()
-    assert np.flatnonzero(result.network.filters.screen.frozen).tolist() == [0]
+    assert np.flatnonzero(result.counts("frozen")).tolist() == [0]
 
 
 @pytest.mark.parametrize("speed", [4, 10, 30])

@@ -50,7 +50,7 @@ def test_every_node_heeds_the_variance_that_a_fix_reports(tmp_path, method, form
     )
     _, outcome, warnings = replay(method(RTK, sensors__gnss__source=source), [form(tmp_path)], DRIVE)
     assert outcome.rmse(3) < 0.2 and outcome.is_honest() and not warnings
-    assert outcome.network.filters.screen.imprecise.ravel().tolist() == [120, 0]
+    assert outcome.counts("imprecise") == [120, 0]
 
 
 def test_a_variance_below_the_declared_noise_changes_nothing(tmp_path):

@@ -113,7 +113,7 @@ def against_original(problem: Problem, findings: Sequence[Finding], original: Sc
     result = {each.place: each for each in findings}
     for was, mended in zip(original.sensors, problem.scenario.sensors, strict=True):
         pairs = {"time_offset": (was.request.source.time_offset, mended.request.source.time_offset)}
-        if mended.channels[0].kind == "heading":
+        if mended.channels and mended.channels[0].kind == "heading":
             pairs["bias"] = float(was.channels[0].bias), float(mended.channels[0].bias)
         for key, (before, value) in pairs.items():
             if before != value:

@@ -18,15 +18,21 @@ from sm_filters_ros.calibration.smoother.problem import Problem, Values
 from sm_filters_ros.calibration.smoother.segments import Segment, Spool, joined
 from sm_filters_ros.calibration.smoother.weights import robust_weights
 from sm_filters_ros.core.arrays import DEVIATIONS_PER_MAD, Array, Mask
+from sm_filters_ros.core.compiled import compiled
 from sm_filters_ros.design.kalman.node_files import site_model
+from sm_filters_ros.estimators.inputs import KnownInputs
 from sm_filters_ros.estimators.kalman.central import CentralFilter
+from sm_filters_ros.estimators.kalman.motion.choice import motion_of
 from sm_filters_ros.estimators.kalman.motion.unicycle import YAW_INDEX, YAW_RATE_INDEX
+from sm_filters_ros.estimators.kalman.plan import FilterPlan
+from sm_filters_ros.estimators.kalman.settings import HEADING_LIMIT
 from sm_filters_ros.recordings.truth.interpolation import Truth
 from sm_filters_ros.sources.binning import average
 
 ROUGH, ROUGH_SURVEY = 0.3, 0.7  # m by which ranges may be off at first
 _SEGMENT_SEC = 60.0  # at most
 _FEWEST_PIECES, _MOST_PIECES = 24, 120  # of a long segment
+_LOCATED = 0.25  # of a state's deviation at the start
 _ROUND_SEC = 0.1  # of the filter, for a vehicle
 _SETTLING = 4  # passes
 _ROUGH_ANGLE = 0.05  # rad
@@ -115,9 +121,10 @@ class _Guess:
             )
             for sensor in site.sensors
         )
-        node = problem.deployment.nodes[0]
-        model = replace(node.model, period=self._stride * problem.knot_sec)
-        self._filter = CentralFilter(replace(node, model=model, filter=replace(site, sensors=sensors)))
+        model = replace(problem.deployment.model, period=self._stride * problem.knot_sec)
+        self._plan = FilterPlan(model, replace(site, sensors=sensors))
+        self._filter = compiled(CentralFilter)(motion_of(model, site), self._plan)
+        self._inputs = KnownInputs(model, 1)
 
     def paths(self, segments: Iterable[Segment], rates: Mapping[str, float]) -> Iterator[Segment]:
         """Those in which the vehicle is found, each with its path, and with its samples counted."""
@@ -133,7 +140,7 @@ class _Guess:
         """NaN if the vehicle is never found in it."""
         problem, theta = self._problem, self._problem.declared.parameters
         if not segment.continues:
-            self._filter.start_again()
+            self._filter.restart()
         rounds, count = -(-segment.knots // self._stride), len(problem.channels)
         slots = segment.nearest_knots // self._stride
         readings = np.full((rounds, count), np.nan)
@@ -146,8 +153,23 @@ class _Guess:
                 problem.scales[channel]
             ]
         inputs = segment.inputs[:: self._stride] + problem.deployment.model.input_origin
-        states, located, oriented = map(np.array, zip(*map(self._filter.step, readings, inputs), strict=True))
+        states, located, oriented = map(np.array, zip(*map(self._step, readings, inputs), strict=True))
         return self._filled(segment.knots, states, located, oriented)
+
+    def _step(self, readings: Array, inputs: Array) -> tuple[Array, bool, bool]:
+        """The next round's states; whether it has a position; and whether a heading, if it needs one."""
+        plan, size, assumed = self._plan, len(self._plan.model.states), self._inputs.now[0]
+        if len(inputs) and (actual := self._inputs.take(inputs[None])) is not None:
+            self._filter.amend(assumed, actual[0])
+        states, covariance = np.empty(size), np.empty((size, size))
+        self._filter.step(readings, self._inputs.now[0], states, covariance)
+        deviations, heading = np.sqrt(np.abs(covariance.diagonal())), plan.model.heading
+        located = (deviations < _LOCATED * plan.start_deviation)[plan.positions].all()
+        return (
+            states,
+            bool(located),
+            not heading or deviations[plan.model.states.index(heading)] < HEADING_LIMIT,
+        )
 
     def _filled(self, knots: int, states: Array, located: Mask, oriented: Mask) -> Array:
         """The filter's states are each of the next round."""

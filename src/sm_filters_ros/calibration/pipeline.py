@@ -166,7 +166,7 @@ class _Calibrator:
         write_findings(problem, findings, text)
         findings = against_original(problem, findings, self._original)
         blunders = [
-            *(_FROZEN.format(problem.scenario.nodes[each]) for each in sorted(recording.frozen)),
+            *(_FROZEN.format(problem.scenario.sensors[each].name) for each in sorted(recording.frozen)),
             *remarks.faulty_sensors(problem, found, request.survey),
             *remarks.late_clocks(problem, findings),
         ]

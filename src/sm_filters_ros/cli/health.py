@@ -49,7 +49,18 @@ def parsed(show: Show) -> Line:
 
 def health_table(health: Health, troubled_first: bool = False) -> str:
     nodes = sorted(health["nodes"].items(), key=lambda item: troubled_first and item[1]["trusted"])
-    return table(_HEADINGS, [[name, *_cells(node)] for name, node in nodes])
+    text = table(_HEADINGS, [[name, *_cells(node)] for name, node in nodes])
+    if "vehicles" not in health:
+        return text
+    rows = [
+        [name, str(len(each["nodes"])), f"{each['radius']:.2g}" if each["trusted"] else "-", _state_of(each)]
+        for name, each in health["vehicles"].items()
+    ]
+    return f"{table(('vehicle', 'nodes', 'radius', 'status'), rows)}\n\n{text}"
+
+
+def _state_of(vehicle: Mapping[str, Any]) -> str:
+    return "trusted" if vehicle["trusted"] else "not trusted" if vehicle["nodes"] else "not heard"
 
 
 def _cells(node: Mapping[str, Any]) -> list[str]:
@@ -60,16 +71,30 @@ def _cells(node: Mapping[str, Any]) -> list[str]:
     link = "-" if loss is None else f"{loss:.0%} {sender}" if loss >= 0.005 else "0%"
     sensor = [cell("rate", "{:.3g}"), cell("sensor_age", "{:.2f}"), cell("rejected", "{}")]
     errors = [cell(key, "{:.2g}") for key in ("deviation", "radius", "disagreement")]
-    return [*sensor, link, cell("clock_skew", "{:+.3f}"), *errors, node["status"]]
+    return [
+        *sensor,
+        link,
+        cell("clock_skew", "{:+.3f}"),
+        *errors,
+        node["status"] + ", out of date" * node["out_of_date"],
+    ]
+
+
+def _statuses(health: Health) -> dict[str, str]:
+    """Of a fleet's vehicles, or else of the nodes."""
+    if "vehicles" in health:
+        return {name: _state_of(each) for name, each in health["vehicles"].items()}
+    return {name: node["status"] for name, node in health["nodes"].items()}
 
 
 def brief(health: Health) -> str:
     """Of a run, whose nodes are missing only until they have started."""
     groups: dict[str, list[str]] = {}
-    for name, node in health["nodes"].items():
-        groups.setdefault("waiting" if node["status"] == MISSING else node["status"], []).append(name)
+    for name, status in _statuses(health).items():
+        groups.setdefault("waiting" if status == MISSING else status, []).append(name)
+    everyone = "every vehicle" if "vehicles" in health else "every node"
     text = "; ".join(
-        f"{', '.join(names) if groups.keys() - {status} else 'every node'}: {status}"
+        f"{', '.join(names) if groups.keys() - {status} else everyone}: {status}"
         for status, names in groups.items()
     )
     return f"round {max((node['rounds'] for node in health['nodes'].values()), default=0)}: {text}"
@@ -83,7 +108,7 @@ class NowAndThen:
         self._statuses: list[str] = []
 
     def __call__(self, health: Health) -> None:
-        statuses = [node["status"] for node in health["nodes"].values()]
+        statuses = list(_statuses(health).values())
         if statuses != self._statuses or time.monotonic() - self._at > _REPEAT_SEC:
             self._statuses, self._at = statuses, time.monotonic()
             self._show(health)

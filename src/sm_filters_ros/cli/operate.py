@@ -46,6 +46,12 @@ def monitor(
     model, count = deployment.model, len(deployment.nodes)
     latest: deque[Health] = deque(maxlen=1)
     watched = {"nodes": " ".join(deployment.hears), "period": model.period, "design": model.design}
+    watched["vehicles"] = json.dumps(
+        {
+            member.name: [name for name in deployment.hears if name not in own.hears]
+            for member, own in zip(model.fleet, deployment.for_each_vehicle, strict=False)
+        }
+    )
     where = namespace_of(deployment, namespace)
     process = Process("monitor_node", "viewer", where, {**watched, "duration": duration or 0.0})
 

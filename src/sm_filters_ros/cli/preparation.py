@@ -41,6 +41,7 @@ def prepare(
         deviations=METHODS[scenario.design.method].computes_gains,
         report=report,
         inputs=[path, gains, *logs],
+        vehicles=[each.name for each in scenario.fleet],
     )
     with terminal.progress() as progress:
         return scenario, deployment_for(scenario, gains, progress, terminal.warn)

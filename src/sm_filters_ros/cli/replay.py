@@ -57,8 +57,8 @@ def replay(
     from sm_filters_ros.cli.preparation import faults_from, prepare
     from sm_filters_ros.recordings.log import LogOptions
     from sm_filters_ros.recordings.runs.files import TRUTH
-    from sm_filters_ros.recordings.runs.writer import write_run
-    from sm_filters_ros.recordings.truth.file import TruthFile, TruthOptions
+    from sm_filters_ros.recordings.runs.writer import write_runs
+    from sm_filters_ros.recordings.truth.file import TruthOptions, truths_of
     from sm_filters_ros.replay.log_rounds import Window
     from sm_filters_ros.replay.log_source import LogSource
     from sm_filters_ros.scenario.faults import Faults
@@ -81,7 +81,7 @@ def replay(
     faults = faults_from(deployment, Faults(), loss, delay, fail, start)
     source = LogSource(logs, deployment, reading, window, truth)
     described = TruthOptions(truth_topic, truth_columns, truth_where, truth_unit, truth_offset)
-    true = TruthFile(truth, deployment.facts(), described, reading) if truth else None
+    true = truths_of(truth, deployment.facts(), described, reading) if truth else {}
 
     if ros:
         from sm_filters_ros.cli.processes import run_nodes
@@ -111,30 +111,33 @@ def replay(
         )
         run_nodes(deployment, settings, own_domain=True)
     else:
+        facts = {"command": "replay"}
         with (
             terminal.progress() as progress,
-            write_run(output, deployment, deployment.hears, tum, record, faults, covariance) as writer,
+            write_runs(
+                output, deployment, deployment.hears, facts, tum, record, faults, covariance
+            ) as writers,
         ):
             run_blocks(
                 deployment,
                 source.blocks(),
-                writer,
+                writers,
                 faults,
                 seed,
                 progress=lambda done: progress(f"Replayed {done:.0f} s"),
             )
-            writer.facts["command"] = "replay"
-            writer.facts["warnings"] += source.warnings
+            facts["warnings"] = source.warnings
         for option in ["--rate"] * bool(rate) + ["--processes"] * bool(processes):
             terminal.warn(f"{option} applies only with --ros.")
-    if true is None:
+    for prefix, each in true.items():
+        each.copy_to(output / prefix)
+    if not true or loaded.fleet:
         conclude(output, no_report, as_json)
         return
 
     from sm_filters_ros.calibration.against_truth import measure_against_truth
     from sm_filters_ros.calibration.pasting import paste_text
 
-    true.copy_to(output)
     calibration = measure_against_truth(loaded, source.chunks(), output / TRUTH)
     heading = "\n# Each sensor's bias and noise, measured against the truth. Paste this into the scenario.\n"
     paste = heading + paste_text(loaded, calibration) if calibration else ""

@@ -33,7 +33,7 @@ def simulate(
     """
     from sm_filters_ros.cli.preparation import faults_from, prepare
     from sm_filters_ros.core.timing import check_duration
-    from sm_filters_ros.recordings.runs.writer import write_run
+    from sm_filters_ros.recordings.runs.writer import write_runs
     from sm_filters_ros.simulation.runs import run_plant
 
     check_duration(duration)
@@ -44,12 +44,13 @@ def simulate(
     duration = duration or loaded.simulation.duration
     with (
         terminal.progress() as progress,
-        write_run(output, deployment, deployment.hears, tum, record, faults, covariance) as writer,
+        write_runs(
+            output, deployment, deployment.hears, {"command": "simulate"}, tum, record, faults, covariance
+        ) as writers,
     ):
-        writer.facts["command"] = "simulate"
         run_plant(
             deployment,
-            writer,
+            writers,
             faults,
             duration,
             seed,

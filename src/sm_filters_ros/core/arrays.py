@@ -32,6 +32,13 @@ def has_value(readings: Array) -> Mask:
     return any_of(readings == readings)
 
 
+def padded(rows: Array, size: int) -> Array:
+    """With NaN after each, up to this size."""
+    if rows.shape[-1] == size:
+        return rows
+    return np.concatenate([rows, np.full((*rows.shape[:-1], size - rows.shape[-1]), np.nan)], axis=-1)
+
+
 def places_in_half(half: tuple[Integers, Integers], start: int) -> Integers:
     """Where each entry of a symmetric matrix is, in a vector that has this triangle from `start` on."""
     rows, columns = half

@@ -21,12 +21,17 @@ Matrix: TypeAlias = Any  # float64, of two
 Cube: TypeAlias = Any  # float64, of three
 Indices: TypeAlias = Any  # int64, of one
 
-UNITS = {  # the modules of each folder, each after those that it imports
-    "estimators.differentiator": ("kernel",),
+_KALMAN = (
+    *("settings", "polynomials", "motion.base", "motion.linear", "motion.polynomial", "motion.unicycle"),
+    *("channels", "relay", "state", "update", "yardstick", "hypothesis", "costs", "hypotheses"),
+    *("noise", "fit", "recovery", "protection", "offer", "round", "central"),
+)
+UNITS = {  # the folder of each extension, and its modules, each after those that it imports
+    "estimators.differentiator": ("estimators.differentiator.kernel",),
     "estimators.kalman": (
-        *("settings", "polynomials", "motion.base", "motion.linear", "motion.polynomial", "motion.unicycle"),
-        *("channels", "relay", "state", "update", "yardstick", "hypothesis", "costs", "hypotheses"),
-        *("noise", "fit", "recovery", "protection", "offer", "round", "batch"),
+        *("core.limits", "core.status_bits", *(f"estimators.kalman.{name}" for name in _KALMAN)),
+        "network.repeat_watch",
+        *(f"network.kalman.{name}" for name in ("sensor", "neighbours", "reach", "node", "batch")),
     ),
 }
 EXTENSION = "_compiled"  # its name within the unit's folder
@@ -47,12 +52,12 @@ def entry(function: T) -> T:
 def compiled(member: T) -> T:
     """The compiled copy of a unit's class or function, or else the one given."""
     package, _, module = member.__module__.partition(".")
-    extension = _extension(package, next(unit for unit in UNITS if module.startswith(unit)))
+    extension = _extension(package, next(unit for unit in UNITS if module in UNITS[unit]))
     return getattr(extension, member.__name__) if extension else member  # type: ignore[attr-defined]
 
 
 def sources(unit: str) -> list[Path]:
-    return [_ROOT.joinpath(*f"{unit}.{module}".split(".")).with_suffix(".py") for module in UNITS[unit]]
+    return [_ROOT.joinpath(*module.split(".")).with_suffix(".py") for module in UNITS[unit]]
 
 
 def digest(unit: str) -> str:

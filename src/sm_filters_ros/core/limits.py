@@ -15,6 +15,7 @@ LARGEST = (
 RUNAWAY = 1e40  # beyond this an estimate has diverged; it is above the square of the largest reading
 STATES = 64
 SENSORS = 2_000
+VEHICLES = 500
 DELAY_ROUNDS = 200
 WINDOW_ROUNDS = 10_000  # the age of the oldest reading that a node of method kalman can use
 RESERVED_NAMES = ("plant", "player", "recorder", "viewer")  # of the built-in nodes

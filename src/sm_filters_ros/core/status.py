@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import enum
 
+from sm_filters_ros.core import status_bits
+
 
 class Status(enum.IntFlag):
-    STARTING = 1  # too new for the design's accuracy
-    STALE = 2  # the node's own sensor is silent
-    DEGRADED = 4  # some node, link or sensor of the network is down
-    UNCOVERED = 8  # more is down than the design covers
-    OUTSIDE = 16  # the estimate is outside the region that the design is for
-    REJECTING = 32  # the gate has lately rejected a reading
-    DIVERGED = 64  # the filter ran away, and was started again
-    DEAD = 128  # a simulated fault has stopped the node
-    INCONSISTENT = 256  # the readings contradict the estimate, and no minority of sensors explains it
+    STARTING = status_bits.STARTING
+    STALE = status_bits.STALE
+    DEGRADED = status_bits.DEGRADED
+    UNCOVERED = status_bits.UNCOVERED
+    OUTSIDE = status_bits.OUTSIDE
+    REJECTING = status_bits.REJECTING
+    DIVERGED = status_bits.DIVERGED
+    DEAD = status_bits.DEAD
+    INCONSISTENT = status_bits.INCONSISTENT
+    IDLE = status_bits.IDLE
 
 
 UNTRUSTED = ~(Status.STALE | Status.DEGRADED | Status.REJECTING)
 MEANINGS = {  # from the mildest to the gravest
     "ok": "all is well",
+    "idle": "the vehicle is switched off, or beyond this node's reach",
     "starting": "too new for the design's accuracy",
     "degraded": "a node, link or sensor is down somewhere",
     "rejecting": "it has just rejected a reading",

@@ -26,7 +26,8 @@ _UNBOUNDED = 1e100
 # Users may edit the other keys (sources, frames, the gate) without touching what is proved.
 _PROVED_KEYS = re.compile(
     r"method|period|delay_rounds|states|hidden|outputs|inputs|\w*origin|[ABcM]|ramped|B_ramp|odometry"
-    r"|([CKH]|higher|region|extra)\..*|sensor\.(bias|squared|is_range|shift|scale)|peer\..*\.(number|channels)"
+    r"|([CKH]|higher|region|extra)\..*|(sensor|own\.\w+)\.(bias|squared|is_range|shift|scale|vehicle)"
+    r"|sensors|fleet\.(name|bias|carried)|peer\..*\.(number|channels|vehicles)"
     r"|plant\..*|known\.(?!gate).*|filter\.(whole_site|observed|window)"
 )
 _COVARIANCE_TOLERANCE = 0.01  # of the deviations' products; it comes from floating-point solvers
@@ -61,7 +62,7 @@ def node_gains(
         calibration = calibration_of(
             scenario, sensor, own.at_origin, _spread(own, X) + _model_error(scenario, own)
         )
-        nodes.append(NodeGains(model, calibration, peers, gains.M[i], X[: linear.shown, : linear.shown]))
+        nodes.append(NodeGains(model, (calibration,), peers, gains.M[i], X[: linear.shown, : linear.shown]))
     return signed(nodes)
 
 
@@ -69,13 +70,14 @@ def calibration_of(scenario: Scenario, sensor: Sensor, shift: Array, spread: Arr
     return SensorCalibration(
         request=sensor.request,
         bias=np.array([float(channel.bias) for channel in sensor.channels]),
-        is_range=np.array([bool(channel.anchor) for channel in sensor.channels]),
+        is_range=np.array([bool(channel.anchor) for channel in sensor.channels], dtype=bool),
         shift=shift,
         rate=sensor.rate,
         latency=max(each.latency for each in scenario.sensors),
         gate=0.0 if scenario.design.form == "free" else sensor.gate,  # its innovations mean nothing
         spread=spread,
         scale=np.array([float(channel.scale) for channel in sensor.channels]),
+        vehicle=sensor.vehicle,
     )
 
 
@@ -152,7 +154,11 @@ def _can_cross_check(other: LinearSensor, own: LinearSensor, X: Array) -> bool:
     """It sees some of the same states, and its gate is at most twice as coarse."""
 
     def sharpness(sensor: LinearSensor) -> float:
-        return float((np.diag(sensor.C @ X @ sensor.C.T) / np.maximum(_spread(sensor, X), 1e-150) ** 2).max())
+        return float(
+            (np.diag(sensor.C @ X @ sensor.C.T) / np.maximum(_spread(sensor, X), 1e-150) ** 2).max(
+                initial=0.0
+            )
+        )
 
     return bool((other.C.any(axis=0) & own.C.any(axis=0)).any()) and 4 * sharpness(other) >= sharpness(own)
 
@@ -222,7 +228,10 @@ def common_model(scenario: Scenario) -> Model:
         box=np.array(list(region.box.values()) if region else [], dtype=float).reshape(-1, 2),
         odometry=_odometry(plant),
         odom_frame=scenario.odom_frame,
-        odom_topic=next((each.source.topic for each in wheels if scenario.odom_frame), ""),
+        odom_topic=next(
+            (each.source.topic for each in wheels if scenario.odom_frame and not scenario.fleet), ""
+        ),
+        fleet=scenario.fleet,
     )
 
 

@@ -1,4 +1,4 @@
-"""What the network asks of an estimator.
+"""What the network asks of an estimator, unless that is `kalman`, which judges readings and trust for itself.
 
 An estimator holds the filters of any number of nodes, so arrays have leading axes (nodes, runs). A node's
 *slots* are itself and then the nodes that it hears. NaN stands for anything missing. A round is three calls:
@@ -8,8 +8,8 @@ An estimator holds the filters of any number of nodes, so arrays have leading ax
     update    with the shares that arrived, and predict the next round
 
 To add one, subclass `Estimator` in a folder of its own. Give it a `join`, so that a new node can start from a
-neighbour, and a `covariance` if it knows its own. One that decides which sensors to believe is a
-`JudgingEstimator`. One that runs alone need only give its equations to `SingleNodeEstimator`.
+neighbour, and a `covariance` if it knows its own. One that runs alone need only
+ give its equations to `SingleNodeEstimator`.
 """
 
 from __future__ import annotations
@@ -49,29 +49,21 @@ class NetworkCondition(Protocol):
 class Estimator(ABC):
     """The members with a body suit a filter that has no neighbours and does not know its own error."""
 
-    extension_head = 0  # how many entries `share` returns, before any groups
-    extension_group = 0  # if any number of groups of entries follow those, the size of one
-    oldest_reading = 0  # the rounds by which a reading may be late, if it can use one at its own time
+    extension_size = 0  # how many entries `share` returns, if any
     estimates_state = True  # false for a filter whose state is its own, and only whose outputs mean anything
     widens_gate = False  # by `excess_error` after a silence; if not, the first reading back goes untested
     unsure = False  # some node's error is now above its design's, so ask `excess_error` and `unconfirmed`
-    verdict_changed: Mask | None = None  # whose trust the last `update` changed, if anyone's
 
     def __init__(self, nodes: Sequence[NodeGains], runs: int) -> None:
         self.model = model = nodes[0].model
         self.slots = max(len(node.peers) for node in nodes)
-        self.channels = max(len(peer.channels) for node in nodes for peer in node.peers)
+        self.channels = max(1, *(len(peer.channels) for node in nodes for peer in node.peers))
         self.inputs = KnownInputs(model, runs)
         self.estimate = np.zeros((len(nodes), runs, model.size))  # of the round to come
         self.offsets = np.zeros((len(nodes), runs, self.slots, model.size))  # each slot's, from ours
         self.located = np.zeros((len(nodes), runs), dtype=bool)  # it has known the position since it started
         self._everyone = np.ones((len(nodes), runs), dtype=bool)
         self._nodes = nodes
-
-    @property
-    def extension_size(self) -> int:
-        """At most."""
-        return self.extension_head
 
     # Each round
 
@@ -162,30 +154,6 @@ class Estimator(ABC):
         if len(box):
             return any_of((shown <= box[:, 0]) | (shown >= box[:, 1]))
         return ~self._everyone
-
-
-class SensorVerdicts(NamedTuple):
-    """What each node's estimator makes of the sensors. All but the first are of the node's own."""
-
-    left_out: Mask  # (nodes, runs, sensors)
-    expected: Array  # its reading, if the estimate were exact
-    beyond_reach: Mask  # the vehicle may be too far for it
-    rejected: Array  # how many of its readings were left out
-    nis: Array  # the mean normalised innovation squared of those that were used, or 0
-
-
-class JudgingEstimator(Estimator):
-    """One that hears many sensors, and decides for itself which to believe and when it can be trusted."""
-
-    sensor_names: Sequence[Sequence[str]]  # those that each node judges, its own first
-    radii: Array  # (nodes, runs): the protection radius of each estimate
-
-    @abstractmethod
-    def expect_variances(self, variances: Array) -> None:
-        """Those that one sample of the next `compare`'s reading reports, with 0 for none."""
-
-    @abstractmethod
-    def sensor_verdicts(self) -> SensorVerdicts: ...
 
 
 def estimator_for(nodes: Sequence[NodeGains], runs: int = 1) -> Estimator:

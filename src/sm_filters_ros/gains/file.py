@@ -25,6 +25,12 @@ Format 2 has no matrices, covariance, expendable or witness, and `is_range` for 
 
 Format 3 is either, with any of: sensor.scale; the hidden states of a unicycle; kinds other than range, whose
 `facing` is a unit vector; filter.common_bias; odom_frame and odom_topic.
+
+Format 4 is any of those, in which a node may have no channels, and with any of:
+
+    sensors, own.<name>.*  in place of sensor.*, for a node that is not just the sensor of its name
+    fleet.*                name, bias, carried, where.<name>: the vehicles. What is aboard one of them says
+                           so in sensor.vehicle, known.vehicle and peer.<node>.vehicles.
 """
 
 from __future__ import annotations
@@ -38,18 +44,20 @@ import numpy as np
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import InputError, listed
 from sm_filters_ros.gains.filter_model import filter_entries, parse_filter
+from sm_filters_ros.gains.fleet import fleet_entries, parse_fleet
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import Model, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.gains.parameters import Parameters, parameter_text, request_entries
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
 
-FIXED_FORMAT, COMPUTED_FORMAT, GEOMETRIC_FORMAT = 1, 2, 3
+FIXED_FORMAT, COMPUTED_FORMAT, GEOMETRIC_FORMAT, SITE_FORMAT = 1, 2, 3, 4
 PLANT_FILE = "plant.yaml"
 CERTIFICATE_FILE = "certificate.json"
 
 
 def gain_entries(gains: NodeGains) -> dict[str, Any]:
-    model, calibration, peers = gains.model, gains.calibration, gains.peers
+    model, peers = gains.model, gains.peers
+    sensors = {each.name: _sensor_entries(each, bool(gains.filter)) for each in gains.sensors}
     entries = {
         "format": _format_of(gains),
         "network": model.network,
@@ -68,32 +76,41 @@ def gain_entries(gains: NodeGains) -> dict[str, Any]:
         "input": {each.name: request_entries(each) for each in model.inputs},
         "ramped": model.ramped,
         "region": {"radius": model.radius, "box": model.box},
-        "sensor": {
-            **request_entries(calibration.request),
-            "bias": calibration.bias,
-            "is_range" if gains.filter else "squared": calibration.is_range,
-            "shift": calibration.shift,
-            "rate": calibration.rate,
-            "latency": calibration.latency,
-            "gate": calibration.gate,
-            "spread": calibration.spread,
-            **({"scale": calibration.scale} if (calibration.scale != 1).any() else {}),
-        },
+        **({"sensor": sensors[gains.name]} if gains.is_plain else {"sensors": list(sensors), "own": sensors}),
         "peer": {
             peer.name: {"number": peer.number, "channels": peer.channels}
             | ({} if gains.filter else {"expendable": peer.expendable, "witness": peer.cross_check})
+            | ({"vehicles": peer.vehicles} if peer.vehicles else {})
             for peer in peers
         },
         "frame": model.frame,
         "child_frame": model.child_frame,
         "odometry": model.odometry,
         **({"odom_frame": model.odom_frame, "odom_topic": model.odom_topic} if model.odom_frame else {}),
+        **({"fleet": fleet_entries(model.fleet)} if model.fleet else {}),
     }
     return entries | (filter_entries(gains.filter) if gains.filter else _matrix_entries(gains))
 
 
+def _sensor_entries(sensor: SensorCalibration, is_computed: bool) -> dict[str, Any]:
+    return {
+        **request_entries(sensor.request),
+        "bias": sensor.bias,
+        "is_range" if is_computed else "squared": sensor.is_range,
+        "shift": sensor.shift,
+        "rate": sensor.rate,
+        "latency": sensor.latency,
+        "gate": sensor.gate,
+        "spread": sensor.spread,
+        **({"scale": sensor.scale} if (sensor.scale != 1).any() else {}),
+        **({"vehicle": sensor.vehicle} if sensor.vehicle else {}),
+    }
+
+
 def _format_of(gains: NodeGains) -> int:
     """The oldest that can hold them, so that as many releases as possible can read it."""
+    if gains.model.fleet or not gains.is_plain or not all(peer.channels for peer in gains.peers):
+        return SITE_FORMAT
     known = gains.filter.sensors if gains.filter else ()
     kinds = {channel.ideal.kind for sensor in known for channel in sensor.channels}
     if gains.model.heading or kinds - {POLYNOMIAL, "range"} or (gains.calibration.scale != 1).any():
@@ -130,28 +147,43 @@ def gain_text(gains: NodeGains) -> str:
 
 
 def parse_gains(values: Parameters) -> NodeGains:
-    values.require_format(GEOMETRIC_FORMAT)
+    values.require_format(SITE_FORMAT)
     model, name = _model(values), values.get("node", str)
     computed = METHODS[model.method].computes_gains
     peers = tuple(_peer(values, each) for each in (name, *values.names("hears")))
-    count = len(peers[0].channels)
-    calibration = SensorCalibration(
-        request=values.request("sensor", name),
-        bias=values.array("sensor.bias", count),
-        is_range=values.array("sensor.is_range" if computed else "sensor.squared", count) != 0,
-        shift=values.array("sensor.shift", count),
-        rate=values.positive("sensor.rate"),
-        latency=values.get("sensor.latency", float),
-        gate=values.get("sensor.gate", float),
-        spread=values.array("sensor.spread", count),
-        scale=values.array("sensor.scale", count) if "sensor.scale" in values else np.ones(count),
-    )
-    if (calibration.scale <= 0).any():
-        raise values.error("sensor.scale", "should be positive")
-    if calibration.request.channels != peers[0].channels:
+    keys = {each: f"own.{each}" for each in values.names("sensors")} or {name: "sensor"}
+    gains = NodeGains(model, tuple(_sensor(values, *each, computed) for each in keys.items()), peers)
+    if not computed and (model.fleet or not gains.is_plain):
+        raise values.error("method", "should be kalman, for a fleet or a node with several sensors")
+    if gains.is_plain and gains.calibration.request.channels != peers[0].channels:
         raise values.error("sensor.channels", f"differs from peer.{name}.channels")
-    gains = NodeGains(model, calibration, peers)
-    return replace(gains, filter=parse_filter(values)) if computed else _with_matrices(values, gains)
+    if not computed:
+        return _with_matrices(values, gains)
+    site = parse_filter(values)
+    own = [(each.name, len(each.bias), each.vehicle) for each in gains.sensors if len(each.bias)]
+    if [(each.name, len(each.channels), each.vehicle) for each in site.sensors[: len(own)]] != own:
+        raise values.error("known.name", "should begin with the node itself, and known.channels with its own")
+    return replace(gains, filter=site)
+
+
+def _sensor(values: Parameters, name: str, key: str, is_computed: bool) -> SensorCalibration:
+    request = values.request(key, name)
+    count = len(request.channels)
+    sensor = SensorCalibration(
+        request=request,
+        bias=values.array(f"{key}.bias", count),
+        is_range=values.array(f"{key}.is_range" if is_computed else f"{key}.squared", count) != 0,
+        shift=values.array(f"{key}.shift", count),
+        rate=values.positive(f"{key}.rate"),
+        latency=values.get(f"{key}.latency", float),
+        gate=values.get(f"{key}.gate", float),
+        spread=values.array(f"{key}.spread", count),
+        scale=values.array(f"{key}.scale", count) if f"{key}.scale" in values else np.ones(count),
+        vehicle=values.get(f"{key}.vehicle", str, ""),
+    )
+    if (sensor.scale <= 0).any():
+        raise values.error(f"{key}.scale", "should be positive")
+    return sensor
 
 
 def _model(values: Parameters) -> Model:
@@ -183,14 +215,17 @@ def _model(values: Parameters) -> Model:
         odometry=values.names("odometry"),
         odom_frame=values.get("odom_frame", str, ""),
         odom_topic=values.get("odom_topic", str, ""),
+        fleet=parse_fleet(values),
     )
 
 
 def _peer(values: Parameters, name: str) -> Peer:
     channels = values.names(f"peer.{name}.channels")
-    if not channels:
+    if not channels and values.get("format", int) < SITE_FORMAT:
         raise values.error(f"peer.{name}.channels", "is missing")
-    return Peer(name, values.get(f"peer.{name}.number", int), channels)
+    return Peer(
+        name, values.get(f"peer.{name}.number", int), channels, vehicles=values.names(f"peer.{name}.vehicles")
+    )
 
 
 def _with_matrices(values: Parameters, gains: NodeGains) -> NodeGains:
@@ -222,7 +257,7 @@ def _with_matrices(values: Parameters, gains: NodeGains) -> NodeGains:
     )
     extra = {key: values.array(f"extra.{key}", -1) for key in values.under("extra")}
     M, covariance = values.array("M", outputs, size), values.array("covariance", shown, shown)
-    return NodeGains(model, gains.calibration, peers, M, covariance, extra)
+    return NodeGains(model, gains.sensors, peers, M, covariance, extra)
 
 
 def gain_paths(folder: Path) -> dict[str, Path]:

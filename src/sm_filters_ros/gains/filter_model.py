@@ -50,10 +50,11 @@ class ChannelModel:
 @dataclass(frozen=True)
 class SensorModel:
     name: str
-    first_channel: int  # in a count of all the network's channels, by which shares name a reading
+    first_channel: int  # in a count of all the network's channels
     rate: float
     gate: float
     channels: tuple[ChannelModel, ...]
+    vehicle: str = ""  # that it is aboard
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,7 @@ def filter_entries(model: FilterModel) -> dict[str, Any]:
                 for key in ("name", "first_channel", "rate", "gate")
             },
             "channels": [len(each.channels) for each in sensors],
+            **({"vehicle": aboard} if any(aboard := [each.vehicle for each in sensors]) else {}),
             "kind": [each.ideal.kind for each in channels],
             **{
                 key: [getattr(each, key) for each in channels]
@@ -179,20 +181,20 @@ def parse_filter(values: Parameters) -> FilterModel:
 
 def _sensors(values: Parameters, observed: Sequence[str], axes: Sequence[str]) -> Iterator[SensorModel]:
     names = values.names("known.name")
-    if names[:1] != (values.get("node", str),):
-        raise values.error("known.name", "should begin with the node itself")
     counts = _sizes(values, "known.channels", len(names), positive=True).astype(int).tolist()
-    if counts[0] != len(values.names("sensor.channels")) or sum(counts) != len(values.names("known.kind")):
-        raise values.error("known.channels", "differs from sensor.channels or known.kind")
+    if not names or sum(counts) != len(values.names("known.kind")):
+        raise values.error("known.channels", "differs from known.kind")
+    aboard = values.names("known.vehicle") or ("",) * len(names)
+    if len(aboard) != len(names):
+        raise values.error("known.vehicle", "should have an entry for each of known.name")
     firsts, gates = (_sizes(values, f"known.{key}", len(names)) for key in ("first_channel", "gate"))
     if firsts.max() > limits.VALUES:
         raise values.error("known.first_channel", "is too large")
     rates = _sizes(values, "known.rate", len(names), positive=True)
     channels = _channels(values, observed, axes)
-    for name, first, rate, gate, count in zip(names, firsts, rates, gates, counts, strict=True):
-        yield SensorModel(
-            name, int(first), float(rate), float(gate), tuple(itertools.islice(channels, count))
-        )
+    for i, name in enumerate(names):
+        own = tuple(itertools.islice(channels, counts[i]))
+        yield SensorModel(name, int(firsts[i]), float(rates[i]), float(gates[i]), own, aboard[i])
 
 
 def _channels(values: Parameters, observed: Sequence[str], axes: Sequence[str]) -> Iterator[ChannelModel]:

@@ -48,7 +48,7 @@ METHODS = {
     ),
     "kalman": Method(
         "a Kalman filter at each node, on every reading that its neighbours can relay to it",
-        estimator="kalman.estimator:KalmanEstimator",
+        estimator="",  # it has a network of its own
         design="kalman.method",
         settings=("region", "tolerance", "alert_limit"),
         takes_ranges=True,

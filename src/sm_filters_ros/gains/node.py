@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask
-from sm_filters_ros.core.timing import nanoseconds, rounds_in
+from sm_filters_ros.core.timing import SILENT_READINGS, nanoseconds, rounds_in
 from sm_filters_ros.gains.filter_model import FilterModel
+from sm_filters_ros.gains.fleet import Member
 from sm_filters_ros.gains.methods import METHODS
+from sm_filters_ros.sensors.ideal import Ideal
 from sm_filters_ros.sensors.kind import FORWARD, YAW
 from sm_filters_ros.sources.source import SourceRequest
 
@@ -54,6 +56,10 @@ class Model:
     odometry: tuple[str, ...]  # the states that are x, y, z, vx, vy, vz, with "" for none; or empty
     odom_frame: str = ""  # that of the robot's own odometry, if the network is to correct it
     odom_topic: str = ""
+    fleet: tuple[
+        Member, ...
+    ] = ()  # if there are several vehicles. `NodeGains.of_vehicle` then gives each one's.
+    vehicle: Member | None = None  # that this model is of
 
     # A method that computes its gains has none of these, but a FilterModel.
     output_origin: Array = field(default_factory=_nothing)
@@ -80,6 +86,11 @@ class Model:
     def heading(self) -> str:
         """The state that is the vehicle's heading, or "" if it has none."""
         return YAW * (FORWARD[0] in self.hidden)
+
+    @property
+    def prefix(self) -> str:
+        """Of the names of its topics and frames, and of its readings among the fleet's."""
+        return f"{self.vehicle.name}/" if self.vehicle else ""
 
     @property
     def is_discrete(self) -> bool:
@@ -122,6 +133,10 @@ class Model:
         """For shares that always take so many rounds. None if that is too late to be of use."""
         return next((late for late, usable in enumerate(self.share_ages) if usable >= age), None)
 
+    def patience_for(self, rate: float) -> int:
+        """The rounds after which a sensor of this rate counts as silent."""
+        return max(self.silence_rounds, rounds_in(SILENT_READINGS / rate, self.period_ns))
+
     @property
     def report_rounds(self) -> int:
         """A node reports its status in every round that is a multiple of this: about once a second."""
@@ -140,7 +155,10 @@ class Model:
 
 @dataclass(frozen=True)
 class SensorCalibration:
-    """How raw numbers become y: (raw - bias) / scale, less `shift`. Fixed gains square a range."""
+    """How raw numbers become y: (raw - bias) / scale, less `shift`. Fixed gains square a range.
+
+    A node with no sensor has one of these with no channels.
+    """
 
     request: SourceRequest
     bias: Array
@@ -151,6 +169,18 @@ class SensorCalibration:
     gate: float  # standard deviations; 0 is no gate
     spread: Array  # the standard deviation of each innovation, by design
     scale: Array
+    vehicle: str = ""  # that it is aboard
+
+    @property
+    def name(self) -> str:
+        return self.request.name
+
+    def of_vehicle(self, member: Member) -> SensorCalibration:
+        if self.vehicle:
+            return self
+        return replace(
+            self, request=member.choosing(self.request), bias=self.bias + member.bias * self.is_range
+        )
 
 
 @dataclass(frozen=True)
@@ -159,19 +189,23 @@ class Peer:
 
     name: str
     number: int  # its place in the scenario
-    channels: tuple[str, ...]
+    channels: tuple[str, ...]  # of its sensor, if it has exactly one
     K: Array = field(default_factory=_nothing)
     H: Array = field(default_factory=_nothing)
     C: Array = field(default_factory=_nothing)  # y = C x + higher_C @ monomials
     higher_C: Array = field(default_factory=_nothing)
     expendable: bool = False  # the network is stable without it
     cross_check: bool = False  # it would notice an error that this node's own sensor sees
+    vehicles: tuple[str, ...] = ()  # that it tracks, if not all
+
+    def tracks(self, member: Member) -> bool:
+        return not self.vehicles or member.name in self.vehicles
 
 
 @dataclass(frozen=True)
 class NodeGains:
     model: Model
-    calibration: SensorCalibration
+    sensors: tuple[SensorCalibration, ...]  # its own. Only a node that computes its gains may have several.
     peers: tuple[Peer, ...]  # the node itself first
     M: Array = field(default_factory=_nothing)
     covariance: Array = field(default_factory=_nothing)  # of the error in model.states, by design
@@ -183,18 +217,60 @@ class NodeGains:
         return self.peers[0].name
 
     @property
-    def request(self) -> SourceRequest:
-        """What the node's sensor asks of its source."""
-        request = self.calibration.request
-        return (
-            replace(request, world=self.model.frame) if request.kind in ("position", "velocity") else request
+    def calibration(self) -> SensorCalibration:
+        """That of its first sensor."""
+        return self.sensors[0]
+
+    @property
+    def is_plain(self) -> bool:
+        """It is one sensor, and has that sensor's name."""
+        return [each.name for each in self.sensors] == [self.name]
+
+    @property
+    def requests(self) -> list[SourceRequest]:
+        """What each of its sensors asks of its source."""
+        return [
+            replace(each.request, world=self.model.frame)
+            if each.request.kind in ("position", "velocity")
+            else each.request
+            for each in self.sensors
+        ]
+
+    def angles_of(self, sensor: SensorCalibration) -> Mask:
+        """Which channels of one of its sensors are angles."""
+        ideals = self.ideals_of(sensor)
+        return np.array([each.is_angle for each in ideals] or [False] * len(sensor.bias), dtype=bool)
+
+    def ideals_of(self, sensor: SensorCalibration) -> list[Ideal]:
+        """Empty with fixed gains."""
+        known = self.filter.sensors if self.filter else ()
+        return [channel.ideal for each in known if each.name == sensor.name for channel in each.channels]
+
+    def of_vehicle(self, member: Member) -> NodeGains:
+        """Without what is aboard the others. The node must be one that tracks this vehicle."""
+        model, site = self.model, self.filter
+        assert site is not None
+        known = tuple(each for each in site.sensors if each.vehicle in ("", member.name))
+        return replace(
+            self,
+            model=replace(
+                model,
+                fleet=(),
+                vehicle=member,
+                child_frame=f"{member.name}/{model.child_frame}",
+                odom_frame=model.odom_frame and f"{member.name}/{model.odom_frame}",
+            ),
+            sensors=tuple(
+                each.of_vehicle(member) for each in self.sensors if each.vehicle in ("", member.name)
+            ),
+            peers=tuple(peer for peer in self.peers if peer.tracks(member)),
+            filter=site if len(known) == len(site.sensors) else replace(site, sensors=known),
         )
 
-    @cached_property
-    def is_angle(self) -> Mask:
-        """For each of its own sensor's channels."""
-        own = self.filter.sensors[0].channels if self.filter else ()
-        return np.array([each.ideal.is_angle for each in own] or [False] * len(self.calibration.bias))
+    @property
+    def for_each_vehicle(self) -> list[NodeGains]:
+        """Of those that it tracks. With no fleet, that is itself alone."""
+        return [self.of_vehicle(each) for each in self.model.fleet if self.peers[0].tracks(each)] or [self]
 
     @cached_property
     def column_covariance(self) -> Array:

@@ -26,7 +26,7 @@ from sm_filters_ros.launching.run import PACKAGE, LaunchedRun, Report
 from sm_filters_ros.recordings.bags.files import is_bag
 from sm_filters_ros.recordings.opening import tables_in
 from sm_filters_ros.recordings.runs.files import FACTS, check_output
-from sm_filters_ros.recordings.truth.file import TruthFile
+from sm_filters_ros.recordings.truth.file import truths_of
 from sm_filters_ros.replay.log_rounds import Window
 from sm_filters_ros.replay.log_source import LogSource
 from sm_filters_ros.scenario.deployment import Deployment
@@ -47,7 +47,7 @@ ARGUMENTS = {
     "plant": Argument(bool, "", "Simulate the plant. By default yes, unless a sensor's source is a topic."),
     "lockstep": Argument(bool, "false", "Run the simulated plant with no deadlines, for an exact result."),
     "seed": Argument(int, "0", "The seed of the simulated noise and faults."),
-    "namespace": Argument(str, "", "A namespace to put before the network's name."),
+    "namespace": Argument(str, "", "A robot's own namespace: for the network, its tf and its sources."),
     "tf": Argument(str, "", "The node that publishes frame -> child_frame."),
     "record": Argument(bool, "false", "Also write measurements, shares and estimates as a bag."),
     "covariance": Argument(bool, "false", "Also write each estimate's covariance and protection radius."),
@@ -119,6 +119,7 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
             covariance=given.get("covariance", False),
             deviations=brief,
             inputs=inputs,
+            vehicles=[each.name for each in deployment.model.fleet],
         )
     pushed = context.launch_configurations.get("ros_namespace")  # by a launch file that includes this one
     settings = RunSettings(
@@ -147,7 +148,7 @@ def _player(given: Mapping[str, Any], deployment: Deployment) -> dict[str, Any]:
     source = LogSource(log, deployment, window=window, truth=given["truth"])
     next(source.blocks())
     if given["truth"]:
-        TruthFile(given["truth"], deployment.facts())
+        truths_of(given["truth"], deployment.facts())
     return {
         "logs": json.dumps(list(map(str, source.paths))),
         **{name: given[name] for name in ("start", "end", "rate")},

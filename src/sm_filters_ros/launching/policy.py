@@ -6,7 +6,7 @@ SROS2 denies whatever a policy does not allow. `test_policy.py` holds these list
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from xml.etree import ElementTree
 
 from sm_filters_ros.core.errors import InputError, listed
@@ -50,9 +50,10 @@ def policy_text(
 ) -> str:
     """`hosts` has each host's nodes, which share so many `processes`."""
     namespace, names = namespace_of(deployment, namespace), list(deployment.hears)
+    robot = namespace.rpartition("/")[0]
     check_tf(deployment, tf)
     check_names("only", (name for host in hosts for name in host), [*names, "plant"])
-    sensors = {node.name: _sensor(node, node.name == tf) for node in deployment.nodes}
+    sensors = {node.name: _sensor(node, node.name == tf, robot) for node in deployment.nodes}
     shares = [[name for name in names if name in host] for host in hosts or [names]]
     shares.append([name for name in names if not any(name in share for share in shares)])
     enclaves = {
@@ -65,8 +66,8 @@ def policy_text(
         raise InputError(
             f"{astray} would not be in exactly one enclave. Name each node on one host, and none like a_to_b."
         )
-    enclaves |= {profile.node: [profile] for profile in _built_in(deployment)}
-    enclaves["viewer" if "operator" in names else "operator"] = [_operator(deployment, tf)]
+    enclaves |= {profile.node: [profile] for profile in _built_in(deployment, robot)}
+    enclaves["viewer" if "operator" in names else "operator"] = [_operator(deployment, tf, robot)]
 
     root = ElementTree.Element("policy", version="0.2.0")
     parent = ElementTree.SubElement(root, "enclaves")
@@ -77,22 +78,30 @@ def policy_text(
     return f"{_HEAD}{ElementTree.tostring(root, 'unicode')}\n"
 
 
-def _sensor(node: NodeGains, has_tf: bool) -> Profile:
-    model = node.model
-    outputs = ["share", *_outputs(node), *["transform"] * bool(model.odom_frame)]
+def _sensor(node: NodeGains, has_tf: bool, robot: str) -> Profile:
+    """`robot` is the namespace that stands before the network's name."""
+    model, tracks = node.model, node.for_each_vehicle
+    outputs = [*_outputs(node), *["transform"] * bool(model.odom_frame)]
+    requests = [
+        replace(each, name=track.model.prefix + each.name) for track in tracks for each in track.requests
+    ]
     profile = Profile(
         node.name,
-        [*(f"~/{leaf}" for leaf in outputs), "/diagnostics", *["/tf"] * has_tf],
+        ["~/share", *_names(tracks, outputs), "/diagnostics", *[f"{robot}/tf"] * has_tf],
         [
-            *_feeds([node.request, *model.input_requests]),
+            *_feeds([*requests, *model.input_requests], robot),
             *(f"{sender}/share" for sender in node.hears),
-            *(f"~/{leaf}" for leaf in _controls(node)),
+            *_names(tracks, _controls(node)),
         ],
     )
-    profile.reply.append("~/reset")
+    profile.reply += _names(tracks, ["reset"])
     if has_tf and model.odom_frame:
-        profile.subscribe += filter(None, ["/tf", model.odom_topic])
+        profile.subscribe += filter(None, [f"{robot}/tf", model.odom_topic])
     return profile
+
+
+def _names(tracks: Iterable[NodeGains], leaves: Sequence[str]) -> list[str]:
+    return [f"{track.model.prefix}{track.name}/{leaf}" for track in tracks for leaf in leaves]
 
 
 def _outputs(node: NodeGains) -> list[str]:
@@ -103,47 +112,62 @@ def _controls(node: NodeGains) -> list[str]:
     return ["set_estimate", *["set_pose"] * bool(node.model.odometry)]
 
 
-def _feeds(requests: Iterable[SourceRequest]) -> Iterator[str]:
+def _feeds(requests: Iterable[SourceRequest], robot: str) -> Iterator[str]:
     """A simulated plant and a replay use <name>/measurement, whatever the source is."""
     for request in requests:
-        yield from filter(None, [request.source.topic, f"{request.name}/measurement"])
+        topic = request.source.topic
+        yield from filter(None, [topic, f"{request.name}/measurement"])
+        if robot and topic and not topic.startswith(("~", f"{robot}/")):
+            yield f"{robot}/{topic.lstrip('/')}"
 
 
-def _built_in(deployment: Deployment) -> list[Profile]:
-    measurements = [f"{request.name}/measurement" for request in deployment.requests]
-    recorded = [
-        f"{name}/{leaf}"
-        for name in deployment.hears
-        for leaf in ("estimate", "covariance", "protection", "status", "share")
+def _tracks(deployment: Deployment) -> list[NodeGains]:
+    return [node for network in deployment.for_each_vehicle for node in network.nodes]
+
+
+def _truths(deployment: Deployment) -> list[str]:
+    return [f"{network.model.prefix}plant/state" for network in deployment.for_each_vehicle]
+
+
+def _built_in(deployment: Deployment, robot: str) -> list[Profile]:
+    tracks, inputs = _tracks(deployment), deployment.model.input_requests
+    measurements = [f"{request.name}/measurement" for request in (*deployment.sensors, *inputs)]
+    recorded = _names(tracks, ("estimate", "covariance", "protection", "status")) + _names(
+        deployment.nodes, ["share"]
+    )
+    requests = [
+        replace(each.seen_from_outside(node.name), name=node.model.prefix + each.name)
+        for node in tracks
+        for each in node.requests
     ]
+    requests += [each.seen_from_outside(each.name) for each in inputs]
     progress = f"{RECORDER}/progress"
     recorder = Profile(
-        RECORDER,
-        [progress, "markers"],
-        [*recorded, *_feeds(each.seen_from_outside() for each in deployment.requests), "plant/state"],
+        RECORDER, [progress, "markers"], [*recorded, *_feeds(requests, robot), *_truths(deployment)]
     )
     # Each host's has a name of its own.
     recorder.reply += [f"{RECORDER}_*/{each}" for each in _STOCK_SERVICES]
     return [
-        Profile("plant", [*measurements, "plant/state", "/clock"], [progress]),
+        Profile("plant", [*measurements, *_truths(deployment), "/clock"], [progress]),
         Profile("player", [*measurements, "/clock"], [progress]),
         recorder,
     ]
 
 
-def _operator(deployment: Deployment, tf: str) -> Profile:
+def _operator(deployment: Deployment, tf: str, robot: str) -> Profile:
     """For `smf monitor` and the `ros2` command."""
-    nodes = deployment.nodes
+    tracks = _tracks(deployment)
+    correcting = [node for node in tracks if node.name == tf and node.model.odom_frame]
     return Profile(
         "viewer",
-        [f"{node.name}/{leaf}" for node in nodes for leaf in _controls(node)],
+        _names(tracks, _controls(tracks[0])),
         [
-            *(f"{node.name}/{leaf}" for node in nodes for leaf in _outputs(node)),
-            *[f"{tf}/transform"] * bool(tf and deployment.model.odom_frame),
-            *("markers", "plant/state", "/diagnostics", "/rosout", "/parameter_events", "/tf"),
+            *_names(tracks, _outputs(tracks[0])),
+            *_names(correcting, ["transform"]),
+            *("markers", *_truths(deployment), "/diagnostics", "/rosout", "/parameter_events", f"{robot}/tf"),
         ],
         [f"~/{_TYPE_SERVICE}", f"/_ros2cli*/{_TYPE_SERVICE}"],
-        [f"{node.name}/{each}" for node in nodes for each in ("reset", *_STOCK_SERVICES)],
+        [*_names(tracks, ["reset"]), *_names(deployment.nodes, _STOCK_SERVICES)],
     )
 
 

@@ -1,4 +1,5 @@
-"""What a node decides around its estimator: which readings to use, whom to join, and when to stop waiting.
+"""What a node decides around its filter, with no ROS: deadlines, which readings to use, and its status.
 
-Start with `node_filters`, which is one round. `live` and `lockstep` drive it from messages, with no ROS.
+`rounds` is one node, and `live` and `lockstep` its two clocks. `node_filters` is what those ask of a method:
+`kalman/` and `gated/` answer it. `watch` is what an onlooker can tell.
 """

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.gains.methods import METHODS
+from sm_filters_ros.gains.node import Model, SensorCalibration
 from sm_filters_ros.sensors.kind import SPEED, YAW_RATE
 from sm_filters_ros.sources.binning import floors, usable
 
@@ -15,20 +16,21 @@ _WHEELS = (SPEED, YAW_RATE)
 
 
 class Calibrations:
-    """Every node's SensorCalibration, for readings of shape (..., nodes, runs, channels)."""
+    """Several SensorCalibration, for readings of shape (..., sensors, runs, channels)."""
 
-    def __init__(self, nodes: Sequence[NodeGains], channels: int) -> None:
-        self._bias, self._shift, ranges = np.zeros((3, len(nodes), 1, channels))
+    def __init__(self, sensors: Sequence[SensorCalibration], model: Model, channels: int) -> None:
+        self._bias, self._shift, ranges = np.zeros((3, len(sensors), 1, channels))
         self._scale = np.ones(self._bias.shape)
-        for i, each in enumerate(node.calibration for node in nodes):
+        for i, each in enumerate(sensors):
             own = (i, 0, slice(len(each.bias)))
             self._bias[own], self._shift[own], ranges[own] = each.bias, each.shift, each.is_range
             self._scale[own] = each.scale
-        self._wheels = np.array([each.calibration.request.channels == _WHEELS for each in nodes])[
-            :, None, None
-        ]
+        self._wheels = np.reshape([each.request.channels == _WHEELS for each in sensors], (-1, 1, 1))
         self._biased_wheels = bool((self._wheels * self._bias).any())
-        self._floors, self._powers = floors(ranges > 0), 1 + ranges * (nodes[0].filter is None)
+        self._floors, self._powers = (
+            floors(ranges > 0),
+            1 + ranges * (not METHODS[model.method].computes_gains),
+        )
 
     def apply(self, raw: Array) -> Array:
         """What is no measurement becomes NaN."""

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Sequence
 
-from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.network.rounds import Parts
 
 _EPOCH = 25  # rounds between choices of the age
 _FEWEST = 5  # shares of a link, to judge it by
@@ -24,14 +24,14 @@ class Inbox:
     ) -> None:
         self._any_age, self._taken = any_age, [now - ages[-1] - 1] * links
         self._ages, self._least_late, self.late = ages, least_late, least_late
-        self._shares: list[dict[int, Array]] = [{} for _ in range(links)]
+        self._shares: list[dict[int, Parts]] = [{} for _ in range(links)]
         self._newest = [now - 1] * links
         self._arrivals: list[deque[tuple[int, float]]] = [deque(maxlen=_EPOCH) for _ in range(links)]
 
     def __len__(self) -> int:
         return sum(map(len, self._shares))
 
-    def put(self, link: int, share: Array, sent: int, now: int, transit: float) -> str:
+    def put(self, link: int, share: Parts, sent: int, now: int, transit: float) -> str:
         """`transit` is the periods from the share's stamp to its arrival. Returns any cause to drop it."""
         if sent in self._shares[link]:
             return "repeated"
@@ -47,7 +47,11 @@ class Inbox:
         wanted = now - self._ages[self.late]
         return any(0 < wanted - newest <= patience for newest in self._newest)
 
-    def take(self, now: int) -> tuple[list[Array | None], int]:
+    def has_reached(self, now: int) -> bool:
+        """Whether some neighbour has sent its share of this round."""
+        return max(self._newest, default=now - 1) >= now
+
+    def take(self, now: int) -> tuple[list[Parts | None], int]:
         """This round's share from each link, and their lateness. Call it once in every round."""
         late, wanted, oldest = self.late, now - self._ages[self.late], now - self._ages[-1]
         if self._any_age:
@@ -60,7 +64,7 @@ class Inbox:
             self._choose()
         return taken, late
 
-    def _take_newest(self, link: int, wanted: int) -> Array | None:
+    def _take_newest(self, link: int, wanted: int) -> Parts | None:
         sent = max((each for each in self._shares[link] if self._taken[link] < each <= wanted), default=None)
         if sent is None:
             return None

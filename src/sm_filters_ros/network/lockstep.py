@@ -11,10 +11,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.timing import round_of
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.rounds import InflictedFaults, Link, Outlet, Rounds
+from sm_filters_ros.network.rounds import InflictedFaults, Link, Outlet, Parts, Rounds
+from sm_filters_ros.network.track import RoundReading
 
 WINDOW = 64
 LAST = "last"
@@ -24,46 +24,63 @@ LAST = "last"
 class LockstepRounds(Rounds):
     def __init__(self, gains: NodeGains, outlet: Outlet, faults: InflictedFaults | None = None) -> None:
         super().__init__(gains, outlet, faults)
-        self._samples: deque[tuple[int, Sequence[float], Sequence[float]]] = deque()
+        self._samples: list[deque[tuple[int, Sequence[float], Sequence[float]]]] = [
+            deque() for _ in self.feeds
+        ]
+        self._taken = [0] * len(self.feeds)
         self._inputs: list[deque[float]] = [deque() for _ in self.model.inputs]
-        self._shares: list[deque[Array | None]] = [deque() for _ in self.links]
+        self._shares: list[deque[Parts | None]] = [deque() for _ in self.links]
         self._lag = self.model.share_ages[self._late or 0]
-        self._in_flight: deque[list[Array | None]] = deque(maxlen=self._lag + 1)
+        self._in_flight: deque[list[Parts | None]] = deque(maxlen=self._lag + 1)
 
     def take_sample(
-        self, stamp_ns: int, values: Sequence[float], last: bool = False, variances: Sequence[float] = ()
+        self,
+        stamp_ns: int,
+        values: Sequence[float],
+        last: bool = False,
+        variances: Sequence[float] = (),
+        feed: int = 0,
     ) -> None:
-        self._samples.append((stamp_ns, values, variances))
+        """A node with no sensor gets empty ones, which tell it the time."""
+        self._samples[feed].append((stamp_ns, values, variances))
         self.counts["samples"] += 1
-        self._total = self.counts["samples"] if last else None
+        self._taken[feed] += 1
+        if last:
+            self._total = self._taken[feed]
         self._poll()
 
     def take_input(self, index: int, values: Sequence[float]) -> None:
         self._inputs[index].append(values[0] if len(values) else np.nan)
         self._poll()
 
-    def take_share(self, link: Link, design: str, values: Sequence[float], mask: Sequence[float]) -> None:
-        self._shares[link.slot - 1].append(self._decode(link, design, values, mask) if len(values) else None)
+    def take_share(self, link: Link, dialect: str, values: Sequence[float], mask: Sequence[float]) -> None:
+        self._shares[link.slot - 1].append(self._decode(link, dialect, values, mask) if len(values) else None)
         self._poll()
 
     def _poll(self) -> None:
         while True:
             if self._shared and all(self._shares):
                 self._finish_round()
-            elif not self._shared and self._samples and all(self._inputs):
+            elif not self._shared and all(self._samples) and all(self._inputs):
                 self._begin_round()
             else:
                 return
 
     def _begin_round(self) -> None:
-        stamp_ns, values, variances = self._samples.popleft()
-        now = round_of(stamp_ns, self._period_ns)
-        if now != self.filters.round:
-            self.filters.jump(now)
+        samples = [queue.popleft() for queue in self._samples]
+        now = round_of(samples[0][0], self._period_ns)
+        if now != self.round:
+            self._jump(now)
             self._in_flight.clear()
         if self._inputs:
-            self.filters.estimator.take_inputs(np.array([[queue.popleft() for queue in self._inputs]]))
-        self._share(self._usable(values), stamp_ns - now * self._period_ns, variances)
+            self.filters.take_inputs(np.array([[queue.popleft() for queue in self._inputs]]))
+        readings = {
+            feed: RoundReading(self.feeds[feed].usable(values), stamp_ns - now * self._period_ns, variances)
+            for feed, (stamp_ns, values, variances) in enumerate(samples)
+        }
+        self._share(
+            {feed: each for feed, each in readings.items() if any(value == value for value in each.raw)}
+        )
 
     def _finish_round(self) -> None:
         self._in_flight.append([queue.popleft() for queue in self._shares])
@@ -72,4 +89,4 @@ class LockstepRounds(Rounds):
             share if due and self._faults.arrives(self.elapsed - self._lag, link.slot) else None
             for link, share in zip(self.links, self._in_flight[0], strict=True)
         ]
-        self._advance(shares, self._late or 0)
+        self._advance(shares, self._late or 0, for_all=True)

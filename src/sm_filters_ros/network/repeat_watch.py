@@ -2,95 +2,143 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Mask, largest
-from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.calibration import Calibrations
+from sm_filters_ros.core.compiled import Indices, Matrix, Vector, entry
+from sm_filters_ros.network.sensor_plan import SensorPlan
 
 UNDER_WAY = 3.0  # deviations of a velocity from which a vehicle cannot stop at once
-_FEWEST_REPEATS = 4
-_COINCIDENCE = 1e-5  # the chance, from the sensor's own record, below which repeats are no accident
-_RECORD = 50  # readings
-_LONGEST_HOLD = 20  # repeats, for which one run counts at most in that record
-_POLLED = 0.1  # repeats for each change, from which a sensor is taken to be polled
-_NOISY = 0.2  # mean deviations of a sensor whose readings scatter
-_DEPARTED = 2.5  # deviations by which the estimate has left a repeated value behind
-
-
-def _has_anchor(node: NodeGains) -> bool:
-    own = node.filter.sensors[0].channels if node.filter else ()
-    return bool(node.calibration.is_range.any()) or any(each.ideal.points for each in own)
+FEWEST_REPEATS = 4
+COINCIDENCE = 1e-5  # the chance, from the sensor's own record, below which repeats are no accident
+RECORD = 50.0  # readings
+LONGEST_HOLD = 20.0  # repeats, for which one run counts at most in that record
+POLLED = 0.1  # repeats for each change, from which a sensor is taken to be polled
+NOISY = 0.2  # mean deviations of a sensor whose readings scatter
+DEPARTED = 2.5  # deviations by which the estimate has left a repeated value behind
+SAME = 1e-9  # deviations, within which two readings are
 
 
 class RepeatWatch:
-    """`frozen` is the sensors to leave out. `spreads` are the usual deviations of their innovations."""
+    is_frozen: bool  # so the sensor is to be left out
+    repeats: float  # of the last value
+    spreads: Vector  # these five are as in `SensorPlan`
+    is_gated: bool
+    is_fix: bool
+    has_anchor: bool
+    at_rest: Vector
 
-    def __init__(self, nodes: Sequence[NodeGains], runs: int, channels: int) -> None:
-        shape = (len(nodes), runs)
-        self.spreads = np.full((len(nodes), 1, channels), np.inf)
-        for i, node in enumerate(nodes):
-            self.spreads[i, 0, : len(node.calibration.spread)] = np.maximum(node.calibration.spread, 1e-30)
-        self.gated = np.array([[node.calibration.gate > 0] for node in nodes])
-        self._ranges = np.array([[_has_anchor(node)] for node in nodes])
-        self.fixes = np.array([[node.calibration.request.kind == "position"] for node in nodes])
-        self._has_fixes = bool(self.fixes.any())
-        self._under_way = np.zeros(shape, dtype=bool)  # when the reading last changed
-        # Wheels at rest read exactly 0 for as long as they like.
-        rests = [[node.calibration.request.kind not in ("position", "range")] for node in nodes]
-        at_rest = Calibrations(nodes, channels).apply_to_usable(np.zeros((len(nodes), 1, channels)))
-        self._rest = np.where(rests, 1.0, np.nan)[..., None] * at_rest
-        self._last = np.full((*shape, channels), np.nan)
-        self._repeats, self._repeating, self._scatter, self._changes = np.zeros((4, *shape))
-        self._tick = np.full(shape, np.inf)  # the smallest change so far, in deviations
-        self._stuck, self.frozen = np.zeros((2, *shape), dtype=bool)
+    _last: Vector
+    _changes: float  # so far
+    _repeating: float  # a running mean of the repeats for each change
+    _scatter: float  # and of the deviations from the estimate
+    _tick: float  # the smallest change so far, in deviations
+    _was_under_way: bool  # when the reading last changed
+    _is_stuck: bool
 
-    def polled(self) -> Mask:
-        """The ranges that often repeat, though their noise would change them. A repeat is then no reading."""
-        often = self._repeating > _POLLED
-        if not np.count_nonzero(often):
-            return often
-        return often & self.gated & self._ranges & self._is_noisy() & (self._scatter > 2 * self._tick)
+    def __init__(self, plan: SensorPlan) -> None:
+        self.spreads = plan.spreads
+        self.is_gated = plan.is_gated
+        self.is_fix = plan.is_fix
+        self.has_anchor = plan.has_anchor
+        self.at_rest = plan.at_rest
+        self._last = np.full(len(plan.spreads), math.nan)
+        self.repeats = self._changes = self._repeating = self._scatter = 0.0
+        self._tick = math.inf
+        self.is_frozen = self._was_under_way = self._is_stuck = False
 
-    def _is_noisy(self) -> Mask:
-        return np.asarray((self._scatter > _NOISY) & (self._changes >= _RECORD / 5))
+    def is_polled(self) -> bool:
+        """It is a range that often repeats, though its noise would change it. A repeat is then no reading."""
+        is_often: bool = self._repeating > POLLED
+        return (
+            is_often
+            and self.is_gated
+            and self.has_anchor
+            and self._is_noisy()
+            and self._scatter > 2 * self._tick
+        )
 
-    def look(
-        self,
-        reading: Array,
-        size: Array,
-        spreads: Array,
-        under_way: Callable[[], Mask],
-        confirmed_by_others: Callable[[], Mask],
-    ) -> None:
-        """At each node's latest reading, which is `size` deviations from the estimate.
+    def _is_noisy(self) -> bool:
+        return self._scatter > NOISY and self._changes >= RECORD / 5
+
+    def look(self, reading: Vector, size: float, spreads: Vector, under_way: bool, confirmed: bool) -> None:
+        """At the latest reading, which is `size` deviations from an estimate that others may have
+        `confirmed`.
 
         A value that stays the same is right for a vehicle at rest, so more evidence is needed. Either it is
         a range that used to scatter by more than its resolution, or a fix that stopped while the vehicle was
         under way, or the estimate has moved on. For a sensor that used to scatter, the verdict lasts until
         the value changes.
         """
-        change = largest(np.abs(reading - self._last) / spreads)
-        read, changed = size == size, change > 1e-9
-        np.minimum(self._tick, change, out=self._tick, where=changed)
-        same = read & ~changed
-        if self._has_fixes:
-            self._under_way = np.where(changed, under_way() & self.fixes, self._under_way)
-        np.copyto(self._last, reading, where=reading == reading)
-        # A run of repeats enters the record when it ends. So a sensor that is polled is soon known for one.
-        weight = changed / np.minimum(self._changes + 1, _RECORD)
-        self._repeating += weight * (np.minimum(self._repeats, _LONGEST_HOLD) - self._repeating)
-        self._scatter += weight * (np.fmin(size, 1.0) - self._scatter)
-        self._changes += changed
-        self._repeats = (self._repeats + same) * ~changed
-        if not (np.count_nonzero(self._repeats >= _FEWEST_REPEATS) or np.count_nonzero(self.frozen)):
-            return
+        self._record(reading, size, spreads, under_way)
         chance = (self._repeating + 0.05) / (self._repeating + 1.05)
-        unlikely = (self._repeats >= _FEWEST_REPEATS) & (chance**self._repeats < _COINCIDENCE) & self.gated
-        unlikely &= ~(largest(np.abs(self._last - self._rest) / self.spreads) < 1e-9)
-        departed = size > _DEPARTED + np.where(self._changes > 0, self._tick, _DEPARTED)
-        should_change = (self._ranges & (self._scatter > self._tick)) | self._under_way
-        self._stuck = unlikely & (self._stuck | (self._is_noisy() & (should_change | departed)))
-        self.frozen = self._stuck | (unlikely & np.where(read, departed & confirmed_by_others(), self.frozen))
+        is_unlikely: bool = (
+            self.is_gated and self.repeats >= FEWEST_REPEATS and chance**self.repeats < COINCIDENCE
+        )
+        if not is_unlikely or largest_gap(self._last, self.at_rest, self.spreads) < SAME:
+            self.is_frozen = self._is_stuck = False
+            return
+        departed: bool = size > DEPARTED + (self._tick if self._changes > 0 else DEPARTED)
+        should_change: bool = (self.has_anchor and self._scatter > self._tick) or self._was_under_way
+        self._is_stuck = self._is_stuck or (self._is_noisy() and (should_change or departed))
+        self.is_frozen = self._is_stuck or (self.is_frozen if math.isnan(size) else departed and confirmed)
+
+    def _record(self, reading: Vector, size: float, spreads: Vector, under_way: bool) -> None:
+        """A run of repeats enters the record when it ends.
+
+        So a sensor that is polled is soon known for one.
+        """
+        change = largest_gap(self._last, reading, spreads)
+        for i in range(len(self._last)):
+            if not math.isnan(reading[i]):
+                self._last[i] = reading[i]
+        if change > SAME:
+            self._changes += 1
+            weight = 1 / min(self._changes, RECORD)
+            self._repeating += weight * (min(self.repeats, LONGEST_HOLD) - self._repeating)
+            self._scatter += weight * ((size if size < 1 else 1.0) - self._scatter)
+            self._tick = min(self._tick, change)
+            self._was_under_way = under_way and self.is_fix
+            self.repeats = 0.0
+        elif not math.isnan(size):
+            self.repeats += 1
+
+
+def largest_gap(one: Vector, other: Vector, spreads: Vector) -> float:
+    """In deviations, over the channels of the one. NaN if the two have none in common."""
+    most: float = math.nan
+    for i in range(len(one)):
+        gap: float = abs(one[i] - other[i]) / spreads[i]
+        if gap > most or math.isnan(most):
+            most = gap
+    return most
+
+
+class RepeatWatches:
+    """Any number, on arrays that have a row for each."""
+
+    _watches: list[RepeatWatch]
+
+    def __init__(self, plans: Sequence[SensorPlan], runs: int) -> None:
+        self._watches = [RepeatWatch(plan) for plan in plans for _ in range(runs)]
+
+    @entry
+    def look(
+        self,
+        readings: Matrix,
+        sizes: Vector,
+        spreads: Matrix,
+        under_way: Indices,
+        confirmed: Indices,
+        frozen: Indices,
+    ) -> bool:
+        """Sets `frozen`. Returns whether the next look may turn on what is `confirmed`."""
+        is_near = False
+        for k in range(len(self._watches)):
+            watch: RepeatWatch = self._watches[k]
+            watch.look(readings[k], sizes[k], spreads[k], under_way[k] > 0, confirmed[k] > 0)
+            frozen[k] = watch.is_frozen
+            is_near = is_near or watch.repeats >= FEWEST_REPEATS - 1
+        return is_near

@@ -1,30 +1,35 @@
-"""One node's rounds, with no ROS and no clock: what the live and the lockstep node have in common."""
+"""One node's rounds, with no ROS and no clock: what the live and the lockstep node have in common.
+
+A node has a *track* for each vehicle, and a *feed* for each sensor of each track. In a fleet, its one share
+is the number of parts, and then for each track that is not idle: its tag, its length, and its own share.
+"""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from sm_filters_ros.core import limits
-from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.core.errors import InputError, suggest
+from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.node_filters import NodeFilters
-from sm_filters_ros.network.share_layout import ShareLayout, padded
+from sm_filters_ros.gains.node import NodeGains, SensorCalibration
+from sm_filters_ros.network.track import RoundReading, Track
 from sm_filters_ros.sources.binning import floors
+
+Parts = dict[int, Array]  # of a share, by track
+_IDLE = np.ones(1)  # stands for a part that a share lacks
 
 
 class Outlet(Protocol):
     """Where results go. There are no values in a round in which the node has none to give."""
 
     def share(self, stamp_ns: int, values: list[float], mask: list[float]) -> None: ...
-    def estimate(self, stamp_ns: int, values: list[float]) -> None: ...
+    def estimate(self, stamp_ns: int, values: list[float], track: int) -> None: ...
 
 
 class InflictedFaults:
@@ -45,127 +50,153 @@ class Link:
 
     name: str
     slot: int
-    layout: ShareLayout
     counts: Counter[str] = field(default_factory=Counter)  # of shares: used, malformed, foreign, ...
     arrived_ns: int | None = None  # when its last share came, on this node's time
     skew_ns: int = 0  # that share's stamp, less this node's time
 
 
+class Feed(NamedTuple):
+    track: int
+    place: int  # among that track's sensors
+    sensor: SensorCalibration
+    floors: list[float]
+    is_angle: Mask
+
+    def usable(self, raw: Sequence[float]) -> list[float]:
+        """As `binning.usable`, which is slow for so few numbers."""
+        pairs = zip(raw, self.floors, strict=False)
+        return [value if floor < value <= limits.MAGNITUDE else math.nan for value, floor in pairs]
+
+
 class Rounds:
     def __init__(self, gains: NodeGains, outlet: Outlet, faults: InflictedFaults | None = None) -> None:
         self.gains, self.model, self._outlet = gains, gains.model, outlet
-        self.filters = filters = NodeFilters([gains], 0)
-        self.layout = filters.layout(gains.peers[0])
-        self.links = [
-            Link(peer.name, slot, filters.layout(peer)) for slot, peer in enumerate(gains.peers[1:], start=1)
+        self.links = [Link(name, slot) for slot, name in enumerate(gains.hears, start=1)]
+        self.tracks = [Track(each, gains.hears) for each in gains.for_each_vehicle]
+        self.feeds = [
+            Feed(number, place, sensor, floors(sensor.is_range).tolist(), track.gains.angles_of(sensor))
+            for number, track in enumerate(self.tracks)
+            for place, sensor in enumerate(track.gains.sensors)
         ]
+        self.filters = self.tracks[0].filters
         self.counts: Counter[str] = Counter()
+        self.round = 0  # the one that is open
         self.elapsed = 0  # rounds that have been run
         self._total: int | None = None  # how many there will be, once that is known
         self._period_ns = self.model.period_ns
         self._faults = faults or InflictedFaults()
         self._late = self.model.lateness_of(self._faults.delay_rounds)  # as simulated
         self._alive, self._shared = True, False
-        self._nothing = self._own_share = np.full(filters.share_size, np.nan)
-        self._raw: Sequence[float] = [math.nan] * len(gains.peers[0].channels)  # the latest reading
-        self._raw_at = math.nan
-        self._floors = floors(gains.calibration.is_range).tolist()
+        self._tagged = {track.tag: number for number, track in enumerate(self.tracks)}
+        self._busy = set() if self.model.fleet else {0}  # the tracks that may not be idle
 
     @property
     def status(self) -> int:
-        return self.filters.status.item() if self._alive else Status.DEAD
+        return self.status_of(0)
+
+    def status_of(self, track: int) -> int:
+        return self.tracks[track].filters.status.item() if self._alive else Status.DEAD
 
     @property
     def finished(self) -> bool:
         return self.elapsed == self._total
 
-    def report(self) -> dict[str, float]:
+    def report(self, track: int = 0) -> dict[str, float]:
         """The entries of <node>/status. `finished` is 0, or the number of rounds once all are run."""
-        channels, screen = self.gains.peers[0].channels, self.filters.screen
-        fresh = self.elapsed - self._raw_at <= self.model.fresh_rounds + 1
         return {
-            "status": self.status,
+            "status": self.status_of(track),
             "rounds": self.counts["rounds"],
-            "rejected": screen.rejected.item(),
-            "frozen": screen.frozen.item(),
-            "imprecise": screen.imprecise.item(),
             "late_rounds": self.counts["late rounds"],
-            "sensor_age": (self.elapsed - self._raw_at) * self.model.period,
             "finished": self.elapsed * self.finished,
-            **{f"received.{link.name}": link.counts["used"] for link in self.links},
             **{
-                f"reading.{name}": raw if fresh else math.nan
-                for name, raw in zip(channels, self._raw, strict=True)
+                f"received.{self.links[i].name}": self.links[i].counts["used"]
+                for i in self.tracks[track].layouts
             },
-            **screen.figures(0),
+            **self.tracks[track].entries(self.elapsed),
         }
 
-    def set_estimate(self, states: Mapping[str, float]) -> None:
+    def set_estimate(self, states: Mapping[str, float], track: int = 0) -> None:
         """States that are not named stay as they are. The other nodes then take up this estimate."""
-        model = self.model
-        estimate = np.full(len(model.states), math.nan)
-        for name, value in states.items():
-            if name not in model.states:
-                raise InputError(f'"{name}" is not a state. {suggest(name, model.states)}')
-            if not abs(value) <= limits.MAGNITUDE:
-                raise InputError(f"{name} = {value} is not a usable number.")
-            index = model.states.index(name)
-            estimate[index] = value - model.origin[index]
-        self.filters.impose(estimate)
+        self._wake(track).set_estimate(states)
 
-    def reset(self) -> None:
+    def reset(self, track: int = 0) -> None:
         """Forget the estimate. The node then takes up its neighbours', if they have one."""
-        self.filters.reset(np.ones((1, 1), dtype=bool))
+        self._wake(track).reset()
+
+    def _wake(self, number: int) -> Track:
+        """Rounds pass an idle track by."""
+        self._busy.add(number)
+        self.tracks[number].filters.round = self.round
+        return self.tracks[number]
+
+    def _jump(self, to_round: int) -> None:
+        self.round = to_round
+        for track in self.tracks:
+            track.filters.jump(to_round)
 
     def _decode(
-        self, link: Link, design: str, values: Sequence[float], mask: Sequence[float]
-    ) -> Array | None:
-        if design != self.model.design:
+        self, link: Link, dialect: str, values: Sequence[float], mask: Sequence[float]
+    ) -> Parts | None:
+        if dialect != self.filters.dialect:
             link.counts["foreign"] += 1
             return None
-        share = link.layout.unpack(values, mask)
-        if share is None:
-            link.counts["malformed"] += 1
-        return share
+        parts: Parts = {}
+        for number, own in self._split(values) if self.model.fleet else [(0, values)]:
+            layout = None if own is None else self.tracks[number].layouts.get(link.slot - 1)
+            if own is not None and layout is None:  # the sender's design lets it track more
+                continue
+            if own is None or layout is None or (share := layout.unpack(own, mask)) is None:
+                link.counts["malformed"] += 1
+                return None
+            parts[number] = share
+        return parts
 
-    def _usable(self, raw: Sequence[float]) -> list[float]:
-        """As `binning.usable`, which is slow for so few numbers."""
-        pairs = zip(raw, self._floors, strict=False)
-        return [value if floor < value <= limits.MAGNITUDE else math.nan for value, floor in pairs]
+    def _split(self, values: Sequence[float]) -> Iterable[tuple[int, Sequence[float] | None]]:
+        """Each part that is of a vehicle that this node tracks, or None for one that is cut short."""
+        place = 1
+        while place < len(values):
+            if not (place + 1 < len(values) and 0 <= values[place + 1] <= len(values) - place - 2):
+                yield 0, None
+                return
+            tag, end = values[place], place + 2 + int(values[place + 1])
+            if tag in self._tagged:
+                yield self._tagged[tag], values[place + 2 : end]
+            place = end
 
-    def _share(self, raw: Sequence[float], lead_ns: int, variances: Sequence[float] = ()) -> None:
-        """The first half of a round. `raw` is usable, or empty if the sensor has given nothing."""
-        filters, was_alive = self.filters, self._alive
-        self._alive, self._shared = self._faults.alive(self.elapsed), True
-        if self._alive and not was_alive:
-            self.reset()
-        raw = raw if self._alive else ()
-        if len(raw) == len(self._raw) and any(value == value for value in raw):
-            self._raw, self._raw_at = raw, self.elapsed
-        padding = [math.nan] * (filters.estimator.channels - len(raw))
-        reading = filters.calibrations.apply_to_usable(np.array([*raw, *padding], ndmin=3))
-        lead = np.array(lead_ns / self._period_ns, ndmin=3) if lead_ns else None
-        reported = (
-            np.array([*variances, *[0.0] * len(padding)], ndmin=3) if len(raw) and len(variances) else None
-        )
-        self._own_share = filters.share(reading, lead, reported)[0, 0]
-        values, mask = self.layout.pack(self._own_share) if self._alive else ([], [])
-        self._outlet.share(filters.round * self._period_ns, values, mask)
+    def _share(self, readings: Mapping[int, RoundReading]) -> None:
+        """The first half of a round, given the usable readings by their feeds."""
+        was_alive, self._alive, self._shared = self._alive, self._faults.alive(self.elapsed), True
+        for number in range(len(self.tracks) if self._alive and not was_alive else 0):
+            self.reset(number)
+        by_track: dict[int, dict[int, RoundReading]] = defaultdict(dict)
+        for feed, reading in readings.items() if self._alive else ():
+            by_track[self.feeds[feed].track][self.feeds[feed].place] = reading
+        if self.model.fleet:
+            values, mask = [0.0], list[float]()
+            for number in sorted(self._busy | by_track.keys()):
+                if part := self._wake(number).share(by_track[number], self.elapsed)[0]:
+                    values += [self.tracks[number].tag, len(part), *part]
+                    values[0] += 1
+        else:
+            values, mask = self.tracks[0].share(by_track[0], self.elapsed)
+        self._outlet.share(self.round * self._period_ns, *((values, mask) if self._alive else ([], [])))
 
-    def _advance(self, shares: Sequence[Array | None], late: int) -> None:
-        """The second half: a share or None from each link, all equally late."""
-        filters = self.filters
-        heard = [self._own_share]
-        for link, share in zip(self.links, shares, strict=True):
-            heard.append(self._nothing if share is None else share)
-            link.counts["used"] += self._alive and share is not None
-        size = max(map(len, heard))
-        heard = heard if size == filters.share_size else [padded(share, size) for share in heard]
-        filters.advance(np.array(heard, ndmin=4), late)
-        self.elapsed, self._shared = self.elapsed + 1, False
+    def _advance(self, shares: Sequence[Parts | None], late: int, for_all: bool = False) -> None:
+        """The second half: a share or None from each link, all equally late.
+
+        The outlet hears of an idle track only if that is `for_all`.
+        """
+        for link, parts in zip(self.links, shares, strict=True):
+            link.counts["used"] += self._alive and parts is not None
+        stepped = sorted(self._busy.union(*filter(None, shares)))
+        for number in stepped:
+            track = self._wake(number)
+            heard = (shares[link] for link in track.layouts)
+            track.advance([None if parts is None else parts.get(number, _IDLE) for parts in heard], late)
+            if track.filters.is_idle:
+                self._busy.remove(number)
+        self.round, self.elapsed, self._shared = self.round + 1, self.elapsed + 1, False
         self.counts["rounds"] += self._alive
-        sound = self._alive and filters.diverged is None
-        self._outlet.estimate(
-            filters.round * self._period_ns,
-            filters.estimator.report(filters.published)[0, 0].tolist() if sound else [],
-        )
+        for number in range(len(self.tracks)) if for_all else stepped:
+            values = self.tracks[number].estimate() if self._alive and number in self._busy else []
+            self._outlet.estimate(self.round * self._period_ns, values, number)

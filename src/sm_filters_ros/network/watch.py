@@ -13,7 +13,7 @@ from sm_filters_ros.core.errors import listed
 from sm_filters_ros.core.status import MEANINGS, UNTRUSTED, Status, in_words
 from sm_filters_ros.core.timing import SECOND
 
-MISSING, WAITING, STOPPED = "missing", "waiting", "stopped"
+MISSING, WAITING, STOPPED, IDLE = "missing", "waiting", "stopped", "idle"
 _MEMORY = 6  # reports' intervals, over which rates are taken
 _LEAST_SPAN_SEC = 0.5  # of reports, to give a rate
 _SILENCE = 3  # of them, after which a node has stopped
@@ -46,11 +46,15 @@ class NodeHealth:
     radius: float | None = None  # of protection
     disagreement: float | None = None  # its distance from the others' median
     design: str | None = None
+    out_of_date: bool = False  # that is not the one that it should have
     message: str = ""  # from /diagnostics
 
 
 class NetworkWatch:
-    def __init__(self, nodes: Sequence[str], period: float, design: str) -> None:
+    """Of one vehicle. In a fleet, a node that runs and reports nothing of it is idle."""
+
+    def __init__(self, nodes: Sequence[str], period: float, design: str, is_of_fleet: bool = False) -> None:
+        self._is_of_fleet = is_of_fleet
         self._design, self._interval = design, max(period, 1.0)
         self.silence_sec = _SILENCE * self._interval
         self._reports: dict[str, deque[Report]] = {name: deque() for name in nodes}
@@ -60,6 +64,10 @@ class NetworkWatch:
     def take_status(self, node: str, now: float, stamp_ns: int, entries: Mapping[str, float]) -> None:
         reports = self._reports[node]
         if not all(math.isfinite(entries.get(key, math.nan)) for key in ("status", "rounds", "rejected")):
+            return
+        if entries["status"] == Status.IDLE:
+            self._lapses.pop(node, None)
+            reports.clear()
             return
         if reports and _is_trusted(reports[-1]) and (flags := int(entries["status"]) & UNTRUSTED):
             self._lapses[node] = self._lapses.get(node, 0) | flags
@@ -79,8 +87,11 @@ class NetworkWatch:
     def all_heard_since(self, time: float) -> bool:
         return all(
             name in self._diagnostics
-            and reports
-            and reports[-1].arrived > max(time, reports[0].arrived + _LEAST_SPAN_SEC)
+            and (
+                reports[-1].arrived > max(time, reports[0].arrived + _LEAST_SPAN_SEC)
+                if reports
+                else self._is_of_fleet and self._diagnostics[name][0] > time + self._interval
+            )
             for name, reports in self._reports.items()
         )
 
@@ -100,10 +111,10 @@ class NetworkWatch:
                 node = _health_from(reports[0], reports[-1])
                 node.clock_skew, node.disagreement = leads[name] - usual_lead, distances.get(name)
             elif now - said_at < self.silence_sec:
-                node = NodeHealth(WAITING)
+                node = NodeHealth(IDLE if self._is_of_fleet else WAITING)
             else:
                 node, message = NodeHealth(STOPPED if reports or name in self._diagnostics else MISSING), ""
-            node.design, node.message = design, message
+            node.design, node.message, node.out_of_date = design, message, design not in (None, self._design)
             nodes[name] = node
         return nodes
 
@@ -111,16 +122,16 @@ class NetworkWatch:
         """A sentence for each reason not to rely on the network. `with_past` counts past lapses too."""
         sufferers: dict[str, list[str]] = defaultdict(list)
         for name, node in nodes.items():
-            if node.design not in (None, self._design):
-                sufferers[f"the gains are from another design, {node.design} and not {self._design}"].append(
-                    name
-                )
+            if node.out_of_date:
+                sufferers[
+                    f"out of date: the gains are from another design, {node.design} and not {self._design}"
+                ].append(name)
         for absence, text in ((MISSING, "never heard"), (STOPPED, "was heard, and has fallen silent")):
             sufferers[f"{absence}: {text}"] = [name for name, node in nodes.items() if node.status == absence]
         for name, node in nodes.items():
             if node.status == WAITING:
                 sufferers[f"running, but with no estimates: {node.message.split(';')[0]}"].append(name)
-            elif node.status not in (MISSING, STOPPED) and not node.trusted:
+            elif node.status not in (MISSING, STOPPED, IDLE) and not node.trusted:
                 sufferers[_distrust(int(self._reports[name][-1].entries["status"]))].append(name)
             elif with_past and name in self._lapses:
                 sufferers[f"for a while {_distrust(self._lapses[name])}"].append(name)

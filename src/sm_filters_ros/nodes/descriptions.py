@@ -13,7 +13,7 @@ _COMMON = {
 GAINS = {
     **_COMMON,
     "node": "The node that these gains are for.",
-    "design": "A digest of the network's gains. Shares with another digest are not used.",
+    "design": "A digest of the network's gains. Fixed gains use no share of another design.",
     "method": "The estimator.",
     "delay_rounds": "The link delay that the gains were designed for.",
     "hears": "The nodes whose shares this one receives.",
@@ -33,6 +33,9 @@ GAINS = {
     "extra": "A setting that only this method has.",
     "region": "Where the design holds. An estimate outside is flagged.",
     "sensor": "The node's own sensor: its source, calibration, rate and gate.",
+    "sensors": "The node's own sensors, if it is not just the one of its name.",
+    "own": "One of those: its source, calibration, rate and gate.",
+    "fleet": "The vehicles, if there are several.",
     "peer": "What the node knows of itself or of a neighbour.",
     "frame": "The frame_id of the estimates.",
     "child_frame": "The vehicle's frame, in odometry and tf.",
@@ -47,6 +50,8 @@ GAINS = {
 PLANT = {
     **_COMMON,
     "nodes": "The sensor nodes.",
+    "sensors": "Their sensors, if those have other names.",
+    "fleet": "The vehicles, if there are several.",
     "disturbances": "The names of the unknown signals.",
     "drift": "The time derivative of each state.",
     "discrete": "Whether one Euler step of the drift is exact.",

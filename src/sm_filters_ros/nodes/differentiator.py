@@ -14,7 +14,7 @@ from sm_filters_ros.estimators.differentiator.stream import DifferentiatorSettin
 from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.diagnostics import Diagnostics, Findings, Lately
 from sm_filters_ros.nodes.runtime import SmfNode, spin
-from sm_filters_ros.nodes.source_subscription import SourceSubscription
+from sm_filters_ros.nodes.source_subscription import subscribe_to_sources
 from sm_filters_ros.sources.extractor import Reading
 from sm_filters_ros.sources.source import NANOSECONDS, Source, SourceRequest, parse_conditions
 
@@ -32,7 +32,7 @@ class DifferentiatorNode(SmfNode):
         names = [f"d{order}" for order in range(settings.order + 1)]
         output = self.topic(self.get_name(), "derivatives")
         self._output = vectors.VectorPublisher(self, output, names, vectors.latched(), request.source.frame)
-        self._source = SourceSubscription(self, request, self._take)
+        (self._source,) = subscribe_to_sources(self, [(request, self._take)])
         self.create_service(Trigger, self.topic(self.get_name(), "reset"), self._reset)
         Diagnostics(self, self._examine)
 

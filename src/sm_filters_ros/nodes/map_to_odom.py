@@ -46,9 +46,9 @@ class MapToOdom:
         self._message = TransformStamped(child_frame_id=self._model.odom_frame)
         self._message.header.frame_id = self._model.frame
         self._publisher = node.create_publisher(
-            TransformStamped, node.topic(gains.name, "transform"), reliable()
+            TransformStamped, node.topic(gains.model.prefix + gains.name, "transform"), reliable()
         )
-        self._tf = node.create_publisher(tf_message(), "/tf", 100) if publish_tf else None
+        self._tf = node.create_publisher(tf_message(), node.robot_topic("/tf"), 100) if publish_tf else None
         node.chores.append(self._look_around)
 
     def take_estimate(self, stamp_ns: int, states: Sequence[float], covariance: Array) -> None:
@@ -64,7 +64,7 @@ class MapToOdom:
         if self._correction is None and (self._tf or self._publisher.get_subscription_count()):
             self._correction = OdomCorrection()
             with suppress(InputError):
-                node.create_subscription(tf_message(), "/tf", self._take_tf, best_effort())
+                node.create_subscription(tf_message(), node.robot_topic("/tf"), self._take_tf, best_effort())
             node.chores.append(self._look_for_odometry)
         if self._correction and self._correction.is_starved:
             text = f"{model.odom_frame} -> {model.child_frame} is on neither /tf nor the wheels' Odometry"

@@ -38,7 +38,7 @@ class OdometryOutputs:
             (
                 node.create_publisher(
                     type(message),
-                    node.topic(gains.name, leaf),
+                    node.topic(model.prefix + gains.name, leaf),
                     reliable(),
                     qos_overriding_options=OVERRIDABLE,
                 ),
@@ -53,7 +53,9 @@ class OdometryOutputs:
         self._correction = MapToOdom(node, gains, publish_tf) if model.odom_frame else None
         if publish_tf and not self._correction:
             message = tf_message()(transforms=[self._transform])
-            self._outputs.append((node.create_publisher(type(message), "/tf", 100), message))
+            self._outputs.append(
+                (node.create_publisher(type(message), node.robot_topic("/tf"), 100), message)
+            )
 
     @property
     def is_wanted(self) -> bool:

@@ -57,8 +57,15 @@ class SmfNode(Node):
         namespace = self.get_namespace().strip("/") or self.network
         return "/" + "/".join(filter(None, (namespace, *parts)))
 
+    def robot_topic(self, name: str) -> str:
+        """One of the robot's own, such as /tf: within any namespace that stands before the network's name."""
+        outer, _, last = self.get_namespace().rpartition("/")
+        return f"{outer if last == self.network else ''}/{name.lstrip('/')}"
+
     def setting(self, name: str, default: Any, description: str) -> Any:
         """Declare a read-only parameter, of the default's type. A whole number will do for a float."""
+        if self.has_parameter(name):
+            return type(default)(self.get_parameter(name).value)
         descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
         value = self.declare_parameter(name, default, descriptor).value
         try:

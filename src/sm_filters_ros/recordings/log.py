@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 import yaml
@@ -15,6 +15,7 @@ from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.sources.source import NANOSECONDS, SourceRequest
 
+Found = TypeVar("Found")
 CHUNK_ROWS = 4096
 MOST_IDS = 5000  # that are listed for one topic or column
 
@@ -97,6 +98,16 @@ class Skipped:
         return [
             f"{what} are left out: {n}, the first {self._firsts[what]}." for what, n in self._counts.items()
         ]
+
+
+def for_each_vehicle(
+    match: Callable[[Sequence[SourceRequest]], Mapping[str, Found]], requests: Sequence[SourceRequest]
+) -> dict[str, Found]:
+    """Sensors find their readings by their own names. So a fleet's are matched one vehicle at a time."""
+    groups: dict[str, list[SourceRequest]] = {}
+    for each in requests:
+        groups.setdefault(each.name.removesuffix(each.sensor), []).append(replace(each, name=each.sensor))
+    return {prefix + name: found for prefix, own in groups.items() for name, found in match(own).items()}
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ class SeveralLogs:
         assigned: dict[Path, list[SourceRequest]] = defaultdict(list)
         homeless = []
         for request in requests:
-            found = named[request.name] if request.source.file else _named_after(request.name, self.logs)
+            found = named[request.name] if request.source.file else _named_after(request.sensor, self.logs)
             if len(found) == 1:
                 assigned[found[0]].append(
                     replace(request, source=replace(request.source, file=found[0].name))
@@ -90,7 +90,7 @@ class SeveralLogs:
                 path
                 for path in found
                 if not any(
-                    _named_after(each.name, [path])
+                    _named_after(each.sensor, [path])
                     for each in assigned.get(path, ())
                     if each.channels == request.channels
                 )

@@ -46,11 +46,15 @@ class Window:
 
 class LogRounds:
     def __init__(self, deployment: Deployment, window: Window = Window()) -> None:
-        self._nodes, self._window = deployment.nodes, window
+        nodes = [node for network in deployment.for_each_vehicle for node in network.nodes]
+        self._sensors = {node.model.prefix + each.name: each for node in nodes for each in node.sensors}
+        self._angles = [node.angles_of(each) for node in nodes for each in node.sensors]
+        self._window, self._period = window, deployment.model.period
+        self._rows = [*self._sensors, *(each.name for each in deployment.model.inputs)]
         self._names = [each.name for each in deployment.requests]
         self._period_ns = period_ns = deployment.model.period_ns
-        slowest = nanoseconds(1 / min(node.calibration.rate for node in self._nodes))
-        self._behind_ns = farthest_behind_ns(period_ns, nanoseconds(self._nodes[0].calibration.latency))
+        slowest = nanoseconds(1 / min(each.rate for each in self._sensors.values()))
+        self._behind_ns = farthest_behind_ns(period_ns, nanoseconds(nodes[0].calibration.latency))
         self._gap_ns = max(
             min(nanoseconds(_LONGEST_GAP_SEC), 10_000 * period_ns), 10 * slowest, 10 * period_ns
         )
@@ -69,7 +73,7 @@ class LogRounds:
         for chunk in without_glitches(chunks, self._behind_ns, self._dropped):
             if self._origin_ns is None:
                 self._origin_ns = _start_of(chunk, self._gap_ns)
-            reached = [stamp for name in self._names if (stamp := self._hold(name, chunk[name])) is not None]
+            reached = [stamp for name, own in chunk.items() if (stamp := self._hold(name, own)) is not None]
             if reached:
                 yield from self._release(min(reached) - self._behind_ns)
                 self._waited = self._waited + 1 if max(self._laps.values()) > self._lap else 0
@@ -92,7 +96,7 @@ class LogRounds:
 
     @property
     def warnings(self) -> list[str]:
-        notes = [f"{name} has no usable sample in the log." for name in self._names if name not in self.used]
+        notes = [f"{name} has no usable sample in the log." for name in self._unused()]
         notes += [
             f"{count} samples of {name} were dropped, since their stamps are far from the others."
             for name, count in self._dropped.items()
@@ -100,9 +104,9 @@ class LogRounds:
         ]
         measured = self.rates
         rates = {
-            node.name: measured[node.name]
-            for node in self._nodes
-            if 3 * measured.get(node.name, math.inf) < min(node.calibration.rate, 1 / node.model.period)
+            sensor.name: measured[name]
+            for name, sensor in self._sensors.items()
+            if 3 * measured.get(name, math.inf) < min(sensor.rate, 1 / self._period)
         }
         if rates:
             found = ", ".join(f"{name} at {rate:.3g} Hz" for name, rate in rates.items())
@@ -114,6 +118,13 @@ class LogRounds:
                 "afresh there. If that is not expected, check that all sensors are stamped on one clock."
             )
         return notes
+
+    def _unused(self) -> list[str]:
+        """In a fleet, whole vehicles and whole sensors, since no anchor need hear every vehicle."""
+        heard = {part for name in self.used for part in name.split("/")}
+        return list(
+            dict.fromkeys(part for name in self._names for part in name.split("/") if part not in heard)
+        )
 
     def inside(self, samples: Samples) -> Samples:
         """Those that are in the window."""
@@ -183,7 +194,7 @@ class LogRounds:
             self._steps[name] = np.append(self._steps.get(name, []), steps)[-_STEPS_KEPT:]
             ready[name] = (rounds[order], samples.part(order))
         occupied = np.unique(np.concatenate([np.empty(0, np.int64), *(each[0] for each in ready.values())]))
-        gap, size = self._gap_ns // self._period_ns, max(_BLOCK_VALUES // len(self._names), 16)
+        gap, size = self._gap_ns // self._period_ns, max(_BLOCK_VALUES // len(self._names), 64)
         for stretch in (
             np.split(occupied, np.flatnonzero(np.diff(occupied) > gap) + 1) if len(occupied) else ()
         ):
@@ -194,17 +205,17 @@ class LogRounds:
                 yield self._block(start, min(size, self._next - start), ready)
 
     def _block(self, first: int, count: int, ready: Mapping[str, tuple[Integers, Samples]]) -> Block:
-        sensors, widest = len(self._nodes), max(len(node.calibration.bias) for node in self._nodes)
-        means = np.full((count, len(self._names), 1, widest), np.nan)
-        leads, variances = np.zeros((count, len(self._names)), dtype=np.int64), np.zeros(means.shape)
-        for i, name in enumerate(self._names):
+        sensors, widest = len(self._sensors), max(len(each.bias) for each in self._sensors.values())
+        means = np.full((count, len(self._rows), 1, widest), np.nan)
+        leads, variances = np.zeros((count, len(self._rows)), dtype=np.int64), np.zeros(means.shape)
+        for i, name in enumerate(self._rows):
             if name in ready:
                 rounds, samples = ready[name]
                 inside = slice(*np.searchsorted(rounds, [first, first + count]))
                 rounds, samples = rounds[inside], samples.part(inside)
                 values = usable(
                     samples.values,
-                    floors(self._nodes[i].calibration.is_range if i < sensors else np.array(False)),
+                    floors(self._sensors[name].is_range if i < sensors else np.array(False)),
                 )
                 self.used |= set() if np.isnan(values).all() else {name}
                 means[:, i, 0, : values.shape[1]], leads[:, i] = average(
@@ -212,7 +223,7 @@ class LogRounds:
                     samples.stamps - rounds * self._period_ns,
                     values,
                     count,
-                    self._nodes[i].is_angle if i < sensors else (),
+                    self._angles[i] if i < sensors else (),
                 )
                 if samples.variances is not None:
                     variances[:, i, 0, : values.shape[1]] = average_variances(

@@ -27,7 +27,8 @@ class LogSource:
         truth: Path | None = None,
     ) -> None:
         paths = [paths] if isinstance(paths, Path) else paths
-        intervals = [1 / node.calibration.rate for node in deployment.nodes]
+        intervals = [1 / sensor.rate for each in deployment.for_each_vehicle for sensor in each.calibrations]
+        self._is_fleet = bool(deployment.model.fleet)
         options = replace(options, intervals=(1 / sum(1 / each for each in intervals), max(intervals)))
         options = replace(options, by_columns=any(each.source.columns for each in deployment.requests))
         self._name, self._logs = listed(map(str, paths), 3), SeveralLogs(paths, options, truth)
@@ -60,13 +61,18 @@ class LogSource:
     def warnings(self) -> list[str]:
         """Complete once the blocks have been read."""
         notes = (f"{self._name}: {note}" for note in self._rounds.warnings)
-        return [*dict.fromkeys(self._logs.warnings), *notes]
+        of_logs = (each for each in self._logs.warnings if not (self._is_fleet and NO_MATCH in each))
+        return [*dict.fromkeys(of_logs), *notes]
 
     def _requests_of(self, deployment: Deployment) -> list[SourceRequest]:
         """A bag that --record wrote holds the readings themselves, whatever their source was."""
         requests, network = deployment.requests, deployment.model.network
         bags = [log for path, log in self._logs.logs.items() if is_bag(path)]
         topics = {name for log in bags for name, topic in log.topics().items() if topic.type == JOINT_STATE}
+        if deployment.model.fleet and any(name.endswith("/share") for name in topics):
+            recorded = ((each, f"/{network}/{each.name}/measurement") for each in requests)
+            if own := [replace(each, source=Source(topic)) for each, topic in recorded if topic in topics]:
+                return own
         if all(f"/{network}/{node}/share" in topics for node in deployment.hears) and all(
             f"/{network}/{each.name}/measurement" in topics for each in requests
         ):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import shlex
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
 from sm_filters_ros.report.pages import PAGE_LIBRARIES, can_draw, write_page
 from sm_filters_ros.report.plot import save_plot
+from sm_filters_ros.report.scoring.score_table import of_sensors
 from sm_filters_ros.report.scoring.verdict import verdict_of
 from sm_filters_ros.report.timeline import FLAGS, Timeline
 
@@ -98,8 +100,8 @@ def _node_rows(history: History, timeline: Timeline) -> list[dict[str, Any]]:
         row = {"name": node, **figures.get(node, {"estimates": 0, "rmse": None, "max_error": None})}
         row["predicted"] = predicted.get(node, {}).get("predicted_rms")
         row["monte_carlo"] = (facts.get("monte_carlo") or {}).get("rms", {}).get(node)
-        row["nis"] = facts.get("nis", {}).get(node) or None
-        row["rejected"] = facts.get("rejected", {}).get(node)
+        row["nis"] = fmean(nis) if (nis := list(filter(None, of_sensors(facts, "nis", node)))) else None
+        row["rejected"] = sum(own) if (own := of_sensors(facts, "rejected", node)) else None
         if row["rmse"] is not None:
             row["bars"] = _error_bars(history.errors[node].line(0), timeline, greatest or 1.0)
         rows.append(row)

@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.gains.file import CERTIFICATE_FILE, PLANT_FILE, gain_text, load_gains
-from sm_filters_ros.gains.node import Model, NodeGains
+from sm_filters_ros.gains.node import Model, NodeGains, SensorCalibration
 from sm_filters_ros.gains.parameters import Parameters
 from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.scenario.scenario import Scenario
@@ -46,9 +47,10 @@ class Deployment:
             ("nodes", [node.name for node in self.nodes], list(scenario.nodes)),
             (
                 "readings",
-                [each.channels for each in self.sensors],
-                [s.request.channels for s in scenario.sensors],
+                [(each.name, each.request.channels, each.vehicle) for each in self.calibrations],
+                [(each.name, each.request.channels, each.vehicle) for each in scenario.sensors],
             ),
+            ("vehicles", [each.name for each in self.model.fleet], [each.name for each in scenario.fleet]),
             ("states and outputs", self.model.columns, plant_parameters.columns),
             ("inputs", self.plant_parameters.plant.inputs, plant_parameters.plant.inputs),
             ("period", self.model.period, scenario.period),
@@ -62,21 +64,32 @@ class Deployment:
             return ours if theirs.source == Source() else theirs
 
         inputs = tuple(map(preferred, self.model.inputs, scenario.inputs))
-        model = replace(self.model, network=scenario.name, inputs=inputs)
-        latency = max(each.latency for each in scenario.sensors)
-        nodes = (
-            replace(
-                node,
-                model=model,
-                calibration=replace(
-                    node.calibration,
-                    request=preferred(node.calibration.request, each.request),
-                    latency=max(node.calibration.latency, latency),
-                ),
-            )
-            for node, each in zip(self.nodes, scenario.sensors, strict=True)
+        fleet = (
+            replace(ours, where=theirs.where)
+            for ours, theirs in zip(self.model.fleet, scenario.fleet, strict=True)
         )
+        model = replace(self.model, network=scenario.name, inputs=inputs, fleet=tuple(fleet))
+        latency = max(each.latency for each in scenario.sensors)
+        requests = {each.name: each.request for each in scenario.sensors}
+
+        def fitted(sensor: SensorCalibration) -> SensorCalibration:
+            request = preferred(sensor.request, requests[sensor.name])
+            return replace(sensor, request=request, latency=max(sensor.latency, latency))
+
+        nodes = (replace(node, model=model, sensors=tuple(map(fitted, node.sensors))) for node in self.nodes)
         return Deployment(tuple(nodes), plant_parameters, self.certificate)
+
+    @cached_property
+    def for_each_vehicle(self) -> list[Deployment]:
+        """The network of each vehicle of a fleet. With no fleet, that is itself alone."""
+        return [
+            Deployment(
+                tuple(node.of_vehicle(member) for node in self.nodes if node.peers[0].tracks(member)),
+                plant,
+                self.certificate,
+            )
+            for member, plant in zip(self.model.fleet, self.plant_parameters.for_each_vehicle, strict=False)
+        ] or [self]
 
     @property
     def model(self) -> Model:
@@ -87,20 +100,31 @@ class Deployment:
         return {node.name: node.hears for node in self.nodes}
 
     @property
+    def calibrations(self) -> list[SensorCalibration]:
+        return [sensor for node in self.nodes for sensor in node.sensors]
+
+    @property
     def sensors(self) -> list[SourceRequest]:
-        return [node.request for node in self.nodes]
+        """What each row of a block holds. In a fleet, each vehicle has its own rows."""
+        return [
+            replace(request, name=node.model.prefix + request.name)
+            for network in self.for_each_vehicle
+            for node in network.nodes
+            for request in node.requests
+        ]
 
     @property
     def requests(self) -> list[SourceRequest]:
         """Every sensor, then every known input."""
-        return [*self.sensors, *self.model.input_requests]
+        return [*(each for each in self.sensors if each.channels), *self.model.input_requests]
 
     def refuse_shared_feeds(self, feeds: Mapping[str, Hashable], advice: str) -> None:
         """Sensors at different places cannot have the same readings. `feeds` has where each one's are."""
         first: dict[Hashable, tuple[str, object]] = {}
         for name, feed in feeds.items():
-            channels = self.plant_parameters.channels.get(name, ())
-            place = [each.ideal.points for each in channels if each.ideal.points]
+            vehicle, _, sensor = name.rpartition("/")
+            channels = self.plant_parameters.channels.get(sensor, ())
+            place = [*(each.ideal.points for each in channels if each.ideal.points), *filter(None, [vehicle])]
             other, there = first.setdefault(feed, (name, place)) if place else (name, place)
             if there != place:
                 raise InputError(
@@ -122,6 +146,12 @@ class Deployment:
         }
         return {
             "network": model.network,
+            **({"vehicle": model.vehicle.name} if model.vehicle else {}),
+            **(
+                {"vehicles": {each.name: Source(where=each.where).conditions for each in model.fleet}}
+                if model.fleet
+                else {}
+            ),
             "period": model.period,
             "columns": list(model.columns),
             "outputs": list(model.outputs),
@@ -138,19 +168,26 @@ class Deployment:
                 for node in self.nodes
                 if len(plane) == 2 and not node.filter
             },
-            "bearings": [node.name for node in self.nodes if node.name in anchors and node.is_angle.any()],
-            "datum": list(self.sensors[0].source.datum),
-            "ranges": {node.name: facts for node in self.nodes if (facts := self._range_facts(node))},
-            "rates": {node.name: node.calibration.rate for node in self.nodes},
+            "bearings": [
+                name
+                for name in anchors
+                if any(each.ideal.is_angle for each in self.plant_parameters.channels[name])
+            ],
+            "datum": list(self.calibrations[0].request.source.datum),
+            "ranges": {each.name: facts for each in self.calibrations if (facts := self._range_facts(each))},
+            "rates": {each.name: each.rate for each in self.calibrations},
+            "sensors": {
+                each.name: node.name for node in self.nodes for each in node.sensors if len(each.bias)
+            },
             "hears": {name: list(senders) for name, senders in self.hears.items()},
             "design": self.certificate.get("summary", {}),
         }
 
-    def _range_facts(self, node: NodeGains) -> dict[str, Any]:
-        """What it takes to set the node's raw range against a position. Empty if it has none."""
-        for index, channel in enumerate(self.plant_parameters.channels[node.name]):
+    def _range_facts(self, sensor: SensorCalibration) -> dict[str, Any]:
+        """What it takes to set the sensor's raw range against a position. Empty if it has none."""
+        for index, channel in enumerate(self.plant_parameters.channels[sensor.name]):
             if channel.anchor:
-                scale = node.calibration.request.source.scale or (1.0,) * (index + 1)
+                scale = sensor.request.source.scale or (1.0,) * (index + 1)
                 return {
                     "channel": index,
                     "bias": float(channel.bias),

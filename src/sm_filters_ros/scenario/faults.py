@@ -20,7 +20,7 @@ class Outage:
 
 @dataclass(frozen=True)
 class Downtime:
-    """While it lasts, a node is dead, or its sensor is silent."""
+    """While it lasts, a node is dead. Or a sensor is silent, or all those of a node or of a vehicle."""
 
     node: str
     start: float

@@ -9,6 +9,7 @@ from sm_filters_ros.core.yaml_file import read_yaml
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.scenario.parsing.checks import Checker, validate
 from sm_filters_ros.scenario.parsing.design_section import build_design
+from sm_filters_ros.scenario.parsing.layout_section import build_fleet, by_node, nodes_by_name
 from sm_filters_ros.scenario.parsing.plant_section import build_plant
 from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
 from sm_filters_ros.scenario.parsing.sensor_keys import kinds_of
@@ -45,6 +46,11 @@ def load_scenario(path: str | Path) -> Scenario:
     for name, each in keys.plant.inputs.items():
         source = build_source(check, ("plant", "inputs", name), keys, each.source if each else None, (name,))
         inputs.append(SourceRequest(name, "measures", (name,), source))
+    nodes = nodes_by_name(check, keys)
+    sensors = by_node([build_sensor(check, keys, plant, name, nodes) for name in keys.sensors])
+    message = "no entry of `sensors` measures anything. Give one a kind, such as `range`."
+    check.require(any(sensor.channels for sensor in sensors), ("sensors",), message)
+    fleet = build_fleet(check, keys, plant, sensors)
     scenario = Scenario(
         path=document.path,
         name=keys.name,
@@ -53,11 +59,12 @@ def load_scenario(path: str | Path) -> Scenario:
         child_frame=keys.child_frame,
         plant=plant,
         inputs=tuple(inputs),
-        sensors=tuple(build_sensor(check, keys, plant, name) for name in keys.sensors),
+        sensors=sensors,
         links=Links(keys.links.loss, keys.links.delay),
         design=build_design(check, keys, plant),
-        simulation=build_simulation(check, keys, plant),
+        simulation=build_simulation(check, keys, plant, nodes),
         odom_frame=keys.odom_frame,
+        fleet=fleet,
     )
     if METHODS[scenario.design.method].single_node:
         check_single_node(check, scenario)

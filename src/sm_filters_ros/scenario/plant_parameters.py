@@ -10,6 +10,7 @@ from typing import Any
 
 from sm_filters_ros.algebra.expression import parse
 from sm_filters_ros.algebra.polynomial import Polynomial, exact
+from sm_filters_ros.gains.fleet import Member, fleet_entries, parse_fleet
 from sm_filters_ros.gains.parameters import Parameters, parameter_text
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario, SimulationSettings, Vehicle
@@ -18,7 +19,8 @@ from sm_filters_ros.sensors.catalogue import GEOMETRIC
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
 from sm_filters_ros.sensors.kind import FORWARD, VELOCITY, YAW
 
-FIRST_FORMAT, GEOMETRIC_FORMAT = 1, 3  # the first is still written for all that it can hold
+FIRST_FORMAT, GEOMETRIC_FORMAT, SITE_FORMAT = 1, 3, 4  # the oldest that can hold a plant is written
+_STEPS = (0.7549, 0.5698, 0.4142)  # whose multiples fill a square or a cube evenly
 _OPTIONAL = ("reach", "drift_size", "drift_time")  # of a channel
 
 
@@ -27,9 +29,14 @@ class PlantParameters:
     network: str
     period: float
     plant: Plant
-    channels: Mapping[str, tuple[Channel, ...]]  # of each node
+    channels: Mapping[str, tuple[Channel, ...]]  # of each sensor
     rates: Mapping[str, float]
     settings: SimulationSettings
+    nodes: Mapping[str, str]  # that reads each sensor
+    aboard: Mapping[str, str]  # the vehicle of each sensor that has one
+    fleet: tuple[Member, ...] = ()
+    vehicle: str = ""  # of a fleet, that these are of
+    number: int = 0  # its place in the fleet
 
     @staticmethod
     def of(scenario: Scenario) -> PlantParameters:
@@ -41,6 +48,32 @@ class PlantParameters:
             {sensor.name: sensor.channels for sensor in scenario.sensors},
             {sensor.name: sensor.rate for sensor in scenario.sensors},
             scenario.simulation,
+            {sensor.name: sensor.node for sensor in scenario.sensors},
+            {sensor.name: sensor.vehicle for sensor in scenario.sensors if sensor.vehicle},
+            scenario.fleet,
+        )
+
+    @property
+    def for_each_vehicle(self) -> list[PlantParameters]:
+        """With no fleet, that is itself alone."""
+        return [self._of_vehicle(number, each) for number, each in enumerate(self.fleet)] or [self]
+
+    def _of_vehicle(self, number: int, member: Member) -> PlantParameters:
+        channels = {
+            name: tuple(
+                replace(each, bias=each.bias + exact(member.bias))
+                if member.bias and each.anchor and name not in self.aboard
+                else each
+                for each in own
+            )
+            for name, own in self.channels.items()
+            if self.aboard.get(name, member.name) == member.name
+        }
+        settings = replace(
+            self.settings, initial_state=_spread(self.plant, self.settings.initial_state, number)
+        )
+        return replace(
+            self, channels=channels, settings=settings, fleet=(), vehicle=member.name, number=number
         )
 
     @property
@@ -51,15 +84,20 @@ class PlantParameters:
     @property
     def _fits_first_format(self) -> bool:
         channels = (each for own in self.channels.values() for each in own)
-        return not self.plant.heading and all(each.is_in_format_1 for each in channels)
+        return not (self.plant.heading or self.fleet) and all(each.is_in_format_1 for each in channels)
 
     def text(self) -> str:
         plant, settings, is_first = self.plant, self.settings, self._fits_first_format
+        is_plain = not self.fleet and all(
+            own and self.nodes[name] == name for name, own in self.channels.items()
+        )
         entries = {
-            "format": FIRST_FORMAT if is_first else GEOMETRIC_FORMAT,
+            "format": (FIRST_FORMAT if is_first else GEOMETRIC_FORMAT) if is_plain else SITE_FORMAT,
             "network": self.network,
             "period": self.period,
-            "nodes": list(self.channels),
+            "nodes": list(dict.fromkeys(self.nodes.values())),
+            "sensors": [] if is_plain else list(self.channels),
+            "fleet": fleet_entries(self.fleet),
             "states": plant.states,
             "disturbances": plant.disturbances,
             "inputs": plant.inputs,
@@ -94,6 +132,8 @@ class PlantParameters:
             "anchor": {each.name: [float(at) for at in each.anchor] for each in channels if is_first},
             "rate": self.rates[name],
         }
+        entries |= {"node": self.nodes[name]} if self.nodes[name] != name else {}
+        entries |= {"vehicle": self.aboard[name]} if name in self.aboard else {}
         if any(each.reach or each.drift_size for each in channels):
             entries |= {key: [float(getattr(each, key)) for each in channels] for key in _OPTIONAL}
         if not is_first:
@@ -104,10 +144,13 @@ class PlantParameters:
 
     @staticmethod
     def parse(values: Parameters) -> PlantParameters:
-        values.require_format(GEOMETRIC_FORMAT)
+        values.require_format(SITE_FORMAT)
         states, disturbances, inputs = (values.names(key) for key in ("states", "disturbances", "inputs"))
 
-        turns, nodes = values.get("vehicle.turns", bool, False), values.names("nodes")
+        turns, sensors = (
+            values.get("vehicle.turns", bool, False),
+            values.names("sensors") or values.names("nodes"),
+        )
         variables = states + disturbances + inputs + (FORWARD + VELOCITY) * turns
 
         def polynomials(key: str) -> tuple[Polynomial, ...]:
@@ -115,7 +158,7 @@ class PlantParameters:
 
         channels = {
             name: tuple(_channels(values, f"sensor.{name}", polynomials(f"sensor.{name}.values"), states))
-            for name in nodes
+            for name in sensors
         }
         squares = [each.expression for own in channels.values() for each in own if each.anchor]
         axes = values.names("vehicle.axes") or (_axes_of(squares[0], states) if squares else ())
@@ -146,8 +189,11 @@ class PlantParameters:
             values.positive("period"),
             plant,
             channels,
-            {name: values.positive(f"sensor.{name}.rate") for name in nodes},
+            {name: values.positive(f"sensor.{name}.rate") for name in sensors},
             settings,
+            {name: values.get(f"sensor.{name}.node", str, name) for name in sensors},
+            {name: own for name in sensors if (own := values.get(f"sensor.{name}.vehicle", str, ""))},
+            parse_fleet(values),
         )
 
 
@@ -194,6 +240,17 @@ def _keys_of_range(
         "reach": (float(reach),),
         "mount": (0.0, 0.0),
     }
+
+
+def _spread(plant: Plant, start: Mapping[str, float], number: int) -> dict[str, float]:
+    """Where one of a fleet starts: the first as the scenario says, and the others evenly over the area."""
+    result = dict(start)
+    for (axis, (low, high)), step in zip(
+        plant.vehicle.area.items() if plant.vehicle else (), _STEPS, strict=False
+    ):
+        if number:
+            result[axis] = float(low) + float(high - low) * (0.1 + 0.8 * ((0.5 + number * step) % 1))
+    return result
 
 
 def _tethered(plant: Plant, period: float) -> tuple[Polynomial, ...]:

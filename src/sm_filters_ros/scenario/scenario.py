@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import groupby
 from pathlib import Path
 
 from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
+from sm_filters_ros.gains.fleet import Member
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.scenario.signal import Signal
 from sm_filters_ros.sensors.ideal import POLYNOMIAL, Ideal
@@ -115,13 +117,17 @@ class Channel:
 
 @dataclass(frozen=True)
 class Sensor:
+    """An entry of `sensors`. One that only relays has no channels."""
+
     name: str
     channels: tuple[Channel, ...]
-    hears: Mapping[str, float]  # the weights a_ij, without the node itself
+    hears: Mapping[str, float]  # nodes with their weights a_ij, without its own
     rate: float  # Hz
     latency: float  # s from a sample's stamp to its arrival
     gate: float  # standard deviations; 0 is no gate
     request: SourceRequest  # where its readings come from
+    node: str  # that reads it
+    vehicle: str = ""  # that it is aboard
 
 
 @dataclass(frozen=True)
@@ -191,21 +197,29 @@ class Scenario:
     child_frame: str
     plant: Plant
     inputs: tuple[SourceRequest, ...]  # where each of plant.inputs comes from
-    sensors: tuple[Sensor, ...]
+    sensors: tuple[Sensor, ...]  # those of one node stand together
     links: Links
     design: DesignSettings
     simulation: SimulationSettings
     odom_frame: str = ""
+    fleet: tuple[Member, ...] = ()
 
     @property
     def nodes(self) -> tuple[str, ...]:
-        return tuple(sensor.name for sensor in self.sensors)
+        return tuple(dict.fromkeys(sensor.node for sensor in self.sensors))
+
+    @property
+    def sensors_by_node(self) -> dict[str, list[Sensor]]:
+        return {node: list(own) for node, own in groupby(self.sensors, lambda sensor: sensor.node)}
 
     @property
     def heard(self) -> list[list[int]]:
-        """N_i for each node i, as indices, with i itself first."""
+        """N_i for each node i, as indices, with i itself first. It hears what any of its sensors lists."""
         index = {name: i for i, name in enumerate(self.nodes)}
-        return [[i, *(index[name] for name in sensor.hears)] for i, sensor in enumerate(self.sensors)]
+        return [
+            [i, *dict.fromkeys(index[name] for sensor in own for name in sensor.hears)]
+            for i, own in enumerate(self.sensors_by_node.values())
+        ]
 
     @property
     def delay_rounds(self) -> int:

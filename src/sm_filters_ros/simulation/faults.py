@@ -15,6 +15,7 @@ from sm_filters_ros.core.timing import nanoseconds, rounds_in
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.rounds import InflictedFaults
 from sm_filters_ros.scenario.faults import Downtime, Faults, Outage, Outliers
+from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.sources.binning import Block
 
 _PAGE = 256  # rounds
@@ -49,21 +50,25 @@ class FaultPlan:
                 arrives[:, i, :, slot] = ~(lost | down[:, None])
         return arrives
 
-    def spoil(self, block: Block, first_round: int = 0) -> Block:
-        """The same block, with silent sensors and outliers."""
+    def spoil(self, block: Block, plant: PlantParameters) -> Block:
+        """The same block of this plant's, with silent sensors and outliers."""
         if not (self.faults.silent or self.faults.outliers):
             return block
-        rounds, readings = block.rounds - first_round, block.readings.copy()
-        for i, name in enumerate(self.hears):
+        rounds, readings = block.rounds, block.readings.copy()
+        for i, name in enumerate(plant.channels):
+            names = name, plant.nodes[name], plant.vehicle
             for number, fault in enumerate(self.faults.outliers):
-                if fault.node in ("", name):
-                    struck = self._chance(f"{name} outlier {number}", rounds) < fault.probability
+                if fault.node in ("", *names):
+                    label = plant.vehicle + name
+                    struck = self._chance(f"{label} outlier {number}", rounds) < fault.probability
                     struck &= self._during(rounds, [fault])[:, None]
                     error = fault.offset + fault.size * (
-                        2 * self._chance(f"{name} size {number}", rounds) - 1
+                        2 * self._chance(f"{label} size {number}", rounds) - 1
                     )
                     readings[:, i] += (struck * error)[..., None]
-            readings[self._down(rounds, self.faults.silent, name), i] = np.nan
+            readings[self._during(rounds, [each for each in self.faults.silent if each.node in names]), i] = (
+                np.nan
+            )
         return replace(block, readings=readings)
 
     def _down(self, rounds: Integers, downtimes: Iterable[Downtime], name: str) -> Mask:

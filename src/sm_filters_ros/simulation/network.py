@@ -8,11 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.arrays import Array, Integers, Mask, padded
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.node_filters import NodeFilters
-from sm_filters_ros.network.share_layout import padded
+from sm_filters_ros.network.node_filters import filters_for
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.simulation.faults import FaultPlan
 from sm_filters_ros.sources.binning import Block
@@ -23,7 +22,7 @@ class Estimates:
     """What came of a block. The estimate made in round k is of the time of round k + 1."""
 
     stamps_ns: Integers
-    values: Array  # (rounds, nodes, runs, columns); NaN from a node that is dead or has just diverged
+    values: Array  # (rounds, nodes, runs, columns); NaN from a node that is dead, idle or has just diverged
     status: Integers  # (rounds, nodes), in the first run
     alive: Mask  # (rounds, nodes)
     shares: Array  # (rounds, nodes, share size), in the first run; of no rounds unless asked for
@@ -38,8 +37,8 @@ class Network:
         self, nodes: Sequence[NodeGains], first_round: int, faults: Faults, seed: int = 0, runs: int = 1
     ) -> None:
         model = nodes[0].model
-        self.filters = filters = NodeFilters(nodes, first_round, runs)
-        width = filters.estimator.slots
+        self.filters = filters = filters_for(nodes, first_round, runs)
+        width = filters.slots
         self.plan = FaultPlan(faults, {node.name: node.hears for node in nodes}, model.period, seed, runs)
         self.elapsed = self._since_jump = 0
         self._was_alive = np.ones(len(nodes), dtype=bool)
@@ -55,8 +54,8 @@ class Network:
 
         self._late = model.lateness_of(self.plan.delay_rounds)
         self._lag = model.share_ages[self._late or 0]
-        nothing = np.full((len(nodes), runs, filters.share_size), np.nan)
-        self._in_flight = deque([nothing] * (self._lag + 1), maxlen=self._lag + 1)
+        self._in_flight: deque[Array] = deque(maxlen=self._lag + 1)
+        self._idle_for = 0  # rounds
 
     def run(self, block: Block, keep_shares: bool = False, keep_covariance: Mask | None = None) -> Estimates:
         """`keep_covariance` has an entry for each round."""
@@ -70,15 +69,15 @@ class Network:
         lost = self._lost(rounds, alive)
         self._was_alive = alive[-1]
         self.elapsed, self._since_jump = self.elapsed + count, self._since_jump + count
-        readings = filters.calibrations.apply(block.readings)
-        readings[~alive] = np.nan
+        readings = filters.calibrations.apply(block.readings[..., : filters.channels])
+        readings[~alive[:, filters.owners]] = np.nan
+        variances = None if block.variances is None else block.variances[..., : filters.channels]
+        has_reading = (readings == readings).any(axis=(1, 2, 3)).tolist()
         lead = block.lead_ns[..., None, None] / filters.model.period_ns if block.lead_ns.any() else None
 
-        estimates = np.empty((count, *filters.published.shape))
-        status = np.empty(alive.shape, dtype=np.int64)
-        kept = np.empty(
-            (count * keep_shares, len(alive[0]), filters.share_size + filters.estimator.extension_size)
-        )
+        estimates = np.full((count, *filters.published.shape), np.nan)
+        status = np.full(alive.shape, int(Status.IDLE))
+        kept = np.empty((count * keep_shares, len(alive[0]), filters.share_size))
         lower = np.tril_indices(len(filters.model.columns))
         measured = set() if keep_covariance is None else set(np.flatnonzero(keep_covariance).tolist())
         covariances = np.full((*alive.shape, len(lower[0])), np.nan) if measured else None
@@ -87,12 +86,15 @@ class Network:
             set(np.nonzero(each.reshape(count, -1).any(axis=1))[0].tolist()) for each in (revived, lost)
         )
         for k in range(count):
+            if self._idle_for > self._lag and not (has_reading[k] or keep_shares):
+                filters.round += 1
+                continue
             if k in restarts:
                 filters.reset(np.broadcast_to(revived[k, :, None], filters.status.shape))
             if filters.model.inputs:
-                filters.estimator.take_inputs(block.inputs[k])
+                filters.take_inputs(block.inputs[k])
             shares = filters.share(
-                readings[k], *(None if each is None else each[k] for each in (lead, block.variances))
+                readings[k], *(None if each is None else each[k] for each in (lead, variances))
             )
             self._in_flight.append(shares)
             heard = self._in_flight[0].reshape(-1, self._in_flight[0].shape[-1]).take(self._rows, axis=0)
@@ -105,15 +107,14 @@ class Network:
             estimates[k], status[k] = filters.published, filters.status[:, 0]
             if protection is not None:
                 radii[k] = protection[:, 0]
-            if filters.diverged is not None:
-                estimates[k][filters.diverged] = np.nan
+            self._idle_for = self._idle_for + 1 if filters.is_idle else 0
             if covariances is not None and k in measured:
                 covariances[k] = filters.covariance()[:, 0, lower[0], lower[1]]
             if keep_shares:
                 kept[k] = padded(shares[:, 0], kept.shape[-1])
         estimates[~alive], radii[~alive], status[~alive] = np.nan, np.nan, Status.DEAD
         stamps = (block.rounds + 1) * filters.model.period_ns
-        values = filters.estimator.report(estimates)
+        values = filters.report(estimates)
         return Estimates(
             stamps, values, status, alive, kept, covariances, None if protection is None else radii
         )

@@ -21,14 +21,26 @@ from sm_filters_ros.sources.binning import Block
 class NetworkFilter:
     """Every node of a gains folder, with sound links. Call `update` once a period."""
 
-    def __init__(self, gains: str | Path) -> None:
+    def __init__(self, gains: str | Path, vehicle: str = "") -> None:
         nodes = load_gains(gains)
+        if fleet := [each.name for each in nodes[0].model.fleet]:
+            if vehicle not in fleet:
+                raise InputError(
+                    f"{gains} is of a fleet. Give NetworkFilter a `vehicle`. {suggest(vehicle, fleet)}"
+                )
+            member = nodes[0].model.fleet[fleet.index(vehicle)]
+            nodes = [node.of_vehicle(member) for node in nodes if node.peers[0].tracks(member)]
+        elif vehicle:
+            raise InputError(f"{gains} has no `vehicles`. Leave out `vehicle`.")
         self.period, self.columns = nodes[0].model.period, nodes[0].model.columns
         self.status = {node.name: "starting" for node in nodes}
         self._network = Network(nodes, 0, Faults())
         self._requests = {
             each.name: each
-            for each in (*(node.calibration.request for node in nodes), *nodes[0].model.inputs)
+            for each in (
+                *(sensor.request for node in nodes for sensor in node.sensors),
+                *nodes[0].model.inputs,
+            )
         }
 
     @property
@@ -45,12 +57,12 @@ class NetworkFilter:
     def update(self, readings: Mapping[str, ArrayLike]) -> dict[str, Array]:
         """Each node's estimate of the next round, from whichever sensors and inputs have a value.
 
-        A node that has just diverged gives none.
+        A node that is idle, or has just diverged, gives none.
         """
         for name in readings.keys() - self._requests.keys():
             raise InputError(f'"{name}" is neither a sensor nor an input. {suggest(name, self._requests)}')
-        filters, count = self._network.filters, len(self.status)
-        values = np.full((1, len(self._requests), 1, filters.estimator.channels), np.nan)
+        filters, count = self._network.filters, len(self._network.filters.owners)
+        values = np.full((1, len(self._requests), 1, filters.channels), np.nan)
         for i, (name, request) in enumerate(self._requests.items()):
             if name in readings:
                 size = len(request.channels)

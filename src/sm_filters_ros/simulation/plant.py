@@ -15,15 +15,35 @@ from sm_filters_ros.core.angles import wrapped
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.errors import RunError
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
+from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.sensors.bank import SensorBank
 from sm_filters_ros.sensors.points import with_hidden
 from sm_filters_ros.simulation.driving import Driver
+from sm_filters_ros.simulation.faults import FaultPlan
 from sm_filters_ros.sources.binning import Block
 
 _STEP = 0.2  # the longest substep, times the plant's fastest rate
 _STABLE_STEP = 2.0  # the same, for a plant that needs more than the most substeps
 _BLOCK_VALUES = 100_000
+_FLEET_BLOCK = 100  # rounds
+
+
+def simulated_blocks(
+    parameters: PlantParameters,
+    faults: Faults,
+    duration: float,
+    seed: int,
+    runs: int = 1,
+    size: int | None = None,
+) -> Iterator[Block]:
+    """Of every vehicle, with the faults of their sensors."""
+    plan, plants = FaultPlan(faults, {}, parameters.period, seed, runs), parameters.for_each_vehicle
+    size = size or (_FLEET_BLOCK if parameters.fleet else None)
+    for blocks in zip(
+        *(PlantSimulator(each, seed, runs).blocks(duration, size) for each in plants), strict=True
+    ):
+        yield Block.side_by_side(list(map(plan.spoil, blocks, plants)))
 
 
 class PlantSimulator:
@@ -39,7 +59,9 @@ class PlantSimulator:
         self._parameters, self._runs, self._round = parameters, runs, 0
         self._signals = plant.disturbances + plant.inputs
         # A stream for each use, so that the numbers do not depend on how rounds are cut into blocks.
-        seeds = np.random.SeedSequence(seed).spawn(3 + len(self._signals))
+        seeds = np.random.SeedSequence([seed, parameters.number] if parameters.number else seed).spawn(
+            3 + len(self._signals)
+        )
         self._brownian, self._noise, *self._signal_noise, self._wander = map(np.random.default_rng, seeds)
 
         centre = {name: plant.origin[name] for name in plant.states}

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from sm_filters_ros.core import limits
-from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.arrays import Array, Integers, Mask, padded
 
 
 @dataclass(frozen=True)
@@ -17,8 +18,8 @@ class Block:
     """Consecutive rounds of input to a network. NaN stands for anything missing."""
 
     first_round: int
-    readings: Array  # (rounds, nodes, runs, channels), raw
-    lead_ns: Integers  # (rounds, nodes): when each was taken, after its round's time
+    readings: Array  # (rounds, sensors, runs, channels), raw
+    lead_ns: Integers  # (rounds, sensors): when each was taken, after its round's time
     inputs: Array  # (rounds, runs, inputs)
     truth: Array | None = None  # (rounds, runs, columns), if simulated
     variances: Array | None = None  # as `readings`: the mean of what the samples reported, or 0
@@ -32,6 +33,32 @@ class Block:
         arrays = (self.readings, self.lead_ns, self.inputs, self.truth, self.variances)
         parts: list[Any] = [None if each is None else each[start:stop].copy() for each in arrays]
         return Block(self.first_round + start, *parts)
+
+    @staticmethod
+    def side_by_side(blocks: Sequence[Block]) -> Block:
+        """The simulated blocks of a fleet's vehicles as one, with their sensors and their truths in a row."""
+        if len(blocks) == 1:
+            return blocks[0]
+        widest = max(each.readings.shape[-1] for each in blocks)
+        return Block(
+            blocks[0].first_round,
+            np.concatenate([padded(each.readings, widest) for each in blocks], axis=1),
+            np.concatenate([each.lead_ns for each in blocks], axis=1),
+            blocks[0].inputs,
+            np.concatenate([np.asarray(each.truth) for each in blocks], axis=-1),
+        )
+
+    def for_each_vehicle(self, sensors: Sequence[int]) -> Iterator[Block]:
+        """The reverse, for vehicles with so many sensors."""
+        truths: list[Any] = (
+            [None] * len(sensors) if self.truth is None else np.split(self.truth, len(sensors), -1)
+        )
+        for count, end, truth in zip(sensors, accumulate(sensors), truths, strict=True):
+            own = np.s_[:, end - count : end]
+            variances = None if self.variances is None else self.variances[own]
+            yield Block(
+                self.first_round, self.readings[own], self.lead_ns[own], self.inputs, truth, variances
+            )
 
 
 def floors(is_range: Mask) -> Array:

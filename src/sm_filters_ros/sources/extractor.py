@@ -51,7 +51,7 @@ class Extractor:
             None if source.stamp in ("", "header", "arrival") else FieldPath.parse(source.stamp)
         )
         try:
-            self._where = Choice.of(source.where) if source.where else None
+            self.where = Choice.of(source.where) if source.where else None
             key, *ids = source.channel_ids or [""]
             self._channel_choices = [Choice.of((key, each)) for each in ids]
             self._variance_paths = [FieldPath.parse(path) for path in source.variance]
@@ -72,7 +72,7 @@ class Extractor:
     def choices(self) -> list[Choice]:
         """By which it picks its readings among others'."""
         steps = (step for path in self._paths[:1] for step in path.steps)
-        return [each for each in (self._where, *steps) if isinstance(each, Choice)]
+        return [each for each in (self.where, *steps) if isinstance(each, Choice)]
 
     def unmatched(self) -> str:
         """Empty, unless messages have come and none was this sensor's."""
@@ -82,6 +82,14 @@ class Extractor:
             return self._misfit and f"{NO_MATCH} what it asks for: {self._misfit}"
         seen = ([shown(value) for value in ids] for ids in self._missed.seen)
         return no_match([key.text for key in self._missed.keys], self._missed.values, seen)
+
+    def is_for(self, message: Any) -> bool:
+        """Whether the message meets its `where`."""
+        try:
+            return not self.where or bool(self.where.places_in([message]))
+        except AbsentError:
+            self._missed = self.where
+            return False
 
     def read(self, message: Any, type_name: str, arrival_ns: int) -> Reading | None:
         """None for a message that is another sensor's, or malformed.
@@ -93,10 +101,10 @@ class Extractor:
         try:
             if type_name == TF_MESSAGE and not self._from_transforms:
                 message, type_name = self._transform(message.transforms), TRANSFORM
-            elif type_name == TF_MESSAGE and self._where:
+            elif type_name == TF_MESSAGE and self.where:
                 message = SimpleNamespace(transforms=[self._transform(message.transforms)])
-            elif self._where:
-                self._where.places_in([message])
+            elif self.where:
+                self.where.places_in([message])
             found, stamped = self._values(message, type_name)
             if self._channel_choices:
                 found = self._of_one_channel(found, message)
@@ -141,7 +149,7 @@ class Extractor:
         raise AbsentError(self._channel_choices[0])
 
     def _transform(self, transforms: Any) -> Any:
-        chosen = [transforms[i] for i in self._where.places_in(transforms)] if self._where else transforms
+        chosen = [transforms[i] for i in self.where.places_in(transforms)] if self.where else transforms
         for each in chosen:
             self._frames.see(each)
         return chosen[0]
@@ -222,7 +230,7 @@ class Extractor:
         ]
 
     def _find(self, names: list[str]) -> list[int | None]:
-        sensor, channels = self._request.name, self._request.channels
+        sensor, channels = self._request.sensor, self._request.channels
         places: list[int | None] = []
         for channel in channels:
             spellings = [f"{sensor}.{channel}", channel] + ([sensor] if len(channels) == 1 else [])

@@ -91,9 +91,14 @@ class SourceRequest:
     source: Source = Source()
     world: str = ""  # the frame on whose axes its readings must be, if they are a position or a velocity
 
-    def seen_from_outside(self) -> SourceRequest:
-        """For a node in the same namespace, to which ~ would mean itself."""
-        return replace(self, source=replace(self.source, topic=self.source.topic.replace("~", self.name)))
+    @property
+    def sensor(self) -> str:
+        """Among a fleet's requests, a name is <vehicle>/<sensor>."""
+        return self.name.rpartition("/")[2]
+
+    def seen_from_outside(self, node: str) -> SourceRequest:
+        """For another node in the same namespace, to which ~ would mean itself."""
+        return replace(self, source=replace(self.source, topic=self.source.topic.replace("~", node)))
 
 
 def parse_conditions(text: str) -> tuple[str, ...]:

@@ -92,7 +92,7 @@ def held(drive, fresh):
 def test_a_polled_sensor_is_not_frozen_and_its_repeats_are_no_readings(every):
     drive = Drive(HALL, 30)
     result = run(held(drive, (np.arange(len(drive.t))[:, None] + np.arange(6)) % every == 0))
-    assert not result.network.filters.screen.frozen.any()
+    assert not any(result.counts("frozen"))
     assert result.rmse(8) < 0.25 and result.trusted[result.during(8)].mean() > 0.9
 
 
@@ -101,7 +101,7 @@ def test_a_quantised_sensor_is_not_frozen_when_the_vehicle_parks():
     path = drive.position
     drive.along(lambda t: path(10 * np.sin(np.minimum(t / 10, np.pi / 2))))
     drive.readings = np.round(drive.readings / 0.2) * 0.2
-    assert not run(drive).network.filters.screen.frozen.any()
+    assert not any(run(drive).counts("frozen"))
 
 
 def test_an_estimate_well_outside_a_declared_area_is_not_trusted():
@@ -129,7 +129,7 @@ def test_a_velocity_that_is_set_does_not_settle_the_side_of_a_line_of_anchors(tm
 def test_wheels_with_no_gate_are_never_rejected():
     drive = WheeledDrive(network(*ranges(), wheels={**WHEELS, "gate": 0}), 20)
     drive.of("wheels")[drive.during(10, 11), :2] += [30, 20]
-    assert drive.run().network.filters.screen.rejected[-1, 0] == 0
+    assert drive.run().counts("rejected")[-1] == 0
 
 
 def test_a_run_with_no_position_sensor_is_told_that_and_not_to_add_a_heading(smf, tmp_path):

@@ -120,7 +120,7 @@ class Problem:
         )
 
     def name_of(self, channel: int) -> str:
-        return self.scenario.nodes[self.sensors[channel]]
+        return self.scenario.sensors[self.sensors[channel]].name
 
     def place_at(self, parameter: int) -> int:
         """The place that has this coordinate."""

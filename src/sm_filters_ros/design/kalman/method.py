@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,8 @@ from sm_filters_ros.sensors.kind import FORWARD, SPEED
 def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
     if given:
         raise InputError(f"{scenario.path}: method kalman has no gains to analyse. Leave that out.")
-    nodes, site = node_files(scenario), site_model(scenario)
+    nodes, scenario = node_files(scenario), _of_first_vehicle(scenario)
+    site = site_model(scenario)
     progress("Predicting the error")
     figures = Outlook(scenario, nodes[0].model, site).figures()
     figures["tolerance"] = (
@@ -38,6 +40,16 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
             "warnings": _of_places(figures) + _of_nodes(scenario, figures) + _of_heading(scenario, site),
         },
     )
+
+
+def _of_first_vehicle(scenario: Scenario) -> Scenario:
+    """A fleet's error is predicted for that one."""
+    if not scenario.fleet:
+        return scenario
+    own = [each for each in scenario.sensors if each.vehicle in ("", scenario.fleet[0].name)]
+    nodes = {each.node for each in own}
+    sensors = (replace(each, hears={name: 1.0 for name in each.hears if name in nodes}) for each in own)
+    return replace(scenario, sensors=tuple(sensors))
 
 
 def prove(

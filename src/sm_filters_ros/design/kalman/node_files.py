@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.design.node_gains import calibration_of, common_model, signed
 from sm_filters_ros.design.sampled.graph import hops
 from sm_filters_ros.design.sampled.kalman_limits import natural_scale
@@ -22,7 +24,7 @@ from sm_filters_ros.gains.filter_model import (
     SensorModel,
     implied_alert_limit,
 )
-from sm_filters_ros.gains.node import MOST_LATE, NodeGains, Peer
+from sm_filters_ros.gains.node import MOST_LATE, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.scenario.scenario import Channel, Scenario, Sensor
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
 
@@ -34,26 +36,66 @@ _QUICK_TURN = 2.0  # rad/s at which a vehicle may be turning at the start
 
 
 def node_files(scenario: Scenario) -> list[NodeGains]:
-    site, model = site_model(scenario), common_model(scenario)
-    distances = hops(scenario.heard)
-    known = [_nearest(scenario, distances, i) for i in range(len(distances))]
-    farthest = int(max(distances[i, each].max() for i, each in enumerate(known)))
+    site, model, groups = site_model(scenario), common_model(scenario), scenario.sensors_by_node
+    models = {each.name: each for each in site.sensors}
+    known, whole_site, farthest = _known(scenario)
     window = max(farthest * (scenario.delay_rounds + 1) - 1, 0) + MOST_LATE
-    nodes = []
-    for i, (sensor, senders) in enumerate(zip(scenario.sensors, scenario.heard, strict=True)):
-        own = replace(
-            site,
-            sensors=tuple(site.sensors[j] for j in known[i]),
-            whole_site=len(known[i]) == np.isfinite(distances[i]).sum(),
-            window=window,
-        )
-        spread = np.array(
-            [math.hypot(each.noise, each.drift_size) or np.inf for each in own.sensors[0].channels]
-        )
-        calibration = calibration_of(scenario, sensor, np.zeros(len(spread)), np.minimum(spread, 1e30))
-        peers = tuple(Peer(scenario.nodes[j], j, scenario.sensors[j].request.channels) for j in senders)
-        nodes.append(NodeGains(model, calibration, peers, filter=own))
-    return signed(nodes)
+    peers = [_peer(name, number, own) for number, (name, own) in enumerate(groups.items())]
+
+    def calibration(sensor: Sensor) -> SensorCalibration:
+        channels = models[sensor.name].channels if sensor.channels else ()
+        spread = np.array([math.hypot(each.noise, each.drift_size) or np.inf for each in channels])
+        return calibration_of(scenario, sensor, np.zeros(len(spread)), np.minimum(spread, 1e30))
+
+    return signed(
+        [
+            NodeGains(
+                model,
+                tuple(map(calibration, own)),
+                tuple(peers[j] for j in senders),
+                filter=replace(
+                    site,
+                    sensors=tuple(models[name] for name in known[i]),
+                    whole_site=whole_site[i],
+                    window=window,
+                ),
+            )
+            for i, (own, senders) in enumerate(zip(groups.values(), scenario.heard, strict=True))
+        ]
+    )
+
+
+def _peer(name: str, number: int, own: Sequence[Sensor]) -> Peer:
+    vehicles = tuple(dict.fromkeys(each.vehicle for each in own))
+    channels = own[0].request.channels if [each.name for each in own] == [name] else ()
+    return Peer(name, number, channels, vehicles=vehicles if all(vehicles) else ())
+
+
+def _known(scenario: Scenario) -> tuple[list[dict[str, None]], list[bool], int]:
+    """For each node, the sensors that it uses, and whether those are all. Last, the most hops to any.
+
+    A vehicle's readings pass only through the nodes that track it.
+    """
+    groups, heard = list(scenario.sensors_by_node.values()), scenario.heard
+    known = [dict.fromkeys(each.name for each in own if each.channels) for own in groups]
+    whole_site, farthest = [True] * len(groups), 0
+    equipped = {each.vehicle for each in scenario.sensors}
+    for vehicle in dict.fromkeys(each.name * (each.name in equipped) for each in scenario.fleet) or [""]:
+        present = [[each for each in own if each.vehicle in ("", vehicle)] for own in groups]
+        distances = hops([[j for j in senders if j == i or present[j]] for i, senders in enumerate(heard)])
+        places = [(j, each) for j, own in enumerate(present) for each in own if each.channels]
+        for i in (i for i, own in enumerate(present) if own):
+            reachable = [(distances[i, j], each) for j, each in places if distances[i, j] < math.inf]
+            if not reachable:
+                raise InputError(
+                    f"{scenario.path}: no sensor's readings can reach {groups[i][0].node}. Add to its "
+                    "`hears`."
+                )
+            nearest = _nearest(groups[i][0], reachable)
+            known[i] |= dict.fromkeys(each.name for _, each in nearest)
+            whole_site[i] &= len(nearest) == len(reachable)
+            farthest = max(farthest, *(int(distance) for distance, _ in nearest))
+    return known, whole_site, farthest
 
 
 def site_model(scenario: Scenario) -> FilterModel:
@@ -76,9 +118,15 @@ def site_model(scenario: Scenario) -> FilterModel:
     firsts = np.cumsum([0, *(len(sensor.channels) for sensor in scenario.sensors)]).tolist()
     sensors = tuple(
         SensorModel(
-            each.name, first, each.rate, each.gate, tuple(_channel(scenario, each, c) for c in each.channels)
+            each.name,
+            first,
+            each.rate,
+            each.gate,
+            tuple(_channel(scenario, each, c) for c in each.channels),
+            each.vehicle,
         )
         for each, first in zip(scenario.sensors, firsts, strict=False)
+        if each.channels
     )
     read = {
         name for sensor in scenario.sensors for each in sensor.channels for name in each.ideal.variables(axes)
@@ -123,18 +171,21 @@ def _channel(scenario: Scenario, sensor: Sensor, channel: Channel) -> ChannelMod
     return ChannelModel(ideal, noise / scale, float(channel.drift_size) / scale, float(channel.drift_time))
 
 
-def _nearest(scenario: Scenario, distances: Array, node: int) -> list[int]:
-    """The node, all that it hears, and the next by hops. Of those equally far, the nearest anchors."""
-    reachable = np.flatnonzero(np.isfinite(distances[node]))
-    count = max(MOST_KNOWN, len(scenario.sensors[node].hears) + 1)
-    farthest = np.sort(distances[node, reachable])[:count][-1]
-    here = _anchor(scenario.sensors[node])
+def _nearest(own: Sensor, reachable: Sequence[tuple[float, Sensor]]) -> list[tuple[float, Sensor]]:
+    """Each with its hops: the node's, all that it hears, and the next.
 
-    def remoteness(other: int) -> tuple[float, float]:
-        there = _anchor(scenario.sensors[other])
-        return distances[node, other], math.dist(here, there) if here and there else 0.0
+    Of those equally far, the nearest anchors.
+    """
+    hop_counts = sorted(distance for distance, _ in reachable)
+    count = max(MOST_KNOWN, bisect.bisect_right(hop_counts, 1))
+    here, farthest = _anchor(own), hop_counts[:count][-1]
 
-    return sorted(np.flatnonzero(distances[node] <= farthest).tolist(), key=remoteness)[:count]
+    def remoteness(other: tuple[float, Sensor]) -> tuple[float, float]:
+        there = _anchor(other[1])
+        return other[0], math.dist(here, there) if here and there else 0.0
+
+    ordered = sorted((each for each in reachable if each[0] <= farthest), key=remoteness)
+    return ordered[:count] + [each for each in reachable if each[1].vehicle and each not in ordered[:count]]
 
 
 def _anchor(sensor: Sensor) -> Sequence[float]:

@@ -36,7 +36,9 @@ class Outlook:
         self._scenario, self._model, self._site = scenario, model, site
         owners = [place for place, sensor in enumerate(site.sensors) for _ in sensor.channels]
         channels = [channel for sensor in site.sensors for channel in sensor.channels]
-        self._owners, self._has_anchors = owners, any(each.ideal.points for each in channels)
+        nodes = {name: number for number, name in enumerate(scenario.nodes)}
+        self._owners = [nodes[sensor.node] for sensor in scenario.sensors for _ in sensor.channels]
+        self._has_anchors = any(each.ideal.points for each in channels)
         self._channels = SensorBank([[each.ideal for each in channels]], site.observed, site.plant.axes)
         self._drift_sizes = np.array([each.drift_size for each in channels])
         self._variances = np.array([each.noise for each in channels]) ** 2 + self._drift_sizes**2

@@ -83,4 +83,7 @@ def fingerprint(scenario: Scenario) -> str:
     if plant.heading or not all(each.is_in_format_1 for each in channels):
         facts += [[[each.kind, each.scale, dict(each.keys)] for each in channels]]
     facts += [scenario.design.alert_limit] if scenario.design.alert_limit else []
+    if scenario.fleet or any(each.node != each.name for each in scenario.sensors):
+        facts += [[[each.node, each.vehicle] for each in scenario.sensors]]
+        facts += [[[each.name, each.bias] for each in scenario.fleet]]
     return hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()[:16]

@@ -45,7 +45,11 @@ def single_faults(scenario: Scenario) -> list[Fault]:
     """Each node dead; each sensor silent; each link down; and each two-way link down both ways."""
     names, heard = scenario.nodes, scenario.heard
     faults = [Fault(name, dead=i) for i, name in enumerate(names) if len(names) > 1]
-    faults += [Fault(f"{fault.name}.sensor", mute=fault.dead) for fault in faults]
+    faults += [
+        Fault(f"{fault.name}.sensor", mute=fault.dead)
+        for fault, own in zip(faults, scenario.sensors_by_node.values(), strict=False)
+        if any(each.channels for each in own)
+    ]
     for i, j in ((i, j) for i, senders in enumerate(heard) for j in senders[1:]):
         faults.append(Fault(f"{names[j]} -> {names[i]}", cut=frozenset({(i, j)})))
         if i < j and i in heard[j]:

@@ -137,7 +137,8 @@ def _sensor(
         typical_range = math.sqrt(row.constant + _mean_square_radius(plant.vehicle))
         return row + Polynomial.variable(_RHO[0]), 2 * typical_range * float(channel.noise)
 
-    rows, noise = zip(*map(linear, sensor.channels), strict=True)
+    pairs = list(map(linear, sensor.channels))
+    rows, noise = [row for row, _ in pairs], [each for _, each in pairs]
     per_round = round(sensor.rate * scenario.period, 9)
     return LinearSensor(
         C=_slopes(rows, states),

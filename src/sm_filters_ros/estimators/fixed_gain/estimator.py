@@ -39,7 +39,7 @@ class FixedGainEstimator(EquationEstimator):
         super().__init__(equations, nodes, runs)
         model = self.model
         self._fallback = Fallback(nodes, runs, equations)
-        self.extension_head = self._fallback.extension_size
+        self.extension_size = self._fallback.extension_size
         self._fall_back_until = np.zeros(self.located.shape)
         slack = 1 if equations.estimates_state else _FREE_FORM_SLACK
         self._shortage = ShortageWatch(nodes, runs, slack * self._fallback.deviations)
@@ -198,4 +198,4 @@ class FixedGainEstimator(EquationEstimator):
         return self._fallback.step(self.estimate, heard, extensions, age, self.inputs.now, uncovered)
 
     def _no_extension(self, *slots: int) -> Array:
-        return np.full((*self.located.shape, *slots, self.extension_head), np.nan)
+        return np.full((*self.located.shape, *slots, self.extension_size), np.nan)

@@ -37,7 +37,7 @@ class Channel:
     """The attributes are described in `ChannelPlan`, up to `distance`."""
 
     index: int
-    number: int
+    tag: int
     sensor: int
     unit: int
     bias: int
@@ -49,6 +49,7 @@ class Channel:
     drift_rounds: float
     recent_rounds: float
     samples: float
+    reach: float  # the longest range that it reads; 0 if there is no limit
     votes: bool
     locates: bool
     carries: bool
@@ -66,9 +67,14 @@ class Channel:
     usual_nis: float  # a running mean
     steady_error: float  # likewise of its innovation, in deviations
 
+    # Of the published filter, since someone last read and cleared them
+    rejected: int
+    used: int
+    total_nis: float
+
     def __init__(self, plan: ChannelPlan) -> None:
         self.index = plan.index
-        self.number = plan.number
+        self.tag = plan.tag
         self.sensor = plan.sensor
         self.unit = plan.unit
         self.bias = plan.bias
@@ -80,6 +86,7 @@ class Channel:
         self.drift_rounds = plan.drift_rounds
         self.recent_rounds = plan.recent_rounds
         self.samples = plan.samples
+        self.reach = plan.key("reach")[0]
         self.votes = plan.votes
         self.locates = plan.locates
         self.carries = plan.carries
@@ -88,7 +95,8 @@ class Channel:
         self.is_range = plan.model.ideal.kind == "range"
         self.is_angle = plan.model.ideal.is_angle
         self.is_geometric = plan.is_geometric
-        self.distance = 0.0
+        self.distance = self.total_nis = 0.0
+        self.rejected = self.used = 0
         self.forget()
 
     def forget(self) -> None:

@@ -30,7 +30,9 @@ class Hypotheses:
     yardstick: Yardstick
     costs: Costs
     offset_variance: float  # of what all ranges share, while that unit is believed
-    _spare: list[Hypothesis]
+    _plan: FilterPlan
+    _most: int  # beside the leader
+    _spare: list[Hypothesis]  # those that were dropped, so that few are ever made
     _wanted: Indices  # 1 for each unit whose neighbour is missing
     _lineages: int
 
@@ -43,7 +45,9 @@ class Hypotheses:
         self.yardstick = yardstick
         self.costs = Costs(update, yardstick, plan)
         self.offset_variance = plan.site.common_bias**2
-        self._spare = [Hypothesis(yardstick.motion, plan) for _ in range(plan.most_hypotheses)]
+        self._plan = plan
+        self._most = plan.most_hypotheses
+        self._spare = []
         self._wanted = np.zeros(plan.units, np.int64)
         self._lineages = 0
 
@@ -134,7 +138,7 @@ class Hypotheses:
                 self._wanted[unit] = 0
         for unit in range(len(self._wanted)):
             if self._wanted[unit] and (
-                self._make_room(0.0) if parent is self.leader else len(self._spare) > 0
+                self._make_room(0.0) if parent is self.leader else len(self.live) <= self._most
             ):
                 branch = self._add(parent)
                 branch.excluded[unit] = 1 - parent.excluded[unit]
@@ -180,7 +184,7 @@ class Hypotheses:
 
     def _make_room(self, cost: float) -> bool:
         """For one of this cost, by dropping the dearest if need be. The leader and its neighbours stay."""
-        if self._spare:
+        if len(self.live) <= self._most:
             return True
         dearest = -1
         for k in range(len(self.live)):
@@ -194,7 +198,9 @@ class Hypotheses:
         return dearest >= 0
 
     def _add(self, original: Hypothesis) -> Hypothesis:
-        hypothesis: Hypothesis = self._spare.pop()
+        hypothesis: Hypothesis = (
+            self._spare.pop() if self._spare else Hypothesis(self.yardstick.motion, self._plan)
+        )
         hypothesis.copy(original)
         self.live.append(hypothesis)
         return hypothesis

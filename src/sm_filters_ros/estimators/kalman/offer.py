@@ -3,7 +3,8 @@
 The node takes it whole, with its bounds. That is covariance intersection with a weight of 0 or 1, so it is
 safe whatever the two have in common. Bounds only grow on the way, so no loop can prop them up.
 
-A share's extension is:  its round | the two bounds | half of the covariance | the relayed readings
+In a share it is:  the two bounds | the states | half of the covariance
+The states are the user's, since the origin may differ from one design to the next.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ import numpy as np
 from sm_filters_ros.core.compiled import Matrix, Vector
 from sm_filters_ros.estimators.kalman.protection import UNBOUNDED, Bounds
 
-HEADER = 3
+BOUNDS = 2
 
 
 class Offer:
@@ -23,44 +24,44 @@ class Offer:
     bounds: Bounds
     states: Vector
     covariance: Matrix
+    _origin: Vector
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, origin: Vector) -> None:
         self.sent = 0
         self.bounds = Bounds()
-        self.states = np.zeros(size)
-        self.covariance = np.zeros((size, size))
+        self.states = np.zeros(len(origin))
+        self.covariance = np.zeros((len(origin), len(origin)))
+        self._origin = origin
 
     def length(self) -> int:
-        """In an extension."""
-        return HEADER + len(self.states) * (len(self.states) + 1) // 2
+        return BOUNDS + len(self.states) * (len(self.states) + 3) // 2
 
-    def pack(self, extension: Vector) -> None:
-        """The states travel ahead of the extension, as every method's do."""
-        extension[0] = self.sent
-        extension[1] = self.bounds.radius
-        extension[2] = self.bounds.heading
-        place = HEADER
+    def pack(self, share: Vector, first: int) -> None:
+        share[first] = self.bounds.radius
+        share[first + 1] = self.bounds.heading
+        place: int = first + BOUNDS + len(self.states)
         for i in range(len(self.states)):
+            share[first + BOUNDS + i] = self.states[i] + self._origin[i]
             for j in range(i + 1):
-                extension[place] = self.covariance[i, j] if math.isfinite(self.covariance[i, j]) else 0.0
+                share[place] = self.covariance[i, j] if math.isfinite(self.covariance[i, j]) else 0.0
                 place += 1
 
     def withdraw(self) -> None:
         self.bounds.radius = self.bounds.heading = UNBOUNDED
 
-    def unpack(self, states: Vector, extension: Vector) -> None:
+    def unpack(self, sent: int, share: Vector, first: int) -> None:
         """If it is sound, and has a smaller radius than the one that is held."""
-        if not (0 <= extension[1] < self.bounds.radius and extension[2] >= 0):
+        if not (0 <= share[first] < self.bounds.radius and share[first + 1] >= 0):
             return
+        place: int = first + BOUNDS + len(self.states)
         for i in range(len(self.states)):
-            if not (math.isfinite(states[i]) and extension[HEADER + i * (i + 3) // 2] >= 0):
+            if not (math.isfinite(share[first + BOUNDS + i]) and share[place + i * (i + 3) // 2] >= 0):
                 return
-        self.sent = int(extension[0])
-        self.bounds.radius = extension[1]
-        self.bounds.heading = extension[2]
-        place = HEADER
+        self.sent = sent
+        self.bounds.radius = share[first]
+        self.bounds.heading = share[first + 1]
         for i in range(len(self.states)):
-            self.states[i] = states[i]
+            self.states[i] = share[first + BOUNDS + i] - self._origin[i]
             for j in range(i + 1):
-                self.covariance[i, j] = self.covariance[j, i] = extension[place]
+                self.covariance[i, j] = self.covariance[j, i] = share[place]
                 place += 1

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from sm_filters_ros.algebra.polynomial import exact
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.timing import rounds_in
 from sm_filters_ros.estimators.kalman.settings import (
@@ -20,11 +22,12 @@ from sm_filters_ros.estimators.kalman.settings import (
     TURN_RENT_PER_SEC,
     WEIGHING_SEC,
 )
-from sm_filters_ros.gains.filter_model import ChannelModel, FilterModel
+from sm_filters_ros.gains.filter_model import ChannelModel, FilterModel, SensorModel
 from sm_filters_ros.gains.node import Model
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
 from sm_filters_ros.sensors.kind import FORWARD, SPEED, YAW_RATE
 
+TAGS = 2**23
 _MOST_CLONES = 48  # of the published filter. A longer window keeps only every second or third round.
 _COARSE_CLONES = 5  # of a vehicle's hypotheses
 _OFFSET_SEC = 1000.0  # the time constant of an offset that all ranges share
@@ -36,7 +39,7 @@ _WHEEL_RATES = ({SPEED}, {YAW_RATE})
 class ChannelPlan:
     model: ChannelModel
     index: int  # among the node's channels, of which its own come first
-    number: int  # among the network's, by which shares name it
+    tag: int  # by which shares name it
     sensor: int  # among the node's
     unit: int  # channels that are believed or left out together have the same
     bias: int  # which of the filter's biases it has, or -1
@@ -137,6 +140,21 @@ class FilterPlan:
         return hypotheses + (fixed + self.clones * width + len(self.channels)) ** 2
 
 
+def tag_of(model: Model, site: FilterModel, sensor: SensorModel, channel: int) -> int:
+    """A digest of which channel it is and what it reads. So two designs share what they describe alike.
+
+    A reading travels calibrated, so its bias, its scale and its noise may differ between them.
+    """
+    axes = site.plant.axes
+    back = {axis: -exact(model.origin[model.states.index(axis)]) for axis in axes}
+    ideal = sensor.channels[channel].ideal.about(back, axes)
+    numbers = {key: values for key, values in ideal.keys.items() if key != "reach" and any(values)}
+    numbers |= {repr(term): (float(value),) for term, value in ideal.expression.terms.items()}
+    rounded = {key: [round(each, 6) + 0.0 for each in values] for key, values in numbers.items()}
+    described = sensor.name, channel, ideal.kind, sorted(each for each in rounded.items() if any(each[1]))
+    return int.from_bytes(hashlib.sha256(repr(described).encode()).digest()[:4], "big") % TAGS
+
+
 def _channels(model: Model, site: FilterModel) -> Iterator[ChannelPlan]:
     axes = site.plant.axes
     listed = [
@@ -162,7 +180,7 @@ def _channels(model: Model, site: FilterModel) -> Iterator[ChannelPlan]:
         yield ChannelPlan(
             model=channel,
             index=index,
-            number=number,
+            tag=tag_of(model, site, sensor, own.index(index)),
             sensor=place,
             unit=list(dict.fromkeys(units)).index(units[index]),
             bias=drifting.index(number) if channel.drift_size else -1,

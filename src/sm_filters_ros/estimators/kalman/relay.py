@@ -19,9 +19,9 @@ TICKS = 1 << TICK_BITS  # in a round. A reading's time is a whole number of them
 NO_TICK = -(2**61)
 PROMPT = 0.05  # rounds after its round's time, up to which a rate is used in that round
 
-# A reading travels as a tag and a value. The tag's digits are the channel's number, the grade and the age.
-AGES = 2**24
-GRADES = 2**11  # of the variance that its sensor states. 0 is none.
+# A reading travels as a label and a value. The label's digits are the channel's tag, the grade and the age.
+AGES = 2**20
+GRADES = 2**10  # of the variance that its sensor states. 0 is none.
 GRADES_PER_DOUBLING = 16.0
 
 
@@ -48,18 +48,18 @@ class Reading:
 class Relay:
     readings: list[Reading]  # two for each channel: of an even round, and of an odd one
     window: int  # rounds, after which a reading is too old
-    _index_of: Indices  # each channel of the network among this node's, or -1
+    _tags: Indices  # of the channels, in rising order
+    _tagged: Indices  # the channel that has each
 
     def __init__(self, channels: list[Channel], window: int) -> None:
         channel: Channel
         self.readings = [Reading(channel) for channel in channels for _ in range(2)]
         self.window = window
-        numbers = []
+        tags = []
         for channel in channels:
-            numbers.append(channel.number)
-        index_of = np.full(max(numbers) + 1, -1, np.int64)
-        index_of[numbers] = np.arange(len(numbers))
-        self._index_of = index_of
+            tags.append(channel.tag)
+        self._tags = np.sort(tags).astype(np.int64)
+        self._tagged = np.argsort(tags).astype(np.int64)
 
     def forget(self) -> None:
         for reading in self.readings:
@@ -81,38 +81,45 @@ class Relay:
         """A rate that was read after its round's time waits for the next: it is too quick to extrapolate."""
         return not (reading.channel.partner >= 0 and reading.age(now) < -PROMPT)
 
-    def add_own(self, now: int, values: Vector, variances: Vector, lead: float) -> None:
-        """They were taken `lead` rounds after this one. NaN is no reading, and 0 no stated variance."""
-        tick = now * TICKS + int(lead * TICKS + math.copysign(0.5, lead))
-        for index in range(min(len(values), len(self.readings) // 2)):
-            channel = self.newest(index).channel
-            if not math.isnan(values[index]):
-                self._keep(now, index, tick, values[index], grade_of(variances[index] / channel.samples))
+    def add_own(self, now: int, index: int, value: float, variance: float, lead: float) -> None:
+        """It was taken `lead` rounds after this one. NaN is no reading, and 0 no stated variance."""
+        if not math.isnan(value):
+            tick = now * TICKS + int(lead * TICKS + math.copysign(0.5, lead))
+            self._keep(now, index, tick, value, grade_of(variance / self.newest(index).channel.samples))
 
-    def pack(self, now: int, lossy: bool, pairs: Vector, place: int) -> None:
-        """Write tags and values from this place on, and then NaN."""
+    def pack(self, now: int, lossy: bool, share: Vector, place: int) -> int:
+        """Write labels and values from this place on. Returns the place after them."""
         for reading in self.readings:
             age = (now + 1) * TICKS - reading.tick
             behind = self.newest(reading.channel.index).tick - reading.tick
-            if age <= (self.window + 1) * TICKS and (behind == 0 or (lossy and behind < 1.5 * TICKS)):
-                pairs[place] = (reading.channel.number * GRADES + reading.grade) * AGES + age
-                pairs[place + 1] = reading.value
+            is_fresh: bool = age <= (self.window + 1) * TICKS and age < AGES
+            if is_fresh and (behind == 0 or (lossy and behind < 1.5 * TICKS)):
+                share[place] = (reading.channel.tag * GRADES + reading.grade) * AGES + age
+                share[place + 1] = reading.value
                 place += 2
-        for i in range(place, len(pairs)):
-            pairs[i] = math.nan
+        return place
 
-    def merge(self, now: int, sent: int, pairs: Vector, first: int) -> None:
+    def merge(self, now: int, sent: int, share: Vector, first: int, end: int) -> None:
         """Keep whatever is newer in what a neighbour packed in the round `sent`."""
-        for place in range(first, len(pairs) - 1, 2):
-            if not 0 <= pairs[place] < len(self._index_of) * GRADES * AGES:
-                continue
-            tag = int(pairs[place])
-            number: int = tag // AGES // GRADES
-            index = self._index_of[number]
-            if index >= 0:
-                self._keep(
-                    now, index, (sent + 1) * TICKS - tag % AGES, pairs[place + 1], tag // AGES % GRADES
-                )
+        for place in range(first, end - 1, 2):
+            if 0 <= share[place] < 2.0**53:
+                label = int(share[place])
+                index = self._channel_with(label // AGES // GRADES)
+                if index >= 0:
+                    tick: int = (sent + 1) * TICKS - label % AGES
+                    self._keep(now, index, tick, share[place + 1], label // AGES % GRADES)
+
+    def _channel_with(self, tag: int) -> int:
+        """-1 if the node does not know that sensor, or describes it otherwise."""
+        low = 0
+        high: int = len(self._tags) - 1
+        while low < high:
+            middle: int = (low + high) // 2
+            if self._tags[middle] < tag:
+                low = middle + 1
+            else:
+                high = middle
+        return self._tagged[low] if self._tags[low] == tag else -1
 
     def _keep(self, now: int, index: int, tick: int, value: float, grade: int) -> None:
         place = 2 * index + ((tick + TICKS // 2) >> TICK_BITS & 1)

@@ -49,22 +49,15 @@ class NodeFilter:
     start_covariance: Matrix
     spacing: int  # rounds between the published filter's clones
     stride: int  # and between weighings
-    oldest_share: int  # rounds
-    memory: int  # rounds for which a link that has lost a share counts as lossy
+    memory: int  # rounds, over which the readings' lateness is taken
     is_partial: bool  # it does not know every sensor of the site
-
-    # Of the node's own readings
-    rejected: Vector  # for each channel
-    used: int
-    total_nis: float
 
     _lineage: int  # of the hypothesis that the published filter last started from
     _offer: Offer
     _bounds: Bounds
     _readings: list[Reading]  # that are being weighed
     _lateness: float  # the age that they have lately reached
-    _links: int  # from which a share came in the last round
-    _lossy_until: float
+    _heads: Matrix  # the one before the last prediction, or NaN; and room for three more
 
     def __init__(self, motion: Motion, plan: FilterPlan) -> None:
         self.motion = motion
@@ -80,13 +73,10 @@ class NodeFilter:
         self.start_covariance = np.diag(plan.start_deviation**2)
         self.spacing = plan.spacing
         self.stride = plan.stride
-        self.oldest_share = max(plan.model.share_ages)
         self.memory = plan.model.memory_rounds
         self.is_partial = not plan.site.whole_site
-        self.rejected = np.zeros(len(plan.site.sensors[0].channels))
-        self.used = 0
-        self.total_nis = 0.0
-        self._offer = Offer(motion.size)
+        self._offer = Offer(np.array(plan.model.origin))
+        self._heads = np.zeros((4, motion.head))
         self._bounds = Bounds()
         self._readings = []
         self.restart()
@@ -100,9 +90,10 @@ class NodeFilter:
         """From no knowledge."""
         self.relay.forget()
         self.noise.forget()
-        self.recovery.searched_at = self._lossy_until = -math.inf
+        self.recovery.searched_at = -math.inf
         self._lateness = 0.0
-        self._links = 0
+        self._heads[0, 0] = math.nan
+        self._offer.withdraw()
         for i in range(self.motion.size):
             self._offer.states[i] = 0.0
         self._start_from(self._offer.states, self.start_covariance, 0.0)
@@ -119,6 +110,7 @@ class NodeFilter:
         """The user's values, with NaN for states not given. Only a whole position rules out other places."""
         hypothesis: Hypothesis
         is_whole = True
+        self._heads[0, 0] = math.nan
         for i in range(self.motion.size):
             if not math.isnan(states[i]):
                 self.state.assign(i, states[i], variances[i])
@@ -133,40 +125,59 @@ class NodeFilter:
         if not self.following:
             self._assess()
 
-    def amend(self, change: Vector) -> None:
-        """The last prediction, now that the inputs are known better."""
+    def amend(self, assumed: Vector, actual: Vector) -> None:
+        """The last prediction, now that its inputs are known better."""
         hypothesis: Hypothesis
-        self.state.shift(change)
+        heads = self._heads
+        if math.isnan(heads[0, 0]):
+            return
+        for i in range(self.motion.head):
+            heads[1, i] = heads[2, i] = heads[0, i]
+        self.motion.predict(heads[1], assumed)
+        self.motion.predict(heads[2], actual)
+        self.motion.minus(heads[2], heads[1], heads[3])
+        self.state.shift(heads[3])
         for hypothesis in self.hypotheses.live:
-            hypothesis.state.shift(change)
+            hypothesis.state.shift(heads[3])
 
     # The round
 
-    def pack(self, now: int, extension: Vector) -> None:
+    def pack(self, now: int, lossy: bool, share: Vector, first: int) -> int:
+        """Write its estimate and the readings that it relays. Returns the place after them."""
         offer = self._offer
-        offer.sent = now
         offer.bounds.radius = self.protection.bounds.radius
         offer.bounds.heading = self.protection.bounds.heading
+        for i in range(self.motion.size):
+            offer.states[i] = self.state.mean[i]
         self.protection.covariance(offer.covariance, not self.is_trusted())
-        offer.pack(extension)
-        self.relay.pack(now, now < self._lossy_until, extension, offer.length())
+        offer.pack(share, first)
+        offer.withdraw()
+        return self.relay.pack(now, lossy, share, first + offer.length())
 
-    def correct(self, now: int, shares: Matrix, extensions: Matrix, joining: int, inputs: Vector) -> None:
-        """By the share in each slot but the first. `joining` is a slot to start again from, or -1."""
-        self._hear(now, shares, extensions, joining)
+    def hear(self, now: int, sent: int, share: Vector, first: int, end: int, may_follow: bool) -> None:
+        """What a neighbour packed in the round `sent`."""
+        self.relay.merge(now, sent, share, first + self._offer.length(), end)
+        if may_follow:
+            self._offer.unpack(sent, share, first)
+
+    def correct(self, now: int, is_joining: bool, inputs: Vector) -> None:
+        """By all that it has heard. One that `is_joining` starts again from the estimate among that."""
         self.state.open_round(now, self.spacing)
         self._use_readings(now)
         if self._is_weighing(now):
             self._weigh(now, inputs)
             self._choose_source()
         offered = self._offer.bounds
-        if joining >= 0 and offered.radius < UNBOUNDED:
+        if is_joining and offered.radius < UNBOUNDED:
             if offered.are_within(self.yardstick.alert_limit) or not self.is_trusted():
                 self._take_offer(now, inputs, True)
         elif self.following and offered.radius < self.protection.bounds.radius:
             self._take_offer(now, inputs, False)
+        self._offer.withdraw()
 
     def predict(self, now: int, inputs: Vector) -> None:
+        for i in range(self.motion.head):
+            self._heads[0, i] = self.state.mean[i]
         self.state.predict(inputs)
         self.hypotheses.predict(inputs)
         if self._is_weighing(now) and not self.following:
@@ -176,20 +187,6 @@ class NodeFilter:
 
     def _is_weighing(self, now: int) -> bool:
         return (now + 1) % self.stride == 0
-
-    def _hear(self, now: int, shares: Matrix, extensions: Matrix, joining: int) -> None:
-        self._offer.withdraw()
-        links = 0
-        for slot in range(1, len(extensions) if extensions.shape[1] >= self._offer.length() else 0):
-            sent = extensions[slot, 0]
-            if now - self.oldest_share <= sent <= now:
-                links += 1
-                self.relay.merge(now, int(sent), extensions[slot], self._offer.length())
-                if slot == joining or (joining < 0 and self.is_partial):
-                    self._offer.unpack(shares[slot], extensions[slot])
-        if links < self._links:
-            self._lossy_until = now + self.memory
-        self._links = links
 
     def _use_readings(self, now: int) -> None:
         reading: Reading
@@ -203,11 +200,11 @@ class NodeFilter:
             if update.compare(self.state, reading, now):
                 nis = update.nis()
                 taken = not excluded[channel.unit] and update.apply(self.state, reading, excluded, now)
-                if channel.sensor == 0 and taken:
-                    self.used += 1
-                    self.total_nis += nis
-                elif channel.sensor == 0:
-                    self.rejected[channel.index] += 1
+                if taken:
+                    channel.used += 1
+                    channel.total_nis += nis
+                else:
+                    channel.rejected += 1
         update.finish(self.state, excluded, now)
 
     def _weigh(self, now: int, inputs: Vector) -> None:

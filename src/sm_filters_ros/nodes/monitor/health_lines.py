@@ -6,15 +6,14 @@ import json
 import os
 import sys
 import time
-from dataclasses import asdict
+from collections.abc import Mapping
 
+from sm_filters_ros.network.fleet_watch import health_of
 from sm_filters_ros.network.watch import NetworkWatch
 
 
-def print_health(watch: NetworkWatch, with_past: bool = False) -> None:
-    nodes = watch.health(time.monotonic())
-    line = {"nodes": {name: asdict(each) for name, each in nodes.items()}}
+def print_health(watches: Mapping[str, NetworkWatch], with_past: bool = False) -> None:
     try:
-        print(json.dumps({**line, "problems": watch.problems(nodes, with_past)}), flush=True)
+        print(json.dumps(health_of(watches, time.monotonic(), with_past)), flush=True)
     except OSError:  # whoever watched has gone, which must not cost a recording
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import time
 from functools import partial
@@ -21,28 +22,36 @@ class MonitorNode(SmfNode):
     def __init__(self) -> None:
         super().__init__("viewer", enable_rosout=False, start_parameter_services=False)
         names = self.setting("nodes", "", "The nodes to watch, apart by spaces.").split()
-        self._watch = NetworkWatch(
-            names,
-            self.setting("period", 1.0, "That of their rounds."),
-            self.setting("design", "", "The digest of the gains that they should have."),
+        period = self.setting("period", 1.0, "That of their rounds.")
+        design = self.setting("design", "", "The digest of the gains that they should have.")
+        fleet = json.loads(
+            self.setting("vehicles", "{}", "For a fleet, as JSON: the nodes that do not track each.")
         )
+        tracking = {
+            f"{vehicle}/": [each for each in names if each not in others] for vehicle, others in fleet.items()
+        }
+        tracking = tracking or {"": names}
+        self._watches = {
+            prefix: NetworkWatch(own, period, design, bool(fleet)) for prefix, own in tracking.items()
+        }
         duration = self.setting("duration", 0.0, "Seconds to watch for. 0 is for ever.")
         self._end = time.monotonic() + (duration or math.inf)
-        self._give_up = max(self._end + self._watch.silence_sec, time.monotonic() + _DISCOVERY_SEC)
+        silence_sec = next(iter(self._watches.values())).silence_sec
+        self._give_up = max(self._end + silence_sec, time.monotonic() + _DISCOVERY_SEC)
         self._names = {self.topic(name): name for name in names}
-        for name in names:  # not latched, since an old report does not show that a node lives
-            vectors.subscribe(
-                self, self.topic(name, "status"), partial(self._take_status, name), vectors.reliable()
-            )
+        for prefix, own in tracking.items():
+            for name in own:  # not latched, since an old report does not show that a node lives
+                take = partial(self._take_status, self._watches[prefix], name)
+                vectors.subscribe(self, self.topic(prefix + name, "status"), take, vectors.reliable())
         self.create_subscription(DiagnosticArray, "/diagnostics", self._take_diagnostics, 50 + 2 * len(names))
-        show = partial(print_health, self._watch, bool(duration))
+        show = partial(print_health, self._watches, bool(duration))
         self.every(1.0, show)
         self.resources.callback(show)
         self.chores.append(self._end_if_due)
 
-    def _take_status(self, name: str, message: JointState) -> None:
+    def _take_status(self, watch: NetworkWatch, name: str, message: JointState) -> None:
         entries = dict(zip(message.name, message.position, strict=False))
-        self._watch.take_status(name, time.monotonic(), vectors.stamp_of(message), entries)
+        watch.take_status(name, time.monotonic(), vectors.stamp_of(message), entries)
 
     def _take_diagnostics(self, message: DiagnosticArray) -> None:
         for status in message.status:
@@ -50,11 +59,15 @@ class MonitorNode(SmfNode):
             full = status.name if status.name.count("/") > 1 else f"/{status.hardware_id}{status.name}"
             if name := self._names.get(full):
                 design = next((each.value for each in status.values if each.key == "design"), None)
-                self._watch.take_diagnostics(name, time.monotonic(), design, status.message)
+                for watch in self._watches.values():
+                    watch.take_diagnostics(name, time.monotonic(), design, status.message)
 
     def _end_if_due(self) -> None:
         """Only a node that speaks after the end is known to have lived until then."""
-        if self._watch.all_heard_since(self._end) or time.monotonic() > self._give_up:
+        if (
+            all(each.all_heard_since(self._end) for each in self._watches.values())
+            or time.monotonic() > self._give_up
+        ):
             self.finish()
 
 

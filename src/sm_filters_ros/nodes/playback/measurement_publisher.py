@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Int64
 
+from sm_filters_ros.core.arrays import has_value
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.timing import LAST_STAMP_NS, SECOND
 from sm_filters_ros.network.lockstep import LAST, WINDOW
@@ -34,11 +35,13 @@ class MeasurementPublisher:
         channels: Mapping[str, Sequence[str]],
         inputs: Sequence[str],
         truth: Sequence[str] = (),
+        prefixes: Sequence[str] = ("",),
         *,
         lockstep: bool,
         rate: float,
         wait_sec: float = 0.0,
     ) -> None:
+        """`truth` names the columns that each vehicle has, and `prefixes` their topics."""
         self._node, self._period_ns, self._lockstep, self._rate = node, period_ns, lockstep, rate
         qos = vectors.latched if lockstep else vectors.reliable
 
@@ -47,7 +50,11 @@ class MeasurementPublisher:
 
         self._sensors = [publisher(name, names) for name, names in channels.items()]
         self._inputs = [publisher(name, [name]) for name in inputs]
-        self._truth = VectorPublisher(node, node.topic("plant", "state"), truth, qos()) if truth else None
+        self._truths = [
+            VectorPublisher(node, node.topic(each + "plant", "state"), truth, qos())
+            for each in prefixes
+            if truth
+        ]
         self._clock = node.create_publisher(Clock, "/clock", 10) if node.uses_sim_time else None
         self._rounds = _rounds(blocks)
         self._next = next(self._rounds, None)
@@ -67,7 +74,7 @@ class MeasurementPublisher:
 
     def _feed(self) -> None:
         if self._started_ns is None:
-            heard = self._lockstep or all(each.publisher.get_subscription_count() for each in self._sensors)
+            heard = self._lockstep or all(each.is_heard for each in self._sensors if each.message.name)
             if not (heard and self._recorded >= 0) and time.monotonic() < self._give_up:
                 return
             self._started_ns = time.monotonic_ns() if self._lockstep else self._start_live()
@@ -97,13 +104,19 @@ class MeasurementPublisher:
             message = Clock()
             vectors.set_time(message.clock, time_ns)
             self._clock.publish(message)
-        if self._truth and block.truth is not None:
-            self._truth.publish(time_ns, block.truth[k, 0].tolist())
+        if self._truths and block.truth is not None:
+            for publisher, own in zip(
+                self._truths, block.truth[k, 0].reshape(len(self._truths), -1), strict=True
+            ):
+                publisher.publish(time_ns, own.tolist())
         for publisher, value in zip(self._inputs, block.inputs[k, 0].tolist(), strict=True):
             self._send(publisher, time_ns, [value])
+        has_reading = has_value(block.readings[k, :, 0]).tolist()
         for i, (publisher, values) in enumerate(
             zip(self._sensors, block.readings[k, :, 0].tolist(), strict=True)
         ):
+            if not (self._lockstep or has_reading[i]):
+                continue
             if self._next is None and self._lockstep:
                 publisher.message.header.frame_id = LAST
             size = len(publisher.message.name)

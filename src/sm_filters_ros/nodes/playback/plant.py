@@ -8,8 +8,7 @@ from sm_filters_ros.nodes.descriptions import PLANT
 from sm_filters_ros.nodes.playback.measurement_publisher import MeasurementPublisher
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.scenario.plant_parameters import PlantParameters
-from sm_filters_ros.simulation.faults import FaultPlan
-from sm_filters_ros.simulation.plant import PlantSimulator
+from sm_filters_ros.simulation.plant import simulated_blocks
 
 _LIVE_BLOCK = 16  # rounds; simulating more at once would hold up the next measurement
 
@@ -25,17 +24,20 @@ class PlantNode(SmfNode):
         wait_sec = self.setting("wait", 0.0, "The most seconds to wait, at the start, for all other nodes.")
         if seed < 0 or not 0 <= duration <= FOREVER:
             raise InputError('the parameters "seed" and "duration" must not be negative.')
-        plan = FaultPlan(self.faults(), dict.fromkeys(parameters.channels, ()), parameters.period, seed)
-        blocks = PlantSimulator(parameters, seed).blocks(
-            duration or FOREVER, None if lockstep else _LIVE_BLOCK
-        )
+        size = None if lockstep else _LIVE_BLOCK
+        plants = {each.vehicle + "/" * bool(each.vehicle): each for each in parameters.for_each_vehicle}
         MeasurementPublisher(
             self,
-            map(plan.spoil, blocks),
+            simulated_blocks(parameters, self.faults(), duration or FOREVER, seed, size=size),
             nanoseconds(parameters.period),
-            {name: [channel.name for channel in channels] for name, channels in parameters.channels.items()},
+            {
+                prefix + name: [channel.name for channel in channels]
+                for prefix, plant in plants.items()
+                for name, channels in plant.channels.items()
+            },
             parameters.plant.inputs,
             parameters.columns,
+            list(plants),
             lockstep=lockstep,
             rate=0.0 if lockstep else 1.0,
             wait_sec=wait_sec,

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import operator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from geometry_msgs.msg import Point, Vector3
@@ -12,6 +14,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from sm_filters_ros.core.status import Status, inflation
 from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.nodes.recorder.vehicle_record import VehicleRecord
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import set_yaw
 from sm_filters_ros.scenario.deployment import Deployment
@@ -22,18 +25,8 @@ _GREEN, _AMBER, _RED, _GREY = (0.1, 0.7, 0.3), (0.95, 0.65, 0.1), (0.9, 0.2, 0.2
 
 
 class Markers:
-    """`estimates`, `covariances` and `reports` are each node's latest, which the owner keeps up to date."""
-
-    def __init__(
-        self,
-        node: SmfNode,
-        deployment: Deployment,
-        estimates: Mapping[str, Sequence[float]],
-        covariances: Mapping[str, Sequence[float]],
-        reports: Mapping[str, Mapping[str, float]],
-    ) -> None:
-        self._deployment, self._estimates, self._reports = deployment, estimates, reports
-        self._covariances = covariances
+    def __init__(self, node: SmfNode, deployment: Deployment, records: Sequence[VehicleRecord]) -> None:
+        self._deployment, self._records = deployment, records
         self._axes = [axis for axis, name in enumerate(deployment.model.odometry[:3]) if name]
         self._states = [deployment.model.states.index(deployment.model.odometry[axis]) for axis in self._axes]
         self._anchors = {name: self._point(place) for name, place in deployment.facts()["anchors"].items()}
@@ -44,46 +37,79 @@ class Markers:
 
     def _publish(self) -> None:
         if self._publisher.get_subscription_count():
-            markers = [marker for node in self._deployment.nodes for marker in self._markers_of(node)]
+            markers = [marker for node in self._deployment.nodes for marker in self._of_site(node)]
+            markers += [marker for record in self._records for marker in self._of_vehicle(record)]
             self._publisher.publish(MarkerArray(markers=markers))
 
-    def _markers_of(self, node: NodeGains) -> Iterator[Marker]:
-        report, size = self._reports.get(node.name, {}), self._size
-        status = int(report.get("status", Status.STARTING))
-        colour = _RED if status & Status.DEAD else {1.0: _GREEN, 4.0: _AMBER}.get(inflation(status), _RED)
-        if anchor := self._anchors.get(node.name):
-            yield self._marker(node, "anchors", Marker.CUBE, anchor, (size,) * 3, colour)
-            above = Point(x=anchor.x, y=anchor.y, z=anchor.z + 2 * size)
-            label = self._marker(node, "names", Marker.TEXT_VIEW_FACING, above, (size,) * 3, _GREY)
-            label.text = node.name
-            yield label
-            links = self._marker(node, "links", Marker.LINE_LIST, Point(), (size / 5, 0.0, 0.0), _GREY)
-            for sender in (name for name in node.hears if name in self._anchors):
-                share = report.get(f"received.{sender}", 0.0) / max(report.get("rounds", 0.0), 1.0)
-                links.points += [self._anchors[sender], anchor]
-                links.colors += [_colour(_GREEN if share > 0.9 else _AMBER if share > 0.5 else _RED)] * 2
-            if links.points:
-                yield links
-        if (estimate := self._estimates.get(node.name)) and (
-            node.name in self._covariances or not node.filter
-        ):
-            yield self._ellipsoid(node, estimate, status, colour)
-            if node.model.heading:
-                place = self._point([estimate[state] for state in self._states])
-                arrow = self._marker(
-                    node, "headings", Marker.ARROW, place, (2 * size, size / 4, size / 4), colour
+    def _of_site(self, node: NodeGains) -> Iterator[Marker]:
+        """A node's anchors and links. It has the colour of its worst vehicle."""
+        reports = [each.reports[node.name] for each in self._records if node.name in each.reports]
+        busy = [int(each["status"]) for each in reports if each["status"] != Status.IDLE]
+        idle = _GREY if self._deployment.model.fleet else _RED
+        colour, size = _colour_of(functools.reduce(operator.or_, busy)) if busy else idle, self._size
+        for name in (each.name for each in node.sensors if each.name in self._anchors):
+            anchor, number = self._anchors[name], list(self._deployment.plant_parameters.channels).index(name)
+            is_out = not node.is_plain and any(each.get(f"left_out.{name}") for each in reports)
+            yield self._marker(
+                number, "anchors", Marker.CUBE, anchor, (size,) * 3, _AMBER if is_out else colour
+            )
+            yield self._label(number, "names", anchor, name)
+        report = max(reports, key=lambda each: each["rounds"], default={})
+        links = self._marker(
+            node.peers[0].number, "links", Marker.LINE_LIST, Point(), (size / 5, 0.0, 0.0), _GREY
+        )
+        for sender in (name for name in node.hears if {name, node.name} <= self._anchors.keys()):
+            share = report.get(f"received.{sender}", 0.0) / max(report.get("rounds", 0.0), 1.0)
+            links.points += [self._anchors[sender], self._anchors[node.name]]
+            links.colors += [_colour(_GREEN if share > 0.9 else _AMBER if share > 0.5 else _RED)] * 2
+        if links.points:
+            yield links
+
+    def _of_vehicle(self, record: VehicleRecord) -> Iterator[Marker]:
+        model, size, places = record.deployment.model, self._size, []
+        for node in record.deployment.nodes:
+            status, number = (
+                int(record.reports.get(node.name, {}).get("status", Status.STARTING)),
+                node.peers[0].number,
+            )
+            if not (estimate := record.latest.get(node.name)) or (
+                node.filter and node.name not in record.covariances
+            ):
+                continue
+            markers = [self._ellipsoid(node, estimate, record.covariances.get(node.name, ()), status)]
+            place = markers[0].pose.position
+            if model.heading:
+                scale = (2 * size, size / 4, size / 4)
+                markers.append(
+                    self._marker(
+                        number, model.prefix + "headings", Marker.ARROW, place, scale, _colour_of(status)
+                    )
                 )
-                set_yaw(arrow.pose.orientation, estimate[node.model.states.index(YAW)])
-                yield arrow
+                set_yaw(markers[-1].pose.orientation, estimate[model.states.index(YAW)])
+            for marker in markers:
+                marker.action = Marker.DELETE if status == Status.IDLE else Marker.ADD
+                yield marker
+            places += [] if status == Status.IDLE else [(inflation(status), place)]
+        if model.vehicle:
+            best = min(places, key=lambda each: each[0], default=(0, Point()))[1]
+            label = self._label(0, model.prefix + "name", best, model.vehicle.name)
+            label.action = Marker.ADD if places else Marker.DELETE
+            yield label
+
+    def _label(self, number: int, group: str, at: Point, text: str) -> Marker:
+        above = Point(x=at.x, y=at.y, z=at.z + 2 * self._size)
+        label = self._marker(number, group, Marker.TEXT_VIEW_FACING, above, (self._size,) * 3, _GREY)
+        label.text = text
+        return label
 
     def _ellipsoid(
-        self, node: NodeGains, estimate: Sequence[float], status: int, colour: Sequence[float]
+        self, node: NodeGains, estimate: Sequence[float], half: Sequence[float], status: int
     ) -> Marker:
         """Two standard deviations: the ellipse in the x-y plane, and the spread in z."""
         whole, covariance = np.zeros((len(estimate),) * 2), np.zeros((3, 3))
         if node.filter:
             lower = np.tril_indices(len(whole))
-            whole[lower] = whole.T[lower] = self._covariances[node.name]
+            whole[lower] = whole.T[lower] = half
         else:
             whole = inflation(status) * node.column_covariance
         covariance[np.ix_(self._axes, self._axes)] = whole[np.ix_(self._states, self._states)]
@@ -91,7 +117,12 @@ class Markers:
         widths = 4 * np.sqrt(np.abs([*variances, covariance[2, 2]]))
         place = self._point([estimate[state] for state in self._states])
         marker = self._marker(
-            node, "estimates", Marker.SPHERE, place, np.maximum(widths, self._size / 50), colour
+            node.peers[0].number,
+            node.model.prefix + "estimates",
+            Marker.SPHERE,
+            place,
+            np.maximum(widths, self._size / 50),
+            _colour_of(status),
         )
         set_yaw(marker.pose.orientation, math.atan2(directions[1, 0], directions[0, 0]))
         marker.color.a = 0.4
@@ -102,17 +133,21 @@ class Markers:
 
     def _marker(
         self,
-        node: NodeGains,
+        number: int,
         group: str,
         kind: int,
         at: Point,
         scale: Iterable[float],
         colour: Sequence[float],
     ) -> Marker:
-        marker = Marker(ns=group, id=node.peers[0].number, type=kind, color=_colour(colour))
-        marker.header.frame_id, marker.pose.position = node.model.frame, at
+        marker = Marker(ns=group, id=number, type=kind, color=_colour(colour))
+        marker.header.frame_id, marker.pose.position = self._deployment.model.frame, at
         marker.scale = Vector3(**dict(zip("xyz", map(float, scale), strict=True)))
         return marker
+
+
+def _colour_of(status: int) -> Sequence[float]:
+    return _RED if status & Status.DEAD else {1.0: _GREEN, 4.0: _AMBER}.get(inflation(status), _RED)
 
 
 def _colour(rgb: Sequence[float]) -> ColorRGBA:

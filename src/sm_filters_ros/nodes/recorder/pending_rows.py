@@ -37,6 +37,10 @@ class PendingRows:
         self._companions = {leaf: _Companion(size) for leaf, size in companions.items()}
         self._overdue = 0  # how many rows were already here at the last `take`
 
+    @property
+    def is_empty(self) -> bool:
+        return not (self._rows or any(each.waiting for each in self._companions.values()))
+
     def add(self, stamp_ns: int, values: list[float]) -> None:
         self._rows.append((stamp_ns, values))
 

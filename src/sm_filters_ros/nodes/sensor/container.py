@@ -40,7 +40,8 @@ class _Load:
             self._hurried_until = now + _HURRY_SEC
         self._looked_at, self._used_sec, self._late = now, used_sec, late
         for node in self._nodes:
-            node.rounds.filters.hurried = now < self._hurried_until
+            for track in node.rounds.tracks:
+                track.filters.hurried = now < self._hurried_until
 
 
 def main() -> None:

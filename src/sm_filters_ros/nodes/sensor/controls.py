@@ -16,8 +16,9 @@ from sm_filters_ros.nodes.vectors import yaw_of
 
 
 class Controls:
-    def __init__(self, node: SmfNode, rounds: Rounds) -> None:
-        self._node, self._rounds, name = node, rounds, rounds.gains.name
+    def __init__(self, node: SmfNode, rounds: Rounds, track: int) -> None:
+        self._node, self._rounds, self._track = node, rounds, track
+        name = rounds.tracks[track].model.prefix + rounds.gains.name
         node.create_service(Trigger, node.topic(name, "reset"), self._reset)
         node.create_subscription(JointState, node.topic(name, "set_estimate"), self._set_estimate, 1)
         if rounds.model.odometry:
@@ -26,7 +27,7 @@ class Controls:
             )
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._rounds.reset()
+        self._rounds.reset(self._track)
         response.success = True
         response.message = "The node starts afresh, from its neighbours' estimate if any."
         return response
@@ -52,6 +53,6 @@ class Controls:
 
     def _set(self, states: Mapping[str, float]) -> None:
         try:
-            self._rounds.set_estimate(states)
+            self._rounds.set_estimate(states, self._track)
         except InputError as error:
             self._node.warn(f"the estimate is not set: {error}", "set")

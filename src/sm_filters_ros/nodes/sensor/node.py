@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import re
 import sys
 import time
-from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from sensor_msgs.msg import JointState
 
-from sm_filters_ros.core.arrays import covariance_names
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.gains.file import parse_gains
-from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.network.live import LiveRounds
 from sm_filters_ros.network.lockstep import LAST, LockstepRounds
 from sm_filters_ros.network.rounds import Link, Rounds
@@ -26,8 +22,9 @@ from sm_filters_ros.nodes.descriptions import GAINS
 from sm_filters_ros.nodes.diagnostics import Diagnostics
 from sm_filters_ros.nodes.runtime import SmfNode, spin
 from sm_filters_ros.nodes.sensor.controls import Controls
+from sm_filters_ros.nodes.sensor.outputs import TrackOutputs
 from sm_filters_ros.nodes.sensor.sensor_diagnostics import SensorDiagnostics
-from sm_filters_ros.nodes.source_subscription import SourceSubscription
+from sm_filters_ros.nodes.source_subscription import SourceSubscription, Subscriber, subscribe_to_sources
 from sm_filters_ros.nodes.vectors import VectorPublisher, stamp_of
 from sm_filters_ros.simulation.faults import NodeFaults
 from sm_filters_ros.sources.extractor import Reading
@@ -51,7 +48,6 @@ class SensorNode(SmfNode):
         publish_tf = self.setting(
             "publish_tf", False, "Publish frame -> child_frame, or odom_frame. Set it on one node only."
         )
-        self._computes = METHODS[model.method].computes_gains
         publish_covariance = self.setting(
             "publish_covariance", False, "Publish <node>/covariance. Method kalman always does."
         )
@@ -59,43 +55,19 @@ class SensorNode(SmfNode):
 
         self._rounds: Rounds = (LockstepRounds if self._lockstep else LiveRounds)(gains, self, faults)
         rounds = self._rounds
-        share_qos, estimate_qos = (
-            (vectors.latched,) * 2 if self._lockstep else (vectors.best_effort, vectors.reliable)
-        )
-        self._shares = VectorPublisher(self, self.topic(name, "share"), (), share_qos(), model.design)
-        self._estimates = VectorPublisher(
-            self, self.topic(name, "estimate"), model.columns, estimate_qos(), model.frame
-        )
-        self._outputs = [model.columns.index(output) for output in model.outputs]
-        entries = [*rounds.report(), "deviation", *(f"estimate.{output}" for output in model.outputs)]
-        self._reports = VectorPublisher(self, self.topic(name, "status"), entries, vectors.latched())
-        self._status, self._report_every = -1, model.report_rounds
-        self._covariances, self._covariance = None, np.empty((0, 0))
-        self._lower = np.tril_indices(len(model.columns))
-        if publish_covariance or self._computes:
-            self._covariances = VectorPublisher(
-                self,
-                self.topic(name, "covariance"),
-                covariance_names(model.columns),
-                estimate_qos(),
-                model.frame,
-            )
-        self._protection = None
-        if self._computes:
-            topic = self.topic(name, "protection")
-            self._protection = VectorPublisher(self, topic, ["radius"], estimate_qos(), model.frame)
-        self._odometry = None
-        if model.odometry:
-            from sm_filters_ros.nodes.odometry import OdometryOutputs
-
-            self._odometry = OdometryOutputs(self, gains, publish_tf)
-
+        share_qos = vectors.latched() if self._lockstep else vectors.best_effort()
+        self._shares = VectorPublisher(self, self.topic(name, "share"), (), share_qos, rounds.filters.dialect)
+        self._outputs = [
+            TrackOutputs(self, rounds, track, self._lockstep, publish_covariance, publish_tf)
+            for track in range(len(rounds.tracks))
+        ]
         sources = []
         if isinstance(rounds, LiveRounds):
             sources = self._listen_live(rounds, use_source)
         elif isinstance(rounds, LockstepRounds):
             self._listen_in_lockstep(rounds)
-        Controls(self, rounds)
+        for track in range(len(rounds.tracks)):
+            Controls(self, rounds, track)
         Diagnostics(self, SensorDiagnostics(rounds, sources))
 
     @property
@@ -106,43 +78,20 @@ class SensorNode(SmfNode):
         if values or self._lockstep:
             self._shares.publish(stamp_ns, values, mask)
 
-    def estimate(self, stamp_ns: int, values: list[float]) -> None:
-        rounds, status = self._rounds, self._rounds.status
-        reports = status != self._status or rounds.filters.round % self._report_every == 0 or rounds.finished
-        covariances = (
-            self._covariances
-            if self._covariances and (self._lockstep or self._covariances.is_heard)
-            else None
-        )
-        wanted = reports or covariances or (self._odometry and self._odometry.is_wanted)
-        if wanted if self._computes else status != self._status:
-            self._covariance = rounds.filters.covariance()[0, 0]
-        if values or self._lockstep:
-            if covariances:
-                covariances.publish(stamp_ns, self._covariance[self._lower].tolist() if values else [])
-            radii = rounds.filters.radii
-            if self._protection and radii is not None and (self._lockstep or self._protection.is_heard):
-                self._protection.publish(stamp_ns, [radii.item()] if values else [])
-            self._estimates.publish(stamp_ns, values)
-        if values and self._odometry:
-            self._odometry.publish(stamp_ns, values, self._covariance)
-        if reports:
-            self._status = status
-            deviation = math.sqrt(abs(self._covariance.diagonal()[self._outputs].sum()))
-            outputs = [values[i] if values else math.nan for i in self._outputs]
-            self._reports.publish(stamp_ns, [*rounds.report().values(), deviation, *outputs])
+    def estimate(self, stamp_ns: int, values: list[float], track: int) -> None:
+        self._outputs[track].publish(stamp_ns, values)
 
     def _listen_live(self, rounds: LiveRounds, use_source: bool) -> list[SourceSubscription]:
-        def take_sample(reading: Reading) -> None:
-            rounds.take_sample(reading.stamp_ns, reading.values, self.clock_ns(), reading.variances)
+        def take_sample(feed: int, reading: Reading) -> None:
+            rounds.take_sample(reading.stamp_ns, reading.values, self.clock_ns(), reading.variances, feed)
 
         def take_input(index: int, reading: Reading) -> None:
             rounds.take_input(index, reading.stamp_ns, reading.values[0])
 
         def take_share(link: Link, message: JointState) -> None:
-            design = message.header.frame_id
+            dialect = message.header.frame_id
             rounds.take_share(
-                link, stamp_of(message), design, message.position, message.effort, self.clock_ns()
+                link, stamp_of(message), dialect, message.position, message.effort, self.clock_ns()
             )
 
         for link in rounds.links:
@@ -150,21 +99,21 @@ class SensorNode(SmfNode):
                 self, self.topic(link.name, "share"), partial(take_share, link), vectors.best_effort()
             )
         _Ticker(self, rounds)
-        takers: list[Callable[[Reading], None]] = [
-            take_sample,
-            *(partial(take_input, index) for index in range(len(rounds.model.inputs))),
+        requests = [
+            replace(each, name=track.model.prefix + each.name)
+            for track in rounds.tracks
+            for each in track.gains.requests
         ]
-        requests = [rounds.gains.request, *rounds.model.input_requests]
-        return [
-            SourceSubscription(self, each, take, use_source)
-            for each, take in zip(requests, takers, strict=True)
+        subscribers: list[Subscriber] = [
+            *((each, partial(take_sample, feed)) for feed, each in enumerate(requests) if each.channels),
+            *((each, partial(take_input, index)) for index, each in enumerate(rounds.model.input_requests)),
         ]
+        return subscribe_to_sources(self, subscribers, use_source)
 
     def _listen_in_lockstep(self, rounds: LockstepRounds) -> None:
-        def take_sample(message: JointState) -> None:
-            rounds.take_sample(
-                stamp_of(message), message.position, message.header.frame_id == LAST, message.effort
-            )
+        def take_sample(feed: int, message: JointState) -> None:
+            is_last = message.header.frame_id == LAST
+            rounds.take_sample(stamp_of(message), message.position, is_last, message.effort, feed)
 
         def take_input(index: int, message: JointState) -> None:
             rounds.take_input(index, message.position)
@@ -172,7 +121,9 @@ class SensorNode(SmfNode):
         def take_share(link: Link, message: JointState) -> None:
             rounds.take_share(link, message.header.frame_id, message.position, message.effort)
 
-        vectors.subscribe(self, self.topic(rounds.gains.name, "measurement"), take_sample, vectors.latched())
+        for number, feed in enumerate(rounds.feeds):
+            topic = self.topic(rounds.tracks[feed.track].model.prefix + feed.sensor.name, "measurement")
+            vectors.subscribe(self, topic, partial(take_sample, number), vectors.latched())
         for index, request in enumerate(rounds.model.inputs):
             vectors.subscribe(
                 self, self.topic(request.name, "measurement"), partial(take_input, index), vectors.latched()

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import functools
+import operator
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sm_filters_ros.core.status import Status, in_words
 from sm_filters_ros.core.timing import SECOND
 from sm_filters_ros.network.live import LiveRounds
+from sm_filters_ros.network.node_filters import SensorReport, sensor_entries
 from sm_filters_ros.network.rounds import Link, Rounds
 from sm_filters_ros.nodes.diagnostics import Findings, Lately
 from sm_filters_ros.nodes.source_subscription import SourceSubscription
@@ -15,6 +18,7 @@ from sm_filters_ros.nodes.source_subscription import SourceSubscription
 _OF_SAMPLES = ("rejected readings", "imprecise readings", "unusable samples", "late samples", "bad stamps")
 _TOTALS = (*_OF_SAMPLES, "late rounds", "time jumps")
 _DROPPED = ("late", "early", "repeated", "malformed", "foreign")
+_OTHER = ("gains from another design", "another plant, period or method")
 _WARNINGS = {
     Status.STALE: "stale: its own sensor is silent",
     Status.DEGRADED: "degraded: a node, link or sensor is down",
@@ -34,14 +38,23 @@ class SensorDiagnostics:
         self._links = [Lately() for _ in rounds.links]
 
     def __call__(self) -> Findings:
-        rounds, screen, found = self._rounds, self._rounds.filters.screen, Findings()
+        rounds, found = self._rounds, Findings()
+        sensors = {
+            rounds.tracks[feed.track].model.prefix + feed.sensor.name: rounds.tracks[
+                feed.track
+            ].filters.sensor_report(feed.place)
+            for feed in rounds.feeds
+            if feed.floors
+        }
         counts = rounds.counts.copy()
-        counts["rejected readings"] = screen.rejected.item()
-        counts["imprecise readings"] = screen.imprecise.item()
+        counts["rejected readings"] = round(sum(each.counts["rejected"] for each in sensors.values()))
+        counts["imprecise readings"] = round(sum(each.counts["imprecise"] for each in sensors.values()))
         counts["unusable samples"] += sum(source.malformed for source in self._sources)
         recent = self._lately.look(counts)
+        statuses = (rounds.status_of(number) for number in range(len(rounds.tracks)))
+        busy = {number: status for number, status in enumerate(statuses) if status != Status.IDLE}
         found.values = {
-            "status": in_words(rounds.status),
+            "status": in_words(functools.reduce(operator.or_, busy.values(), 0) if busy else Status.IDLE),
             "design": rounds.model.design,
             "round rate (Hz)": recent["rounds"] / self._lately.seconds,
             "measurement rate (Hz)": recent["samples"] / self._lately.seconds,
@@ -60,41 +73,61 @@ class SensorDiagnostics:
                 found.warnings["slow links"] = (
                     f"{effect}, since shares take {delay:g} s: declare that in `links`"
                 )
-        if not counts["samples"]:
-            where = f" on {self._sources[0].topic}" if self._sources else ""
-            found.warnings["waiting for a sample"] = f"waiting for the first measurement{where}"
-        for source in self._sources:
-            expected = not (
-                source is self._sources[0]
-                and screen.beyond_reach.item()
-                and rounds.filters.estimator.located.item()
-            )
-            if expected and not recent["samples"] and (mismatch := source.mismatch()):
-                found.errors[source.topic] = mismatch
-            elif (hint := source.hint()) and not screen.beyond_reach.item():
-                found.warnings[source.topic] = hint
-        found.warnings |= {text: text for flag, text in _WARNINGS.items() if rounds.status & flag}
-        if screen.beyond_reach.item():
-            found.warnings.pop(_WARNINGS[Status.STALE], None)
-            found.warnings.pop("waiting for a sample", None)
-        if judged := screen.left_out(0):
-            found.values["sensors left out"] = names = ", ".join(name for name in judged if judged[name])
-            found.values["NIS"] = screen.figures(0)["nis"]
-            found.values["protection radius"] = screen.figures(0)["radius"]
-            found.warnings |= (
-                {"left out": f"left out, since their readings do not fit: {names}"} if names else {}
-            )
-        found.errors |= {text: text for flag, text in _ERRORS.items() if rounds.status & flag}
-        if screen.repeats.frozen.item():
-            found.warnings["frozen"] = "its sensor repeats one value while the vehicle moves, and is left out"
-        elif screen.misfit.item():
-            found.warnings["misfit"] = "its sensor's readings keep differing from the estimate"
+        self._examine_sources(sensors, bool(counts["samples"]), bool(recent["samples"]), found)
+        for number, status in busy.items():
+            self._examine_track(number, status, sensors, found)
         found.warn_if_frequent(recent, _OF_SAMPLES, recent["samples"])
         found.warn_if_frequent(recent, ["late rounds"], recent["rounds"])
         found.warn_if_frequent(recent, ["time jumps"], 0)
         for link, lately in zip(rounds.links, self._links, strict=True):
             self._examine_link(link, lately.look(link.counts), recent["rounds"], found)
         return found
+
+    def _examine_sources(
+        self, sensors: Mapping[str, SensorReport], ever: bool, lately: bool, found: Findings
+    ) -> None:
+        """No reading is expected of a vehicle that is beyond reach, nor of one of a fleet."""
+        is_fleet = bool(self._rounds.model.fleet)
+        is_found = not self._rounds.status & Status.STARTING
+        if not (ever or is_fleet or all(each.is_beyond_reach for each in sensors.values())):
+            where = f" on {self._sources[0].topic}" if self._sources else ""
+            found.warnings["waiting for a sample"] = f"waiting for the first measurement{where}"
+        for source in self._sources:
+            is_far = all(name in sensors and sensors[name].is_beyond_reach for name in source.names)
+            is_quiet = not lately or any(sensors[name].is_silent for name in source.names if name in sensors)
+            if is_quiet and not (is_far and is_found) and (mismatch := source.mismatch()):
+                found.errors[source.topic] = mismatch
+            elif not is_far and (hint := source.hint()):
+                found.warnings[source.topic] = hint
+
+    def _examine_track(
+        self, number: int, status: int, sensors: Mapping[str, SensorReport], found: Findings
+    ) -> None:
+        track = self._rounds.tracks[number]
+        filters, prefix = track.filters, track.model.prefix
+        about = f"{prefix.rstrip('/')}: " * bool(prefix)
+        own = {each.name: sensors[prefix + each.name] for each in track.gains.sensors if len(each.bias)}
+        if all(each.is_beyond_reach for each in own.values()):
+            status &= ~int(Status.STALE)
+        warnings = {text: text for flag, text in _WARNINGS.items() if status & flag}
+        if filters.radii is not None:
+            names = ", ".join(name for name, is_out in filters.left_out(0).items() if is_out)
+            found.values[about + "sensors left out"] = names
+            found.values[about + "NIS"] = sensor_entries(filters, track.gains)["nis"]
+            found.values[about + "protection radius"] = filters.radii.item()
+            warnings |= {"left out": f"left out, since their readings do not fit: {names}"} if names else {}
+        for name, sensor in own.items():
+            whose = "its sensor" if track.gains.is_plain else name
+            if sensor.is_frozen:
+                warnings[f"frozen {name}"] = (
+                    f"{whose} repeats one value while the vehicle moves, and is left out"
+                )
+            elif sensor.is_misfit:
+                warnings[f"misfit {name}"] = f"{whose}'s readings keep differing from the estimate"
+            elif sensor.is_silent and not (sensor.is_beyond_reach or track.gains.is_plain):
+                warnings[f"silent {name}"] = f"{name} is silent"
+        found.warnings |= {about + kind: about + text for kind, text in warnings.items()}
+        found.errors |= {about + text: about + text for flag, text in _ERRORS.items() if status & flag}
 
     def _examine_link(self, link: Link, recent: Counter[str], rounds_run: int, found: Findings) -> None:
         rounds, name = self._rounds, link.name
@@ -107,7 +140,7 @@ class SensorDiagnostics:
             skew = 0.0
         found.values |= {f"{name}: {kind} shares": link.counts[kind] for kind in _DROPPED}
         if recent["foreign"]:
-            found.errors[name] = f"{name} has gains from another design, so its shares are not used"
+            found.errors[name] = f"{name} has {_OTHER[bool(rounds.gains.filter)]}, so its shares are not used"
         elif recent["early"] or recent["late"] > recent["used"]:
             side = "ahead" if skew > 0 else "behind, or its link is that slow"
             found.warnings[name] = (

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -19,6 +20,7 @@ from sm_filters_ros.recordings.log import (
     Samples,
     Skipped,
     TopicInfo,
+    for_each_vehicle,
     source_line,
 )
 from sm_filters_ros.recordings.messages.matching import Match, TopicFinder
@@ -27,6 +29,7 @@ from sm_filters_ros.recordings.messages.streams import READY, Contents, likely_f
 from sm_filters_ros.sources.extractor import Extractor, Reading
 from sm_filters_ros.sources.field_path import Choice
 from sm_filters_ros.sources.ids import canonical, shown, strangers
+from sm_filters_ros.sources.router import Router
 from sm_filters_ros.sources.source import JOINT_STATE, SourceRequest
 
 _OUR_OWN = ("share", "estimate", "covariance", "status", "measurement", "state", "rosout", "diagnostics")
@@ -94,7 +97,7 @@ class MessageLog(ABC):
         return None
 
     def holds(self, requests: Sequence[SourceRequest]) -> dict[str, bool]:
-        matches = self._finder.matches(requests)
+        matches = for_each_vehicle(self._finder.matches, requests)
         return {
             name: self._topics[match.topic].tally.count > 0 and not match.is_guess
             for name, match in matches.items()
@@ -123,10 +126,10 @@ class MessageLog(ABC):
         return self._samples(requests, readers)
 
     def _matches(self, requests: Sequence[SourceRequest]) -> Iterator[Match]:
-        for match in self._finder.matches(requests).values():
+        for name, match in for_each_vehicle(self._finder.matches, requests).items():
             if not isinstance(match, Match):
                 raise InputError(f"{self._path}: {match}")
-            yield match
+            yield match._replace(request=replace(match.request, name=name))
 
     def _check_topic(self, request: SourceRequest, topic: str) -> None:
         if not self._topics[topic].tally.count:
@@ -137,9 +140,10 @@ class MessageLog(ABC):
     ) -> Iterator[dict[str, Samples]]:
         rows: dict[str, list[Reading]] = defaultdict(list)
         undecodable, held = Counter[str](), 0
+        routers = {topic: Router(own) for topic, own in readers.items()}
         for (topic, kind, arrival, _), message in self._decoded(readers, undecodable):
             try:
-                for name, extractor in readers[topic].items():
+                for name, extractor in routers[topic].readers_of(message, kind):
                     if reading := extractor.read(message, kind, arrival):
                         rows[name].append(reading)
                         held += 1

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from sm_filters_ros.core.status import Status
+from sm_filters_ros.core.status import UNTRUSTED, Status
 from sm_filters_ros.core.timing import FOREVER, SECOND
 from sm_filters_ros.scenario.faults import Faults
 
@@ -43,7 +43,10 @@ class ConditionLog:
         """The node has this status, once it has run so many rounds."""
         since, before = self._latest.get(node, (rounds, 0))
         self._latest[node], counts = (rounds, status), self._counts[node]
+        if before == Status.IDLE:
+            return
         counts["rounds"] += max(rounds - since, 0)
+        counts["untrusted"] += max(rounds - since, 0) * bool(before & UNTRUSTED)  # whatever the cause
         for name, flags in _COUNTED.items():
             if before & flags:
                 # No silence makes the readings that remain contradict each other.

@@ -80,8 +80,21 @@ def check_output(
     deviations: bool = False,
     report: bool = False,
     inputs: Collection[Path | None] = (),
+    vehicles: Collection[str] = (),
 ) -> None:
     """Refuse, before any work is done, a folder in which a run would replace what cannot be made again."""
+    if vehicles:
+        check_output(folder, report=report, inputs=inputs)
+        kinds = {
+            "record": record,
+            "tum": tum,
+            "covariance": covariance,
+            "deviations": deviations,
+            "report": report,
+        }
+        for name in vehicles:
+            check_output(folder / name, nodes, inputs=inputs, vehicles=(), **kinds)
+        return
     names = [FACTS, *table_names(nodes, tum, covariance, deviations)]
     written = [folder / name for name in (*names, *[PLOT, REPORT] * report, *[BAG] * record)]
     spare_inputs([folder, *written, *earlier_run(folder)], inputs)

@@ -118,11 +118,19 @@ class RunWriter:
 
     def tally(self, reports: Mapping[str, Mapping[str, float]]) -> None:
         """Each node's latest counts, by their names in <node>/status."""
-        for count in ("rejected", "frozen", "imprecise", "late_rounds"):
-            self.facts[count] = {node: int(report.get(count, 0)) for node, report in reports.items()}
-        for figure in ("nis", "excluded"):
-            if figures := {node: report[figure] for node, report in reports.items() if figure in report}:
-                self.facts[figure] = figures
+        self.facts["late_rounds"] = {
+            node: int(report.get("late_rounds", 0)) for node, report in reports.items()
+        }
+        for key in ("rejected", "frozen", "imprecise", "nis", "excluded", "silent"):
+            figures = {
+                sensor: report.get(f"{key}.{sensor}", report[key])
+                for sensor, node in self.facts["sensors"].items()
+                if key in (report := reports.get(node, {}))
+            }
+            if figures or key in ("rejected", "frozen", "imprecise"):
+                self.facts[key] = {
+                    name: each if key == "nis" else int(each) for name, each in figures.items()
+                }
         self.facts["links"] = [
             {
                 "receiver": node,
@@ -131,7 +139,7 @@ class RunWriter:
                 "expected": int(report["rounds"]),
             }
             for node, senders in self.facts["hears"].items()
-            if (report := reports.get(node))
+            if (report := reports.get(node, {}))
             for sender in senders
         ]
 
@@ -163,7 +171,12 @@ class RunWriter:
         """Put a vector in the bag, if there is one."""
         if self.bag and 0 <= stamp_ns < LAST_STAMP_NS:
             self.bag.write_vector(
-                f"/{self._model.network}/{name}/{leaf}", stamp_ns, names, values, frame_id, mask
+                f"/{self._model.network}/{self._model.prefix}{name}/{leaf}",
+                stamp_ns,
+                names,
+                values,
+                frame_id,
+                mask,
             )
         elif self.bag and _UNRECORDABLE not in self.facts["warnings"]:
             self.facts["warnings"].append(_UNRECORDABLE)
@@ -187,7 +200,6 @@ def write_run(
     """The files appear when the block ends, in place of those of an earlier run, and not after an error."""
     if tum and not deployment.model.odometry:
         raise InputError("--tum writes positions, and this plant has none. Give it `axes`, or drop --tum.")
-    _allow_open_files(4 * len(nodes) + 256)
     brief = METHODS[deployment.model.method].computes_gains
     check_output(folder, deployment.hears, record=record, tum=tum, covariance=covariance, deviations=brief)
     with whole_folder(folder, lambda: earlier_run(folder)) as scratch:
@@ -204,10 +216,56 @@ def write_run(
         write_facts(scratch, writer.facts)
 
 
+@contextmanager
+def write_runs(
+    folder: Path,
+    deployment: Deployment,
+    nodes: Collection[str],
+    facts: dict[str, Any],
+    tum: bool = False,
+    record: bool = False,
+    faults: Faults = Faults(),
+    covariance: bool = False,
+) -> Iterator[list[RunWriter]]:
+    """A writer for each vehicle. A fleet's folder holds a run's folder for each, and a run.json of its own.
+
+    `facts` go into that run.json, as they are when the block ends.
+    """
+    _allow_open_files(4 * len(nodes) * len(deployment.for_each_vehicle) + 256)
+    with ExitStack() as stack:
+        if deployment.model.fleet:
+            check_output(folder)
+            scratch = stack.enter_context(whole_folder(folder, lambda: earlier_run(folder)))
+        writers = [
+            stack.enter_context(
+                write_run(
+                    folder / each.model.prefix,
+                    each,
+                    [name for name in each.hears if name in nodes],
+                    tum,
+                    record,
+                    faults,
+                    covariance,
+                )
+            )
+            for each in deployment.for_each_vehicle
+        ]
+        yield writers
+        notes = facts.get("warnings", [])
+        for writer in writers:
+            writer.facts |= facts | {
+                "warnings": writer.facts["warnings"] + notes * (not deployment.model.fleet)
+            }
+        if deployment.model.fleet:
+            late = (each for writer in writers for each in writer.facts.get("late_rounds", {}).items())
+            most = dict(sorted(late, key=lambda each: each[1]))
+            write_facts(scratch, deployment.facts() | {"late_rounds": most, SIZES: {}} | facts)
+
+
 def _allow_open_files(count: int) -> None:
     with suppress(ImportError, ValueError, OSError):
         import resource
 
         soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
         if 0 <= soft < count:
-            resource.setrlimit(resource.RLIMIT_NOFILE, (count, hard))
+            resource.setrlimit(resource.RLIMIT_NOFILE, (count if hard < 0 else min(count, hard), hard))

@@ -22,6 +22,7 @@ from sm_filters_ros.recordings.log import (
     Samples,
     Tally,
     TopicInfo,
+    for_each_vehicle,
     source_line,
 )
 from sm_filters_ros.recordings.tables.census import ids_by_group, ids_by_place, ids_by_row
@@ -131,11 +132,11 @@ class CsvLog:
     def holds(self, requests: Sequence[SourceRequest]) -> dict[str, bool]:
         routes: dict[str, list[Route]] = {}
         try:
-            routes = self._finder.routes(requests)
+            routes = for_each_vehicle(self._finder.routes, requests)
         except InputError:
             for request in requests:
                 with suppress(InputError):
-                    routes |= self._finder.routes([request])
+                    routes |= for_each_vehicle(self._finder.routes, [request])
         return {name: any(self._finder.rows_of(route) for route in own) for name, own in routes.items()}
 
     def feeds(self, requests: Sequence[SourceRequest]) -> dict[str, Hashable]:
@@ -161,7 +162,7 @@ class CsvLog:
 
     def _routes(self, requests: Sequence[SourceRequest]) -> dict[str, list[Route]]:
         try:
-            return self._finder.routes(requests)
+            return for_each_vehicle(self._finder.routes, requests)
         except InputError as error:
             raise InputError(f"{self._path}: {error}") from None
 

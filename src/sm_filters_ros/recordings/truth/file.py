@@ -13,6 +13,7 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError, listed
+from sm_filters_ros.core.files import spare_inputs
 from sm_filters_ros.core.timing import nanoseconds
 from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.recordings.opening import open_log
@@ -22,7 +23,7 @@ from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.recordings.truth.agreement import disagreements
 from sm_filters_ros.recordings.truth.sources import TruthOptions, truth_requests
 
-__all__ = ["TruthFile", "TruthOptions"]
+__all__ = ["TruthFile", "TruthOptions", "copy_truth", "truths_of"]
 
 _INTERVALS = (0.004, 1.0)  # s between its rows, as is likely
 
@@ -92,6 +93,39 @@ class TruthFile:
             self._log.warnings.append(
                 f"the truth has no value of {listed(empty)}, so the score leaves that out."
             )
+
+
+def truths_of(
+    path: Path,
+    facts: Mapping[str, Any],
+    options: TruthOptions = TruthOptions(),
+    reading: LogOptions = LogOptions(),
+) -> dict[str, TruthFile]:
+    """Of each vehicle, by its folder within the run's. A fleet's are told apart as their readings are."""
+    truths = {}
+    for name, ids in facts.get("vehicles", {}).items():
+        try:
+            if not ids and len(facts["vehicles"]) > 1:
+                raise InputError(f"{path}: {name} has no `where`, to pick its part of the truth.")
+            conditions = [options.where, *(f"{key}={value}" for key, value in ids.items())]
+            truths[name] = TruthFile(
+                path, facts, replace(options, where=",".join(filter(None, conditions))), reading
+            )
+        except InputError as error:
+            raise InputError(
+                f"{error} For one vehicle's, use `smf report DIR/{name} --truth FILE`."
+            ) from None
+    return truths or {"": TruthFile(path, facts, options, reading)}
+
+
+def copy_truth(
+    path: Path, folder: Path, options: TruthOptions = TruthOptions(), reading: LogOptions = LogOptions()
+) -> None:
+    """Into a finished run's folder."""
+    truths = truths_of(path, RunFolder.open(folder).facts, options, reading)
+    spare_inputs([folder / name / TRUTH for name in truths], [path])
+    for name, truth in truths.items():
+        truth.copy_to(folder / name)
 
 
 def _numbers(values: Array) -> Array:

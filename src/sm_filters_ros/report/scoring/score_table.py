@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from statistics import fmean
 from typing import Any
 
 
@@ -18,13 +19,20 @@ def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     )
 
 
+def of_sensors(facts: Mapping[str, Any], key: str, node: str) -> list[float]:
+    """A figure of run.json, for each sensor that this node reads."""
+    return [
+        each for name, each in facts.get(key, {}).items() if facts.get("sensors", {}).get(name, name) == node
+    ]
+
+
 def add_facts(score: Mapping[str, Any], facts: Mapping[str, Any]) -> None:
     """Put what run.json knows of each node beside its score."""
     carlo, predicted = facts.get("monte_carlo"), facts["design"].get("nodes", {})
     for name, node in score["nodes"].items():
-        node["rejected"] = facts.get("rejected", {}).get(name, 0)
+        node["rejected"] = sum(of_sensors(facts, "rejected", name))
         node |= {"monte_carlo_rms": carlo["rms"].get(name)} if carlo else {}
-        node |= {"nis": nis} if (nis := facts.get("nis", {}).get(name)) else {}
+        node |= {"nis": fmean(nis)} if (nis := list(filter(None, of_sensors(facts, "nis", name)))) else {}
         node |= {"predicted_rms": predicted[name]["predicted_rms"]} if name in predicted else {}
 
 

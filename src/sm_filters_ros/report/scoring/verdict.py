@@ -49,7 +49,7 @@ def verdict_of(facts: Mapping[str, Any]) -> Verdict:
     if run.share("astray") > _NOTABLE:
         return Verdict("", [*warnings, run.astray()])
     excluded = {name: rounds * facts["period"] for name, rounds in facts.get("excluded", {}).items()}
-    liars = [name for name in run.nodes if excluded.get(name, 0) >= _LIAR_SEC]
+    liars = [name for name in run.sensors if excluded.get(name, 0) >= _LIAR_SEC]
     if liars or (run.rejected and not facts.get("faults", {}).get("outliers")):
         cause = f": {blunder}" if (blunder := range_blunder(facts)) else f". {_CHECK_SENSORS}"
         times = listed(f"{name} for {excluded[name]:.0f} s" for name in liars)
@@ -74,12 +74,16 @@ class _Run:
         self._facts = facts
         self.nodes = {name: each for name, each in facts.get("condition", {}).items() if each["rounds"]}
         rejected = facts.get("rejected", {})
-        self.rejected = [name for name in self.nodes if rejected.get(name, 0) > _OFTEN * self.readings(name)]
+        readers = facts.get("sensors") or {name: name for name in self.nodes}
+        self.sensors = {name: node for name, node in readers.items() if node in self.nodes}
+        self.rejected = [
+            name for name in self.sensors if rejected.get(name, 0) > _OFTEN * self.readings(name)
+        ]
         rounds = max((each["rounds"] for each in self.nodes.values()), default=1)
         self.usual_start = max(2.0 / facts.get("period", 1.0), 40) / rounds
 
     def readings(self, name: str) -> float:
-        rounds = self.nodes.get(name, {}).get("rounds", 0)
+        rounds = self.nodes.get(self.sensors.get(name, ""), {}).get("rounds", 0)
         return float(rounds * min(self._facts.get("rates", {}).get(name, 1e9) * self._facts["period"], 1))
 
     def share(self, status: str) -> float:
@@ -115,13 +119,18 @@ class _Run:
     def uncovered(self) -> str:
         time = self.share("unsure")
         silent = [
-            name for name, each in self.nodes.items() if each.get("stale", 0) > _NOTABLE / 2 * each["rounds"]
+            name
+            for name, node in self.sensors.items()
+            if max(
+                self.nodes[node].get("stale", 0), self._facts.get("silent", {}).get(name, 0) * (name != node)
+            )
+            > _NOTABLE / 2 * self.nodes[node]["rounds"]
         ]
         # `kalman` leaves no imprecise reading out, but weighs it.
         reasons = ("frozen",) if "nis" in self._facts else ("frozen", "imprecise")
         left_out = [
             name
-            for name in self.nodes
+            for name in self.sensors
             if name in self.rejected or any(self._facts.get(why, {}).get(name) for why in reasons)
         ]
         limited = [name for name, each in self._facts.get("ranges", {}).items() if each.get("reach")]

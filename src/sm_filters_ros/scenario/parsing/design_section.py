@@ -50,6 +50,10 @@ def _method(check: Checker, scenario: ScenarioKeys) -> str:
     has_ranges = "range" in kinds
     beyond = ["a unicycle"] * (scenario.plant.motion == "unicycle")
     beyond += [f"{name} sensors" for name in sorted(kinds) if not KINDS[name].suits_fixed_gains]
+    beyond += ["`vehicles`"] * bool(scenario.vehicles)
+    beyond += ["the key `node`"] * any(
+        each.node not in (None, name) for name, each in scenario.sensors.items()
+    )
     usual = "tracking" if scenario.plant.motion or has_ranges else "sos"
     method = keys.method or ("kalman" if beyond else "ellipsoid" if scenario.plant.next else usual)
     for each in beyond:

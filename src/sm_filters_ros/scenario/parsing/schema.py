@@ -14,7 +14,7 @@ from sm_filters_ros.core.timing import FOREVER
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.scenario.parsing.keys import AnyCase, Keys
 from sm_filters_ros.scenario.parsing.sensor_keys import SensorKeys
-from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
+from sm_filters_ros.scenario.parsing.source_keys import Conditions, SourceKeys
 from sm_filters_ros.scenario.parsing.value_types import (
     Expression,
     Loss,
@@ -174,7 +174,9 @@ class OutageKeys(WindowKeys):
     isolate: Names = []
     """Nodes that are cut off from all the others."""
     sensor: str | None = None
-    """A node whose sensor is silent."""
+    """A sensor that is silent."""
+    vehicle: str | None = None
+    """A vehicle that is switched off."""
 
 
 class OutlierKeys(WindowKeys):
@@ -235,6 +237,16 @@ def _as_number(value: Any) -> Any:
     return int(float(value)) if is_number else value
 
 
+class VehicleKeys(Keys):
+    where: Conditions = {}
+    """What tells its readings apart, such as {tag: 1}.
+
+    It is added to the `where` of each of the site's sensors.
+    """
+    bias: Number = 0.0
+    """How much its tag adds to each range of the site's."""
+
+
 class ScenarioKeys(Keys):
     """A plant, its sensors, and who hears whom."""
 
@@ -255,7 +267,9 @@ class ScenarioKeys(Keys):
     plant: PlantKeys
     """What is estimated."""
     sensors: Annotated[dict[str, SensorKeys], Field(min_length=1, max_length=limits.SENSORS)]
-    """One node for each entry."""
+    """By default one node for each entry. One that only `hears` is a node with no sensor."""
+    vehicles: Annotated[dict[str, VehicleKeys | None], keyed(None), Field(max_length=limits.VEHICLES)] = {}
+    """For kalman: several vehicles on the site, by name."""
     links: LinkKeys = LinkKeys()
     """What the design must expect of every link."""
     design: DesignKeys = DesignKeys()

@@ -54,6 +54,10 @@ class _CommonKeys(Keys):
     """Reject readings this many standard deviations from the prediction. 0 accepts all."""
     source: SourceKeys | None = None
     """The topic or column that carries the readings."""
+    node: str | None = None
+    """For kalman: the node that reads this sensor, with any others that name it. By default its own."""
+    vehicle: str | None = None
+    """Which of the `vehicles` it is aboard. By default it is part of the site, and reads them all."""
 
 
 def _keys_of(kind: Kind) -> type[Keys]:

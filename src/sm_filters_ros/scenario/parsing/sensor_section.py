@@ -21,7 +21,10 @@ from sm_filters_ros.sensors.kind import YAW, Form, GeometricKind, Kind
 from sm_filters_ros.sources.source import Source, SourceRequest
 
 
-def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str) -> Sensor:
+def build_sensor(
+    check: Checker, scenario: ScenarioKeys, plant: Plant, name: str, nodes: Mapping[str, str]
+) -> Sensor:
+    """`nodes` gives the node that each name stands for."""
     keys, place = scenario.sensors[name], ("sensors", name)
     check.ros_name(place, name)
     taken = name in limits.RESERVED_NAMES or name in plant.inputs
@@ -29,14 +32,18 @@ def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str
         not taken, place, f'"{name}" names an input or one of the built-in nodes. Rename the sensor.'
     )
     for other in keys.hears:
-        if other not in scenario.sensors:
-            advice = suggest(other, (each for each in scenario.sensors if each != name))
+        if other not in nodes:
+            advice = suggest(other, (each for each in nodes if each != name))
             raise check.error(
                 (*place, "hears", other), f'{name} hears "{other}", which is not a sensor. {advice}'
             )
 
     kinds = ["measures"] * bool(keys.measures) + list(kinds_of(keys))
-    check.require(kinds, place, f"{name} measures nothing. Give it one of: measures, {', '.join(KINDS)}.")
+    relays = keys.hears and not keys.model_fields_set & {"source", "bias_drift"}
+    message = (
+        f"{name} measures nothing. Give it one of: measures, {', '.join(KINDS)}. A relay has only `hears`."
+    )
+    check.require(kinds or relays, place, message)
     channels = _measures(check, place, keys, plant)
     for kind, given in kinds_of(keys).items():
         built = _of_kind(check, (*place, kind), KINDS[kind], given, plant)
@@ -56,11 +63,13 @@ def build_sensor(check: Checker, scenario: ScenarioKeys, plant: Plant, name: str
     return Sensor(
         name=name,
         channels=tuple(channels),
-        hears={other: weight for other, weight in keys.hears.items() if other != name},
+        hears={nodes[other]: weight for other, weight in keys.hears.items() if nodes[other] != nodes[name]},
         rate=keys.rate or 1 / scenario.period,
         latency=keys.latency if "latency" in keys.model_fields_set else made_late,
         gate=keys.gate,
         request=SourceRequest(name, kind, names, source),
+        node=nodes[name],
+        vehicle=keys.vehicle or "",
     )
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.core.yaml_file import Place
 from sm_filters_ros.scenario.faults import Downtime, Faults, Outage, Outliers
@@ -11,7 +13,10 @@ from sm_filters_ros.scenario.scenario import Plant, SimulationSettings
 from sm_filters_ros.scenario.signal import Signal
 
 
-def build_simulation(check: Checker, scenario: ScenarioKeys, plant: Plant) -> SimulationSettings:
+def build_simulation(
+    check: Checker, scenario: ScenarioKeys, plant: Plant, nodes: Mapping[str, str]
+) -> SimulationSettings:
+    """`nodes` gives the node that each name stands for."""
     keys = scenario.simulation
     check.among(("simulation", "initial_state"), keys.initial_state, plant.states, "a state")
     check.among(("simulation", "disturbances"), keys.disturbances, plant.disturbances, "a disturbance")
@@ -21,7 +26,7 @@ def build_simulation(check: Checker, scenario: ScenarioKeys, plant: Plant) -> Si
     for section, given in (("disturbances", keys.disturbances), ("inputs", keys.inputs)):
         signals |= {name: _signal(check, ("simulation", section, name), each) for name, each in given.items()}
     initial_state = {name: keys.initial_state.get(name, float(plant.origin[name])) for name in plant.states}
-    faults = _faults(check, scenario)
+    faults = _faults(check, scenario, nodes)
     return SimulationSettings(keys.duration, initial_state, signals, faults, _remainder(check, keys, plant))
 
 
@@ -49,8 +54,9 @@ def _signal(check: Checker, place: Place, keys: SignalKeys) -> Signal:
     )
 
 
-def _faults(check: Checker, scenario: ScenarioKeys) -> Faults:
-    keys, nodes = scenario.simulation, scenario.sensors
+def _faults(check: Checker, scenario: ScenarioKeys, nodes: Mapping[str, str]) -> Faults:
+    keys = scenario.simulation
+    links = {(nodes[sender], nodes[name]) for name, each in scenario.sensors.items() for sender in each.hears}
 
     def checked(place: Place, names: list[str], start: float, end: float) -> tuple[float, float]:
         check.among(place, filter(None, names), nodes, "a sensor")
@@ -62,17 +68,24 @@ def _faults(check: Checker, scenario: ScenarioKeys) -> Faults:
         place = ("simulation", "outages", index)
         named = [*(outage.between or ()), *outage.isolate, outage.sensor or ""]
         window = checked(place, named, outage.start, outage.end)
-        pairs = [outage.between] if outage.between else []
+        check.among(place, filter(None, [outage.vehicle]), scenario.vehicles, "one of the vehicles")
+        isolated = list(dict.fromkeys(nodes[name] for name in outage.isolate))
+        pairs = [[nodes[name] for name in outage.between]] if outage.between else []
         pairs += [
-            [inside, other] for inside in outage.isolate for other in nodes if other not in outage.isolate
+            [inside, other]
+            for inside in isolated
+            for other in dict.fromkeys(nodes.values())
+            if other not in isolated
         ]
-        linked = [(a, b) for pair in pairs for a, b in (pair, pair[::-1]) if a in nodes[b].hears]
-        message = "this outage cuts no link. Give `between` two linked nodes, `isolate` or `sensor`."
-        check.require(linked or outage.sensor, place, message)
+        linked = [(a, b) for pair in pairs for a, b in (pair, pair[::-1]) if (a, b) in links and a != b]
+        message = (
+            "this outage cuts no link. Give `between` two linked nodes, `isolate`, `sensor` or `vehicle`."
+        )
+        check.require(linked or outage.sensor or outage.vehicle, place, message)
         outages += [Outage(sender, receiver, *window) for sender, receiver in linked]
-        silent += [Downtime(outage.sensor, *window)] if outage.sensor else []
+        silent += [Downtime(name, *window) for name in (outage.sensor, outage.vehicle) if name]
     for name, times in keys.dead.items():
-        dead.append(Downtime(name, *times))
+        dead.append(Downtime(nodes.get(name, name), *times))
         checked(("simulation", "dead"), [name], dead[-1].start, dead[-1].end)
     for index, each in enumerate(keys.outliers):
         window = checked(("simulation", "outliers", index), [each.sensor], each.start, each.end)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictBool, StrictFloat, StrictInt, field_validator
@@ -17,6 +18,14 @@ from sm_filters_ros.sources.source import Source, SourceRequest, full_type_name
 _TOPIC = re.compile(r"(~?/)?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _TYPE = re.compile(r"[A-Za-z]\w*/msg/[A-Za-z]\w*", re.ASCII)
 _Id = StrictBool | StrictInt | StrictFloat | str
+
+
+Conditions = dict[StrictInt | str, _Id]
+
+
+def flat_conditions(where: Mapping[int | str, Any]) -> tuple[str, ...]:
+    """As `Source.where` has them."""
+    return tuple(str(each) for pair in where.items() for each in pair)
 
 
 class SourceKeys(Keys):
@@ -99,7 +108,7 @@ class SourceKeys(Keys):
             convention="" if self.convention == "enu" else self.convention,
             unwrap=self._angles(channels),
             datum=datum or (),
-            where=tuple(str(each) for pair in self.where.items() if pair[0] not in listing for each in pair),
+            where=flat_conditions({key: each for key, each in self.where.items() if key not in listing}),
             channel_ids=tuple(str(each) for key, ids in listing.items() for each in (key, *ids)),
             file=self.file,
             wrap=_for_each("wrap", self.wrap, channels, shared=True),

@@ -24,6 +24,11 @@ def kind_of(model: Model, site: FilterModel) -> type[Motion]:
     return LinearMotion if steady and all(row.degree() <= 1 for row in plant.drift) else PolynomialMotion
 
 
+def motion_of(model: Model, site: FilterModel) -> Motion:
+    """The compiled one, where there is that."""
+    return compiled(kind_of(model, site))(model, site)
+
+
 class Steps(NamedTuple):
     states: Array
     jacobians: Array  # by the head
@@ -34,7 +39,7 @@ class ArrayMotion:
     """For many heads at once, each a row."""
 
     def __init__(self, model: Model, site: FilterModel) -> None:
-        self._motion = compiled(kind_of(model, site))(model, site)
+        self._motion = motion_of(model, site)
         self._size = len(model.states)
         seen = tuple(name for name in site.plant.disturbances if name in site.observed)
         self.head = model.states + seen

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Mask, has_value, largest
+from sm_filters_ros.core.compiled import compiled
 from sm_filters_ros.estimators.fixed_gain.range_geometry import (
     has_ranges,
     mean_square_radius,
@@ -17,7 +18,8 @@ from sm_filters_ros.estimators.fixed_gain.range_geometry import (
     velocity_states,
 )
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.repeat_watch import UNDER_WAY, RepeatWatch
+from sm_filters_ros.network.repeat_watch import UNDER_WAY, RepeatWatches
+from sm_filters_ros.network.sensor_plan import SensorPlan
 
 _MISFIT = 3.0  # mean deviations of a sensor's accepted readings; sound ones have under 1
 _WILDEST = 8.0  # deviations; one reading counts for no more
@@ -26,16 +28,23 @@ _FORGETTING = 0.25  # of the misfit, with each reading
 
 
 class MisfitWatch:
-    """`misfit` is the sensors that do not fit. It also shows each reading to the watch for `repeats`."""
+    """`misfit` is the sensors that do not fit, and `frozen` those that repeat one value."""
 
-    def __init__(self, nodes: Sequence[NodeGains], runs: int, repeats: RepeatWatch) -> None:
+    def __init__(
+        self, nodes: Sequence[NodeGains], plans: Sequence[SensorPlan], runs: int, channels: int
+    ) -> None:
         self._model = model = nodes[0].model
         shape = (len(nodes), runs)
-        self._repeats, self._spreads, channels = repeats, repeats.spreads, repeats.spreads.shape[-1]
+        self._repeats, self._may_freeze = compiled(RepeatWatches)(plans, runs), False
+        self._spreads = np.full((len(nodes), 1, channels), np.inf)
+        self.frozen = np.zeros(shape, dtype=bool)
+        self._zeros = np.zeros(self.frozen.size, dtype=np.int64)
+        self._has_fixes = any(plan.is_fix for plan in plans)
         self._is_range = np.zeros((len(nodes), 1, channels), dtype=bool)
         self._shifts, self._range_deviations = np.ones((2, len(nodes), 1, channels))
         for i, node in enumerate(nodes):
             own = (i, 0, slice(len(node.calibration.spread)))
+            self._spreads[own] = plans[i].spreads
             self._is_range[own] = node.calibration.is_range
             self._shifts[own] = np.where(node.calibration.is_range, node.calibration.shift, 1.0)
             if has_ranges(model):
@@ -50,7 +59,7 @@ class MisfitWatch:
         self._crawl = UNDER_WAY * np.sqrt(variances)[:, None]
         self._has_ranges = has_ranges(model)
         # One fix moves its own node, for a moment, by about its noise.
-        jumps = np.where(repeats.fixes, self._spreads.min(axis=-1), 0.0)
+        jumps = np.where([[plan.is_fix] for plan in plans], self._spreads.min(axis=-1), 0.0)
         self._position_deviations = np.maximum(self._position_deviations, jumps[..., None, None])
 
         self._unread: list[tuple[Array, Array]] = []
@@ -83,16 +92,30 @@ class MisfitWatch:
         sizes = np.abs(innovation) / spreads
         size = largest(sizes)
         read = size == size
-        self._repeats.look(reading, size, spreads, lambda: self._under_way(estimate), confirmed_by_neighbours)
+        self._look_for_repeats(reading, size, spreads, estimate, confirmed_by_neighbours)
         if self._has_ranges:
             sizes = np.where(self._is_range, self._range_misfit(estimate, reading, innovation), sizes)
             size = largest(sizes)
-        counted = read & judged & ~self._repeats.frozen
+        counted = read & judged & ~self.frozen
         self._level += np.where(
             counted, _FORGETTING * (np.fmin(np.fmax(size, self._apart), _WILDEST) - self._level), 0.0
         )
         self.misfit = (self._level > _MISFIT) & settled
-        self.any_fault = bool(np.count_nonzero(self.misfit | self._repeats.frozen))
+        self.any_fault = bool(np.count_nonzero(self.misfit | self.frozen))
+
+    def _look_for_repeats(
+        self, reading: Array, size: Array, spreads: Array, estimate: Array, confirmed: Callable[[], Mask]
+    ) -> None:
+        rows, frozen = (size.size, -1), self._zeros.copy()
+        self._may_freeze = self._repeats.look(
+            np.ascontiguousarray(reading).reshape(rows),
+            size.flatten(),
+            (spreads * np.ones(reading.shape)).reshape(rows),
+            self._under_way(estimate).ravel().astype(np.int64) if self._has_fixes else self._zeros,
+            confirmed().ravel().astype(np.int64) if self._may_freeze else self._zeros,
+            frozen,
+        )
+        self.frozen = frozen.reshape(size.shape) > 0
 
     def _latest(self) -> tuple[Array, Array]:
         reading, innovation = self._unread.pop()

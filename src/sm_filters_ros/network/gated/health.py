@@ -13,9 +13,9 @@ import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask, any_of, has_value
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.core.timing import NEVER, SILENT_READINGS, rounds_in
+from sm_filters_ros.core.timing import NEVER
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.health_report import HealthReport, first_report, latest_trouble
+from sm_filters_ros.network.gated.health_report import HealthReport, first_report, latest_trouble
 
 _SHUT_OUT = 0.5  # the rejection level above which a sensor whose last reading was rejected counts as down
 _CONFIDENT = 0.3  # the highest at which a sensor still confirms the estimate
@@ -34,8 +34,8 @@ class Health:
                 self._real[i, 0, slot], self._expendable[i, 0, slot] = True, peer.expendable
                 self._cross_check[i, 0, slot] = peer.cross_check and slot > 0
                 self._numbers[i, :, slot], self._own_number[i, :, slot] = peer.number, node.peers[0].number
-            missed = rounds_in(SILENT_READINGS / node.calibration.rate, model.period_ns)
-            self._patience[i, 0, 0] = max(model.silence_rounds, missed)
+            has_sensor = bool(node.peers[0].channels)
+            self._patience[i, 0, 0] = model.patience_for(node.calibration.rate) if has_sensor else np.inf
         self._links = self._real & (np.arange(slots) > 0)
         self._first_places = 2 * slots * np.arange(count * runs).reshape(count, runs, 1)  # in lists of faults
         self._delay, self._memory = model.delay_rounds, model.memory_rounds
@@ -98,13 +98,8 @@ class Health:
         failing = (self.report.rejection_level > _SHUT_OUT) & ~self.report.sensor_silent
         return failing & (self.rejected_at >= self.heard_at[..., 0])
 
-    def review(
-        self, now: int, shut_out: Mask, misfit: Mask, frozen: Mask, excused: Mask | None = None
-    ) -> Integers:
-        """Look for silence, take in the neighbours' reports, and return each node's Status.
-
-        The silence of an `excused` sensor is no fault.
-        """
+    def review(self, now: int, shut_out: Mask, misfit: Mask, frozen: Mask) -> Integers:
+        """Look for silence, take in the neighbours' reports, and return each node's Status."""
         self._catch_up()
         self.silent = silent = self._real & (now - self.heard_at > self._patience)
         lately, report = now - self._memory, self.report
@@ -115,8 +110,6 @@ class Health:
             Status.STALE: silent[..., 0],
         }
         down = silent.copy()
-        if excused is not None:
-            down[..., 0] &= ~excused
         down[..., 0] |= shut_out | misfit | frozen
         if np.count_nonzero(down) or max(latest_trouble(self._heard), latest_trouble(self.packed)) > lately:
             alone = shut_out & ~self.confirmed_by_neighbours() if np.count_nonzero(shut_out) else shut_out
