@@ -32,7 +32,9 @@ class LoneNode:
         run = run or Network(deployment.nodes, block.first_round, Faults()).run(block, keep_shares=True)
         shares = run.shares[:, None, None, [peer.number for peer in self._node.peers]]
         # As on a link, a share has an extension only while its sender adds one.
-        self._heard = [each[..., : np.flatnonzero((each == each).any(axis=(0, 1, 2)))[-1] + 1] for each in shares]
+        self._heard = [
+            each[..., : np.flatnonzero((each == each).any(axis=(0, 1, 2)))[-1] + 1] for each in shares
+        ]
 
     def seconds(self) -> float:
         """For one round."""

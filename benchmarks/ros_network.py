@@ -32,6 +32,7 @@ from sm_filters_ros.design.cache import deployment_for
 from sm_filters_ros.launching.discovery import free_domain, room_for
 from sm_filters_ros.launching.processes import RunSettings, network_processes
 from sm_filters_ros.launching.supervisor import command
+from sm_filters_ros.network.node_filters import filters_for
 from sm_filters_ros.nodes.dds_profile import default_profile
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.file import load_scenario

@@ -40,8 +40,8 @@ class Host:
                 for delay in self.field.delays(self.name, other.name, self.field.time):
                     self.field.at(self.field.time + delay, other.hear, self, stamp_ns, values, mask)
 
-    def estimate(self, stamp_ns, values, track):
-        if values:
+    def estimates(self, stamp_ns, tracks):
+        if values := tracks.get(0):
             self.rows.append((self.field.time, stamp_ns, self.rounds.status, values))
 
     def hear(self, sender, stamp_ns, values, mask):

@@ -17,6 +17,7 @@ from sm_filters_ros.calibration.blunders.units import mend_one
 from sm_filters_ros.calibration.estimation import Estimate, estimate
 from sm_filters_ros.calibration.findings import Finding, against_original, drifts_of, findings_of
 from sm_filters_ros.calibration.first_path import ROUGH, ROUGH_SURVEY, held_to, segments_of
+from sm_filters_ros.calibration.fleet import tag_biases
 from sm_filters_ros.calibration.reading import Logs, Recording, read_logs
 from sm_filters_ros.calibration.rehearsal import Rehearsal, Showing
 from sm_filters_ros.calibration.rewriting import for_fixed_gains, forget_range_errors, write_findings
@@ -82,15 +83,16 @@ class Calibration:
             yield replace(unused, start_ns=fitted.start_ns, path=fitted.path, times=unused.times + shift)
 
     def write_path(self, target: Path) -> None:
-        model = self.problem.deployment.model
-        with CsvWriter(target, model.states) as writer:
+        """That of a fleet ends in each vehicle's place among the `vehicles`, from 0."""
+        model, is_fleet = self.problem.deployment.model, bool(self.problem.scenario.fleet)
+        with CsvWriter(target, [*model.states, *["vehicle"] * is_fleet]) as writer:
             for segment in self.segments:
                 states = segment.path + model.origin
                 if model.heading:
                     states[:, model.states.index(YAW)] = wrapped(states[:, model.states.index(YAW)])
                 writer.write(
                     segment.start_ns + self.problem.stride * model.period_ns * np.arange(segment.knots),
-                    states,
+                    np.column_stack([states, np.full((segment.knots, int(is_fleet)), segment.drive)]),
                 )
 
 
@@ -114,6 +116,8 @@ class _Calibrator:
     def run(self) -> Calibration:
         request = self._request
         is_afresh = request.survey and not request.truth and forget_range_errors(self._text)
+        if request.truth and self._original.fleet:
+            raise InputError("--truth is of one vehicle, and this scenario has `vehicles`. Leave it out.")
         self._read()
         mends = list[str]()
         while len(mends) < _MOST_MENDED and (
@@ -121,7 +125,7 @@ class _Calibrator:
         ):
             mends.append(mend)
             self._read()
-        result = self._realigned() or self._fitted()[0]
+        result = self._with_tags() or self._realigned() or self._fitted()[0]
         return replace(result, blunders=mends + result.blunders, notes=result.notes + [_AFRESH] * is_afresh)
 
     def _read(self) -> None:
@@ -131,6 +135,26 @@ class _Calibrator:
         self._recording = read_logs(self._problem, self._logs, self._progress)
         if len(self._recording.pieces) < _FEWEST_PIECES:
             raise InputError("the log is too short to calibrate from. Record a drive of a minute or so.")
+
+    def _with_tags(self) -> Calibration | None:
+        """With a bias for each tag of a fleet. None if they do not differ, or that does not help."""
+        before = copy.deepcopy(self._text), self._problem, self._recording
+        if len(self._original.fleet) < 2:
+            return None
+        segments = _with_first_path(self._problem, self._recording, self._request, self._progress)
+        findings = list(
+            tag_biases(Solver(self._problem, lambda: self._progress("Comparing the tags")), segments)
+        )
+        if all(each.kept for each in findings):
+            return None
+        for each in (each for each in findings if not each.kept):
+            self._text.set(["vehicles", each.owner, "bias"], each.value)
+        self._read()
+        result = self._realigned() or self._fitted()[0]
+        if not result.after.objection(result.before):
+            return replace(result, findings=findings + result.findings)
+        self._text, self._problem, self._recording = before
+        return None
 
     def _realigned(self) -> Calibration | None:
         """With signs, clocks and compasses mended. None if none is wrong, or that does not help."""

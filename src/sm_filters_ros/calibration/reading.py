@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import median_filter
 
-from sm_filters_ros.calibration.smoother.problem import Problem
+from sm_filters_ros.calibration.smoother.problem import Problem, deployed
 from sm_filters_ros.calibration.smoother.segments import Segment, Spool
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.recordings.several import AmbiguousLogsError
-from sm_filters_ros.replay.log_rounds import TOO_SLOW
-from sm_filters_ros.replay.log_source import LogSource
+from sm_filters_ros.replay.log_rounds import TOO_SLOW, UNUSED
+from sm_filters_ros.replay.log_source import LogSource, NoSamplesError
 from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.scenario.scenario import Scenario
 from sm_filters_ros.sources.binning import Block, average
 
 PIECE_KNOTS = 25
@@ -43,8 +44,14 @@ class Logs:
     options: LogOptions = LogOptions()
     truth: Path | None = None
 
-    def drives(self, deployment: Deployment) -> list[LogSource]:
-        """Logs are merged by stamp, unless each could feed the sensors alone."""
+    def drives(self, scenario: Scenario) -> Sequence[LogSource]:
+        """Logs are merged by stamp, unless each could feed the sensors alone.
+
+        A fleet's vehicles are drives too.
+        """
+        deployment = deployed(scenario)
+        if scenario.fleet:
+            return [_VehicleDrive(self, each, scenario) for each in deployment.for_each_vehicle]
         try:
             return [LogSource(self.paths, deployment, self.options, truth=self.truth)]
         except AmbiguousLogsError as error:
@@ -54,9 +61,54 @@ class Logs:
                 raise error from None
 
 
+class _VehicleDrive(LogSource):
+    """Its blocks have a row for every sensor of the fleet, and ranges without the bias of its tag."""
+
+    def __init__(self, logs: Logs, network: Deployment, scenario: Scenario) -> None:
+        super().__init__(logs.paths, network, logs.options)
+        names, self._sensors = [each.name for each in scenario.sensors], network.calibrations
+        self._rows, self._count = [names.index(each.name) for each in self._sensors], len(names)
+        self._vehicle, self._widest = (
+            network.model.vehicle,
+            max(len(each.channels) for each in scenario.sensors),
+        )
+        self._failure: list[str] = []
+
+    def blocks(self) -> Iterator[Block]:
+        assert self._vehicle is not None
+        try:
+            for block in super().blocks():
+                shape, own = (
+                    (len(block.readings), self._count, 1, self._widest),
+                    np.s_[:, self._rows, :, : block.readings.shape[-1]],
+                )
+                readings, leads, variances = (
+                    np.full(shape, np.nan),
+                    np.zeros(shape[:2], np.int64),
+                    np.zeros(shape),
+                )
+                readings[own], leads[:, self._rows] = block.readings, block.lead_ns
+                variances[own] = 0.0 if block.variances is None else block.variances
+                for row, sensor in zip(self._rows, self._sensors, strict=True):
+                    readings[:, row, 0, np.flatnonzero(sensor.is_range)] -= self._vehicle.bias * (
+                        not sensor.vehicle
+                    )
+                yield Block(block.first_round, readings, leads, block.inputs, variances=variances)
+        except NoSamplesError:
+            self._failure = [f"{self._vehicle.name} has no usable sample in the log."]
+
+    @property
+    def rates(self) -> dict[str, float]:
+        return {name.rpartition("/")[2]: rate for name, rate in super().rates.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._failure or [each for each in super().warnings if UNUSED not in each]
+
+
 def read_logs(problem: Problem, logs: Logs, progress: Callable[[str], None]) -> Recording:
-    sources, spans, truth = logs.drives(problem.deployment), [], logs.truth
-    recording = Recording(drives=len(sources))
+    sources, spans, truth = logs.drives(problem.scenario), [], logs.truth
+    recording = Recording(drives=1 if problem.scenario.fleet else len(sources))
     for drive, source in enumerate(sources):
         first = len(recording.pieces)
         inputs = problem.deployment.model.input_origin.copy()
@@ -68,7 +120,9 @@ def read_logs(problem: Problem, logs: Logs, progress: Callable[[str], None]) -> 
                 recording.pieces.append(piece.only(~frozen[piece.channels] & ~_polled(problem, piece)))
             progress(f"Read {len(recording.pieces) * PIECE_KNOTS * problem.knot_sec:.0f} s")
         recording.rates |= source.rates
-        recording.warnings += [each for each in source.warnings if TOO_SLOW not in each]
+        recording.warnings += [
+            each for each in source.warnings if TOO_SLOW not in each and each not in recording.warnings
+        ]
         if len(recording.pieces) > first:
             spans.append([recording.pieces[i].start_ns for i in (first, len(recording.pieces) - 1)])
     if truth and any(later[0] <= earlier[1] for earlier, later in itertools.pairwise(sorted(spans))):

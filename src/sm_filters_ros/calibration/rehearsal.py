@@ -13,7 +13,7 @@ import numpy as np
 
 from sm_filters_ros.calibration.emphasis import LEFT_OUT
 from sm_filters_ros.calibration.reading import Logs
-from sm_filters_ros.calibration.smoother.problem import Problem, deployed
+from sm_filters_ros.calibration.smoother.problem import Problem, as_one_vehicle, deployed
 from sm_filters_ros.calibration.smoother.segments import Segment, Spool
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.status import UNTRUSTED
@@ -86,12 +86,13 @@ class Rehearsal:
         for known, showing in self._showings:
             if known == scenario:
                 return showing
-        self._showings.append((scenario, showing := self._showing(deployed(scenario))))
+        self._showings.append((scenario, showing := self._showing(scenario)))
         return showing
 
-    def _showing(self, deployment: Deployment) -> Showing:
-        if (reading := repr(deployment.requests)) not in self._blocks:
-            self._blocks[reading] = list(self._read(deployment))
+    def _showing(self, scenario: Scenario) -> Showing:
+        deployment = deployed(as_one_vehicle(scenario))
+        if (reading := repr((deployment.requests, scenario.fleet))) not in self._blocks:
+            self._blocks[reading] = list(self._read(scenario))
         parts = zip(*self._run(deployment, self._blocks[reading]), strict=True)
         errors, radii, trusted, deviations = map(np.concatenate, parts)
         sizes, steps = (np.linalg.norm(each, axis=-1) for each in (errors, np.diff(errors, axis=0)))
@@ -130,10 +131,10 @@ class Rehearsal:
             yield errors, np.asarray(run.radii), trusted, np.sqrt(variances[np.isfinite(variances)])
             self._tick()
 
-    def _read(self, deployment: Deployment) -> Iterator[tuple[Block, Array]]:
+    def _read(self, scenario: Scenario) -> Iterator[tuple[Block, Array]]:
         """The rounds that the stretches cover, each with the path at its estimate's time, or NaN."""
-        stride, period_ns = self._problem.stride, deployment.model.period_ns
-        for drive, source in enumerate(self._logs.drives(deployment)):
+        stride, period_ns = self._problem.stride, self._problem.deployment.model.period_ns
+        for drive, source in enumerate(self._logs.drives(scenario)):
             own = [each for each in self._stretches if each.drive == drive]
             for block, stretch in ((block, each) for block in source.blocks() for each in own):
                 first_knot = stretch.start_ns / period_ns - block.first_round

@@ -59,7 +59,8 @@ def calibrate(
     is_earlier = MARK.encode() in head(output)
     check_replaceable(output, lambda _: is_earlier, force)
     if path:  # an earlier calibration's path may go with it
-        heading = ",".join(["t", *load_scenario(scenario).plant.states]).encode()
+        loaded = load_scenario(scenario)
+        heading = ",".join(["t", *loaded.plant.states, *["vehicle"] * bool(loaded.fleet)]).encode()
         check_replaceable(path, lambda each: is_earlier and head(each).splitlines()[:1] == [heading], force)
     check_ours([] if no_report else [page], is_calibration_page, "a calibration")
     reading = LogOptions(time_column, time_unit, encoding, decimal, delimiter, date_order, frame_rate)

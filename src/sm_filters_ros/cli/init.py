@@ -48,6 +48,12 @@ def init(
             help="Such as kalman. By default the template's, tracking for --anchors, or kalman with --from."
         ),
     ] = None,
+    tag: Annotated[
+        str | None, typer.Option(metavar="ID", help="Of several tags in the logs, track only this one.")
+    ] = None,
+    one_node: Annotated[
+        bool, typer.Option("--one-node", help="Put every sensor on one node, which is then a central filter.")
+    ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace SCENARIO if it exists.")] = False,
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
@@ -66,6 +72,7 @@ def init(
     from sm_filters_ros.gains.methods import METHODS
     from sm_filters_ros.recordings.log import LogOptions
     from sm_filters_ros.recordings.tables.anchors import read_anchors
+    from sm_filters_ros.scenario.editing import on_one_node
     from sm_filters_ros.scenario.file import load_scenario
     from sm_filters_ros.scenario.site import Site, with_method, with_schema
 
@@ -82,7 +89,11 @@ def init(
     spare_inputs([scenario], [anchors, *logs])
     if scenario.exists() and not force:
         raise InputError(f"{scenario} exists. Choose another name, or replace it with --force.")
-    method = method and method.lower()
+    method = method.lower() if method else "kalman" if one_node else method
+    if one_node and method != "kalman":
+        raise InputError("--one-node needs --method kalman. Leave out one of the two.")
+    if tag is not None and not (anchors and logs):
+        raise InputError("--tag picks a tag among the ranges of a log. Add --anchors CSV and --from LOG.")
     if method is not None and method not in METHODS:
         raise InputError(f'--method cannot be "{method}". {suggest(method, METHODS)}')
     if template and (anchors or logs):
@@ -104,7 +115,7 @@ def init(
             date_order=date_order,
             frame_rate=frame_rate,
         )
-        text, drives = _from_logs(site, scenario.stem, logs, reading, method or "kalman")
+        text, drives = _from_logs(site, scenario.stem, logs, reading, method or "kalman", tag, one_node)
         hint = shlex.join(["replay", *map(str, (scenario, *logs[: None if drives == 1 else 1]))])
     elif site:
         text = site.scenario_text(scenario.stem, method or "tracking")
@@ -115,6 +126,8 @@ def init(
     with whole_file(scenario) as partial:
         partial.write_text(with_schema(text, config_folder()), encoding="utf-8")
         try:
+            if one_node and not logs:
+                partial.write_text(on_one_node(partial), encoding="utf-8")
             if method:
                 load_scenario(partial)
         except InputError as error:
@@ -124,7 +137,13 @@ def init(
 
 
 def _from_logs(
-    site: "Site | None", name: str, logs: list[Path], reading: "LogOptions", method: str
+    site: "Site | None",
+    name: str,
+    logs: list[Path],
+    reading: "LogOptions",
+    method: str,
+    tag: str | None,
+    one_node: bool,
 ) -> tuple[str, int]:
     """The scenario, and how many separate drives the logs hold."""
     from sm_filters_ros.calibration.rewriting import marked
@@ -132,7 +151,7 @@ def _from_logs(
     from sm_filters_ros.report.calibration import summary_text
 
     with terminal.progress() as progress:
-        result = first_scenario(site, name, logs, reading, method, terminal.warn, progress)
+        result = first_scenario(site, name, logs, reading, method, terminal.warn, progress, tag, one_node)
     for warning in result.warnings:
         terminal.warn(warning)
     scenario = result.problem.scenario

@@ -1,5 +1,6 @@
 """`smf run` and `smf demo`."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -50,6 +51,8 @@ def demo(
         typer.echo(f"Designed and verified the gains of {name}: gamma = {gamma:.4g}", err=True)
     duration = duration or min(scenario.simulation.duration, _DEMO_SEC)
     settings = RunSettings(output, duration, plant=True, facts={"command": "demo"}, processes=processes or 0)
+    if scenario.fleet and not processes:  # it has too many topics for a process at each anchor
+        settings = replace(settings, processes=os.cpu_count() or 1)
     run_nodes(deployment, settings, own_domain=True)
     conclude(output, no_report, as_json)
 

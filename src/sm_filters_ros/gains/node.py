@@ -246,6 +246,16 @@ class NodeGains:
         known = self.filter.sensors if self.filter else ()
         return [channel.ideal for each in known if each.name == sensor.name for channel in each.channels]
 
+    @cached_property
+    def is_limited(self) -> bool:
+        """It tracks this vehicle of a fleet only within the `reach` of its anchors."""
+        if not self.model.vehicle or self.model.vehicle.is_carried:
+            return False
+        reaches = [
+            [each.keys.get("reach", (0.0,))[0] for each in self.ideals_of(own)] for own in self.sensors
+        ]
+        return all(own and all(own) for own in reaches)
+
     def of_vehicle(self, member: Member) -> NodeGains:
         """Without what is aboard the others. The node must be one that tracks this vehicle."""
         model, site = self.model, self.filter

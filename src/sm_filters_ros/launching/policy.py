@@ -23,6 +23,7 @@ from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.sources.source import SourceRequest
 
 _HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n<!-- Written by `smf policy`. -->\n'
+_OF_FLEET = ("estimates", "statuses")
 _TYPE_SERVICE = "get_type_description"
 _STOCK_SERVICES = (
     *("describe_parameters", "get_parameter_types", "get_parameters", "list_parameters"),
@@ -87,7 +88,13 @@ def _sensor(node: NodeGains, has_tf: bool, robot: str) -> Profile:
     ]
     profile = Profile(
         node.name,
-        ["~/share", *_names(tracks, outputs), "/diagnostics", *[f"{robot}/tf"] * has_tf],
+        [
+            "~/share",
+            *_names([node], _OF_FLEET * bool(model.fleet)),
+            *_names(tracks, outputs),
+            "/diagnostics",
+            *[f"{robot}/tf"] * has_tf,
+        ],
         [
             *_feeds([*requests, *model.input_requests], robot),
             *(f"{sender}/share" for sender in node.hears),
@@ -133,7 +140,7 @@ def _built_in(deployment: Deployment, robot: str) -> list[Profile]:
     tracks, inputs = _tracks(deployment), deployment.model.input_requests
     measurements = [f"{request.name}/measurement" for request in (*deployment.sensors, *inputs)]
     recorded = _names(tracks, ("estimate", "covariance", "protection", "status")) + _names(
-        deployment.nodes, ["share"]
+        deployment.nodes, ["share", *_OF_FLEET * bool(deployment.model.fleet)]
     )
     requests = [
         replace(each.seen_from_outside(node.name), name=node.model.prefix + each.name)
@@ -163,6 +170,7 @@ def _operator(deployment: Deployment, tf: str, robot: str) -> Profile:
         _names(tracks, _controls(tracks[0])),
         [
             *_names(tracks, _outputs(tracks[0])),
+            *_names(deployment.nodes, _OF_FLEET * bool(deployment.model.fleet)),
             *_names(correcting, ["transform"]),
             *("markers", *_truths(deployment), "/diagnostics", "/rosout", "/parameter_events", f"{robot}/tf"),
         ],

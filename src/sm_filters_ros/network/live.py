@@ -48,6 +48,8 @@ class LiveRounds(Rounds):
         self._has_sensor = any(feed.floors for feed in self.feeds)
         step = max(period, *self._intervals_ns)
         self._grace_ns = max(period, nanoseconds(_GRACE_SEC)) + latency
+        # One late sensor does not hold up the others. Its reading is used at its own time, a round later.
+        self._sample_grace_ns = self._grace_ns // 2 if len(self.feeds) == 1 else 0
         self._carry_ns = max(3 * period, nanoseconds(_GRACE_SEC)) + latency
         self._carry_ns = max(self._carry_ns, self.filters.oldest_reading * period)
         self._sensor_silent_ns = max(nanoseconds(_SILENT_SEC), 3 * step)
@@ -268,7 +270,7 @@ class LiveRounds(Rounds):
     def _try_share(self, time: StampClock, end_ns: int) -> bool:
         overdue = time.now_ns - end_ns
         if self._awaited:
-            ready = overdue >= self._grace_ns // 2
+            ready = overdue >= self._sample_grace_ns
         else:  # With nothing of its own to wait for, it keeps nobody waiting.
             is_asked = not self._latest_ns and self.inbox.has_reached(self.round)
             ready = overdue >= 0 or self.round in self._samples or is_asked

@@ -29,7 +29,8 @@ class Outlet(Protocol):
     """Where results go. There are no values in a round in which the node has none to give."""
 
     def share(self, stamp_ns: int, values: list[float], mask: list[float]) -> None: ...
-    def estimate(self, stamp_ns: int, values: list[float], track: int) -> None: ...
+    def estimates(self, stamp_ns: int, values: Mapping[int, list[float]]) -> None:
+        """By track."""
 
 
 class InflictedFaults:
@@ -197,6 +198,11 @@ class Rounds:
                 self._busy.remove(number)
         self.round, self.elapsed, self._shared = self.round + 1, self.elapsed + 1, False
         self.counts["rounds"] += self._alive
-        for number in range(len(self.tracks)) if for_all else stepped:
-            values = self.tracks[number].estimate() if self._alive and number in self._busy else []
-            self._outlet.estimate(self.round * self._period_ns, values, number)
+        shown = range(len(self.tracks)) if for_all else stepped
+        self._outlet.estimates(
+            self.round * self._period_ns,
+            {
+                each: self.tracks[each].estimate() if self._alive and each in self._busy else []
+                for each in shown
+            },
+        )

@@ -62,7 +62,7 @@ class NetworkWatch:
         self._lapses: dict[str, int] = {}  # the flags with which a node has lost trust
 
     def take_status(self, node: str, now: float, stamp_ns: int, entries: Mapping[str, float]) -> None:
-        reports = self._reports[node]
+        reports = self._reports.get(node, deque())
         if not all(math.isfinite(entries.get(key, math.nan)) for key in ("status", "rounds", "rejected")):
             return
         if entries["status"] == Status.IDLE:

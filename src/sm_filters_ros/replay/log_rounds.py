@@ -27,6 +27,7 @@ _LONGEST_GAP_SEC = 60.0  # of every sensor at once, that prediction bridges; and
 _PATIENCE = 2  # chunks for which a few sensors may be alone in having gone back in time
 _STEPS_KEPT = 1000
 _FOR_EVER = 2**62
+UNUSED = "has no usable sample in the log."
 TOO_SLOW = "sensors read far more slowly than designed for"
 
 
@@ -96,7 +97,7 @@ class LogRounds:
 
     @property
     def warnings(self) -> list[str]:
-        notes = [f"{name} has no usable sample in the log." for name in self._unused()]
+        notes = [f"{name} {UNUSED}" for name in self._unused()]
         notes += [
             f"{count} samples of {name} were dropped, since their stamps are far from the others."
             for name, count in self._dropped.items()

@@ -17,6 +17,10 @@ from sm_filters_ros.sources.ids import NO_MATCH
 from sm_filters_ros.sources.source import JOINT_STATE, Source, SourceRequest
 
 
+class NoSamplesError(InputError):
+    """No sensor has any in the logs."""
+
+
 class LogSource:
     def __init__(
         self,
@@ -28,7 +32,7 @@ class LogSource:
     ) -> None:
         paths = [paths] if isinstance(paths, Path) else paths
         intervals = [1 / sensor.rate for each in deployment.for_each_vehicle for sensor in each.calibrations]
-        self._is_fleet = bool(deployment.model.fleet)
+        self._is_fleet = bool(deployment.model.fleet or deployment.model.vehicle)
         options = replace(options, intervals=(1 / sum(1 / each for each in intervals), max(intervals)))
         options = replace(options, by_columns=any(each.source.columns for each in deployment.requests))
         self._name, self._logs = listed(map(str, paths), 3), SeveralLogs(paths, options, truth)
@@ -50,7 +54,7 @@ class LogSource:
             unmatched = (each.partition(": ")[2] for each in self._logs.warnings if NO_MATCH in each)
             cause = f": {first}" if (first := next(unmatched, "")) else "."
             advice = "See what it holds with `smf inspect`, and check --start and --end."
-            raise InputError(f"{self._name}: there is no usable sample for any sensor{cause} {advice}")
+            raise NoSamplesError(f"{self._name}: there is no usable sample for any sensor{cause} {advice}")
 
     @property
     def rates(self) -> dict[str, float]:

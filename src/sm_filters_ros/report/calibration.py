@@ -71,7 +71,9 @@ def _changes(findings: Sequence[Finding]) -> list[list[str]]:
         groups[each.key, each.part] += [each] * (not each.kept)
     return [
         [
-            listed([each.owner for each in group], 2) if len(group) < 3 else f"{len(group)} sensors",
+            listed([each.owner for each in group], 2)
+            if len(group) < 3
+            else f"{len(group)} {'vehicles' if part == 'tag' else 'sensors'}",
             f"{key} {part}".strip(),
             _span([each.before for each in group]),
             _span([each.value for each in group]),

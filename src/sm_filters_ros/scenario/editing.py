@@ -141,6 +141,23 @@ class ScenarioText:
             self._root = spans_of(self._text)
 
 
+def on_one_node(path: Path) -> str:
+    """The text of a scenario, with every sensor read by one node."""
+    text = ScenarioText(path)
+    scenario = text.scenario()
+    taken = {
+        each.name.casefold() for part in (scenario.sensors, scenario.fleet, scenario.inputs) for each in part
+    }
+    name = "gateway" if scenario.fleet else "robot"
+    while name in taken:
+        name += "_node"
+    sensors = [each.name for each in scenario.sensors if each.channels]
+    for sensor in sensors:
+        text.set(["sensors", sensor, "node"], name)
+    text.remove(("sensors", sensor, "hears") for sensor in sensors)
+    return text.text
+
+
 def _within(span: Span, whole: bool) -> Iterator[Span]:
     yield span
     for each in (

@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import yaml
@@ -152,6 +153,17 @@ class Site:
             sensors="".join(self._sensor(i, nodes, i in ends, references) for i in nodes) + wheels,
             measures="differences of range" if references else "its range",
         )
+
+    def vehicles_text(self, wheres: Sequence[Mapping[Any, Any]]) -> str:
+        """One for each tag, named after its id."""
+        labels = [ros_name(str(next(iter(where.values()))), "tag") for where in wheres]
+        names = _node_names([*self.names, *labels], lambda _: None)[len(self.names) :]
+        lines = (
+            f"  {name}: "
+            f"{{where: {yaml.safe_dump(dict(where), default_flow_style=True, allow_unicode=True).strip()}}}\n"
+            for name, where in zip(names, wheres, strict=True)
+        )
+        return f"\nvehicles:                    # one for each tag\n{''.join(lines)}" * bool(wheres)
 
     def _sensor(
         self,

@@ -40,6 +40,11 @@ def as_kalman(scenario: Scenario) -> Scenario:
     return replace(scenario, design=replace(scenario.design, method="kalman", form="state"))
 
 
+def as_one_vehicle(scenario: Scenario) -> Scenario:
+    """Of a fleet: one that has every sensor aboard."""
+    return replace(scenario, fleet=(), sensors=tuple(replace(each, vehicle="") for each in scenario.sensors))
+
+
 def deployed(scenario: Scenario) -> Deployment:
     return Deployment(tuple(node_files(as_kalman(scenario))), PlantParameters.of(scenario), {})
 
@@ -47,7 +52,7 @@ def deployed(scenario: Scenario) -> Deployment:
 class Problem:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.plant = scenario, scenario.plant
-        self.deployment, self.site = deployed(scenario), site_model(scenario)
+        self.deployment, self.site = deployed(as_one_vehicle(scenario)), site_model(scenario)
         self.channels = [channel for sensor in scenario.sensors for channel in sensor.channels]
         self.sensors: Integers = np.array(
             [i for i, each in enumerate(scenario.sensors) for _ in each.channels]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +13,12 @@ from sm_filters_ros.calibration.pipeline import Calibration, Request, calibrate
 from sm_filters_ros.calibration.starting.differences import match_differences
 from sm_filters_ros.calibration.starting.feeds import Feed, described, feeds_of
 from sm_filters_ros.calibration.starting.ranges import match_anchors
+from sm_filters_ros.calibration.starting.tags import split_tags
 from sm_filters_ros.calibration.starting.vehicle import find_gnss, find_gyro, find_wheels
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.log import Log, LogOptions
 from sm_filters_ros.recordings.several import SeveralLogs
-from sm_filters_ros.scenario.editing import ScenarioText
+from sm_filters_ros.scenario.editing import ScenarioText, on_one_node
 from sm_filters_ros.scenario.outdoors import GNSS, GYRO, WHEELS, outdoor_text
 from sm_filters_ros.scenario.site import Site
 
@@ -34,14 +36,20 @@ def first_scenario(
     method: str,
     say: Callable[[str], None],
     progress: Callable[[str], None],
+    tag: str | None = None,
+    one_node: bool = False,
 ) -> Calibration:
     opened = SeveralLogs(logs, reading).logs
-    text, feeds = _among_anchors(site, name, opened, method, say) if site else _outdoors(name, opened, method)
+    text, feeds = (
+        _among_anchors(site, name, opened, method, say, tag) if site else _outdoors(name, opened, method)
+    )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"{name}.yaml")
         try:
             path.write_text(text, encoding="utf-8")
             path.write_text(_with_sources(path, feeds, sets_period=bool(site)).text, encoding="utf-8")
+            if one_node:
+                path.write_text(on_one_node(path), encoding="utf-8")
             result = calibrate(Request(path, logs, reading), progress)
             if site and result.estimate.obstacle == "rough":
                 result = calibrate(Request(path, logs, reading, survey=True), progress)
@@ -54,18 +62,23 @@ def first_scenario(
 
 
 def _among_anchors(
-    site: Site, name: str, logs: Mapping[Path, Log], method: str, say: Callable[[str], None]
+    site: Site, name: str, logs: Mapping[Path, Log], method: str, say: Callable[[str], None], tag: str | None
 ) -> _Draft:
     if len(logs) > 1 and all(_has_every_anchor({path: log}, site) for path, log in logs.items()):
         logs = dict(list(logs.items())[:1])  # they are separate drives
-    found = feeds_of(logs)
+    found, tags = feeds_of(logs), list[dict[Any, Any]]()
     if differences := match_differences(found, site, say):
         feeds = {site.names[anchor]: feed for anchor, feed in differences.feeds.items()}
     else:
+        found, tags = split_tags(found, site.labels, tag)
         feeds = dict(zip(site.names, match_anchors(found, site.labels, say), strict=True))
-    wheels = find_wheels(logs) if site.is_flat and method == "kalman" else None
+    if tags and method != "kalman":
+        raise InputError(
+            f"the logs hold {len(tags)} tags, and a fleet needs --method kalman. Pick one with --tag."
+        )
+    wheels = find_wheels(logs) if site.is_flat and method == "kalman" and not tags else None
     text = site.scenario_text(name, method, bool(wheels), differences.references if differences else None)
-    return text, feeds | ({site.wheels: wheels} if wheels else {})
+    return text + site.vehicles_text(tags), feeds | ({site.wheels: wheels} if wheels else {})
 
 
 def _outdoors(name: str, logs: Mapping[Path, Log], method: str) -> _Draft:

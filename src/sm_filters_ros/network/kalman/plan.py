@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from sm_filters_ros.network.sensor_plan import SensorPlan
 from sm_filters_ros.sensors.kind import SPEED
 
 _APPEARING_SEC = 0.5  # for which a vehicle of a fleet is `starting`
+# Vehicles with nothing aboard have the very same site. A plan holds its site, which keeps the key valid.
+_PLANS: WeakValueDictionary[int, FilterPlan] = WeakValueDictionary()
 
 
 class NodePlan:
@@ -30,12 +33,7 @@ class NodePlan:
         # For a fleet: the rounds for which it goes on after the last reading, and where its sensors reach.
         self.lingering = max(model.memory_rounds, model.patience_for(min(each.rate for each in site.sensors)))
         self.positions = [model.states.index(axis) for axis in site.plant.axes]
-        ideals = [ideal for each in gains.sensors for ideal in gains.ideals_of(each)]
-        is_limited = all(len(each.bias) for each in gains.sensors) and not (
-            model.vehicle and model.vehicle.is_carried
-        )
-        if not (is_limited and all(each.keys.get("reach", (0.0,))[0] for each in ideals)):
-            ideals = []
+        ideals = [ideal for each in gains.sensors for ideal in gains.ideals_of(each) if gains.is_limited]
         self.anchors = np.reshape(
             [each.keys["anchor"] for each in ideals], (len(ideals), len(self.positions))
         )
@@ -47,7 +45,9 @@ class NodePlan:
     @cached_property
     def filter(self) -> FilterPlan:
         """It is slow to make, and a node of a fleet may never need it."""
-        return FilterPlan(self.model, self.site)
+        return _PLANS.get(id(self.site)) or _PLANS.setdefault(
+            id(self.site), FilterPlan(self.model, self.site)
+        )
 
 
 def dialect_of(model: Model, site: FilterModel) -> str:

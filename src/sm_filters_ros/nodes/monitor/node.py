@@ -39,19 +39,19 @@ class MonitorNode(SmfNode):
         silence_sec = next(iter(self._watches.values())).silence_sec
         self._give_up = max(self._end + silence_sec, time.monotonic() + _DISCOVERY_SEC)
         self._names = {self.topic(name): name for name in names}
-        for prefix, own in tracking.items():
-            for name in own:  # not latched, since an old report does not show that a node lives
-                take = partial(self._take_status, self._watches[prefix], name)
-                vectors.subscribe(self, self.topic(prefix + name, "status"), take, vectors.reliable())
+        for name in names:  # not latched, since an old report does not show that a node lives
+            topic = self.topic(name, "statuses" if fleet else "status")
+            vectors.subscribe(self, topic, partial(self._take_status, name), vectors.reliable())
         self.create_subscription(DiagnosticArray, "/diagnostics", self._take_diagnostics, 50 + 2 * len(names))
         show = partial(print_health, self._watches, bool(duration))
         self.every(1.0, show)
         self.resources.callback(show)
         self.chores.append(self._end_if_due)
 
-    def _take_status(self, watch: NetworkWatch, name: str, message: JointState) -> None:
+    def _take_status(self, name: str, message: JointState) -> None:
         entries = dict(zip(message.name, message.position, strict=False))
-        watch.take_status(name, time.monotonic(), vectors.stamp_of(message), entries)
+        if watch := self._watches.get("") or self._watches.get(f"{message.header.frame_id}/"):
+            watch.take_status(name, time.monotonic(), vectors.stamp_of(message), entries)
 
     def _take_diagnostics(self, message: DiagnosticArray) -> None:
         for status in message.status:

@@ -30,6 +30,7 @@ from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.sources.extractor import Reading
 
 _STRAGGLERS_SEC = 2.0
+_IDLE_SEC = 0.5  # after its end, a fleet's run waits no longer for nodes that may be idle
 _FLUSHED_EACH_SEC = 20  # tables, at most
 
 
@@ -67,15 +68,14 @@ class RecorderNode(SmfNode):
         self._heard: set[str] = set()  # the nodes, and the plant, from which a row has come
         self._past_end: set[str] = set()
         self._deadline = time.monotonic() + DISCOVERY_SEC + len(self._nodes)
-        self._awaited = {
-            self.topic(record.deployment.model.prefix + name, "estimate"): name
-            for record in self._records
-            for name in record.nodes
-        }
+        leaf = "estimates" if deployment.model.fleet else "estimate"
+        self._awaited = {self.topic(name, leaf): name for name in self._nodes}
 
         qos = vectors.latched() if self._lockstep else vectors.reliable()
         for record in self._records:
             record.subscribe(self, self._listen, qos, self._simulated)
+        if deployment.model.fleet:
+            self._listen_to_fleet(qos)
         if writers and writers[0].bag:
             self._record_traffic()
         if deployment.model.odometry:
@@ -118,6 +118,30 @@ class RecorderNode(SmfNode):
         self._counts[topic] = 0
         vectors.subscribe(self, topic, count, qos)
 
+    def _listen_to_fleet(self, qos: QoSProfile) -> None:
+        model = self._deployment.model
+        size = 2 + len(model.columns) * (len(model.columns) + 3) // 2
+        records = {member.name: each for member, each in zip(model.fleet, self._records, strict=True)}
+
+        def take_estimates(name: str, message: JointState) -> None:
+            values, stamp_ns = message.position.tolist(), stamp_of(message)
+            for place, *part in (
+                values[start : start + size] for start in range(0, len(values) - size + 1, size)
+            ):
+                if place in range(len(records)) and name in self._records[int(place)].nodes:
+                    self._records[int(place)].take_part(name, stamp_ns, part)
+
+        def take_status(name: str, message: JointState) -> None:
+            if (record := records.get(message.header.frame_id)) and name in record.nodes:
+                record.take_report(name, message)
+
+        for name in self._nodes:
+            self._listen(self.topic(name, "estimates"), partial(take_estimates, name), qos)
+            depth = max(4 * len(records), vectors.latched().depth)
+            vectors.subscribe(
+                self, self.topic(name, "statuses"), partial(take_status, name), vectors.latched(depth)
+            )
+
     def _record_traffic(self) -> None:
         def take_share(name: str, message: JointState) -> None:
             """A fleet's shares are of all its vehicles, and go into the first one's bag."""
@@ -147,6 +171,8 @@ class RecorderNode(SmfNode):
                 self._end_ns = stamp_ns + nanoseconds(self._duration) + self._deployment.model.period_ns
             if stamp_ns >= self._end_ns:
                 self._past_end.add(name)
+            if stamp_ns >= self._end_ns + nanoseconds(_IDLE_SEC) and self._deployment.model.fleet:
+                self._past_end.update(self._nodes)
             self._heard.add(name)
         return stamp_ns <= self._end_ns
 

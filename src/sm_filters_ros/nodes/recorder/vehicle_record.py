@@ -52,14 +52,13 @@ class VehicleRecord:
         self.watch = NetworkWatch(self.nodes, model.period, model.design, bool(model.vehicle))
 
     def subscribe(self, node: SmfNode, listen: Listen, qos: QoSProfile, has_truth: bool) -> None:
-        """`listen` is for the topics that have a message in each round."""
-        for name in self.nodes:
-            own = self._model.prefix + name
-            listen(node.topic(own, "estimate"), partial(self._take_row, name), qos)
+        """`listen` is for the topics that have a message in each round. A fleet's nodes have others."""
+        for name in () if self._model.vehicle else self.nodes:
+            listen(node.topic(name, "estimate"), partial(self._take_row, name), qos)
             for leaf in self._companions:
-                listen(node.topic(own, leaf), partial(self._take_companion, name, leaf), qos)
+                listen(node.topic(name, leaf), partial(self._take_companion, name, leaf), qos)
             vectors.subscribe(
-                node, node.topic(own, "status"), partial(self._take_report, name), vectors.latched()
+                node, node.topic(name, "status"), partial(self.take_report, name), vectors.latched()
             )
         if has_truth:
             listen(node.topic(self._model.prefix + TRUTH, "state"), partial(self._take_row, TRUTH), qos)
@@ -90,6 +89,15 @@ class VehicleRecord:
                 name, "share", stamp_of(message), message.name, message.position, dialect, message.effort
             )
 
+    def take_part(self, name: str, stamp_ns: int, part: list[float]) -> None:
+        """Of a node's `estimates`."""
+        if self._is_wanted(name, stamp_ns):
+            columns = len(self._model.columns)
+            self.latest[name], self.covariances[name] = part[:columns], part[columns:-1]
+            self._rows[name].add(stamp_ns, self.latest[name])
+            self._rows[name].add_companion("covariance", stamp_ns, self.covariances[name])
+            self._rows[name].add_companion("protection", stamp_ns, part[-1:])
+
     def flush(self, last: bool) -> None:
         for name, pending in self._rows.items():
             if not pending.is_empty:
@@ -119,7 +127,7 @@ class VehicleRecord:
         if self._rows[name].add_companion(leaf, stamp_of(message), values) and leaf == "covariance":
             self.covariances[name] = values
 
-    def _take_report(self, name: str, message: JointState) -> None:
+    def take_report(self, name: str, message: JointState) -> None:
         stamp_ns, model = stamp_of(message), self._model
         if not self._is_wanted("", stamp_ns):
             return

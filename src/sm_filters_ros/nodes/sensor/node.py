@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -21,8 +22,8 @@ from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.descriptions import GAINS
 from sm_filters_ros.nodes.diagnostics import Diagnostics
 from sm_filters_ros.nodes.runtime import SmfNode, spin
-from sm_filters_ros.nodes.sensor.controls import Controls
-from sm_filters_ros.nodes.sensor.outputs import TrackOutputs
+from sm_filters_ros.nodes.sensor.fleet_outputs import Demand, FleetOutputs
+from sm_filters_ros.nodes.sensor.outputs import OutputSettings, Summary, TrackOutputs
 from sm_filters_ros.nodes.sensor.sensor_diagnostics import SensorDiagnostics
 from sm_filters_ros.nodes.source_subscription import SourceSubscription, Subscriber, subscribe_to_sources
 from sm_filters_ros.nodes.vectors import VectorPublisher, stamp_of
@@ -57,17 +58,28 @@ class SensorNode(SmfNode):
         rounds = self._rounds
         share_qos = vectors.latched() if self._lockstep else vectors.best_effort()
         self._shares = VectorPublisher(self, self.topic(name, "share"), (), share_qos, rounds.filters.dialect)
-        self._outputs = [
-            TrackOutputs(self, rounds, track, self._lockstep, publish_covariance, publish_tf)
-            for track in range(len(rounds.tracks))
-        ]
+        self._settings = OutputSettings(self._lockstep, publish_covariance, publish_tf)
+        self._summaries = [Summary(rounds, track) for track in range(len(rounds.tracks))]
+        self._outputs: dict[int, TrackOutputs] = {}
+        self._fleet_outputs = None
+        if model.fleet:
+            self._fleet_outputs = FleetOutputs(
+                self, name, (each.name for each in model.fleet), self._lockstep
+            )
+        closed = {}  # on a large site, an anchor's topics for a vehicle appear once someone uses one
+        for number, track in enumerate(rounds.tracks):
+            if track.gains.is_limited and not (publish_tf or (gains.filter and gains.filter.whole_site)):
+                closed[self.topic(track.model.prefix + name)] = number
+            else:
+                self._open(number)
+        if closed:
+            Demand(self, closed, self._open)
+
         sources = []
         if isinstance(rounds, LiveRounds):
             sources = self._listen_live(rounds, use_source)
         elif isinstance(rounds, LockstepRounds):
             self._listen_in_lockstep(rounds)
-        for track in range(len(rounds.tracks)):
-            Controls(self, rounds, track)
         Diagnostics(self, SensorDiagnostics(rounds, sources))
 
     @property
@@ -78,8 +90,16 @@ class SensorNode(SmfNode):
         if values or self._lockstep:
             self._shares.publish(stamp_ns, values, mask)
 
-    def estimate(self, stamp_ns: int, values: list[float], track: int) -> None:
-        self._outputs[track].publish(stamp_ns, values)
+    def estimates(self, stamp_ns: int, values: Mapping[int, list[float]]) -> None:
+        for track, own in values.items():
+            self._summaries[track].renew(own)
+            if track in self._outputs:
+                self._outputs[track].publish(stamp_ns)
+        if self._fleet_outputs:
+            self._fleet_outputs.publish(stamp_ns, (self._summaries[track] for track in values))
+
+    def _open(self, track: int) -> None:
+        self._outputs[track] = TrackOutputs(self, self._rounds, track, self._summaries[track], self._settings)
 
     def _listen_live(self, rounds: LiveRounds, use_source: bool) -> list[SourceSubscription]:
         def take_sample(feed: int, reading: Reading) -> None:

@@ -1,34 +1,91 @@
-"""What a sensor node publishes of one vehicle."""
+"""What a sensor node publishes of one vehicle, and its controls."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import covariance_names
+from sm_filters_ros.core.arrays import Array, covariance_names
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.network.rounds import Rounds
 from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.runtime import SmfNode
+from sm_filters_ros.nodes.sensor.controls import Controls
 from sm_filters_ros.nodes.vectors import VectorPublisher
+
+if TYPE_CHECKING:
+    from sm_filters_ros.nodes.odometry import OdometryOutputs
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    lockstep: bool
+    covariance: bool
+    tf: bool
+
+
+class Summary:
+    """What there is to say of one vehicle after a round.
+
+    Its covariance is worked out only if it is asked for.
+    """
+
+    def __init__(self, rounds: Rounds, track: int) -> None:
+        self._rounds, self._track, self._filters = rounds, track, rounds.tracks[track].filters
+        self.model = model = rounds.tracks[track].model
+        self.computes = self._filters.radii is not None
+        self._outputs = [model.columns.index(output) for output in model.outputs]
+        self._lower, self._report_every = np.tril_indices(len(model.columns)), model.report_rounds
+        self.entries = [
+            *rounds.report(track),
+            "deviation",
+            *(f"estimate.{output}" for output in model.outputs),
+        ]
+        self.values: list[float] = []
+        self.reports = False  # its status has changed, or is due
+        self._status = int(Status.IDLE) if model.vehicle else -1
+        self._covariance: Array | None = None
+
+    def renew(self, values: list[float]) -> None:
+        rounds, status = self._rounds, self._rounds.status_of(self._track)
+        is_due = rounds.round % self._report_every == 0 and status != Status.IDLE
+        self.values, self.reports = values, status != self._status or is_due or rounds.finished
+        if self.computes or status != self._status:
+            self._covariance = None
+        self._status = status
+
+    @property
+    def covariance(self) -> Array:
+        if self._covariance is None:
+            self._covariance = self._filters.covariance()[0, 0]
+        return self._covariance
+
+    @property
+    def half_covariance(self) -> list[float]:
+        return self.covariance[self._lower].tolist() if self.values else []
+
+    @property
+    def radius(self) -> list[float]:
+        return [self._filters.radii.item()] if self.values and self._filters.radii is not None else []
+
+    @property
+    def report(self) -> list[float]:
+        """The values of `entries`."""
+        deviation = math.sqrt(abs(self.covariance.diagonal()[self._outputs].sum()))
+        outputs = [self.values[i] if self.values else math.nan for i in self._outputs]
+        return [*self._rounds.report(self._track).values(), deviation, *outputs]
 
 
 class TrackOutputs:
     def __init__(
-        self,
-        node: SmfNode,
-        rounds: Rounds,
-        track: int,
-        lockstep: bool,
-        publish_covariance: bool,
-        publish_tf: bool,
+        self, node: SmfNode, rounds: Rounds, track: int, summary: Summary, settings: OutputSettings
     ) -> None:
-        gains = rounds.tracks[track].gains
-        self._rounds, self._track, self._lockstep = rounds, track, lockstep
-        self._filters, model = rounds.tracks[track].filters, gains.model
-        self._computes = self._filters.radii is not None
-        qos = vectors.latched if lockstep else vectors.reliable
+        gains, model = rounds.tracks[track].gains, summary.model
+        self._summary, self._lockstep = summary, settings.lockstep
+        qos = vectors.latched if settings.lockstep else vectors.reliable
 
         def publisher(leaf: str, names: list[str]) -> VectorPublisher:
             return VectorPublisher(
@@ -36,44 +93,29 @@ class TrackOutputs:
             )
 
         self._estimates = publisher("estimate", list(model.columns))
-        self._outputs = [model.columns.index(output) for output in model.outputs]
-        entries = [*rounds.report(track), "deviation", *(f"estimate.{output}" for output in model.outputs)]
-        self._reports = VectorPublisher(
-            node, node.topic(model.prefix + gains.name, "status"), entries, vectors.latched()
-        )
-        self._status, self._report_every = -1, model.report_rounds
-        self._covariance, self._lower = np.empty((0, 0)), np.tril_indices(len(model.columns))
-        self._covariances = self._protection = self._odometry = None
-        if publish_covariance or self._computes:
+        topic = node.topic(model.prefix + gains.name, "status")
+        self._reports = VectorPublisher(node, topic, summary.entries, vectors.latched())
+        self._covariances = self._protection = None
+        if settings.covariance or summary.computes:
             self._covariances = publisher("covariance", covariance_names(model.columns))
-        if self._computes:
+        if summary.computes:
             self._protection = publisher("protection", ["radius"])
+        self._odometry: OdometryOutputs | None = None
         if model.odometry:
-            from sm_filters_ros.nodes.odometry import OdometryOutputs
+            from sm_filters_ros.nodes import odometry
 
-            self._odometry = OdometryOutputs(node, gains, publish_tf)
+            self._odometry = odometry.OdometryOutputs(node, gains, settings.tf)
+        Controls(node, rounds, track)
 
-    def publish(self, stamp_ns: int, values: list[float]) -> None:
-        rounds, status = self._rounds, self._rounds.status_of(self._track)
-        is_due = rounds.round % self._report_every == 0 and status != Status.IDLE
-        reports = status != self._status or is_due or rounds.finished
-        covariances = self._if_heard(self._covariances)
-        wanted = reports or covariances or (self._odometry and self._odometry.is_wanted)
-        if wanted if self._computes else status != self._status:
-            self._covariance = self._filters.covariance()[0, 0]
-        if values or self._lockstep:
-            if covariances:
-                covariances.publish(stamp_ns, self._covariance[self._lower].tolist() if values else [])
-            if (protection := self._if_heard(self._protection)) and self._filters.radii is not None:
-                protection.publish(stamp_ns, [self._filters.radii.item()] if values else [])
-            self._estimates.publish(stamp_ns, values)
-        if values and self._odometry:
-            self._odometry.publish(stamp_ns, values, self._covariance)
-        if reports:
-            self._status = status
-            deviation = math.sqrt(abs(self._covariance.diagonal()[self._outputs].sum()))
-            outputs = [values[i] if values else math.nan for i in self._outputs]
-            self._reports.publish(stamp_ns, [*rounds.report(self._track).values(), deviation, *outputs])
-
-    def _if_heard(self, publisher: VectorPublisher | None) -> VectorPublisher | None:
-        return publisher if publisher and (self._lockstep or publisher.is_heard) else None
+    def publish(self, stamp_ns: int) -> None:
+        summary = self._summary
+        if summary.values or self._lockstep:
+            if self._covariances and (self._lockstep or self._covariances.is_heard):
+                self._covariances.publish(stamp_ns, summary.half_covariance)
+            if self._protection and (self._lockstep or self._protection.is_heard):
+                self._protection.publish(stamp_ns, summary.radius)
+            self._estimates.publish(stamp_ns, summary.values)
+        if summary.values and self._odometry and self._odometry.is_wanted:
+            self._odometry.publish(stamp_ns, summary.values, summary.covariance)
+        if summary.reports:
+            self._reports.publish(stamp_ns, summary.report)

@@ -109,6 +109,8 @@ class SensorDiagnostics:
         own = {each.name: sensors[prefix + each.name] for each in track.gains.sensors if len(each.bias)}
         if all(each.is_beyond_reach for each in own.values()):
             status &= ~int(Status.STALE)
+        if prefix and status & Status.STARTING:  # vehicles come and go all the time
+            status &= ~int(Status.UNCOVERED)
         warnings = {text: text for flag, text in _WARNINGS.items() if status & flag}
         if filters.radii is not None:
             names = ", ".join(name for name, is_out in filters.left_out(0).items() if is_out)
