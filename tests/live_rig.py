@@ -54,17 +54,16 @@ class Host:
 
     def sense(self):
         t = self.field.time
-        values = np.add(
-            reading(self.name, self.field.path(t)),
-            self.field.random.normal(0, self.field.noise, len(self.gains.calibration.bias)),
-        )
-        if (values := self.sample(t, values.tolist())) is not None:
-            self.field.at(t + self.latency(t), self.receive, self.stamp(t), values)
+        for feed, sensor in enumerate(each for each in self.gains.sensors if len(each.bias)):
+            noise = self.field.random.normal(0, self.field.noise, len(sensor.bias))
+            values = np.add(reading(sensor.name, self.field.path(t)), noise)
+            if (values := self.sample(t, values.tolist())) is not None:
+                self.field.at(t + self.latency(t), self.receive, self.stamp(t), values, feed)
         self.field.at(t + self.interval(t), self.sense)
 
-    def receive(self, stamp_ns, values):
+    def receive(self, stamp_ns, values, feed=0):
         if self.rounds:
-            self.rounds.take_sample(stamp_ns, values, self.clock(self.field.time))
+            self.rounds.take_sample(stamp_ns, values, self.clock(self.field.time), feed=feed)
 
     def tick(self):
         if self.rounds:

@@ -92,7 +92,11 @@ def reading(name, position):
 def estimates_in(folder, tables="estimates"):
     """Each node's table in a run's folder, with t first."""
     files = sorted(Path(folder, tables).glob("*.csv"))
-    return {file.stem: np.loadtxt(file, delimiter=",", skiprows=1, ndmin=2) for file in files}
+    rows = {file.stem: file.read_text().splitlines()[1:] for file in files}
+    return {
+        name: np.loadtxt(own, delimiter=",", ndmin=2) if own else np.empty((0, 0))
+        for name, own in rows.items()
+    }
 
 
 def assert_same_estimates(first, second, tolerance=1e-9, tables="estimates"):

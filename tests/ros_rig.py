@@ -21,7 +21,7 @@ from sensor_msgs.msg import JointState
 from sm_filters_ros.launching.discovery import free_domain
 from sm_filters_ros.nodes.dds_profile import default_profile
 
-PATIENCE = 90.0  # s; only a failing test waits this long
+PATIENCE = float(os.environ.get("SMF_PATIENCE", 90))  # s; only a failing test waits this long
 
 
 class Child:

@@ -4,6 +4,7 @@ from fnmatch import fnmatchcase
 from xml.etree import ElementTree
 
 import pytest
+from fleets import EQUIPPED
 from networks import CONFIG, SQUARE, changed, kalman, write
 from wheeled import ROVER
 
@@ -32,8 +33,9 @@ def policy(smf, folder, *arguments):
     [
         (changed(SQUARE, plant__inputs=["ux", "uy"], **SOURCES), ["--namespace", "one"], ["--only", "a,b,c"]),
         (changed(ROVER, odom_frame="odom"), ["--processes", 2], []),
+        (EQUIPPED, ["--processes", 1], []),
     ],
-    ids=["one host with real sources", "simulated in two processes"],
+    ids=["one host with real sources", "simulated in two processes", "a fleet"],
 )
 def test_every_endpoint_of_live_nodes_is_allowed_in_their_enclaves(ros, smf, tmp_path, keys, options, only):
     scenario, graph = write(tmp_path, keys), ros.node

@@ -37,7 +37,8 @@ def prove(
     scenario: Scenario, nodes: Sequence[NodeGains], certificate: Certificate, progress: Progress
 ) -> Proof:
     """The mathematics alone: it trusts neither digest."""
-    graph = [(sensor.name, tuple(sensor.hears)) for sensor in scenario.sensors]
+    names = scenario.nodes
+    graph = [(names[i], tuple(names[j] for j in senders)) for i, *senders in scenario.heard]
     if [(node.name, node.hears) for node in nodes] != graph:
         raise VerificationError("the gain files are for another graph")
     proof = method_of(scenario).prove(scenario, nodes, certificate, progress)

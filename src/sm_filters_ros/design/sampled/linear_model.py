@@ -14,7 +14,7 @@ disturbance is 2 x the acceleration, or the jerk, x the rms distance from the ce
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -91,7 +91,8 @@ def linear_model(scenario: Scenario) -> LinearModel:
 
 
 def _slopes(rows: Iterable[Polynomial], names: Sequence[str]) -> Array:
-    return np.array([[float(row.slope(name)) for name in names] for row in rows])
+    slopes = [[float(row.slope(name)) for name in names] for row in rows]
+    return np.reshape(slopes, (len(slopes), len(names)))
 
 
 def _sample(table: list[list[Fraction]], period: Fraction) -> Array:

@@ -1,6 +1,6 @@
 """Any number of nodes behind one call, so that Python's part of a round does not grow with them.
 
-In a fleet, a node is *idle* for a vehicle that is switched off or beyond its reach. It then has no filter.
+In a fleet, a node is *idle* for a vehicle that is switched off or beyond its reach. It then runs no filter.
 """
 
 from __future__ import annotations
@@ -34,6 +34,7 @@ class Post:
     lingering: int
     patience: int
     nodes: list[KalmanNode]  # one, or none while it is idle
+    _spare: list[KalmanNode]  # a live node has no time to build one, so it keeps one ready
 
     def __init__(self, plan: NodePlan, first_sensor: int) -> None:
         firsts = np.cumsum([0] + [len(each.spreads) for each in plan.sensors])
@@ -45,11 +46,19 @@ class Post:
         self.lingering = plan.lingering
         self.patience = plan.model.silence_rounds
         self.nodes = []
+        self._spare = []
+
+    def prepare(self, motion: Motion) -> None:
+        self._spare.append(KalmanNode(motion, self.plan, self.sensors, self.neighbours))
 
     def wake(self, motion: Motion, now: int) -> None:
         """Or start again."""
         if not self.nodes:
-            self.nodes.append(KalmanNode(motion, self.plan, self.sensors, self.neighbours))
+            self.nodes.append(
+                self._spare[0]
+                if self._spare
+                else KalmanNode(motion, self.plan, self.sensors, self.neighbours)
+            )
         node: KalmanNode = self.nodes[0]
         node.restart(now)
 
@@ -110,6 +119,9 @@ class Batch:
         self.radii = radii
         self.status = status
         self._states = np.zeros(motion.size)
+        if len(self.posts) == 1:
+            post: Post = self.posts[0]
+            post.prepare(motion)
 
     @entry
     def share(self, now: int, readings: Matrix, variances: Matrix, leads: Vector, shares: Matrix) -> None:

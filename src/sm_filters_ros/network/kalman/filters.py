@@ -46,7 +46,7 @@ class KalmanFilters(NodeFilters):
         model, shape = self.model, self.status.shape
         self._plans = plans = [NodePlan(node) for node in nodes]
         site, size, count = plans[0].site, len(model.states), self.status.size
-        if (len(nodes) == 1 or runs > 1) and runs * sum(
+        if (runs > 1 or not model.vehicle) and runs * sum(
             plan.filter.entries for plan in plans
         ) > _MOST_ENTRIES:
             raise InputError(f"{count:,} Kalman filters at once need too much memory. Ask for fewer --runs.")
