@@ -14,7 +14,7 @@ disturbance is 2 x the acceleration, or the jerk, x the rms distance from the ce
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 

@@ -115,7 +115,6 @@ def _plausible_scores(nodes: Sequence[NodeGains], limits: Array) -> Array:
     if has_ranges(model):
         corner = with_hidden(model, np.append(model.box[:, 1], np.zeros(len(model.hidden))))
         for i, node in enumerate(nodes):
-            if node.calibration.is_range.all():
-            if len(node.peers[0].C):
-                    scores[i] = max((np.abs(node.peers[0].C[0]) @ corner / limits[i, 0, 0]) ** 2, 1.0)
+            if node.peers[0].channels and node.calibration.is_range.all():
+                scores[i] = max((np.abs(node.peers[0].C[0]) @ corner / limits[i, 0, 0]) ** 2, 1.0)
     return scores
