@@ -17,6 +17,7 @@ BENCHMARKS = (
     "differentiator",
     "design",
     "large_site",
+    "fleet",
     "ros_cost",
 )
 

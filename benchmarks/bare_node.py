@@ -1,6 +1,6 @@
 """A node with a sensor node's data topics and message sizes, and no maths, checks or deadlines.
 
-Usage: bare_node.py NAMESPACE NAME SHARE_SIZE ESTIMATE_NAMES NEIGHBOUR...
+Usage: bare_node.py NAMESPACE NAME SHARE_SIZE ESTIMATE_NAMES SENSORS NEIGHBOUR...
 """
 
 import gc
@@ -16,7 +16,7 @@ from sensor_msgs.msg import JointState
 
 
 def main() -> None:
-    namespace, name, share_size, estimate_names, *neighbours = sys.argv[1:]
+    namespace, name, share_size, estimate_names, sensor_names, *neighbours = sys.argv[1:]
     rclpy.init(args=[])
     node = rclpy.create_node(name, namespace=namespace)
     best_effort = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -25,11 +25,12 @@ def main() -> None:
     share, names = JointState(position=array("d", [0.0] * int(share_size))), estimate_names.split()
     estimate = JointState(name=names, position=array("d", [0.0] * len(names)))
     arrived: Counter[tuple[int, int]] = Counter()
+    sensors = sensor_names.split()
 
     def count(message: JointState) -> None:
         stamp = message.header.stamp
         arrived[key := (stamp.sec, stamp.nanosec)] += 1
-        if arrived[key] > len(neighbours):
+        if arrived[key] >= len(neighbours) + len(sensors):
             del arrived[key]
             estimate.header.stamp = stamp
             estimates.publish(estimate)
@@ -39,7 +40,9 @@ def main() -> None:
         shares.publish(share)
         count(message)
 
-    node.create_subscription(JointState, f"{name}/measurement", measure, best_effort)
+    for sensor in sensors:
+        take = measure if sensor == sensors[-1] else count
+        node.create_subscription(JointState, f"{sensor}/measurement", take, best_effort)
     for other in neighbours:
         node.create_subscription(JointState, f"{other}/share", count, best_effort)
     executor, never = EventsExecutor(), Future()

@@ -14,7 +14,7 @@ from ros_network import live_ring, ring
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.scenario.deployment import Deployment
 
-CASES = ((8, 100), (8, 20), (32, 20))  # nodes, and Hz
+CASES = ((1, 100), (8, 100), (8, 20), (32, 20))  # nodes, and Hz
 TURNS, STARTING_SEC, SETTLING_SEC, WATCHING_SEC = 3, 15.0, 1.0, 5.5
 
 
@@ -64,14 +64,17 @@ def figures(turns: Sequence[Turn], period: float) -> dict[str, float]:
 
 
 def main() -> None:
-    """Arguments such as 8@100 choose other cases."""
+    """Arguments choose other cases: 8@100 is eight nodes at 100 Hz, and 1@100 one node with eight sensors."""
     for nodes, rate in [tuple(map(int, case.split("@"))) for case in sys.argv[1:]] or CASES:
-        fixed = ring(nodes, rate)
-        kinds = [(fixed, True), (fixed, False), (ring(nodes, rate, "kalman"), False)]
+        if nodes == 1:
+            networks = {"`kalman`, with eight sensors": ring(8, rate, "kalman", node="robot")}
+        else:
+            networks = {"fixed gains": ring(nodes, rate), "`kalman`": ring(nodes, rate, "kalman")}
+        kinds = [(next(iter(networks.values())), True), *((each, False) for each in networks.values())]
         turns = [[measure_patiently(*kind) for kind in kinds] for _ in range(TURNS)]
         bare, *ours = (figures(each, 1 / rate) for each in zip(*turns, strict=True))
         print_table(
-            [f"{nodes} nodes at {rate} Hz", "bare node", "fixed gains", "`kalman`"],
+            [f"{nodes} nodes at {rate} Hz", "bare node", *networks],
             (
                 [
                     name,

@@ -40,14 +40,14 @@ from sm_filters_ros.scenario.file import load_scenario
 _PATIENCE_SEC = 180.0
 
 
-def ring(nodes: int, rate_hz: float, method: str = "tracking") -> Deployment:
-    """The trolley's anchors at this rate, wound round until there are so many nodes."""
+def ring(nodes: int, rate_hz: float, method: str = "tracking", node: str | None = None) -> Deployment:
+    """The trolley's anchors at this rate, wound round until there are so many. A `node` reads them all."""
     keys = yaml.safe_load((ROOT / "config" / "trolley.yaml").read_text()) | {"period": 1 / rate_hz}
     if method == "kalman":  # a node's file depends on the whole ring
         anchors, names = itertools.cycle(keys["sensors"].values()), [f"node{i}" for i in range(nodes)]
         keys["design"] = {"method": method}
         keys["sensors"] = {
-            name: next(anchors) | {"hears": [names[i - 1], names[(i + 1) % nodes]]}
+            name: next(anchors) | {"hears": [names[i - 1], names[(i + 1) % nodes]], "node": node}
             for i, name in enumerate(names)
         }
     with tempfile.TemporaryDirectory() as folder:
@@ -96,11 +96,11 @@ class LiveRing:
         """Returns the wall time and the CPU time that the first node, alone, took to be ready."""
         began = time.monotonic()
         self.nodes.append(self._spawn(self._commands[0]))
-        self._until(lambda: self._node.count_subscribers(f"{self.deployment.nodes[0].name}/measurement"))
+        self._until(lambda: self._node.count_subscribers(f"{self.deployment.sensors[0].name}/measurement"))
         start_up = time.monotonic() - began, self.cpu_seconds()
         self.nodes += map(self._spawn, self._commands[1:])
         self._until(
-            lambda: all(self._node.count_subscribers(f"{name}/measurement") for name in self._arrivals)
+            lambda: all(self._node.count_subscribers(f"{each.name}/measurement") for each in self.deployment.sensors)
         )
         self._spawn(self._plant)
         gc.freeze()  # so that the watcher itself never pauses for long
@@ -144,7 +144,7 @@ class LiveRing:
     def _bare_command(self, index: int) -> list[str]:
         node, model = self.deployment.nodes[index], self.deployment.model
         filters = filters_for([node], 0)
-        share = filters.share(np.ones((1, 1, filters.channels)))[0, 0]
+        share = filters.share(np.ones((len(node.sensors), 1, filters.channels)))[0, 0]
         share_size = len(filters.layout(node.peers[0]).pack(share)[0])
         return [
             sys.executable,
@@ -153,6 +153,7 @@ class LiveRing:
             node.name,
             str(share_size),
             " ".join(model.columns),
+            " ".join(each.name for each in node.sensors),
             *node.hears,
         ]
 

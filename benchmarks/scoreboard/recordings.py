@@ -53,10 +53,12 @@ def _trial(name: str, keys: Keys, logs: Sequence[Path], truth: Path, **rules: fl
     return Trial.of(name, keys, logs, truth_in(truth), **rules)
 
 
-def _trolley(name: str, calibrated: bool) -> Trial:
+def _trolley(name: str, calibrated: bool, node: str | None = None) -> Trial:
     keys, folder = _bundled("trolley"), DATA / "trolley"
     for sensor in () if calibrated else keys["sensors"].values():
         sensor["range"] |= {"bias": 0.0, "noise": 0.1}
+    for sensor in keys["sensors"].values():
+        sensor["node"] = node
     return _trial(name, keys, [folder / "ranges.csv"], folder / "truth.csv", start_sec=2.0)
 
 
