@@ -188,6 +188,7 @@ def recordings() -> dict[str, Callable[[], Trial]]:
     """Those that are at hand."""
     licensed: dict[str, Callable[[str], Trial]] = {
         "trolley": partial(_trolley, calibrated=True),
+        "trolley, one node": partial(_trolley, calibrated=True, node="robot"),
         "trolley, uncalibrated": partial(_trolley, calibrated=False),
         **{f"trolley, tag {tag}": partial(_trolley_tag, tag=tag) for tag in range(3)},
         "obstructed": _outdoor,

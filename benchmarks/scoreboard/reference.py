@@ -61,14 +61,14 @@ def reference_rmse(trial: Trial) -> float:
         return np.nan
     model, block, size = nodes[0].model, trial.block, len(plant.states)
     motion = _Model(plant, model.period)
-    sensors = [node.filter.sensors[0] for node in nodes if node.filter]
+    sensors = [sensor for node in nodes if node.filter for sensor in node.filter.sensors]
     places = [(i, j) for i, sensor in enumerate(sensors) for j in range(len(sensor.channels))]
     channels = [sensors[i].channels[j] for i, j in places]
     owners, columns = np.array(places).T
     bank = SensorBank([[each.ideal for each in channels]], plant.states + plant.hidden, plant.axes)
     robust = np.array([bool(each.ideal.variables(plant.axes) & set(plant.axes)) for each in channels])
     readings = Calibrations(
-        [node.calibration for node in nodes], nodes[0].model, block.readings.shape[-1]
+        trial.deployment.calibrations, model, block.readings.shape[-1]
     ).apply(block.readings)[:, owners, 0, columns]
     noises = np.tile([each.noise**2 for each in channels], (len(readings), 1))
     if block.variances is not None:
