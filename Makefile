@@ -6,6 +6,7 @@ BIN := $(VENV)/bin
 SOURCED := $(shell $(PYTHON) -c "import rclpy" 2>/dev/null && test -n "$$ROS_DISTRO" && echo yes)
 READY := $(VENV)/ready-$(if $(SOURCED),$(ROS_DISTRO),wheels)
 BUILT := $(VENV)/compiled
+MESSAGES := $(if $(SOURCED),,$(VENV)/messages)
 COMPILED_SOURCES := $(shell find $(addprefix src/sm_filters_ros/,core estimators/kalman estimators/differentiator network) -name '*.py')
 # Sourced packages are visible to pip, which would complain of their own unmet needs.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-warn-conflicts --editable
@@ -20,9 +21,9 @@ export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 demo: $(BUILT)
 	$(BIN)/smf demo -o out
 
-ready: $(READY)-lint $(READY)-test $(BUILT)
+ready: $(READY)-lint $(READY)-test $(MESSAGES) $(BUILT)
 
-test: $(READY)-test $(BUILT)
+test: $(READY)-test $(MESSAGES) $(BUILT)
 	$(BIN)/python -m compileall -q src
 	$(BIN)/python -m pytest -p xdist.plugin -n 3 --dist loadgroup --no-loadscope-reorder $(PYTEST)
 
@@ -59,6 +60,11 @@ $(READY): setup.py
 
 $(READY)-%: $(READY)
 	SMF_SKIP_COMPILING=1 $(INSTALL) ".[$*]"
+	touch $@
+
+$(VENV)/messages: $(READY)-messages
+	@echo "Generating tf2_msgs and px4_msgs for the tests, which takes half a minute"
+	$(BIN)/python tests/messages/build.py
 	touch $@
 
 $(BUILT): $(READY) compile_units.py $(COMPILED_SOURCES)

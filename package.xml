@@ -23,6 +23,7 @@
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>tf2_ros_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>launch</exec_depend>
@@ -32,10 +33,9 @@
   <exec_depend>python3-yaml</exec_depend>
   <!-- For a GNSS source. -->
   <exec_depend>python3-pymap3d</exec_depend>
-  <!-- For the report at the end of a launch. -->
+  <!-- For the report at the end of a launch. It also needs plotly, which has no rosdep key. -->
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-plotly</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <!-- For `ros2 bag play` of a recorded run. Humble does not have it by default. -->
   <exec_depend>rosbag2_storage_mcap</exec_depend>

@@ -30,11 +30,13 @@ def warehouse(vehicles: int, off: int = 0) -> Deployment:
 
 
 def cost(deployment: Deployment) -> tuple[float, float]:
-    """The CPU seconds of all nodes for a second of driving, and the vehicles that a node tracks on average."""
+    """The CPU seconds of all nodes for a second of driving, and how many vehicles a node tracks."""
     plant, networks = deployment.plant_parameters, deployment.for_each_vehicle
     (block,) = simulated_blocks(plant, plant.settings.faults, SECONDS, seed=0)
     seconds, tracked = 0.0, []
-    for each, own in zip(networks, block.for_each_vehicle([len(each.sensors) for each in networks]), strict=True):
+    for each, own in zip(
+        networks, block.for_each_vehicle([len(each.sensors) for each in networks]), strict=True
+    ):
         network = Network(each.nodes, 0, Faults())
         seconds += cpu_seconds(lambda: tracked.append(np.isfinite(network.run(own).values).mean()))  # noqa: B023
     return seconds / SECONDS, float(np.sum(tracked))
@@ -46,7 +48,12 @@ def main() -> None:
     print_table(
         ["vehicles", "CPU, against ten", "tracked by a node", "us for a node's round, for each of those"],
         (
-            [name, f"{seconds / costs['10'][0]:.2f}", f"{tracked:.1f}", f"{1e6 * seconds / 480 / tracked:.0f}"]
+            [
+                name,
+                f"{seconds / costs['10'][0]:.2f}",
+                f"{tracked:.1f}",
+                f"{1e6 * seconds / 480 / tracked:.0f}",
+            ]
             for name, (seconds, tracked) in costs.items()
         ),
     )

@@ -100,7 +100,9 @@ class LiveRing:
         start_up = time.monotonic() - began, self.cpu_seconds()
         self.nodes += map(self._spawn, self._commands[1:])
         self._until(
-            lambda: all(self._node.count_subscribers(f"{each.name}/measurement") for each in self.deployment.sensors)
+            lambda: all(
+                self._node.count_subscribers(f"{each.name}/measurement") for each in self.deployment.sensors
+            )
         )
         self._spawn(self._plant)
         gc.freeze()  # so that the watcher itself never pauses for long

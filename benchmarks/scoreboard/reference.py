@@ -67,9 +67,9 @@ def reference_rmse(trial: Trial) -> float:
     owners, columns = np.array(places).T
     bank = SensorBank([[each.ideal for each in channels]], plant.states + plant.hidden, plant.axes)
     robust = np.array([bool(each.ideal.variables(plant.axes) & set(plant.axes)) for each in channels])
-    readings = Calibrations(
-        trial.deployment.calibrations, model, block.readings.shape[-1]
-    ).apply(block.readings)[:, owners, 0, columns]
+    readings = Calibrations(trial.deployment.calibrations, model, block.readings.shape[-1]).apply(
+        block.readings
+    )[:, owners, 0, columns]
     noises = np.tile([each.noise**2 for each in channels], (len(readings), 1))
     if block.variances is not None:
         noises = np.maximum(noises, block.variances[:, owners, 0, columns])

@@ -38,4 +38,23 @@ def test_a_node_keeps_the_profile_that_its_user_has(tmp_path, monkeypatch):
     assert dds_profile.default_profile(kilted | {"FASTRTPS_DEFAULT_PROFILES_FILE": "own.xml"}) == {}
     monkeypatch.chdir(tmp_path)
     Path("DEFAULT_FASTDDS_PROFILES.xml").touch()
-    assert dds_profile.default_profile(kilted) == discovery.room_for(40, LOCAL) == {}
+    assert dds_profile.default_profile(kilted) == {}
+
+
+@pytest.mark.parametrize(
+    "own",
+    [
+        "",
+        '<dds xmlns="http://www.eprosima.com"><profiles><data_writer profile_name="mine"/></profiles></dds>',
+        '<profiles><participant profile_name="mine" '
+        'is_default_profile="true"><rtps/></participant></profiles>',
+    ],
+)
+def test_a_profile_in_the_working_folder_is_kept_and_costs_no_peer_ports(own, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("DEFAULT_FASTDDS_PROFILES.xml").write_text(own)
+    added = discovery.room_for(40, LOCAL | {"ROS_DISTRO": "kilted"})
+    text = Path(added["FASTDDS_DEFAULT_PROFILES_FILE"]).read_text()
+    assert "<port>7488</port>" in text and text.count("is_default_profile") == 1
+    assert ("mine" in text) == bool(own) and added["SKIP_DEFAULT_XML_FILE"] == "1"
+    assert Path("DEFAULT_FASTDDS_PROFILES.xml").read_text() == own

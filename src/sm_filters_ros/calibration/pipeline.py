@@ -29,6 +29,7 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError, RunError
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.recordings.log import LogOptions
+from sm_filters_ros.recordings.static_frames import frames_in
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.recordings.truth.agreement import disagreements_of
 from sm_filters_ros.recordings.truth.file import TruthFile, TruthOptions
@@ -110,7 +111,7 @@ class _Calibrator:
     def __init__(self, request: Request, progress: Callable[[str], None]) -> None:
         self._request, self._progress = request, progress
         self._logs = Logs(request.logs, request.reading, request.truth)
-        self._text = ScenarioText(request.scenario)
+        self._text = ScenarioText(request.scenario, frames_in(request.logs))
         self._original = self._text.scenario()
 
     def run(self) -> Calibration:

@@ -46,6 +46,7 @@ def calibrate(
     from sm_filters_ros.core.files import spare_inputs, whole_file
     from sm_filters_ros.core.ownership import check_ours, check_replaceable, head, is_calibration_page
     from sm_filters_ros.recordings.log import LogOptions
+    from sm_filters_ros.recordings.static_frames import frames_in
     from sm_filters_ros.recordings.truth.file import TruthOptions
     from sm_filters_ros.report.calibration import summary_of, summary_text, write_calibration_report
     from sm_filters_ros.scenario.file import load_scenario
@@ -59,7 +60,7 @@ def calibrate(
     is_earlier = MARK.encode() in head(output)
     check_replaceable(output, lambda _: is_earlier, force)
     if path:  # an earlier calibration's path may go with it
-        loaded = load_scenario(scenario)
+        loaded = load_scenario(scenario, frames_in(logs))
         heading = ",".join(["t", *loaded.plant.states, *["vehicle"] * bool(loaded.fleet)]).encode()
         check_replaceable(path, lambda each: is_earlier and head(each).splitlines()[:1] == [heading], force)
     check_ours([] if no_report else [page], is_calibration_page, "a calibration")

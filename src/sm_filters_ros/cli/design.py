@@ -31,13 +31,14 @@ def design(
     from sm_filters_ros.core.files import spare_inputs
     from sm_filters_ros.core.ownership import check_ours, is_page, is_run_page
     from sm_filters_ros.design import pipeline
+    from sm_filters_ros.launching.static_frames import live_frames
     from sm_filters_ros.recordings.runs.files import REPORT
     from sm_filters_ros.report.page import write_design_report
     from sm_filters_ros.report.pages import can_draw
     from sm_filters_ros.scenario.deployment import Deployment
     from sm_filters_ros.scenario.file import load_scenario
 
-    loaded = load_scenario(scenario)
+    loaded = load_scenario(scenario, live_frames)
     if solver not in (None, "clarabel", "scs"):
         raise InputError(f'--solver cannot be "{solver}". Choose from: clarabel, scs.')
     loaded = replace(loaded, design=replace(loaded.design, solver=solver or loaded.design.solver))
@@ -70,10 +71,11 @@ def verify(
     Example: smf verify config/uav.yaml config/gains/uav
     """
     from sm_filters_ros.design.proof import verification
+    from sm_filters_ros.launching.static_frames import live_frames
     from sm_filters_ros.scenario.file import load_scenario
 
     with terminal.progress() as progress:
-        proof = verification.verify(load_scenario(scenario), gains, progress)
+        proof = verification.verify(load_scenario(scenario, live_frames), gains, progress)
     summary = {"verified": True, **proof.figures, "proved": proof.proved, "not_proved": proof.not_proved}
     typer.echo(json.dumps(summary) if as_json else in_words(summary))
 

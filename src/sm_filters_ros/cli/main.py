@@ -14,6 +14,7 @@ import typer
 
 from sm_filters_ros import __version__
 from sm_filters_ros.cli import (
+    autopilot,
     calibrate,
     design,
     differentiate,
@@ -37,6 +38,7 @@ for command in (
     simulate.simulate,
     run.run,
     operate.monitor,
+    autopilot.autopilot,
     operate.policy,
     inspect.inspect,
     calibrate.calibrate,

@@ -4,6 +4,7 @@ import json
 import os
 import sys
 from collections import deque
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -42,7 +43,7 @@ def monitor(
 
     check_duration(duration)
     require_ros()
-    deployment = _deployment(scenario, gains)
+    deployment = deployment_of(scenario, gains, namespace)
     model, count = deployment.model, len(deployment.nodes)
     latest: deque[Health] = deque(maxlen=1)
     watched = {"nodes": " ".join(deployment.hears), "period": model.period, "design": model.design}
@@ -108,20 +109,23 @@ def policy(
     spare_inputs([output], [scenario, gains])
     check_replaceable(output, is_policy, force)
     hosts = list(map(options.node_names, only or ()))
-    text = policy_text(_deployment(scenario, gains), namespace, tf, processes or 0, hosts)
-    with whole_file(output) as partial:
-        partial.write_text(text, encoding="utf-8")
+    text = policy_text(deployment_of(scenario, gains, namespace), namespace, tf, processes or 0, hosts)
+    with whole_file(output) as file:
+        file.write_text(text, encoding="utf-8")
     typer.echo(f"Wrote {output}")
 
 
-def _deployment(path: Path, gains: Path | None) -> "Deployment":
+def deployment_of(path: Path, gains: Path | None, namespace: str) -> "Deployment":
     """A gains folder needs no design tool."""
     from sm_filters_ros.scenario.deployment import Deployment
 
     if path.is_dir():
         return Deployment.read(gains or path)
     from sm_filters_ros.design.cache import deployment_for
+    from sm_filters_ros.launching.static_frames import live_frames
     from sm_filters_ros.scenario.file import load_scenario
 
     with terminal.progress() as progress:
-        return deployment_for(load_scenario(path), gains, progress, terminal.warn)
+        return deployment_for(
+            load_scenario(path, partial(live_frames, namespace)), gains, progress, terminal.warn
+        )

@@ -64,7 +64,9 @@ TruthWhere = Annotated[str, _csv("Only the truth's rows or messages with these v
 TruthUnit = Annotated[str, _csv("The truth's unit of length: m, cm, mm, km, ft or in.")]
 TruthOffset = Annotated[float, _csv("Seconds to add to the truth's times.")]
 Namespace = Annotated[str, typer.Option(help="A namespace to put before the network's name.")]
-Tf = Annotated[str, typer.Option(metavar="NODE", help="The node that publishes frame -> child_frame.")]
+Tf = Annotated[
+    str, typer.Option(metavar="NODE", help="The node that publishes tf, or `true` for whichever is trusted.")
+]
 Processes = Annotated[
     int | None,
     typer.Option(min=1, metavar="N", help="The sensor nodes share N processes. By default each has its own."),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from sm_filters_ros.cli import terminal
@@ -13,7 +14,9 @@ from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.core.timing import FOREVER, rounds_in
 from sm_filters_ros.design.cache import deployment_for
 from sm_filters_ros.gains.methods import METHODS
+from sm_filters_ros.launching.static_frames import live_frames
 from sm_filters_ros.recordings.runs.files import check_output
+from sm_filters_ros.recordings.static_frames import frames_in
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Downtime, Faults
 from sm_filters_ros.scenario.file import load_scenario
@@ -30,8 +33,9 @@ def prepare(
     tum: bool = False,
     covariance: bool = False,
     logs: Sequence[Path | None] = (),
+    namespace: str = "",
 ) -> tuple[Scenario, Deployment]:
-    scenario = load_scenario(path)
+    scenario = load_scenario(path, frames_in(logs) if any(logs) else partial(live_frames, namespace))
     check_output(
         output,
         scenario.nodes,

@@ -80,6 +80,9 @@ def run(
     use_sim_time: Annotated[bool, typer.Option("--use-sim-time", help="Follow /clock.")] = False,
     namespace: options.Namespace = "",
     tf: options.Tf = "",
+    outputs: Annotated[
+        bool, typer.Option("--outputs", help="Publish the network's own pose and odom.")
+    ] = False,
     processes: options.Processes = None,
     enclaves: Annotated[
         bool, typer.Option("--enclaves", help="Use the SROS2 enclaves that `smf policy` gives.")
@@ -108,7 +111,14 @@ def run(
     check_duration(duration)
     require_ros()
     loaded, deployment = prepare(
-        scenario, gains, output, report=not no_report, record=record, tum=tum, covariance=covariance
+        scenario,
+        gains,
+        output,
+        report=not no_report,
+        record=record,
+        tum=tum,
+        covariance=covariance,
+        namespace=namespace,
     )
     names = [name for each in only or () for name in options.node_names(each)]
     settings = RunSettings(
@@ -121,6 +131,7 @@ def run(
         use_sim_time=use_sim_time,
         namespace=namespace,
         tf=tf,
+        outputs=outputs,
         record=record,
         tum=tum,
         covariance=covariance,

@@ -54,6 +54,10 @@ def _cache_folder() -> Path:
 def _key(scenario: Scenario) -> str:
     """It changes with the scenario, and with the code that designs."""
     digest = hashlib.sha256(scenario.path.read_bytes())
+    digest.update(
+        repr([(each.request, [c.keys for c in each.channels]) for each in scenario.sensors]).encode()
+    )
+    digest.update(fingerprint(scenario).encode())  # these two hold what came from /tf_static
     for path in sorted(file for layer in _DESIGNING for file in (_PACKAGE / layer).rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

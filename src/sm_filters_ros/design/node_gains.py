@@ -231,6 +231,7 @@ def common_model(scenario: Scenario) -> Model:
         odom_topic=next(
             (each.source.topic for each in wheels if scenario.odom_frame and not scenario.fleet), ""
         ),
+        north=scenario.north,
         fleet=scenario.fleet,
     )
 

@@ -31,6 +31,7 @@ Format 4 is any of those, in which a node may have no channels, and with any of:
     sensors, own.<name>.*  in place of sensor.*, for a node that is not just the sensor of its name
     fleet.*                name, bias, carried, where.<name>: the vehicles. What is aboard one of them says
                            so in sensor.vehicle, known.vehicle and peer.<node>.vehicles.
+    north                  if x is not east; and a source's `turn` and `rotation`
 """
 
 from __future__ import annotations
@@ -49,6 +50,7 @@ from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import Model, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.gains.parameters import Parameters, parameter_text, request_entries
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
+from sm_filters_ros.sources.source import NORTH
 
 FIXED_FORMAT, COMPUTED_FORMAT, GEOMETRIC_FORMAT, SITE_FORMAT = 1, 2, 3, 4
 PLANT_FILE = "plant.yaml"
@@ -87,6 +89,7 @@ def gain_entries(gains: NodeGains) -> dict[str, Any]:
         "child_frame": model.child_frame,
         "odometry": model.odometry,
         **({"odom_frame": model.odom_frame, "odom_topic": model.odom_topic} if model.odom_frame else {}),
+        **({"north": model.north} if model.north != NORTH else {}),
         **({"fleet": fleet_entries(model.fleet)} if model.fleet else {}),
     }
     return entries | (filter_entries(gains.filter) if gains.filter else _matrix_entries(gains))
@@ -110,6 +113,8 @@ def _sensor_entries(sensor: SensorCalibration, is_computed: bool) -> dict[str, A
 def _format_of(gains: NodeGains) -> int:
     """The oldest that can hold them, so that as many releases as possible can read it."""
     if gains.model.fleet or not gains.is_plain or not all(peer.channels for peer in gains.peers):
+        return SITE_FORMAT
+    if gains.model.north != NORTH or any(each.source.rotation for each in gains.requests):
         return SITE_FORMAT
     known = gains.filter.sensors if gains.filter else ()
     kinds = {channel.ideal.kind for sensor in known for channel in sensor.channels}
@@ -215,6 +220,7 @@ def _model(values: Parameters) -> Model:
         odometry=values.names("odometry"),
         odom_frame=values.get("odom_frame", str, ""),
         odom_topic=values.get("odom_topic", str, ""),
+        north=values.get("north", float, NORTH),
         fleet=parse_fleet(values),
     )
 

@@ -16,7 +16,7 @@ from sm_filters_ros.gains.fleet import Member
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.sensors.ideal import Ideal
 from sm_filters_ros.sensors.kind import FORWARD, YAW
-from sm_filters_ros.sources.source import SourceRequest
+from sm_filters_ros.sources.source import NORTH, SourceRequest
 
 _SILENCE_SEC = 0.5
 MOST_LATE = 10  # rounds, by which a share may be later than declared
@@ -56,9 +56,8 @@ class Model:
     odometry: tuple[str, ...]  # the states that are x, y, z, vx, vy, vz, with "" for none; or empty
     odom_frame: str = ""  # that of the robot's own odometry, if the network is to correct it
     odom_topic: str = ""
-    fleet: tuple[
-        Member, ...
-    ] = ()  # if there are several vehicles. `NodeGains.of_vehicle` then gives each one's.
+    north: float = NORTH  # degrees anticlockwise from the x axis
+    fleet: tuple[Member, ...] = ()  # if there are several. `NodeGains.of_vehicle` gives each one's model.
     vehicle: Member | None = None  # that this model is of
 
     # A method that computes its gains has none of these, but a FilterModel.

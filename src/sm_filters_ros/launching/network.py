@@ -6,8 +6,9 @@ import atexit
 import importlib.util
 import json
 import tempfile
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,13 +24,16 @@ from sm_filters_ros.launching.arguments import Argument, description
 from sm_filters_ros.launching.discovery import room_for
 from sm_filters_ros.launching.processes import RunSettings, network_processes
 from sm_filters_ros.launching.run import PACKAGE, LaunchedRun, Report
+from sm_filters_ros.launching.static_frames import live_frames
 from sm_filters_ros.recordings.bags.files import is_bag
 from sm_filters_ros.recordings.opening import tables_in
 from sm_filters_ros.recordings.runs.files import FACTS, check_output
+from sm_filters_ros.recordings.static_frames import frames_in
 from sm_filters_ros.recordings.truth.file import truths_of
 from sm_filters_ros.replay.log_rounds import Window
 from sm_filters_ros.replay.log_source import LogSource
 from sm_filters_ros.scenario.deployment import Deployment
+from sm_filters_ros.sources.transform_tree import TransformTree
 
 ARGUMENTS = {
     "scenario": Argument(str, "", "A scenario file, or a bundled one's name. Without gains, it is designed."),
@@ -48,7 +52,14 @@ ARGUMENTS = {
     "lockstep": Argument(bool, "false", "Run the simulated plant with no deadlines, for an exact result."),
     "seed": Argument(int, "0", "The seed of the simulated noise and faults."),
     "namespace": Argument(str, "", "A robot's own namespace: for the network, its tf and its sources."),
-    "tf": Argument(str, "", "The node that publishes frame -> child_frame."),
+    "tf": Argument(str, "", "Publish tf: `true` follows whichever node is trusted, and a name that node."),
+    "outputs": Argument(bool, "false", "Publish the network's own pose and odom, as tf:=true does too."),
+    "transform_tolerance": Argument(float, "1", "Seconds by which frame -> odom_frame is dated ahead."),
+    "initialpose": Argument(str, "", "A topic that sets the pose. With tf and an odom_frame, /initialpose."),
+    "mavlink": Argument(str, "", "Feed the autopilot at this address, such as udpout:127.0.0.1:14550."),
+    "px4": Argument(bool, "false", "Feed PX4 over px4_msgs."),
+    "vehicle": Argument(str, "", "In a fleet, the one for the autopilot and the network's outputs."),
+    "respawn": Argument(bool, "false", "Start a node again if it dies."),
     "record": Argument(bool, "false", "Also write measurements, shares and estimates as a bag."),
     "covariance": Argument(bool, "false", "Also write each estimate's covariance and protection radius."),
     "processes": Argument(int, "0", "How many processes the sensor nodes share. With 0 each has its own."),
@@ -66,26 +77,17 @@ _EITHER = (
     "use_sim_time",
     "namespace",
     "tf",
+    "outputs",
+    "transform_tolerance",
+    "vehicle",
     "record",
     "covariance",
     "processes",
     "enclaves",
 )
-LIVE = (*_EITHER, "duration", "only", "plant", "lockstep", "seed")
+LIVE = (*_EITHER, "duration", "only", "plant", "lockstep", "seed", "initialpose", "mavlink", "px4", "respawn")
 REPLAY = (*_EITHER, "log", "truth", "start", "end", "rate")
-_AS_THEY_ARE = (
-    "output",
-    "duration",
-    "plant",
-    "seed",
-    "lockstep",
-    "use_sim_time",
-    "tf",
-    "record",
-    "covariance",
-    "processes",
-    "enclaves",
-)
+_AS_THEY_ARE = {each.name for each in fields(RunSettings)} - {"only", "namespace"}
 
 
 def describe(names: Sequence[str], local: bool = False, **defaults: str) -> LaunchDescription:
@@ -110,7 +112,10 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
         if not output:
             raise InputError("record:=true has nowhere to write. Add output:=FOLDER.")
         _require_rosbags("record:=true")
-    deployment, gains = _gains(given["scenario"], given["gains"])
+    pushed = context.launch_configurations.get("ros_namespace")  # by a launch file that includes this one
+    namespace = prefix_namespace(pushed, given["namespace"] or None) or ""
+    frames = frames_in([given["log"]]) if replays else partial(live_frames, namespace)
+    deployment, gains = _gains(given["scenario"], given["gains"], frames)
     if output:
         brief = METHODS[deployment.model.method].computes_gains
         check_output(
@@ -121,10 +126,9 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
             inputs=inputs,
             vehicles=[each.name for each in deployment.model.fleet],
         )
-    pushed = context.launch_configurations.get("ros_namespace")  # by a launch file that includes this one
     settings = RunSettings(
         only=given.get("only", "").replace(",", " ").split(),
-        namespace=prefix_namespace(pushed, given["namespace"] or None) or "",
+        namespace=namespace,
         player=_player(given, deployment) if replays else {},
         facts={"command": "replay" if replays else "run"},
         **{name: given[name] for name in _AS_THEY_ARE if name in given},
@@ -135,7 +139,7 @@ def _start(context: LaunchContext, given: Mapping[str, Any]) -> list[Any]:
     wider = room_for(len(processes), context.environment, len(deployment.nodes))
     return [
         *(SetEnvironmentVariable(*item) for item in wider.items()),
-        *LaunchedRun(processes, report).actions,
+        *LaunchedRun(processes, report, given.get("respawn", False)).actions,
     ]
 
 
@@ -160,11 +164,11 @@ def _require_rosbags(purpose: str) -> None:
         raise RunError(f"{purpose} needs two more packages: pip install rosbags mcap")
 
 
-def _gains(scenario: str, gains: Path | None) -> tuple[Deployment, Path]:
+def _gains(scenario: str, gains: Path | None, frames: Callable[[], TransformTree]) -> tuple[Deployment, Path]:
     """With a gains folder alone, or a bundled scenario that has ready gains, no design tool is imported."""
     path, names = Path(scenario).expanduser(), bundled.scenario_names()
     if path.is_file():
-        return _designed(path, gains)
+        return _designed(path, gains, frames)
     if scenario and scenario not in names:
         raise InputError(f'"{scenario}" is neither a file nor a bundled scenario. {suggest(scenario, names)}')
     if not (scenario or gains):
@@ -172,16 +176,18 @@ def _gains(scenario: str, gains: Path | None) -> tuple[Deployment, Path]:
     folder = gains or bundled.config_folder() / "gains" / scenario
     if gains or folder.is_dir():
         return Deployment.read(folder), folder
-    return _designed(bundled.scenario_path(scenario), None)
+    return _designed(bundled.scenario_path(scenario), None, frames)
 
 
-def _designed(scenario: Path, gains: Path | None) -> tuple[Deployment, Path]:
+def _designed(
+    scenario: Path, gains: Path | None, frames: Callable[[], TransformTree]
+) -> tuple[Deployment, Path]:
     log = get_logger("design")
     try:
         from sm_filters_ros.design.cache import deployment_for
         from sm_filters_ros.scenario.file import load_scenario
 
-        deployment = deployment_for(load_scenario(scenario), gains, log.info, log.warning)
+        deployment = deployment_for(load_scenario(scenario, frames), gains, log.info, log.warning)
     except ImportError as error:
         raise RunError(
             f"a scenario needs the design tools, and this Python lacks them ({error}). "

@@ -10,13 +10,16 @@ from dataclasses import dataclass, field, replace
 from xml.etree import ElementTree
 
 from sm_filters_ros.core.errors import InputError, listed
-from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.gains.node import Model, NodeGains
 from sm_filters_ros.launching.processes import (
+    AUTOPILOT,
+    OUTPUTS,
     RECORDER,
     check_names,
     check_tf,
     group_name,
     groups,
+    has_network_tf,
     namespace_of,
 )
 from sm_filters_ros.scenario.deployment import Deployment
@@ -54,7 +57,7 @@ def policy_text(
     robot = namespace.rpartition("/")[0]
     check_tf(deployment, tf)
     check_names("only", (name for host in hosts for name in host), [*names, "plant"])
-    sensors = {node.name: _sensor(node, node.name == tf, robot) for node in deployment.nodes}
+    sensors = {node.name: _sensor(node, tf, robot) for node in deployment.nodes}
     shares = [[name for name in names if name in host] for host in hosts or [names]]
     shares.append([name for name in names if not any(name in share for share in shares)])
     enclaves = {
@@ -68,6 +71,10 @@ def policy_text(
             f"{astray} would not be in exactly one enclave. Name each node on one host, and none like a_to_b."
         )
     enclaves |= {profile.node: [profile] for profile in _built_in(deployment, robot)}
+    if deployment.model.odometry:
+        enclaves |= {
+            each.node: [each] for each in _consumers(deployment, has_network_tf(deployment, tf), robot)
+        }
     enclaves["viewer" if "operator" in names else "operator"] = [_operator(deployment, tf, robot)]
 
     root = ElementTree.Element("policy", version="0.2.0")
@@ -79,10 +86,10 @@ def policy_text(
     return f"{_HEAD}{ElementTree.tostring(root, 'unicode')}\n"
 
 
-def _sensor(node: NodeGains, has_tf: bool, robot: str) -> Profile:
+def _sensor(node: NodeGains, tf: str, robot: str) -> Profile:
     """`robot` is the namespace that stands before the network's name."""
-    model, tracks = node.model, node.for_each_vehicle
-    outputs = [*_outputs(node), *["transform"] * bool(model.odom_frame)]
+    model, tracks, has_tf = node.model, node.for_each_vehicle, node.name == tf
+    outputs = [*_outputs(node), *["solution"] * bool(model.odometry), *["transform"] * bool(model.odom_frame)]
     requests = [
         replace(each, name=track.model.prefix + each.name) for track in tracks for each in track.requests
     ]
@@ -102,9 +109,37 @@ def _sensor(node: NodeGains, has_tf: bool, robot: str) -> Profile:
         ],
     )
     profile.reply += _names(tracks, ["reset"])
-    if has_tf and model.odom_frame:
-        profile.subscribe += filter(None, [f"{robot}/tf", model.odom_topic])
+    if has_tf:
+        profile.subscribe += _robot_frames(model, robot)
+    if tf and model.odom_frame:
+        profile.subscribe += [f"{robot}/{track.model.prefix}initialpose" for track in tracks]
     return profile
+
+
+def _robot_frames(model: Model, robot: str) -> list[str]:
+    return [f"{robot}/tf", f"{robot}/tf_static", *filter(None, [model.odom_topic])] * bool(model.odom_frame)
+
+
+def _consumers(deployment: Deployment, has_tf: bool, robot: str) -> list[Profile]:
+    solutions = _names(_tracks(deployment), ["solution"])
+    px4 = [
+        f"{robot}/{each.model.prefix}fmu/in/vehicle_visual_odometry*" for each in deployment.for_each_vehicle
+    ]
+    return [
+        Profile(
+            OUTPUTS,
+            [*_network_outputs(deployment), *[f"{robot}/tf"] * has_tf],
+            [*solutions, *_robot_frames(deployment.model, robot) * has_tf],
+        ),
+        Profile(AUTOPILOT, px4, solutions),
+    ]
+
+
+def _network_outputs(deployment: Deployment) -> list[str]:
+    leaves = ["odom", "pose", *["transform"] * bool(deployment.model.odom_frame)] * bool(
+        deployment.model.odometry
+    )
+    return [each.model.prefix + leaf for each in deployment.for_each_vehicle for leaf in leaves]
 
 
 def _names(tracks: Iterable[NodeGains], leaves: Sequence[str]) -> list[str]:
@@ -172,6 +207,7 @@ def _operator(deployment: Deployment, tf: str, robot: str) -> Profile:
             *_names(tracks, _outputs(tracks[0])),
             *_names(deployment.nodes, _OF_FLEET * bool(deployment.model.fleet)),
             *_names(correcting, ["transform"]),
+            *_network_outputs(deployment),
             *("markers", *_truths(deployment), "/diagnostics", "/rosout", "/parameter_events", f"{robot}/tf"),
         ],
         [f"~/{_TYPE_SERVICE}", f"/_ros2cli*/{_TYPE_SERVICE}"],

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from sm_filters_ros.autopilot.checks import check_feed
 from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.core.timing import DISCOVERY_SEC, check_duration
 from sm_filters_ros.gains.file import PLANT_FILE
@@ -17,6 +18,8 @@ from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.sources.source import JOINT_STATE, Source
 
 RECORDER, CONTAINER = "recorder", "container_node"
+OUTPUTS, AUTOPILOT = "network_outputs", "autopilot_feed"
+ANY_NODE = "true"  # for tf: whichever is trusted
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,10 @@ class Process:
     def node_name(self) -> str | None:
         """The nodes in a container take theirs from their files."""
         return None if self.executable == CONTAINER else self.name
+
+    @property
+    def has_sensors(self) -> bool:
+        return self.executable in ("sensor_node", CONTAINER)
 
     def ros_arguments(self) -> list[str]:
         """Values are written as JSON, which ROS reads as YAML, so that text stays text."""
@@ -55,7 +62,13 @@ class RunSettings:
     lockstep: bool = False
     use_sim_time: bool = False
     namespace: str = ""  # put before the network's name
-    tf: str = ""  # the node that publishes it
+    tf: str = ""  # the node that publishes it, or ANY_NODE
+    outputs: bool = False  # publish the network's own pose and odom, as a tf of ANY_NODE does too
+    transform_tolerance: float = 1.0  # s by which frame -> odom_frame is dated ahead on /tf, as by AMCL
+    initialpose: str = ""  # by default /initialpose, where the network stands in for AMCL
+    mavlink: str = ""
+    px4: bool = False
+    vehicle: str = ""  # of a fleet: the one for the network's outputs and the autopilot
     record: bool = False
     tum: bool = False
     covariance: bool = False
@@ -83,14 +96,20 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
 
     def process(executable: str, name: str, file: str = "", **parameters: Any) -> Process:
         parameters["use_sim_time"] = run.use_sim_time
-        essential = lockstep or name not in nodes
+        essential = lockstep or name not in (*nodes, OUTPUTS, AUTOPILOT)
         return Process(executable, name, namespace, parameters, gains / file if file else None, essential)
 
     shared = {"lockstep": lockstep, "seed": run.seed, "faults": faults.to_json()}
     of_sensors = {"use_source": not simulated, "publish_covariance": run.covariance, **shared}
+    is_amcl = bool(run.tf and deployment.model.odom_frame)
+    dated: dict[str, Any] = {"transform_time_offset": float(run.transform_tolerance)} if is_amcl else {}
+    if initialpose := run.initialpose or "/initialpose" * is_amcl:
+        of_sensors["initial_pose_topic"] = initialpose
 
     def sensors(names: Sequence[str]) -> Process:
-        first = process("sensor_node", names[0], f"{names[0]}.yaml", **of_sensors)
+        first = process(
+            "sensor_node", names[0], f"{names[0]}.yaml", **of_sensors, **dated if run.tf in names else {}
+        )
         if len(names) == 1:
             return replace(first, parameters={**first.parameters, "publish_tf": names[0] == run.tf})
         files = {name: str(gains / f"{name}.yaml") for name in names}
@@ -98,6 +117,11 @@ def network_processes(deployment: Deployment, gains: Path, run: RunSettings) -> 
         return replace(first, executable=CONTAINER, name=group_name(names), file=None, arguments=arguments)
 
     processes = [sensors(names) for names in groups(nodes, run.processes)]
+    consumed: dict[str, Any] = {"gains": str(gains), "vehicle": run.vehicle}
+    if (is_networks := has_network_tf(deployment, run.tf)) or run.outputs:
+        processes.append(process("outputs_node", OUTPUTS, **consumed, publish_tf=is_networks, **dated))
+    if run.mavlink or run.px4:
+        processes.append(process("autopilot_node", AUTOPILOT, **consumed, mavlink=run.mavlink, px4=run.px4))
     if own_plant:
         wait = 0.0 if run.only else DISCOVERY_SEC + len(nodes)
         processes.append(
@@ -154,8 +178,13 @@ def check_names(option: str, names: Iterable[str], choices: Sequence[str]) -> No
             )
 
 
+def has_network_tf(deployment: Deployment, tf: str) -> bool:
+    return tf.lower() == ANY_NODE and tf not in deployment.hears
+
+
 def check_tf(deployment: Deployment, tf: str) -> None:
-    check_names("tf", filter(None, [tf]), list(deployment.hears))
+    if tf and not has_network_tf(deployment, tf):
+        check_names("tf", [tf], list(deployment.hears))
     if tf and not deployment.model.odometry:
         raise InputError("tf carries a position, and this plant has none. Give it `axes`, or leave tf out.")
 
@@ -165,6 +194,15 @@ def _check(deployment: Deployment, run: RunSettings) -> None:
     check_names("only", run.only, choices)
     check_tf(deployment, run.tf)
     check_duration(run.duration)
+    models = [each.model for each in deployment.of_vehicles(run.vehicle)]
+    if run.outputs and not deployment.model.odometry:
+        raise InputError(
+            "the outputs are a pose, and this plant has none. Give it `axes`, or leave them out."
+        )
+    if run.mavlink or run.px4:
+        check_feed(models, run.mavlink, run.px4)
+    if not re.fullmatch(r"(/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", run.initialpose, re.ASCII):
+        raise InputError(f'initialpose cannot be "{run.initialpose}". Give a topic, such as /initialpose.')
     if not (run.player or run.simulates(deployment)):
         feeds = {each.name: each.source for each in deployment.sensors if _may_be_shared(each.source)}
         deployment.refuse_shared_feeds(feeds, "`smf inspect` lists the ids in a bag of the topic.")

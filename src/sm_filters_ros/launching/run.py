@@ -23,7 +23,7 @@ from launch.events.process import ProcessExited
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
-from sm_filters_ros.core.errors import RunError
+from sm_filters_ros.core.errors import InputError, RunError
 from sm_filters_ros.core.files import written_ns
 from sm_filters_ros.core.hangup import on_hangup
 from sm_filters_ros.launching.processes import Process
@@ -54,8 +54,11 @@ class Report:
 class LaunchedRun:
     """It ends with the last process in the list, and fails if one that it needs stops first."""
 
-    def __init__(self, processes: Sequence[Process], report: Report | None = None) -> None:
-        self._last, self._report = processes[-1], report
+    def __init__(
+        self, processes: Sequence[Process], report: Report | None = None, respawn: bool = False
+    ) -> None:
+        """`respawn` starts again whatever the run could go on without, unless its input was at fault."""
+        self._last, self._report, self._respawn = processes[-1], report, respawn
         self._before = written_ns(report.source) if report else None
         self._running = [self._node(process) for process in processes]
         self.actions = [
@@ -85,6 +88,9 @@ class LaunchedRun:
                 raise RunError(f"{process.name} failed as the run ended.")
         elif process is self._last and event.returncode == 0:
             return [Shutdown(reason="the run has ended")]
+        elif self._respawn and not process.essential and event.returncode != InputError.exit_code:
+            self._running.append(self._node(process))
+            return self._running[-1:]
         elif process.essential or event.returncode > 0:
             self._report = None
             raise RunError(f"{process.name} has stopped, and the run cannot go on.")

@@ -47,7 +47,7 @@ def supervise(
     """
     events: queue.SimpleQueue[tuple[str, int, str]] = queue.SimpleQueue()
     errors: dict[int, str] = {}
-    running = expendable = sum(not each.essential for each in processes)  # the live sensor nodes' processes
+    running = expendable = sum(each.has_sensors and not each.essential for each in processes)
     half_closed: set[int] = set()  # a process has ended once both of its streams have
     with ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM):  # `smf` makes a SIGTERM of a SIGHUP
@@ -90,7 +90,7 @@ def supervise(
                 if code > 0 or processes[index].essential:
                     failure = InputError if code == InputError.exit_code and index in errors else RunError
                     raise failure(f"{name}: {errors.get(index) or f'the process stopped with code {code}.'}")
-                running -= 1
+                running -= processes[index].has_sensors
                 rest = "The other nodes go on without it." if running else "No sensor node is left here."
                 log(f"warning: {name} has stopped. {rest}")
     raise RunError(f"{processes[-1].name} did not stop when asked, and was killed.")

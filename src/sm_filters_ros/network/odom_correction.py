@@ -10,6 +10,8 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
+VAGUE_HEADING = 0.3**2  # rad^2. Such a heading would swing the whole odometry frame about.
+_AGREEMENT = 4.0  # deviations
 _KEPT = 1000
 _LONGEST_GAP_NS = 10**9  # in the odometry, across which it is interpolated
 
@@ -24,8 +26,9 @@ class Pose(NamedTuple):
 class OdomCorrection:
     def __init__(self) -> None:
         self._odometry: deque[Pose] = deque(maxlen=_KEPT)
-        self._estimates: deque[tuple[Pose, bool]] = deque(maxlen=_KEPT)
+        self._estimates: deque[tuple[Pose, float, float]] = deque(maxlen=_KEPT)
         self._latest: Pose | None = None
+        self._place_variance = 0.0  # of the estimate that it came from
 
     @property
     def is_starved(self) -> bool:
@@ -42,26 +45,35 @@ class OdomCorrection:
         if math.isfinite(pose.x + pose.y + pose.yaw):
             self._odometry.append(pose)
 
-    def take_estimate(self, pose: Pose, has_heading: bool) -> None:
+    def take_estimate(self, pose: Pose, place_variance: float, yaw_variance: float) -> None:
         if self._estimates and pose.stamp_ns <= self._estimates[-1][0].stamp_ns:
             self._estimates.clear()
-        self._estimates.append((pose, has_heading))
+        self._estimates.append((pose, place_variance, yaw_variance))
 
     def ready(self) -> Iterator[Pose]:
-        """The odometry frame's pose in the map. While the heading is not known, the last one stands."""
+        """The odometry frame's pose in the map. Each is worked out from the estimate whose stamp it has."""
         odometry = self._odometry
         while self._estimates and odometry and odometry[-1].stamp_ns >= self._estimates[0][0].stamp_ns:
-            estimate, has_heading = self._estimates.popleft()
+            estimate, place_variance, yaw_variance = self._estimates.popleft()
             while len(odometry) > 1 and odometry[1].stamp_ns <= estimate.stamp_ns:
                 odometry.popleft()
-            if has_heading and (own := self._odometry_at(estimate.stamp_ns)):
-                yaw = math.remainder(estimate.yaw - own.yaw, math.tau)
-                cos, sin = math.cos(yaw), math.sin(yaw)
-                self._latest = Pose(
-                    0, estimate.x - cos * own.x + sin * own.y, estimate.y - sin * own.x - cos * own.y, yaw
-                )
-            if self._latest:
-                yield self._latest._replace(stamp_ns=estimate.stamp_ns)
+            if own := self._odometry_at(estimate.stamp_ns):
+                if yaw_variance < VAGUE_HEADING:
+                    self._latest = _correction(estimate, own, estimate.yaw - own.yaw)
+                else:
+                    self._latest = self._carried_on(estimate, own, place_variance)
+                self._place_variance = place_variance
+                if self._latest:
+                    yield self._latest
+
+    def _carried_on(self, estimate: Pose, own: Pose, place_variance: float) -> Pose | None:
+        """A parked robot's heading grows vague, though its odometry keeps it well. So the last turn stands,
+        until the estimate moves as the odometry did not."""
+        if self._latest is None:
+            return None
+        held = _correction(estimate, own, self._latest.yaw)
+        moved = math.hypot(held.x - self._latest.x, held.y - self._latest.y)
+        return held if moved <= _AGREEMENT * math.sqrt(min(place_variance, self._place_variance)) else None
 
     def _odometry_at(self, stamp_ns: int) -> Pose | None:
         before = self._odometry[0]
@@ -78,3 +90,9 @@ class OdomCorrection:
             before.y + part * (after.y - before.y),
             before.yaw + part * turn,
         )
+
+
+def _correction(estimate: Pose, own: Pose, yaw: float) -> Pose:
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    x, y = estimate.x - cos * own.x + sin * own.y, estimate.y - sin * own.x - cos * own.y
+    return Pose(estimate.stamp_ns, x, y, math.remainder(yaw, math.tau))

@@ -15,6 +15,9 @@ from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.node_filters import filters_for, sensor_entries
 
+_OF_MOTION = ("odometry", "gyro", "heading", "velocity")  # the kinds that say nothing of where the vehicle is
+_LEAST_SILENCE_SEC, _MISSED = 0.35, 3.5  # the second in readings
+
 
 class RoundReading(NamedTuple):
     """What a sensor has given in a round."""
@@ -69,6 +72,21 @@ class Track:
         """Empty if it has none."""
         values: list[float] = self.filters.report(self.filters.published)[0, 0].tolist()
         return values if values[0] == values[0] else []
+
+    def fed_for(self, elapsed: int) -> float:
+        """Seconds until its own sensors of position count as silent. NaN if it has none."""
+        return max(
+            (
+                max(_LEAST_SILENCE_SEC, _MISSED / sensor.rate)
+                + sensor.latency
+                - (elapsed - at) * self.model.period
+                if at == at
+                else -math.inf
+                for sensor, (_, at) in zip(self.gains.sensors, self._latest, strict=True)
+                if sensor.request.channels and sensor.request.kind not in _OF_MOTION
+            ),
+            default=math.nan,
+        )
 
     def entries(self, elapsed: int) -> dict[str, float]:
         """What <node>/status says of the sensors."""

@@ -11,20 +11,26 @@ from importlib import metadata
 from pathlib import Path
 
 PROFILE = Path(__file__).parent / "templates" / "fastdds.xml"
+SKIP_WORKING_FOLDER = "SKIP_DEFAULT_XML_FILE"
 
 _VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 _IN_WORKING_FOLDER = ("DEFAULT_FASTDDS_PROFILES.xml", "DEFAULT_FASTRTPS_PROFILES.xml")
 
 
-def user_has_profile(environment: Mapping[str, str]) -> bool:
-    named = any(environment.get(name, str(PROFILE)) != str(PROFILE) for name in _VARIABLES)
-    return named or any(Path(name).is_file() for name in _IN_WORKING_FOLDER)
+def user_names_profile(environment: Mapping[str, str]) -> bool:
+    return any(environment.get(name, str(PROFILE)) != str(PROFILE) for name in _VARIABLES)
+
+
+def in_working_folder(environment: Mapping[str, str]) -> Path | None:
+    """The profile there that this Fast DDS would read."""
+    path = Path(_IN_WORKING_FOLDER[not _is_since_kilted(environment)])
+    return path if path.is_file() and environment.get(SKIP_WORKING_FOLDER) != "1" else None
 
 
 def default_profile(environment: Mapping[str, str]) -> dict[str, str]:
     """The variable to add before ROS starts. Fast DDS 3 came with Kilted."""
-    needed = not user_has_profile(environment) and _is_since_kilted(environment)
-    return naming(PROFILE, environment) if needed else {}
+    has_own = user_names_profile(environment) or in_working_folder(environment)
+    return naming(PROFILE, environment) if _is_since_kilted(environment) and not has_own else {}
 
 
 def naming(profile: Path, environment: Mapping[str, str]) -> dict[str, str]:

@@ -41,6 +41,7 @@ GAINS = {
     "child_frame": "The vehicle's frame, in odometry and tf.",
     "odom_frame": "The frame of the robot's own odometry, which this network corrects.",
     "odom_topic": "Where that odometry is published, if it is not on /tf.",
+    "north": "Where north is: degrees anticlockwise from the x axis.",
     "odometry": "The states that are x, y, z, vx, vy and vz.",
     "covariance": "The covariance of the error, by design, row-major.",
     "plant": "The plant's model, about its origin, for a node that computes its gains.",

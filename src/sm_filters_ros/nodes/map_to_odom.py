@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
 from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
@@ -12,8 +11,9 @@ from nav_msgs.msg import Odometry
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.estimators.kalman.motion.unicycle import YAW_INDEX
-from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.gains.node import Model
 from sm_filters_ros.network.odom_correction import OdomCorrection, Pose
+from sm_filters_ros.nodes.robot_frames import follow
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import (
     best_effort,
@@ -26,14 +26,12 @@ from sm_filters_ros.nodes.vectors import (
 )
 from sm_filters_ros.sources.ids import canonical
 
-_VAGUE = 0.3**2  # rad^2. Such a heading would swing the whole odometry frame about.
-
 
 class MapToOdom:
     """The robot's own pose is taken from /tf, or until it is seen there, from the wheels' Odometry."""
 
-    def __init__(self, node: SmfNode, gains: NodeGains, publish_tf: bool) -> None:
-        self._node, self._model = node, gains.model
+    def __init__(self, node: SmfNode, model: Model, topic: str, publish_tf: bool) -> None:
+        self._node, self._model = node, model
         self._frames = canonical(self._model.odom_frame), canonical(self._model.child_frame)
         self._ahead_ns = round(
             1e9
@@ -45,16 +43,16 @@ class MapToOdom:
         self._is_on_tf = False
         self._message = TransformStamped(child_frame_id=self._model.odom_frame)
         self._message.header.frame_id = self._model.frame
-        self._publisher = node.create_publisher(
-            TransformStamped, node.topic(gains.model.prefix + gains.name, "transform"), reliable()
-        )
+        self._publisher = node.create_publisher(TransformStamped, topic, reliable())
         self._tf = node.create_publisher(tf_message(), node.robot_topic("/tf"), 100) if publish_tf else None
         node.chores.append(self._look_around)
 
     def take_estimate(self, stamp_ns: int, states: Sequence[float], covariance: Array) -> None:
         if self._correction:
             self._correction.take_estimate(
-                Pose(stamp_ns, *states[:3]), bool(covariance[YAW_INDEX, YAW_INDEX] < _VAGUE)
+                Pose(stamp_ns, *states[:3]),
+                covariance[0, 0] + covariance[1, 1],
+                covariance[YAW_INDEX, YAW_INDEX],
             )
             self._publish(self._correction)
 
@@ -64,7 +62,7 @@ class MapToOdom:
         if self._correction is None and (self._tf or self._publisher.get_subscription_count()):
             self._correction = OdomCorrection()
             with suppress(InputError):
-                node.create_subscription(tf_message(), node.robot_topic("/tf"), self._take_tf, best_effort())
+                follow(node, model.odom_frame, model.child_frame, self._take_from_tf)
             node.chores.append(self._look_for_odometry)
         if self._correction and self._correction.is_starved:
             text = f"{model.odom_frame} -> {model.child_frame} is on neither /tf nor the wheels' Odometry"
@@ -78,22 +76,22 @@ class MapToOdom:
             node.create_subscription(Odometry, topic, self._take_odometry, best_effort())
             node.chores.remove(self._look_for_odometry)
 
-    def _take_tf(self, message: Any) -> None:
-        for each in filter(self._is_the_robots, message.transforms):
-            if not self._is_on_tf:
-                self._is_on_tf, self._correction = True, OdomCorrection()
-            self._take_pose(each, each.transform.translation, each.transform.rotation)
+    def _take_from_tf(self, pose: Pose) -> None:
+        if not self._is_on_tf:
+            self._is_on_tf, self._correction = True, OdomCorrection()
+        self._take_pose(pose)
 
     def _take_odometry(self, message: Odometry) -> None:
-        if not self._is_on_tf and self._is_the_robots(message):
-            self._take_pose(message, message.pose.pose.position, message.pose.pose.orientation)
+        frames = canonical(message.header.frame_id), canonical(message.child_frame_id)
+        if not self._is_on_tf and frames == self._frames:
+            pose = message.pose.pose
+            self._take_pose(
+                Pose(stamp_of(message), pose.position.x, pose.position.y, yaw_of(pose.orientation))
+            )
 
-    def _is_the_robots(self, message: Any) -> bool:
-        return (canonical(message.header.frame_id), canonical(message.child_frame_id)) == self._frames
-
-    def _take_pose(self, message: Any, at: Any, orientation: Any) -> None:
+    def _take_pose(self, pose: Pose) -> None:
         if self._correction:
-            self._correction.take_odometry(Pose(stamp_of(message), at.x, at.y, yaw_of(orientation)))
+            self._correction.take_odometry(pose)
             self._publish(self._correction)
 
     def _publish(self, correction: OdomCorrection) -> None:

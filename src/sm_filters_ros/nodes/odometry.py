@@ -7,6 +7,7 @@ huge variance, so its twist is along the world's axes.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 from nav_msgs.msg import Odometry
 
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.gains.node import Model
 from sm_filters_ros.nodes.map_to_odom import MapToOdom
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_time, set_yaw, tf_message
@@ -24,12 +25,13 @@ UNKNOWN_VARIANCE = 1e6
 
 
 class OdometryOutputs:
-    def __init__(self, node: SmfNode, gains: NodeGains, publish_tf: bool) -> None:
-        model = gains.model
+    def __init__(self, node: SmfNode, model: Model, name: str, publish_tf: bool) -> None:
+        """`name` is that of the node whose outputs these are, or "" for the network's."""
+        where = partial(node.topic, model.prefix.rstrip("/"), name)
         self._covariance: Array | None = None
         states = [*model.odometry[:3], "", "", model.heading]
         states += [SPEED, "", "", "", "", YAW_RATE] if model.heading else [*model.odometry[3:], "", "", ""]
-        self._places = [model.states.index(name) if name else None for name in states]  # a pose, then a twist
+        self._places = [model.states.index(each) if each else None for each in states]  # a pose, then a twist
         self._odometry = odometry = Odometry(child_frame_id=model.child_frame)
         odometry.header.frame_id = model.frame
         odometry.pose.pose.orientation.w = 1.0
@@ -38,7 +40,7 @@ class OdometryOutputs:
             (
                 node.create_publisher(
                     type(message),
-                    node.topic(model.prefix + gains.name, leaf),
+                    where(leaf),
                     reliable(),
                     qos_overriding_options=OVERRIDABLE,
                 ),
@@ -50,7 +52,9 @@ class OdometryOutputs:
         node.chores.append(self._look_for_listeners)
         self._transform = TransformStamped(header=odometry.header, child_frame_id=model.child_frame)
         self._transform.transform.rotation = odometry.pose.pose.orientation
-        self._correction = MapToOdom(node, gains, publish_tf) if model.odom_frame else None
+        self._correction = (
+            MapToOdom(node, model, where("transform"), publish_tf) if model.odom_frame else None
+        )
         if publish_tf and not self._correction:
             message = tf_message()(transforms=[self._transform])
             self._outputs.append(

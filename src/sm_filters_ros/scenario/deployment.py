@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.gains.file import CERTIFICATE_FILE, PLANT_FILE, gain_text, load_gains
 from sm_filters_ros.gains.node import Model, NodeGains, SensorCalibration
 from sm_filters_ros.gains.parameters import Parameters
@@ -99,6 +99,14 @@ class Deployment:
     def hears(self) -> dict[str, tuple[str, ...]]:
         return {node.name: node.hears for node in self.nodes}
 
+    def of_vehicles(self, name: str = "") -> list[Deployment]:
+        """That of the vehicle which is named, or else each one's."""
+        names = [each.name for each in self.model.fleet]
+        if name and name not in names:
+            advice = suggest(name, names) if names else "It has no `vehicles`, so leave that out."
+            raise InputError(f'"{name}" is not a vehicle of {self.model.network}. {advice}')
+        return [self.for_each_vehicle[names.index(name)]] if name else list(self.for_each_vehicle)
+
     @property
     def calibrations(self) -> list[SensorCalibration]:
         return [sensor for node in self.nodes for sensor in node.sensors]
@@ -174,6 +182,7 @@ class Deployment:
                 if any(each.ideal.is_angle for each in self.plant_parameters.channels[name])
             ],
             "datum": list(self.calibrations[0].request.source.datum),
+            "north": self.model.north,
             "ranges": {each.name: facts for each in self.calibrations if (facts := self._range_facts(each))},
             "rates": {each.name: each.rate for each in self.calibrations},
             "sensors": {

@@ -14,6 +14,7 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.yaml_file import yaml_text
 from sm_filters_ros.core.yaml_spans import MERGE, Span, spans_of
 from sm_filters_ros.scenario.file import load_scenario
+from sm_filters_ros.scenario.parsing.mountings import StaticFrames
 from sm_filters_ros.scenario.scenario import Scenario
 
 Edit = tuple[int, int, str]  # the start, the end, and the new text
@@ -23,8 +24,9 @@ _PLAIN = re.compile(r"(?i)(?!(true|false|null|yes|no|on|off)$)[a-z_/][\w/.]*", r
 class ScenarioText:
     """A *place* is the keys that lead to a value. They match in any letter case, as the parser's do."""
 
-    def __init__(self, path: Path) -> None:
-        load_scenario(path)  # for its errors, and its limits
+    def __init__(self, path: Path, static_frames: StaticFrames | None = None) -> None:
+        self._static_frames = static_frames
+        load_scenario(path, static_frames)  # for its errors, and its limits
         self._path, self._text = path, yaml_text(path).replace("\r\n", "\n")
         self._root = spans_of(self._text)
         self._pending: dict[tuple[str, ...], list[Edit]] = {}  # so that a large site is seldom parsed again
@@ -38,7 +40,7 @@ class ScenarioText:
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, self._path.name)).write_text(self.text, encoding="utf-8")
             try:
-                return replace(load_scenario(path), path=self._path)
+                return replace(load_scenario(path, self._static_frames), path=self._path)
             except InputError as error:
                 raise InputError(str(error).replace(str(path), f"{self._path}, as changed")) from None
 

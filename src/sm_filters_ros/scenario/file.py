@@ -10,6 +10,7 @@ from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.scenario.parsing.checks import Checker, validate
 from sm_filters_ros.scenario.parsing.design_section import build_design
 from sm_filters_ros.scenario.parsing.layout_section import build_fleet, by_node, nodes_by_name
+from sm_filters_ros.scenario.parsing.mountings import Mountings, StaticFrames
 from sm_filters_ros.scenario.parsing.plant_section import build_plant
 from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
 from sm_filters_ros.scenario.parsing.sensor_keys import kinds_of
@@ -20,7 +21,7 @@ from sm_filters_ros.scenario.scenario import Links, Scenario
 from sm_filters_ros.sources.source import SourceRequest
 
 
-def load_scenario(path: str | Path) -> Scenario:
+def load_scenario(path: str | Path, static_frames: StaticFrames | None = None) -> Scenario:
     """Read and check a scenario, or raise an InputError that names the file, the line and the fix."""
     document = read_yaml(Path(path))
     keys, check = validate(document, ScenarioKeys), Checker(document)
@@ -47,7 +48,8 @@ def load_scenario(path: str | Path) -> Scenario:
         source = build_source(check, ("plant", "inputs", name), keys, each.source if each else None, (name,))
         inputs.append(SourceRequest(name, "measures", (name,), source))
     nodes = nodes_by_name(check, keys)
-    sensors = by_node([build_sensor(check, keys, plant, name, nodes) for name in keys.sensors])
+    mountings = Mountings(check, keys.child_frame, static_frames)
+    sensors = by_node([build_sensor(check, keys, plant, name, nodes, mountings) for name in keys.sensors])
     message = "no entry of `sensors` measures anything. Give one a kind, such as `range`."
     check.require(any(sensor.channels for sensor in sensors), ("sensors",), message)
     fleet = build_fleet(check, keys, plant, sensors)
@@ -65,6 +67,7 @@ def load_scenario(path: str | Path) -> Scenario:
         simulation=build_simulation(check, keys, plant, nodes),
         odom_frame=keys.odom_frame,
         fleet=fleet,
+        north=float(keys.north),
     )
     if METHODS[scenario.design.method].single_node:
         check_single_node(check, scenario)

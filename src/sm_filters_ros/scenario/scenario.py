@@ -15,7 +15,7 @@ from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.scenario.signal import Signal
 from sm_filters_ros.sensors.ideal import POLYNOMIAL, Ideal
 from sm_filters_ros.sensors.kind import FORWARD, VELOCITY, Body
-from sm_filters_ros.sources.source import SourceRequest
+from sm_filters_ros.sources.source import NORTH, SourceRequest
 
 Interval = tuple[Fraction, Fraction]
 
@@ -203,6 +203,7 @@ class Scenario:
     simulation: SimulationSettings
     odom_frame: str = ""
     fleet: tuple[Member, ...] = ()
+    north: float = NORTH
 
     @property
     def nodes(self) -> tuple[str, ...]:

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from sm_filters_ros.algebra.polynomial import Polynomial
-from sm_filters_ros.sensors.kind import SCALE, YAW_RATE, Body, Kind
+from sm_filters_ros.sensors.kind import ROTATION, SCALE, YAW_RATE, Body, Kind
 
 
 class Gyro(Kind):
     """How fast the vehicle turns: rad/s, anticlockwise."""
 
     name = "gyro"
-    keys: ClassVar = {"scale": SCALE}
+    keys: ClassVar = {"scale": SCALE, "rotation": ROTATION}
 
     def channels(self, keys: Mapping[str, Any], body: Body) -> dict[str, Polynomial]:
         return {YAW_RATE: Polynomial.variable(YAW_RATE)}

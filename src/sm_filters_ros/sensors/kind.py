@@ -26,11 +26,14 @@ class Form(Enum):
     MOUNT = auto()
     DIRECTION = auto()  # it is given as an angle, and kept as a unit vector
     SCALE = auto()
+    ROTATION = auto()  # it is the source's to apply
     AXES = auto()
 
     def size(self, axes: int) -> int:
         """How many numbers a geometric kind's `read` gets."""
-        return {Form.POINT: axes, Form.MOUNT: 2, Form.DIRECTION: 2, Form.SCALE: 0, Form.AXES: 0}.get(self, 1)
+        if self in (Form.SCALE, Form.ROTATION, Form.AXES):
+            return 0
+        return {Form.POINT: axes, Form.MOUNT: 2, Form.DIRECTION: 2}.get(self, 1)
 
 
 class Key(NamedTuple):
@@ -39,7 +42,12 @@ class Key(NamedTuple):
     for_each_channel: bool = False  # a point of which there may be a list
 
 
-MOUNT = Key(Form.MOUNT, "Where it sits on the vehicle: metres forward and to the left.")
+MOUNT = Key(
+    Form.MOUNT, "Where it sits on the vehicle: metres forward and to the left, or its frame in /tf_static."
+)
+ROTATION = Key(
+    Form.ROTATION, "How an IMU is mounted: roll, pitch and yaw in rad, or its frame in /tf_static."
+)
 SCALE = Key(Form.SCALE, "How many times the true value it reads, before the bias.")
 
 

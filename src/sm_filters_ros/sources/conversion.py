@@ -1,4 +1,4 @@
-"""From a source's numbers to the scenario's: `wrap`, scale and offset, NED or degrees to ENU, then angles."""
+"""From a source's numbers to the scenario's: `wrap`, scale and offset, the site's axes, then angles."""
 
 from __future__ import annotations
 
@@ -101,8 +101,18 @@ class Conversion:
         self._wrapped = {column: _Unwrapper(period) for column, period in enumerate(source.wrap) if period}
         self._angles = {request.channels.index(name): _Unwrapper(math.tau) for name in source.unwrap}
         self.changes_values = any(
-            (source.scale, source.offset, source.convention, source.unwrap, source.wrap, self._order)
+            (
+                source.scale,
+                source.offset,
+                source.convention,
+                source.unwrap,
+                source.wrap,
+                self._order,
+                source.turn,
+            )
         )
+        self._turn = _Turn(request) if source.turn else None
+        self.goes_by_compass = bool(self._order) or source.convention == "ned"  # some types of message do too
 
     def __call__(self, rows: Array) -> Array:
         """Rows of shape (k, channels), with NaN for all that is no measurement."""
@@ -116,6 +126,8 @@ class Conversion:
         if self._axes:
             order, signs, shifts = self._axes
             rows = rows[:, order] * signs + shifts
+        if self._turn and self.goes_by_compass:
+            self._turn.apply(rows)
         rows[np.isinf(rows)] = np.nan
         for column, unwrap in self._angles.items():
             unwrap(rows[:, column])
@@ -123,13 +135,37 @@ class Conversion:
 
     def variances(self, rows: Array) -> Array:
         """Those of the converted values. A fix's are in square metres already."""
-        if self._geodetic:
-            return np.where(rows > 0, np.minimum(rows, limits.MAGNITUDE), 0.0)[:, self._order][
-                :, self._channels
-            ]
         with np.errstate(over="ignore", invalid="ignore"):
-            rows = np.where(rows > 0, np.minimum(rows * self._scale**2, limits.MAGNITUDE), 0.0)
-        return rows[:, self._axes[0]] if self._axes else rows
+            factor = 1.0 if self._geodetic else self._scale**2
+            rows = np.where(rows > 0, np.minimum(rows * factor, limits.MAGNITUDE), 0.0)
+        if self._geodetic:
+            rows = rows[:, self._order][:, self._channels]
+        elif self._axes:
+            rows = rows[:, self._axes[0]]
+        if self._turn and self.goes_by_compass:
+            self._turn.apply_to_variances(rows)
+        return rows
+
+
+class _Turn:
+    """From east and north to the site's x and y, in place."""
+
+    def __init__(self, request: SourceRequest) -> None:
+        self._angle, names = request.source.turn, quantities(request)
+        self._yaws = [place for place, name in enumerate(names) if name == "yaw"]
+        pairs = [pair for pair in (("x", "y"), ("vx", "vy")) if set(pair) <= set(names)]
+        self._pairs = [[names.index(name) for name in pair] for pair in pairs]
+        cos, sin = math.cos(self._angle), math.sin(self._angle)
+        self._matrix = np.array([[cos, sin], [-sin, cos]])
+
+    def apply(self, rows: Array) -> None:
+        rows[:, self._yaws] += self._angle
+        for pair in self._pairs:
+            rows[:, pair] = rows[:, pair] @ self._matrix
+
+    def apply_to_variances(self, rows: Array) -> None:
+        for pair in self._pairs:
+            rows[:, pair] = rows[:, pair] @ self._matrix**2
 
 
 class _Unwrapper:

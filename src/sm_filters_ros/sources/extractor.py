@@ -17,9 +17,11 @@ from sm_filters_ros.sources.conversion import Conversion, quantities
 from sm_filters_ros.sources.field_path import AbsentError, Choice, FieldPath, PathError, Record, field_names
 from sm_filters_ros.sources.frames import FrameCheck
 from sm_filters_ros.sources.ids import NO_MATCH, Mixture, names_an_id, no_match, shown
+from sm_filters_ros.sources.imu import IMU, GravityCheck
 from sm_filters_ros.sources.navigation_messages import NAVIGATION
 from sm_filters_ros.sources.source import JOINT_STATE, NANOSECONDS, VARIANCE, SourceRequest, full_type_name
 from sm_filters_ros.sources.stock_messages import (
+    BY_COMPASS,
     READERS,
     TF_MESSAGE,
     TRANSFORM,
@@ -61,6 +63,8 @@ class Extractor:
         self._mixtures: dict[str, Mixture] | None = None
         self._quantities = quantities(request)
         self._convert, self._frames = Conversion(request, source.fields), FrameCheck(request, self._warn_once)
+        takes_z_for_up = {"wz", "yaw"} & set(self._quantities) and not source.convention
+        self._gravity = GravityCheck(source) if takes_z_for_up and not source.fields else None
         self._no_echo = 0.0 if request.kind == "range" else math.nan
         self._names: list[str] = []
         self._places: list[tuple[int | None, int | None]] = []
@@ -105,12 +109,14 @@ class Extractor:
                 message = SimpleNamespace(transforms=[self._transform(message.transforms)])
             elif self.where:
                 self.where.places_in([message])
+            self._see_axes(message, type_name)
             found, stamped = self._values(message, type_name)
             if self._channel_choices:
                 found = self._of_one_channel(found, message)
             stamp = self._stamp(message, stamped, type_name, arrival_ns)
             if hasattr(stamped, "header") and not isinstance(message, Record):
                 self._frames.see(stamped)
+            self._convert.goes_by_compass |= type_name in BY_COMPASS
             reading = self._converted(stamp, found)
         except AbsentError as absent:
             self._missed = absent.args[0]
@@ -129,6 +135,13 @@ class Extractor:
         if any(map(math.isnan, reading.values)) and (cause := why_unused(message, type_name)):
             self._warn_once("unused", cause)
         return reading
+
+    def _see_axes(self, message: Any, type_name: str) -> None:
+        if type_name == IMU:
+            if self._gravity and (advice := self._gravity.see(message)):
+                self._warn_once("gravity", advice)
+        elif self._request.source.rotation:
+            raise InputError(f"a `rotation` is for {IMU}, and this is {type_name}. Remove it.")
 
     def _converted(self, stamp: int, found: _Found) -> Reading:
         values = [value if variance == variance else math.nan for value, variance in found]

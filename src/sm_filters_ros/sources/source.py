@@ -11,6 +11,7 @@ from sm_filters_ros.core.errors import InputError, suggest
 
 JOINT_STATE = "sensor_msgs/msg/JointState"
 VARIANCE = ".variance"  # after a channel's name, in a JointState or a table
+NORTH = 90.0  # degrees anticlockwise from the x axis, where that is east
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1e3, "ft": 0.3048, "in": 0.0254}
 NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
@@ -47,10 +48,12 @@ class Source:
     ignores_variance: bool = False
     time_offset: float = 0.0  # s, added to each stamp
     channel_ids: tuple[str, ...] = ()  # a key like those of `where`, and after it each channel's value
+    turn: float = 0.0  # rad anticlockwise from the x axis to east, for readings that go by the compass
+    rotation: tuple[float, ...] = ()  # roll, pitch and yaw of an IMU on the vehicle
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "type", full_type_name(self.type))
-        for name in ("scale", "offset", "datum", "wrap"):  # ROS refuses a list such as [1, 0.5]
+        for name in ("scale", "offset", "datum", "wrap", "rotation"):  # ROS refuses a list such as [1, 0.5]
             object.__setattr__(self, name, tuple(float(value) for value in getattr(self, name) or ()))
 
     @property

@@ -8,6 +8,7 @@ from typing import Any
 
 from sm_filters_ros.sources.field_path import ANGLES, euler_angles, quaternion
 from sm_filters_ros.sources.geodetic import east_north_up, is_unset
+from sm_filters_ros.sources.imu import IMU, on_vehicle_axes
 from sm_filters_ros.sources.navigation_messages import NAVIGATION
 from sm_filters_ros.sources.quantities import Quantities, Reader
 from sm_filters_ros.sources.source import Source
@@ -58,12 +59,13 @@ def _odometry(message: Any, _: Source) -> Quantities:
     return found
 
 
-def _imu(message: Any, _: Source) -> Quantities:
-    return (
+def _imu(message: Any, source: Source) -> Quantities:
+    found = (
         _angles(message.orientation, message.orientation_covariance)
         | _vector("w", message.angular_velocity, message.angular_velocity_covariance)
         | _vector("a", message.linear_acceleration, message.linear_acceleration_covariance)
     )
+    return on_vehicle_axes(found, message, source.rotation) if source.rotation else found
 
 
 def _fix(message: Any, source: Source) -> Quantities:
@@ -82,7 +84,7 @@ READERS: dict[str, Reader] = {
         ["range"], [message.range], [getattr(message, "variance", 0)]
     ),
     NAV_SAT_FIX: _fix,
-    "sensor_msgs/msg/Imu": _imu,
+    IMU: _imu,
     ODOMETRY: _odometry,
     "geometry_msgs/msg/PoseStamped": lambda message, _: _pose(message.pose),
     "geometry_msgs/msg/PoseWithCovarianceStamped": lambda message, _: _pose(
@@ -97,6 +99,7 @@ READERS: dict[str, Reader] = {
     TRANSFORM: _transform,
     **NAVIGATION,
 }
+BY_COMPASS = {NAV_SAT_FIX, IMU, *NAVIGATION}  # their axes are the earth's, whatever the site's are
 
 
 def _within(value: float, lowest: float, highest: float) -> bool:

@@ -16,15 +16,15 @@ from sm_filters_ros.nodes.vectors import yaw_of
 
 
 class Controls:
-    def __init__(self, node: SmfNode, rounds: Rounds, track: int) -> None:
+    def __init__(self, node: SmfNode, rounds: Rounds, track: int, initial_pose: str) -> None:
         self._node, self._rounds, self._track = node, rounds, track
         name = rounds.tracks[track].model.prefix + rounds.gains.name
         node.create_service(Trigger, node.topic(name, "reset"), self._reset)
         node.create_subscription(JointState, node.topic(name, "set_estimate"), self._set_estimate, 1)
         if rounds.model.odometry:
-            node.create_subscription(
-                PoseWithCovarianceStamped, node.topic(name, "set_pose"), self._set_pose, 1
-            )
+            shared = node.robot_topic(rounds.tracks[track].model.prefix + initial_pose.lstrip("/"))
+            for topic in (node.topic(name, "set_pose"), *[shared] * bool(initial_pose)):
+                node.create_subscription(PoseWithCovarianceStamped, topic, self._set_pose, 1)
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._rounds.reset(self._track)

@@ -52,13 +52,16 @@ class SensorNode(SmfNode):
         publish_covariance = self.setting(
             "publish_covariance", False, "Publish <node>/covariance. Method kalman always does."
         )
+        initial_pose = self.setting(
+            "initial_pose_topic", "", "A topic to hear as set_pose, such as /initialpose."
+        )
         faults = NodeFaults(self.faults(), gains, self.setting("seed", 0, "The seed of simulated faults."))
 
         self._rounds: Rounds = (LockstepRounds if self._lockstep else LiveRounds)(gains, self, faults)
         rounds = self._rounds
         share_qos = vectors.latched() if self._lockstep else vectors.best_effort()
         self._shares = VectorPublisher(self, self.topic(name, "share"), (), share_qos, rounds.filters.dialect)
-        self._settings = OutputSettings(self._lockstep, publish_covariance, publish_tf)
+        self._settings = OutputSettings(self._lockstep, publish_covariance, publish_tf, initial_pose)
         self._summaries = [Summary(rounds, track) for track in range(len(rounds.tracks))]
         self._outputs: dict[int, TrackOutputs] = {}
         self._fleet_outputs = None

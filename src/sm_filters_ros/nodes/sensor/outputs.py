@@ -11,6 +11,7 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array, covariance_names
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.network.rounds import Rounds
+from sm_filters_ros.network.solution import Solution, solution_rounds
 from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.sensor.controls import Controls
@@ -25,6 +26,7 @@ class OutputSettings:
     lockstep: bool
     covariance: bool
     tf: bool
+    initial_pose: str  # a further topic that is heard as set_pose, or ""
 
 
 class Summary:
@@ -39,6 +41,7 @@ class Summary:
         self.computes = self._filters.radii is not None
         self._outputs = [model.columns.index(output) for output in model.outputs]
         self._lower, self._report_every = np.tril_indices(len(model.columns)), model.report_rounds
+        self._solution_every = solution_rounds(model)
         self.entries = [
             *rounds.report(track),
             "deviation",
@@ -72,6 +75,15 @@ class Summary:
         return [self._filters.radii.item()] if self.values and self._filters.radii is not None else []
 
     @property
+    def has_solution(self) -> bool:
+        return self.reports or (bool(self.values) and self._rounds.round % self._solution_every == 0)
+
+    def solution(self, stamp_ns: int) -> Solution:
+        fed_for = self._rounds.tracks[self._track].fed_for(self._rounds.elapsed)
+        radius = self.radius[0] if self.radius else math.nan
+        return Solution(stamp_ns, self._status, radius, fed_for, self.values, self.half_covariance)
+
+    @property
     def report(self) -> list[float]:
         """The values of `entries`."""
         deviation = math.sqrt(abs(self.covariance.diagonal()[self._outputs].sum()))
@@ -95,7 +107,7 @@ class TrackOutputs:
         self._estimates = publisher("estimate", list(model.columns))
         topic = node.topic(model.prefix + gains.name, "status")
         self._reports = VectorPublisher(node, topic, summary.entries, vectors.latched())
-        self._covariances = self._protection = None
+        self._covariances = self._protection = self._solutions = None
         if settings.covariance or summary.computes:
             self._covariances = publisher("covariance", covariance_names(model.columns))
         if summary.computes:
@@ -104,8 +116,9 @@ class TrackOutputs:
         if model.odometry:
             from sm_filters_ros.nodes import odometry
 
-            self._odometry = odometry.OdometryOutputs(node, gains, settings.tf)
-        Controls(node, rounds, track)
+            self._odometry = odometry.OdometryOutputs(node, model, gains.name, settings.tf)
+            self._solutions = publisher("solution", [])
+        Controls(node, rounds, track, settings.initial_pose)
 
     def publish(self, stamp_ns: int) -> None:
         summary = self._summary
@@ -115,6 +128,8 @@ class TrackOutputs:
             if self._protection and (self._lockstep or self._protection.is_heard):
                 self._protection.publish(stamp_ns, summary.radius)
             self._estimates.publish(stamp_ns, summary.values)
+        if self._solutions and summary.has_solution and self._solutions.is_heard:
+            self._solutions.publish(stamp_ns, summary.solution(stamp_ns).packed())
         if summary.values and self._odometry and self._odometry.is_wanted:
             self._odometry.publish(stamp_ns, summary.values, summary.covariance)
         if summary.reports:

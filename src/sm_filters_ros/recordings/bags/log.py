@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from sm_filters_ros.recordings.log import LogOptions, Skipped
 from sm_filters_ros.recordings.messages.log import MessageLog
 from sm_filters_ros.recordings.messages.message import Message, UndecodableError, UnknownTypeError
 from sm_filters_ros.sources.source import SourceRequest
+from sm_filters_ros.sources.transform_tree import TransformTree
 
 
 class BagLog(MessageLog):
@@ -36,6 +38,14 @@ class BagLog(MessageLog):
                 held = self._topics[name].tally.count if name in self._topics else 0
                 if held != promised[name]:
                     self._warn(f"{name} has {held} messages, but {METADATA} says {promised[name]}.")
+
+    def add_static_transforms(self, tree: TransformTree) -> None:
+        for file in self._files:
+            with suppress(DamagedError, UndecodableError):  # opening has told of it
+                for channel, _, data in records(file):
+                    if data is not None and channel.topic.rpartition("/")[2] == "tf_static":
+                        for each in self._decode(channel, data).transforms:
+                            tree.take(each, is_static=True)
 
     def _messages(self, skipped: Skipped) -> Iterator[Message]:
         for file in self._files:

@@ -17,7 +17,7 @@ from sm_filters_ros.recordings.tables.headings import name_and_unit
 from sm_filters_ros.recordings.tables.log import CsvLog
 from sm_filters_ros.sources.geodetic import geodetic_places
 from sm_filters_ros.sources.navigation_messages import ESTIMATES, LOCAL_POSITION, NMEA_FIX, SENSORS
-from sm_filters_ros.sources.source import JOINT_STATE, METRES, Source, SourceRequest, parse_conditions
+from sm_filters_ros.sources.source import JOINT_STATE, METRES, NORTH, Source, SourceRequest, parse_conditions
 from sm_filters_ros.sources.stock_messages import NAV_SAT_FIX, ODOMETRY, READERS, TF_MESSAGE
 
 # The name of a body's x, by those who write it: ROS and Motive, Vicon and TUM, EuRoC, and the rest.
@@ -57,7 +57,10 @@ def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) ->
     given, axes = _given_columns(options.columns, facts), facts.get("axes", ())
     heading = facts.get("heading", "")
     common = Source(
-        where=parse_conditions(options.where), datum=tuple(facts.get("datum", ())), ignores_variance=True
+        where=parse_conditions(options.where),
+        datum=tuple(facts.get("datum", ())),
+        ignores_variance=True,
+        turn=math.radians(facts.get("north", NORTH) - NORTH),
     )
 
     def request(name: str, channel: str, source: Source, unit: str = "") -> SourceRequest:

@@ -262,6 +262,8 @@ class ScenarioKeys(Keys):
     """The vehicle's frame, in odometry and tf."""
     odom_frame: str = ""
     """For unicycle: the frame of the robot's own odometry. tf then gets frame to odom_frame, as from AMCL."""
+    north: Annotated[Number, Field(ge=-360, le=360)] = 90.0
+    """Where north is: degrees anticlockwise from the x axis. For autopilots, compasses and GNSS."""
     datum: DatumKeys | None = None
     """The origin of the local east-north-up frame, for GNSS sources."""
     plant: PlantKeys

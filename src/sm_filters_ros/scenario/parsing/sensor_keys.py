@@ -4,9 +4,11 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Field, create_model
+from pydantic import Field, PlainSerializer, WrapValidator, create_model
 
 from sm_filters_ros.scenario.parsing.keys import Keys
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
@@ -60,6 +62,16 @@ class _CommonKeys(Keys):
     """Which of the `vehicles` it is aboard. By default it is part of the site, and reads them all."""
 
 
+def _or_frame(numbers: Any) -> Any:
+    """Text that begins as a frame's name does is one. All else must be the numbers, and has their errors."""
+
+    def check(value: Any, as_numbers: Callable[[Any], Any]) -> Any:
+        return value if isinstance(value, str) and re.match(r"[A-Za-z_/]", value) else as_numbers(value)
+
+    validator = WrapValidator(check, json_schema_input_type=numbers | str | None)
+    return Annotated[numbers | None, validator, PlainSerializer(lambda value: value)]
+
+
 def _keys_of(kind: Kind) -> type[Keys]:
     several = kind.has_several_channels
     numbers, positives = (Numbers, Positives) if several else (Number, Positive)
@@ -68,7 +80,8 @@ def _keys_of(kind: Kind) -> type[Keys]:
         Form.POINT: (Numbers, ...),
         Form.NUMBER: (Number, 0.0),
         Form.LIMIT: (Positive | None, None),
-        Form.MOUNT: (Pair | None, None),
+        Form.MOUNT: (_or_frame(Pair), None),
+        Form.ROTATION: (_or_frame(Annotated[list[Number], Field(min_length=3, max_length=3)]), None),
         Form.DIRECTION: (Number | None, None),
         Form.SCALE: (positives, [1.0] if several else 1.0),
         Form.AXES: (Names, []),

@@ -12,17 +12,23 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import suggest
 from sm_filters_ros.core.yaml_file import Place
 from sm_filters_ros.scenario.parsing.checks import Checker
+from sm_filters_ros.scenario.parsing.mountings import Mountings
 from sm_filters_ros.scenario.parsing.schema import ScenarioKeys
 from sm_filters_ros.scenario.parsing.sensor_keys import MOST_LATENCY_SEC, DriftKeys, SensorKeys, kinds_of
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 from sm_filters_ros.scenario.scenario import Channel, Plant, Sensor
 from sm_filters_ros.sensors.catalogue import KINDS
 from sm_filters_ros.sensors.kind import YAW, Form, GeometricKind, Kind
-from sm_filters_ros.sources.source import Source, SourceRequest
+from sm_filters_ros.sources.source import NORTH, Source, SourceRequest
 
 
 def build_sensor(
-    check: Checker, scenario: ScenarioKeys, plant: Plant, name: str, nodes: Mapping[str, str]
+    check: Checker,
+    scenario: ScenarioKeys,
+    plant: Plant,
+    name: str,
+    nodes: Mapping[str, str],
+    mountings: Mountings,
 ) -> Sensor:
     """`nodes` gives the node that each name stands for."""
     keys, place = scenario.sensors[name], ("sensors", name)
@@ -45,7 +51,10 @@ def build_sensor(
     )
     check.require(kinds or relays, place, message)
     channels = _measures(check, place, keys, plant)
-    for kind, given in kinds_of(keys).items():
+    rotations = set()
+    for kind, written in kinds_of(keys).items():
+        given = mountings.resolved((*place, kind), written)
+        rotations |= {tuple(given["rotation"])} if given.get("rotation") else set()
         built = _of_kind(check, (*place, kind), KINDS[kind], given, plant)
         channels += _drifting(check, (*place, kind), getattr(keys, kind).bias_drift, built)
     channels = _drifting(check, place, keys.bias_drift, channels)
@@ -58,6 +67,13 @@ def build_sensor(
 
     kind = kinds[0] if len(kinds) == 1 else "odometry" if "odometry" in kinds else "measures"
     source = build_source(check, place, scenario, keys.source, names)
+    if rotations:
+        message = (
+            "a `rotation` turns whole Imu messages. Give the source a `topic` and no `field`, and the sensor "
+            "one rotation."
+        )
+        check.require(len(rotations) == 1 and source.topic and not source.fields, place, message)
+        source = replace(source, rotation=rotations.pop())
     # Stamps that are moved back were most likely put on as the readings arrived.
     made_late = -source.time_offset if -MOST_LATENCY_SEC <= source.time_offset < 0 else 0.0
     return Sensor(
@@ -79,7 +95,8 @@ def build_source(
     datum = scenario.datum
     with check.at((*place, "source")):
         origin = (datum.latitude, datum.longitude, datum.altitude) if datum else None
-        return (keys or SourceKeys.model_validate({})).build(channels, origin)
+        source = (keys or SourceKeys.model_validate({})).build(channels, origin)
+    return source if source == Source() else replace(source, turn=math.radians(scenario.north - NORTH))
 
 
 def _drifting(check: Checker, place: Place, keys: DriftKeys | None, channels: list[Channel]) -> list[Channel]:

@@ -1,0 +1,1 @@
+"""What an autopilot is fed, and the MAVLink that carries it. It has no ROS."""

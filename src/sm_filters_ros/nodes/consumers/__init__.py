@@ -1,0 +1,1 @@
+"""Nodes that run beside a consumer, and pass on whichever of the network's nodes is trusted."""
