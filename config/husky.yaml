@@ -23,10 +23,10 @@ sensors:
     source: {topic: /husky_velocity_controller/odom, type: nav_msgs/msg/Odometry}
     hears: [gps, imu]
   imu:
-    gyro: {noise: 0.02, bias_drift: {size: 0.002, time: 300}}
+    # This IMU lies on its side, with its y axis up. An upright one needs no `rotation`.
+    gyro: {noise: 0.02, bias_drift: {size: 0.002, time: 300}, rotation: [1.5708, 0, 0]}
     rate: 30
-    # This IMU lies on its side, with its y axis up. An upright one needs no `field`.
-    source: {topic: /imu/data, type: sensor_msgs/msg/Imu, field: angular_velocity.y}
+    source: {topic: /imu/data, type: sensor_msgs/msg/Imu}
     hears: [gps, wheels]
 
 design:

@@ -31,6 +31,7 @@ class World:
 
     def __init__(self, ros, keys, settings):
         deployment, self._ros = deploy(keys), ros
+        (ros.folder / "gains").mkdir()
         deployment.write(ros.folder / "gains")
         processes = network_processes(deployment, ros.folder / "gains", settings)[:-1]
         self.nodes = {each.name: ros.start(*command(each)) for each in processes}

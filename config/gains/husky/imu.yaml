@@ -1,7 +1,7 @@
 # Gains of imu, written by `smf design`. Matrices are flat and row-major.
 /**/imu:
   ros__parameters:
-    format: 3
+    format: 4
     network: "husky"
     node: "imu"
     design: "f47672a172f7a17a"
@@ -21,8 +21,8 @@
       source:
         topic: "/imu/data"
         type: "sensor_msgs/msg/Imu"
-        fields: ["angular_velocity.y"]
         datum: [42.375812, -71.147395, 7.3]
+        rotation: [1.5708, 0.0, 0.0]
       bias: [0.0]
       is_range: [false]
       shift: [0.0]
