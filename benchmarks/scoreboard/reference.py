@@ -61,7 +61,7 @@ def reference_rmse(trial: Trial) -> float:
         return np.nan
     model, block, size = nodes[0].model, trial.block, len(plant.states)
     motion = _Model(plant, model.period)
-    sensors = [sensor for node in nodes if node.filter for sensor in node.filter.sensors]
+    sensors = [sensor for node in nodes if node.filter for sensor in node.filter.sensors[: len(node.sensors)]]
     places = [(i, j) for i, sensor in enumerate(sensors) for j in range(len(sensor.channels))]
     channels = [sensors[i].channels[j] for i, j in places]
     owners, columns = np.array(places).T

@@ -14,10 +14,10 @@ def simulated():
         deployment = deploy(kalman(keys))
         block = PlantSimulator(deployment.plant_parameters, seed).block(round(seconds / keys["period"]))
         columns = {"t": block.rounds * keys["period"]}
-        for i, node in enumerate(deployment.nodes):
+        for i, request in enumerate(deployment.requests):
             columns |= {
-                f"{node.name}.{name}": block.readings[:, i, 0, c]
-                for c, name in enumerate(node.request.channels)
+                f"{request.name}.{name}": block.readings[:, i, 0, c]
+                for c, name in enumerate(request.channels)
             }
         return columns, block.truth[:, 0]
 

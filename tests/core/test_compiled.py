@@ -11,7 +11,7 @@ from wheeled import WHEELS, WheeledDrive, network, ranges
 from sm_filters_ros import Differentiator, DifferentiatorSettings
 from sm_filters_ros.core import compiled
 from sm_filters_ros.estimators.differentiator.kernel import Channel
-from sm_filters_ros.estimators.kalman.batch import Batch
+from sm_filters_ros.network.kalman.batch import Batch
 
 
 @pytest.mark.parametrize("member", [Batch, Channel])
@@ -50,7 +50,7 @@ def test_without_current_code_there_is_one_warning_that_says_how_to_mend_it(spoi
     script = f"""
 from sm_filters_ros.core import compiled
 from sm_filters_ros.estimators.differentiator.kernel import Channel
-from sm_filters_ros.estimators.kalman.batch import Batch
+from sm_filters_ros.network.kalman.batch import Batch
 {spoil}
 assert [compiled.compiled(each) for each in (Batch, Channel, Batch)] == [Batch, Channel, Batch]
 """

@@ -169,8 +169,8 @@ def test_a_live_node_amends_its_estimate_as_one_process_does(input_first, method
         def share(self, *_):
             pass
 
-        def estimate(self, stamp_ns, values):
-            rows.append(values)
+        def estimates(self, stamp_ns, values):
+            rows.append(values[0])
 
     node = LiveRounds(deployment.nodes[0], Outlet())
     for k in range(50):

@@ -61,6 +61,28 @@ def estimates(folder, node="sensor1"):
     return np.loadtxt(folder / "estimates" / f"{node}.csv", delimiter=",", skiprows=1)
 
 
+def test_respawn_starts_a_killed_node_again_and_the_network_s_outputs_and_the_autopilot_go_on(ros, launch):
+    from autopilots import Autopilot
+    from nav_msgs.msg import Odometry
+
+    def pids():
+        return {each.pid for each in run.process.children() if "__node:=wheels" in each.cmdline()}
+
+    with Autopilot("px4") as autopilot:
+        run = launch(
+            "network", "scenario:=rover", "outputs:=true", "respawn:=true", f"mavlink:={autopilot.url}"
+        )
+        poses = ros.listen("/rover/odom", Odometry)
+        ros.until(lambda: autopilot.poses and poses)
+        (pid,) = pids()
+        os.kill(pid, signal.SIGKILL)
+        ros.until(lambda: pids() - {pid})
+        estimates, sent = ros.listen("/rover/wheels/estimate"), len(autopilot.poses)
+        poses.clear()
+        ros.until(lambda: len(autopilot.poses) > sent + 30 and estimates and poses)
+    assert "EKF2_EV_CTRL" in run.stop().out
+
+
 def alive(processes):
     return [each for each in processes if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
 

@@ -225,8 +225,8 @@ class Outputs:
     def share(self, stamp_ns, values, mask):
         assert np.isfinite(values).all()
 
-    def estimate(self, stamp_ns, values):
-        assert np.isfinite(values).all()
+    def estimates(self, stamp_ns, values):
+        assert np.isfinite(values[0]).all()
         self.stamps.append((self.node.counts["time jumps"], stamp_ns))
 
 

@@ -117,25 +117,23 @@ def test_a_site_is_changed_by_restarting_one_node_at_a_time(ros, tmp_path):
     place, site = [2, -1], [SLOW]
     publish_ranges(ros, "/uwb", lambda: ranges_to(site[-1], place))
     reports = {name: ros.listen(f"/square/{name}/status") for name in new["sensors"]}
-    estimates = {name: ros.listen(f"/square/{name}/estimate") for name in new["sensors"]}
+    solutions = {name: ros.listen(f"/square/{name}/solution") for name in new["sensors"]}
 
     def start(name, folder):
-        reports[name].clear()
+        reports[name].clear(), solutions[name].clear()
         return ros.start_node("sensor_node", "--params-file", tmp_path / folder / f"{name}.yaml")
 
     def is_trusted(name):
-        return bool(reports[name]) and not int(reports[name][-1].position[0]) & UNTRUSTED
+        return bool(solutions[name]) and not int(solutions[name][-1].position[0]) & UNTRUSTED
 
     def watch(until):
         """Some running node is trusted, and none that is trusted is wrong."""
-        trusted = [name for name in nodes if is_trusted(name) and estimates[name]]
-        assert trusted and all(
-            np.allclose(estimates[name][-1].position[:2], place, atol=0.5) for name in trusted
-        )
+        trusted = {name: solutions[name][-1].position[3:5] for name in nodes if is_trusted(name)}
+        assert trusted and np.allclose(list(trusted.values()), place, atol=0.5), trusted
         return until()
 
     nodes = {name: start(name, "old") for name in SLOW["sensors"]}
-    ros.until(lambda: all(map(is_trusted, nodes)) and all(estimates[name] for name in nodes))
+    ros.until(lambda: all(map(is_trusted, nodes)))
     for name in "aebcd":
         if name in nodes:
             nodes.pop(name).kill()
@@ -151,7 +149,7 @@ def test_a_site_is_changed_by_restarting_one_node_at_a_time(ros, tmp_path):
             ros.until(lambda monitor=monitor: watch(lambda: monitor.process.poll() is not None))
             health = json.loads(monitor.wait(1).out)
             assert [each for each, node in health["nodes"].items() if node["out_of_date"]] == ["c", "d"]
-            assert "c, d: out of date" in health["error"]
+            assert "c, d: the gains are from another design" in health["error"]
 
 
 def test_under_a_namespace_a_robot_reads_its_own_topics(ros, tmp_path):

@@ -22,7 +22,7 @@ def worst_rmse(data):
     def score(faults, keys=TROLLEY):
         first = blocks[0].first_round
         network = Network(deploy(keys).nodes, first, faults)
-        results = [network.run(network.plan.spoil(block, first)) for block in blocks]
+        results = [network.run(network.plan.spoil(block, deploy(keys).plant_parameters)) for block in blocks]
         times = np.concatenate([each.stamps_ns for each in results]) / 1e9
         true = np.column_stack([np.interp(times, truth[:, 0], truth[:, axis]) for axis in (1, 2)])
         errors = np.concatenate([each.values for each in results])[:, :, 0, :2] - true[:, None]

@@ -124,7 +124,7 @@ class NetworkWatch:
         for name, node in nodes.items():
             if node.out_of_date:
                 sufferers[
-                    f"out of date: the gains are from another design, {node.design} and not {self._design}"
+                    f"the gains are from another design, {node.design} and not {self._design}: out of date"
                 ].append(name)
         for absence, text in ((MISSING, "never heard"), (STOPPED, "was heard, and has fallen silent")):
             sufferers[f"{absence}: {text}"] = [name for name, node in nodes.items() if node.status == absence]

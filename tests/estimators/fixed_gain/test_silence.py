@@ -174,7 +174,7 @@ def test_every_method_recovers_from_a_silence_of_all_its_sensors(folder, gap, en
     model, parameters = deployment.model, deployment.plant_parameters
     block = PlantSimulator(parameters, 0).block(round(end / model.period))
     silence = Faults(silent=tuple(Downtime(name, *gap) for name in deployment.hears))
-    spoiled = FaultPlan(silence, deployment.hears, model.period, 0).spoil(block)
+    spoiled = FaultPlan(silence, deployment.hears, model.period, 0).spoil(block, parameters)
     usual, result = (Network(deployment.nodes, 0, Faults()).run(each) for each in (block, spoiled))
     scored = [model.columns.index(name) for name in model.outputs]
     settled = block.rounds[1:] * model.period > gap[1] + min(3, (end - gap[1]) / 2)

@@ -34,7 +34,7 @@ def test_with_sound_readings_the_leader_believes_all_and_has_a_neighbour_for_eac
 
 def test_a_full_list_makes_no_room_by_dropping_its_leader():
     hypotheses = settled().node.hypotheses
-    del hypotheses._spare[:]
+    hypotheses._most = 0
     hypotheses.live[:] = [hypotheses.leader]
     rival = settled().node.hypotheses.leader
     rival.cost, rival.state.mean[0] = -1.0, 50.0
