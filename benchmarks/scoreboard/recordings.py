@@ -33,7 +33,7 @@ def _bundled(name: str) -> Keys:
     return dict(read_yaml(ROOT / "config" / f"{name}.yaml").data)
 
 
-def _network(plant: Keys, period: float, sensors: Mapping[str, Keys], reach: int = 1) -> Keys:
+def ring(plant: Keys, period: float, sensors: Mapping[str, Keys], reach: int = 1) -> Keys:
     """A ring, in which each hears `reach` others on either side."""
     names = list(sensors)
     steps = [step for step in range(-reach, reach + 1) if step]
@@ -93,7 +93,7 @@ def _wheeled(folder: Path, log: str, kind: str, settings: Keys, wheels: Keys, ra
 def _labyrinth(name: str) -> Trial:
     folder = DATA / "labyrinth"
     sensors = _wheeled(folder, "ranges.csv", "range", {"noise": 0.1}, {"noise": [0.03, 0.08]}, rate=2)
-    keys = _network({"motion": "unicycle", "acceleration": 2.0, "yaw_acceleration": 5.0}, 0.1, sensors)
+    keys = ring({"motion": "unicycle", "acceleration": 2.0, "yaw_acceleration": 5.0}, 0.1, sensors)
     logs = [folder / "ranges.csv", folder / "odometry.csv"]
     return _trial(name, keys, logs, folder / "truth.csv", start_sec=20.0)
 
@@ -110,7 +110,7 @@ def _bearings(name: str) -> Trial:
     area = {"x": [-1, 6], "y": [-6, 6]}
     plant = {"motion": "unicycle", "acceleration": 0.5, "yaw_acceleration": 2.0, "area": area}
     logs = [folder / "sightings.csv", folder / "odometry.csv"]
-    return _trial(name, _network(plant, 0.1, sensors, 3), logs, folder / "truth.csv", start_sec=60.0)
+    return _trial(name, ring(plant, 0.1, sensors, 3), logs, folder / "truth.csv", start_sec=60.0)
 
 
 def _mower(name: str) -> Trial:
@@ -118,14 +118,14 @@ def _mower(name: str) -> Trial:
     folder = _converted(name)
     beacon = {"noise": 0.5, "scale": 1.07}
     sensors = _wheeled(folder, "ranges.csv", "range", beacon, {"noise": [0.1, 0.03]}, rate=1)
-    keys = _network({"motion": "unicycle", "acceleration": 1.0, "yaw_acceleration": 1.0}, 0.1, sensors)
+    keys = ring({"motion": "unicycle", "acceleration": 1.0, "yaw_acceleration": 1.0}, 0.1, sensors)
     logs = [folder / "ranges.csv", folder / "odometry.csv"]
     return _trial(name, keys, logs, folder / "truth.csv", start_sec=120.0)
 
 
 def _flight(name: str, log: str, sensors: Mapping[str, Keys], period: float) -> Trial:
     plant = {"motion": "constant_velocity", "axes": list("xyz"), "acceleration": 2.0}
-    folder, keys = _converted(name), _network(plant, period, sensors)
+    folder, keys = _converted(name), ring(plant, period, sensors)
     return _trial(name, keys, [folder / log], folder / "truth.csv", least_height=_IN_THE_AIR_M)
 
 
@@ -169,7 +169,7 @@ def _jackal(name: str) -> Trial:
         "compass": {"heading": {"noise": 0.005}, "rate": 50, "source": imu},
     }
     plant = {"motion": "unicycle", "acceleration": 1.0, "yaw_acceleration": 2.0}
-    return _dead_reckoned(name, _network(plant, 0.02, sensors), DATA / "bags/jackal/test2.bag", _JACKAL_END)
+    return _dead_reckoned(name, ring(plant, 0.02, sensors), DATA / "bags/jackal/test2.bag", _JACKAL_END)
 
 
 def _husky(name: str) -> Trial:

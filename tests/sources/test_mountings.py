@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from wheeled import WHEELS, network
 
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.core.rotations import angles_of, matrix_of, quaternion_of
+from sm_filters_ros.core.rotations import angles_of, matrices_of
 from sm_filters_ros.recordings.static_frames import frames_in
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.file import load_scenario
@@ -59,7 +59,7 @@ def imu_message(yaw, yaw_rate):
 
 def test_rotations_agree_with_scipy():
     for angles in [*np.random.default_rng(0).uniform(-1.5, 1.5, (20, 3)), (0.3, math.pi / 2, 0)]:
-        matrix = matrix_of(*quaternion_of(*angles))
+        matrix = matrices_of(angles)
         assert np.allclose(matrix, Rotation.from_euler("xyz", angles).as_matrix())
         assert np.allclose(angles_of(matrix), angles)
 

@@ -10,6 +10,7 @@ from numpy import nan_to_num
 
 from sm_filters_ros.autopilot.feed import Fix
 from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.rotations import matrices_of, quaternion_of
 
 PX4, ARDUPILOT = "px4", "ardupilot"
 _LOCAL_NED, _BODY_FRD, _LOCAL_FRD = 1, 12, 20  # of MAV_FRAME
@@ -30,8 +31,9 @@ def px4_fields(fix: Fix) -> dict[str, Any]:
         "position_variance": nan_to_num(state.position_covariance.diagonal(), nan=_UNKNOWN_VARIANCE),
         "velocity": nan_to_num(state.velocity) if has_velocity else state.velocity,
         "velocity_variance": nan_to_num(state.velocity_covariance.diagonal(), nan=_UNKNOWN_VARIANCE),
-        "q": np.array(state.quaternion),
-        "orientation_variance": np.full(3, state.yaw_variance),
+        "q": quaternion_of(state.attitude) + 0 * state.yaw,
+        "orientation_variance": nan_to_num(state.angle_variances, nan=state.angle_variances[2])
+        + 0 * state.yaw,
         "angular_velocity": np.full(3, math.nan),
     }
 
@@ -46,15 +48,13 @@ def odometry_fields(fix: Fix, autopilot: str) -> dict[str, Any]:
     else:
         # It takes these frames alone, turns the velocity by q, and adds up the variances of the three axes.
         frames, has_yaw = (_LOCAL_FRD, _BODY_FRD), math.isfinite(state.yaw)
-        q = state.quaternion if has_yaw else [1.0, 0.0, 0.0, 0.0]
-        cos, sin = math.cos(nan_to_num(state.yaw)), math.sin(nan_to_num(state.yaw))
-        to_body = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+        q, to_body = quaternion_of(state.attitude), matrices_of(state.attitude).T
         velocity = to_body @ np.r_[state.velocity[:2], nan_to_num(state.velocity[2])]
         spread, places = (
             to_body @ nan_to_num(state.velocity_covariance) @ to_body.T,
             state.position_covariance,
         )
-        angles = [0.0, 0.0, state.yaw_variance if has_yaw else _UNKNOWN_VARIANCE]
+        angles = nan_to_num(state.angle_variances) if has_yaw else np.array([0.0, 0.0, _UNKNOWN_VARIANCE])
         pose, twist = (
             _half(places, nan_to_num(places.diagonal()), angles),
             _half(spread, spread.diagonal(), [0] * 3),

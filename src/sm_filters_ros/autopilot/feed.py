@@ -71,5 +71,5 @@ class Feed:
         turn = (state.yaw - last.yaw + math.pi) % math.tau - math.pi
         return bool(
             step @ np.linalg.pinv(spread) @ step > _LEAP**2
-            or turn**2 > _LEAP**2 * (state.yaw_variance + last.yaw_variance)
+            or turn**2 > _LEAP**2 * (state.angle_variances[2] + last.angle_variances[2])
         )

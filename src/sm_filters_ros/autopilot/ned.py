@@ -8,11 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array
+from sm_filters_ros.core.rotations import angles_of, matrices_of
 from sm_filters_ros.core.timing import SECOND
 from sm_filters_ros.gains.node import Model
 from sm_filters_ros.network.odom_correction import VAGUE_HEADING
+from sm_filters_ros.network.pose import PoseLayout
 from sm_filters_ros.network.solution import Solution
-from sm_filters_ros.sensors.kind import SPEED, YAW_RATE
+
+_TO_FRD = np.array([1, -1, -1])
 
 
 @dataclass(frozen=True)
@@ -24,55 +27,54 @@ class NedState:
     position_covariance: Array
     velocity: Array
     velocity_covariance: Array
-    yaw: float = math.nan
-    yaw_variance: float = math.nan
-    yaw_rate: float = math.nan
+    angles: Array  # roll, pitch and yaw, of a body whose axes are forward, right and down
+    angle_variances: Array  # about north, east and down
+    rates: Array  # about the body's axes
 
     @staticmethod
     def of(solution: Solution, model: Model) -> NedState:
-        values = np.r_[solution.values, math.nan]  # the last stands for what is not estimated
-        covariance = np.pad(solution.covariance, (0, 1), constant_values=math.nan)
-
-        def part(*names: str) -> tuple[Array, Array]:
-            places = [model.columns.index(name) if name else -1 for name in names]
-            return values[places], covariance[np.ix_(places, places)]
-
-        north = math.radians(model.north)
-        position = _in_ned(*part(*model.odometry[:3]), north)
-        if not model.heading:
-            return NedState(solution.stamp_ns, *position, *_in_ned(*part(*model.odometry[3:]), north))
-        (yaw, speed, yaw_rate), spread = part(model.heading, SPEED, YAW_RATE)
-        cos, sin = math.cos(yaw), math.sin(yaw)
-        slope = np.array([[-speed * sin, cos, 0], [speed * cos, sin, 0], [math.nan] * 3])
-        velocity = _in_ned(speed * slope[:, 1], slope @ spread @ slope.T, north)
-        heading = math.remainder(north - yaw, math.tau), spread[0, 0], -yaw_rate
+        layout, north = PoseLayout(model), math.radians(model.north)
+        values, covariance = (
+            np.array(layout.values(solution.values)),
+            layout.covariance(solution.values, solution.covariance),
+        )
+        is_known, covariance = np.isfinite(values), np.nan_to_num(covariance)
+        values, cos, sin = np.nan_to_num(values), math.cos(north), math.sin(north)
+        to_ned, attitude = np.array([[cos, sin, 0], [sin, -cos, 0], [0, 0, -1]]), matrices_of(values[3:6])
+        velocity, slopes = attitude @ values[6:9], np.kron(np.eye(4), to_ned)
+        slopes[6:9, 3:9] = to_ned @ np.hstack([-np.cross(np.eye(3), velocity), attitude])
+        covariance = slopes @ covariance @ slopes.T
+        values = np.r_[
+            to_ned @ values[:3],
+            angles_of(to_ned @ attitude * _TO_FRD),
+            to_ned @ velocity,
+            values[9:] * _TO_FRD,
+        ]
+        is_known[7] = is_known[6]  # a vehicle with a speed has both parts of a velocity in the plane
+        values[~is_known] = covariance[~is_known, ~is_known] = math.nan
+        place, speed = (values[:3], covariance[:3, :3]), (values[6:9], covariance[6:9, 6:9])
         return NedState(
-            solution.stamp_ns, *position, *velocity, *(heading if spread[0, 0] < VAGUE_HEADING else ())
+            solution.stamp_ns, *place, *speed, values[3:6], covariance.diagonal()[3:6], values[9:]
         )
 
     def at(self, stamp_ns: int) -> NedState:
-        """Carried to a time nearby, at its own velocity and rate of turn."""
+        """Carried to a time nearby, at its own velocity and rates of turn."""
         step = (stamp_ns - self.stamp_ns) / SECOND
+        turned = matrices_of(np.nan_to_num(self.angles)) @ matrices_of(step * np.nan_to_num(self.rates))
         return replace(
             self,
             stamp_ns=stamp_ns,
             position=self.position + step * np.nan_to_num(self.velocity),
             position_covariance=self.position_covariance + step**2 * np.nan_to_num(self.velocity_covariance),
-            yaw=self.yaw + step * self.yaw_rate,
+            angles=angles_of(turned) + 0 * self.angles,
         )
 
     @property
-    def quaternion(self) -> list[float]:
-        """w, x, y, z."""
-        return [math.cos(self.yaw / 2), 0.0 * self.yaw, 0.0 * self.yaw, math.sin(self.yaw / 2)]
+    def yaw(self) -> float:
+        """NaN while it is vague."""
+        return float(self.angles[2]) if self.angle_variances[2] < VAGUE_HEADING else math.nan
 
-
-def _in_ned(vector: Array, covariance: Array, north: float) -> tuple[Array, Array]:
-    """The plane is turned by itself, so that an unknown height leaves it known."""
-    cos, sin = math.cos(north), math.sin(north)
-    turn = np.array([[cos, sin], [sin, -cos]])
-    turned = covariance.copy()
-    turned[:2] = turn @ turned[:2]
-    turned[:, :2] = turned[:, :2] @ turn.T
-    turned[:2, 2] = turned[2, :2] = -turned[:2, 2]
-    return np.r_[turn @ vector[:2], -vector[2]], turned
+    @property
+    def attitude(self) -> Array:
+        """As far as it is known, and else level and facing north."""
+        return np.nan_to_num(self.angles) * math.isfinite(self.yaw)

@@ -13,8 +13,13 @@ _NO_DATUM = (
 
 
 def advice(autopilot: str, model: Model, has_datum: bool) -> list[str]:
-    """Lines to print. Our velocity comes of the same readings as our position, so it is not fused again."""
-    rows = (_px4 if autopilot == PX4 else _ardupilot)(bool(model.odometry[2]), bool(model.heading))
+    """Lines to print. Our velocity comes of the same readings as our position, so it is not fused again.
+
+    Nor is an inertial model's heading, which is unknown until the vehicle has manoeuvred.
+    """
+    rows = (_px4 if autopilot == PX4 else _ardupilot)(
+        bool(model.odometry[2]), bool(model.heading) and not model.tilts
+    )
     return [
         f"Set these on {NAMES[autopilot]}, and restart it:",
         *(f"  {name:<17} {value:<5} {reason}" for name, value, reason in rows),
@@ -34,7 +39,7 @@ def _px4(has_height: bool, has_heading: bool) -> list[tuple[str, object, str]]:
         ("EKF2_EV_DELAY", 0, "each stamp is the time that the pose is of"),
         ("EKF2_EV_POS_X/Y/Z", "m", "where the point that we track is on the airframe: forward, right, down"),
         ("EKF2_GPS_CTRL", 0, "indoors. With GNSS left on, PX4 takes our position as relative."),
-        *[("EKF2_MAG_TYPE", 0, "we have no heading, and NED needs one: keep the magnetometer")]
+        *[("EKF2_MAG_TYPE", 0, "NED needs a heading from the start: keep the magnetometer")]
         * (not has_heading),
     ]
 
@@ -50,7 +55,7 @@ def _ardupilot(has_height: bool, has_heading: bool) -> list[tuple[str, object, s
         ),
         (
             "EK3_SRC1_YAW",
-            *((6, "our heading") if has_heading else (1, "we have no heading: keep the compass")),
+            *((6, "our heading") if has_heading else (1, "a heading from the start: keep the compass")),
         ),
         ("EK3_SRC1_VELXY", 0, "our velocity comes of the same readings as our position"),
         ("EK3_SRC1_VELZ", 0, "likewise"),

@@ -18,7 +18,7 @@ from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
 from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario
 from sm_filters_ros.sensors.bank import SensorBank
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
-from sm_filters_ros.sensors.kind import FORWARD, SPEED, VELOCITY, YAW
+from sm_filters_ros.sensors.variables import FORWARD, SPEED, VELOCITY, YAW
 
 _KEPT = 20_000  # residuals of a channel: their median is then within about 1 % of the noise
 _FEWEST = 20

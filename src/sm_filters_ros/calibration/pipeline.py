@@ -35,7 +35,7 @@ from sm_filters_ros.recordings.truth.agreement import disagreements_of
 from sm_filters_ros.recordings.truth.file import TruthFile, TruthOptions
 from sm_filters_ros.recordings.truth.interpolation import open_truth
 from sm_filters_ros.scenario.editing import ScenarioText
-from sm_filters_ros.sensors.kind import YAW
+from sm_filters_ros.sensors.variables import YAW
 
 _MOST_MENDED, _SNAPSHOTS = 6, 60
 _FEWEST_PIECES, _COMPARED_PIECES = 3, 200

@@ -23,6 +23,7 @@ Indices: TypeAlias = Any  # int64, of one
 
 _KALMAN = (
     *("settings", "polynomials", "motion.base", "motion.linear", "motion.polynomial", "motion.unicycle"),
+    *("motion.omnidirectional", "motion.rotations", "motion.inertial"),
     *("channels", "relay", "state", "update", "yardstick", "hypothesis", "costs", "hypotheses"),
     *("noise", "fit", "recovery", "protection", "offer", "round", "central"),
 )

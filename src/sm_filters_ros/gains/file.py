@@ -32,6 +32,7 @@ Format 4 is any of those, in which a node may have no channels, and with any of:
     fleet.*                name, bias, carried, where.<name>: the vehicles. What is aboard one of them says
                            so in sensor.vehicle, known.vehicle and peer.<node>.vehicles.
     north                  if x is not east; and a source's `turn` and `rotation`
+    states, hidden         those of an omnidirectional or an inertial vehicle, whose mounts have three numbers
 """
 
 from __future__ import annotations
@@ -50,6 +51,7 @@ from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import Model, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.gains.parameters import Parameters, parameter_text, request_entries
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
+from sm_filters_ros.sensors.variables import UNICYCLE
 from sm_filters_ros.sources.source import NORTH
 
 FIXED_FORMAT, COMPUTED_FORMAT, GEOMETRIC_FORMAT, SITE_FORMAT = 1, 2, 3, 4
@@ -114,7 +116,11 @@ def _format_of(gains: NodeGains) -> int:
     """The oldest that can hold them, so that as many releases as possible can read it."""
     if gains.model.fleet or not gains.is_plain or not all(peer.channels for peer in gains.peers):
         return SITE_FORMAT
-    if gains.model.north != NORTH or any(each.source.rotation for each in gains.requests):
+    if (
+        gains.model.motion not in ("", UNICYCLE)
+        or gains.model.north != NORTH
+        or any(each.source.rotation for each in gains.requests)
+    ):
         return SITE_FORMAT
     known = gains.filter.sensors if gains.filter else ()
     kinds = {channel.ideal.kind for sensor in known for channel in sensor.channels}

@@ -20,7 +20,7 @@ from sm_filters_ros.core.errors import InputError, listed
 from sm_filters_ros.gains.parameters import Parameters
 from sm_filters_ros.sensors.catalogue import GEOMETRIC
 from sm_filters_ros.sensors.ideal import POLYNOMIAL, Ideal
-from sm_filters_ros.sensors.kind import FORWARD, SPEED, VELOCITY, YAW, YAW_RATE
+from sm_filters_ros.sensors.variables import TURNING, turning_motion
 
 TOLERANCE, GNSS_TOLERANCE = 0.45, 1.6  # m rms, which stand for alert limits of 1 m and of 3 m
 _GNSS_ALERT_LIMIT = 3.0
@@ -69,6 +69,12 @@ class FilterModel:
     common_bias: float = 0.0  # the deviation of an error that all ranges share, if that is to be estimated
     given_alert_limit: float = 0.0  # where the tolerance does not imply it
     is_confined: bool = False  # the user declared the area, so an estimate well outside it is not trusted
+
+    @property
+    def dead_reckons(self) -> bool:
+        """It is a vehicle, and no sensor reads its position."""
+        axes, ideals = self.plant.axes, [each.ideal for sensor in self.sensors for each in sensor.channels]
+        return bool(axes) and self.whole_site and not any(each.variables(axes) & set(axes) for each in ideals)
 
     @property
     def alert_limit(self) -> float:
@@ -140,12 +146,13 @@ def _columns(ideals: Sequence[Ideal]) -> dict[str, list[float]]:
 def parse_filter(values: Parameters) -> FilterModel:
     states, disturbances, hidden = map(values.names, ("states", "plant.disturbances", "hidden"))
     size, axes = len(states), _among(values, "plant.axes", states)
-    if hidden and (states, hidden, len(disturbances)) != (
-        (*axes[:2], YAW, SPEED, YAW_RATE),
-        FORWARD + VELOCITY,
-        2,
+    own = TURNING.get(turning_motion(states))
+    if hidden and not (
+        own
+        and own == (len(axes), states[len(axes) :], hidden, len(disturbances))
+        and axes == states[: own.axes]
     ):
-        raise values.error("hidden", "should be empty, unless the plant is a unicycle")
+        raise values.error("hidden", "should be empty, unless the plant is a vehicle with a heading")
     observed = _among(values, "filter.observed", states + hidden + disturbances)
     diffusion = _polynomials(
         values, "plant.diffusion", states, size * (len(values.names("plant.diffusion")) // size)
@@ -217,7 +224,7 @@ def _keys(values: Parameters, kind: str, count: int, axes: int) -> Iterator[dict
         key: np.zeros((count, size))
         if key == "mount" and f"known.{kind}.{key}" not in values
         else values.array(f"known.{kind}.{key}", count, size)
-        for key, size in GEOMETRIC[kind].sizes(axes).items()
+        for key, size in GEOMETRIC[kind].sizes(axes, axes == 3 and "hidden" in values).items()
     }
     return ({key: tuple(column[i].tolist()) for key, column in columns.items()} for i in range(count))
 

@@ -9,7 +9,7 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import Model, SensorCalibration
-from sm_filters_ros.sensors.kind import SPEED, YAW_RATE
+from sm_filters_ros.sensors.variables import SPEED, YAW_RATE
 from sm_filters_ros.sources.binning import floors, usable
 
 _WHEELS = (SPEED, YAW_RATE)

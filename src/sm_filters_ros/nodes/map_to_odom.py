@@ -10,7 +10,6 @@ from nav_msgs.msg import Odometry
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.estimators.kalman.motion.unicycle import YAW_INDEX
 from sm_filters_ros.gains.node import Model
 from sm_filters_ros.network.odom_correction import OdomCorrection, Pose
 from sm_filters_ros.nodes.robot_frames import follow
@@ -40,7 +39,7 @@ class MapToOdom:
             )
         )
         self._correction: OdomCorrection | None = None
-        self._is_on_tf = False
+        self._yaw, self._is_on_tf = model.states.index(model.heading), False
         self._message = TransformStamped(child_frame_id=self._model.odom_frame)
         self._message.header.frame_id = self._model.frame
         self._publisher = node.create_publisher(TransformStamped, topic, reliable())
@@ -50,9 +49,9 @@ class MapToOdom:
     def take_estimate(self, stamp_ns: int, states: Sequence[float], covariance: Array) -> None:
         if self._correction:
             self._correction.take_estimate(
-                Pose(stamp_ns, *states[:3]),
+                Pose(stamp_ns, states[0], states[1], states[self._yaw]),
                 covariance[0, 0] + covariance[1, 1],
-                covariance[YAW_INDEX, YAW_INDEX],
+                covariance[self._yaw, self._yaw],
             )
             self._publish(self._correction)
 

@@ -16,10 +16,10 @@ from nav_msgs.msg import Odometry
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.gains.node import Model
+from sm_filters_ros.network.pose import PoseLayout
 from sm_filters_ros.nodes.map_to_odom import MapToOdom
 from sm_filters_ros.nodes.runtime import SmfNode
-from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_time, set_yaw, tf_message
-from sm_filters_ros.sensors.kind import SPEED, YAW_RATE
+from sm_filters_ros.nodes.vectors import OVERRIDABLE, reliable, set_attitude, set_time, tf_message
 
 UNKNOWN_VARIANCE = 1e6
 
@@ -29,9 +29,7 @@ class OdometryOutputs:
         """`name` is that of the node whose outputs these are, or "" for the network's."""
         where = partial(node.topic, model.prefix.rstrip("/"), name)
         self._covariance: Array | None = None
-        states = [*model.odometry[:3], "", "", model.heading]
-        states += [SPEED, "", "", "", "", YAW_RATE] if model.heading else [*model.odometry[3:], "", "", ""]
-        self._places = [model.states.index(each) if each else None for each in states]  # a pose, then a twist
+        self._layout = PoseLayout(model)
         self._odometry = odometry = Odometry(child_frame_id=model.child_frame)
         odometry.header.frame_id = model.frame
         odometry.pose.pose.orientation.w = 1.0
@@ -76,26 +74,19 @@ class OdometryOutputs:
             return
         odometry = self._odometry
         set_time(odometry.header.stamp, stamp_ns)
-        numbers = [0.0 if place is None else values[place] for place in self._places]
+        numbers = [each if each == each else 0.0 for each in self._layout.values(values)]
         _fill(odometry.pose.pose.position, numbers[:3])
         _fill(self._transform.transform.translation, numbers[:3])
-        set_yaw(odometry.pose.pose.orientation, numbers[5])
+        set_attitude(odometry.pose.pose.orientation, numbers[3:6])
         _fill(odometry.twist.twist.linear, numbers[6:9])
-        odometry.twist.twist.angular.z = numbers[11]
+        _fill(odometry.twist.twist.angular, numbers[9:])
         if covariance is not self._covariance:
             self._covariance = covariance
-            odometry.pose.covariance = _block(covariance, self._places[:6])
-            odometry.twist.covariance = _block(covariance, self._places[6:])
+            both = self._layout.covariance(values, covariance)
+            both[np.isnan(both)] = UNKNOWN_VARIANCE
+            odometry.pose.covariance, odometry.twist.covariance = both[:6, :6].ravel(), both[6:, 6:].ravel()
         for publisher, message in self._wanted:
             publisher.publish(message)
-
-
-def _block(covariance: Array, places: Sequence[int | None]) -> Array:
-    matrix = UNKNOWN_VARIANCE * np.eye(6)
-    axes = [i for i, place in enumerate(places) if place is not None]
-    states = [place for place in places if place is not None]
-    matrix[np.ix_(axes, axes)] = covariance[np.ix_(states, states)]
-    return matrix.ravel()
 
 
 def _fill(vector: Any, numbers: Sequence[float]) -> None:

@@ -12,6 +12,7 @@ from rclpy.qos_overriding_options import QoSOverridingOptions
 from sensor_msgs.msg import JointState
 
 from sm_filters_ros.core.errors import InputError
+from sm_filters_ros.core.rotations import quaternion_of
 from sm_filters_ros.core.timing import SECOND
 from sm_filters_ros.network.lockstep import WINDOW
 from sm_filters_ros.nodes.runtime import SmfNode
@@ -74,6 +75,14 @@ class VectorPublisher:
 
 def set_yaw(orientation: Any, yaw: float) -> None:
     orientation.z, orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+
+
+def set_attitude(orientation: Any, angles: Sequence[float]) -> None:
+    if angles[0] or angles[1]:
+        orientation.w, orientation.x, orientation.y, orientation.z = quaternion_of(angles).tolist()
+    else:  # far quicker
+        orientation.x = orientation.y = 0.0
+        set_yaw(orientation, angles[2])
 
 
 def yaw_of(orientation: Any) -> float:

@@ -16,6 +16,7 @@ from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
 from sm_filters_ros.report.samples import Samples
 from sm_filters_ros.report.scoring.score import Tally, scored_columns, summarise
 from sm_filters_ros.report.trace import Trace
+from sm_filters_ros.sensors.variables import ATTITUDE
 
 MOST_NODES = 32  # that are drawn
 _MOST_PANELS, _MOST_BINS = 9, 1000
@@ -127,6 +128,6 @@ def _true_line(truth: Truth, names: tuple[str, ...], start: float, first: float,
     trace = Trace(len(names), _MOST_BINS)
     for samples in truth.samples(names[0]):
         times, values = samples[(samples[:, 0] >= start + first) & (samples[:, 0] <= start + last)].T
-        values = wrapped(values) if names[0] == truth.heading else values
+        values = wrapped(values) if truth.heading and names[0] in ATTITUDE else values
         trace.add(times - start, np.column_stack([values, *(truth.at(times, name) for name in names[1:])]))
     return trace.line(*range(len(names)))

@@ -48,7 +48,7 @@ def load_scenario(path: str | Path, static_frames: StaticFrames | None = None) -
         source = build_source(check, ("plant", "inputs", name), keys, each.source if each else None, (name,))
         inputs.append(SourceRequest(name, "measures", (name,), source))
     nodes = nodes_by_name(check, keys)
-    mountings = Mountings(check, keys.child_frame, static_frames)
+    mountings = Mountings(check, keys.child_frame, plant.tilts, static_frames)
     sensors = by_node([build_sensor(check, keys, plant, name, nodes, mountings) for name in keys.sensors])
     message = "no entry of `sensors` measures anything. Give one a kind, such as `range`."
     check.require(any(sensor.channels for sensor in sensors), ("sensors",), message)

@@ -17,7 +17,7 @@ from sm_filters_ros.scenario.scenario import Channel, Plant, Scenario, Simulatio
 from sm_filters_ros.scenario.signal import Signal
 from sm_filters_ros.sensors.catalogue import GEOMETRIC
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
-from sm_filters_ros.sensors.kind import FORWARD, VELOCITY, YAW
+from sm_filters_ros.sensors.variables import TURNING, UNICYCLE, YAW, turning_motion
 
 FIRST_FORMAT, GEOMETRIC_FORMAT, SITE_FORMAT = 1, 3, 4  # the oldest that can hold a plant is written
 _STEPS = (0.7549, 0.5698, 0.4142)  # whose multiples fill a square or a cube evenly
@@ -88,8 +88,10 @@ class PlantParameters:
 
     def text(self) -> str:
         plant, settings, is_first = self.plant, self.settings, self._fits_first_format
-        is_plain = not self.fleet and all(
-            own and self.nodes[name] == name for name, own in self.channels.items()
+        is_plain = (
+            not self.fleet
+            and plant.motion in ("", UNICYCLE)
+            and all(own and self.nodes[name] == name for name, own in self.channels.items())
         )
         entries = {
             "format": (FIRST_FORMAT if is_first else GEOMETRIC_FORMAT) if is_plain else SITE_FORMAT,
@@ -151,7 +153,9 @@ class PlantParameters:
             values.get("vehicle.turns", bool, False),
             values.names("sensors") or values.names("nodes"),
         )
-        variables = states + disturbances + inputs + (FORWARD + VELOCITY) * turns
+        if turns and not (motion := turning_motion(states)):
+            raise values.error("states", "are not those of a vehicle that turns")
+        variables = states + disturbances + inputs + (TURNING[motion].hidden if turns else ())
 
         def polynomials(key: str) -> tuple[Polynomial, ...]:
             return tuple(parse(text, variables) for text in values.names(key))
@@ -214,7 +218,12 @@ def _channels(
     for i, (name, expression, kind) in enumerate(zip(names, expressions, kinds, strict=True)):
         numbers = {each: exact(column[i]) for each, column in columns.items()}
         reach = numbers.pop("reach")
-        own = GEOMETRIC[kind].sizes(len(values.names("vehicle.axes"))) if kind in GEOMETRIC else {}
+        axes = len(values.names("vehicle.axes"))
+        own = (
+            GEOMETRIC[kind].sizes(axes, axes == 3 and values.get("vehicle.turns", bool, False))
+            if kind in GEOMETRIC
+            else {}
+        )
         keys = {
             each: tuple(values.array(f"{key}.keys.{name}.{each}", size).tolist())
             for each, size in own.items()

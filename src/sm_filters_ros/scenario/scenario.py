@@ -14,7 +14,8 @@ from sm_filters_ros.gains.fleet import Member
 from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.scenario.signal import Signal
 from sm_filters_ros.sensors.ideal import POLYNOMIAL, Ideal
-from sm_filters_ros.sensors.kind import FORWARD, VELOCITY, Body
+from sm_filters_ros.sensors.kind import Body
+from sm_filters_ros.sensors.variables import INERTIAL, TURNING, turning_motion
 from sm_filters_ros.sources.source import NORTH, SourceRequest
 
 Interval = tuple[Fraction, Fraction]
@@ -51,8 +52,17 @@ class Plant:
     heading: str = ""  # the state that is one. Drift and sensors may then also name the `hidden` variables.
 
     @property
+    def motion(self) -> str:
+        """Which model it is, of those with a heading. Else ""."""
+        return turning_motion(self.states) if self.heading else ""
+
+    @property
+    def tilts(self) -> bool:
+        return self.motion == INERTIAL
+
+    @property
     def hidden(self) -> tuple[str, ...]:
-        return (*FORWARD, *VELOCITY) if self.heading else ()
+        return TURNING[self.motion].hidden if self.heading else ()
 
     @property
     def axes(self) -> tuple[str, ...]:
@@ -60,7 +70,7 @@ class Plant:
 
     @property
     def body(self) -> Body:
-        return Body(self.axes, tuple(self.drift[self.states.index(axis)] for axis in self.axes))
+        return Body(self.axes, tuple(self.drift[self.states.index(axis)] for axis in self.axes), self.motion)
 
     def derivatives(self, row: Polynomial) -> tuple[str, ...]:
         """The state that `row` is, then the state that is its rate, and so on. Added signals are ignored."""

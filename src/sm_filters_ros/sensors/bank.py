@@ -14,7 +14,7 @@ from sm_filters_ros.core.angles import difference, to_the_left
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.sensors.catalogue import GEOMETRIC
 from sm_filters_ros.sensors.ideal import Ideal
-from sm_filters_ros.sensors.kind import FORWARD
+from sm_filters_ros.sensors.variables import BODY_AXES, FORWARD
 
 Row = int | EllipsisType | Integers | tuple[int, Integers]
 _NO_HEADING = np.zeros(2)
@@ -40,12 +40,14 @@ class SensorBank:
             (
                 kind,
                 self.of_kind(name),
-                {key: self.key(key, size) for key, size in kind.sizes(len(axes)).items()},
+                {key: self.key(key, size) for key, size in kind.sizes(len(axes)).items() if key != "mount"},
             )
             for name, kind in GEOMETRIC.items()
             if name in present
         ]
-        self._mounts = mounts if (mounts := self.key("mount", 2)).any() else None
+        self._body_axes = [variables.index(name) for name in BODY_AXES if name in variables]
+        sizes = [len(each.keys["mount"]) for row in rows for each in row if any(each.keys.get("mount", ()))]
+        self._mounts = self.key("mount", sizes[0]) if sizes else None
 
         expressions = {each.expression for row in rows for each in row}
         self.has_polynomials = any(expressions)
@@ -109,8 +111,14 @@ class SensorBank:
         place = points[..., self.axes]
         forward = points[..., self.forward] if self.forward else np.zeros((*values.shape, 2))
         if self._mounts is not None:
-            ahead, left = self._mounts[which][..., :1], self._mounts[which][..., 1:]
-            place += ahead * forward + left * to_the_left(forward)
+            mounts = self._mounts[which]
+            ahead, left = mounts[..., :1], mounts[..., 1:]
+            if tilts := mounts.shape[-1] == 3:
+                place += (mounts[..., None] * points[..., self._body_axes].reshape(*place.shape, 3)).sum(
+                    axis=-2
+                )
+            else:
+                place += ahead * forward + left * to_the_left(forward)
         for kind, own, keys in self._kinds:
             value, by_place, by_forward = kind.read(place, forward, {key: keys[key][which] for key in keys})
             values += own[which] * value
@@ -120,7 +128,11 @@ class SensorBank:
             gradients[..., self.axes] += by_place
             if by_forward is not None and self.forward:
                 gradients[..., self.forward] += own[which][..., None] * by_forward
-            if self._mounts is not None:
+            if self._mounts is not None and tilts:
+                gradients[..., self._body_axes] += (mounts[..., None] * by_place[..., None, :]).reshape(
+                    *values.shape, 9
+                )
+            elif self._mounts is not None:
                 gradients[..., self.forward] += ahead * by_place - left * to_the_left(by_place)
 
     def read_all(self, points: Array) -> tuple[Array, Array]:

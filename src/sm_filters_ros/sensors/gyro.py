@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from sm_filters_ros.algebra.polynomial import Polynomial
-from sm_filters_ros.sensors.kind import ROTATION, SCALE, YAW_RATE, Body, Kind
+from sm_filters_ros.sensors.kind import ROTATION, SCALE, Body, Kind
+from sm_filters_ros.sensors.variables import YAW_RATE
 
 
 class Gyro(Kind):

@@ -10,7 +10,8 @@ import numpy as np
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.core.angles import angle_of, angle_slope
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.sensors.kind import ROTATION, YAW, Body, GeometricKind, Linearised
+from sm_filters_ros.sensors.kind import ROTATION, Body, GeometricKind, Linearised
+from sm_filters_ros.sensors.variables import YAW
 
 
 class Heading(GeometricKind):

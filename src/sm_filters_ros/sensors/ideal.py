@@ -8,7 +8,8 @@ from fractions import Fraction
 
 from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.sensors.catalogue import GEOMETRIC
-from sm_filters_ros.sensors.kind import FORWARD, Form
+from sm_filters_ros.sensors.kind import Form
+from sm_filters_ros.sensors.variables import BODY_AXES, FORWARD
 
 POLYNOMIAL = "polynomial"
 
@@ -34,7 +35,11 @@ class Ideal:
         if self.kind == POLYNOMIAL:
             return self.expression.variables
         turns = GEOMETRIC[self.kind].needs_heading({name: at for name, at in self.keys.items() if any(at)})
-        return {*(axes if self.points else ()), *(FORWARD if turns else ())}
+        mount = self.keys.get("mount", ())
+        return {
+            *(axes if self.points else ()),
+            *(BODY_AXES if len(mount) == 3 and any(mount) else FORWARD * turns),
+        }
 
     def about(self, origin: Mapping[str, Fraction], axes: Sequence[str]) -> Ideal:
         """With the states measured from this origin."""

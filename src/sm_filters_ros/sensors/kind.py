@@ -14,10 +14,6 @@ from typing import Any, ClassVar, NamedTuple
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.core.arrays import Array
 
-# A unicycle's states after its position, and the two vectors that follow from those.
-YAW, SPEED, YAW_RATE = "yaw", "speed", "yaw_rate"
-FORWARD, VELOCITY = ("cos_yaw", "sin_yaw"), ("world_vx", "world_vy")
-
 
 class Form(Enum):
     POINT = auto()  # a number for each axis. It is required.
@@ -29,11 +25,11 @@ class Form(Enum):
     ROTATION = auto()  # it is the source's to apply
     AXES = auto()
 
-    def size(self, axes: int) -> int:
+    def size(self, axes: int, tilts: bool) -> int:
         """How many numbers a geometric kind's `read` gets."""
         if self in (Form.SCALE, Form.ROTATION, Form.AXES):
             return 0
-        return {Form.POINT: axes, Form.MOUNT: 2, Form.DIRECTION: 2}.get(self, 1)
+        return {Form.POINT: axes, Form.MOUNT: 2 + tilts, Form.DIRECTION: 2}.get(self, 1)
 
 
 class Key(NamedTuple):
@@ -43,7 +39,8 @@ class Key(NamedTuple):
 
 
 MOUNT = Key(
-    Form.MOUNT, "Where it sits on the vehicle: metres forward and to the left, or its frame in /tf_static."
+    Form.MOUNT,
+    "Where it sits on the vehicle: metres forward, left and, if it tilts, up. Or its frame in /tf_static.",
 )
 ROTATION = Key(
     Form.ROTATION, "How an IMU is mounted: roll, pitch and yaw in rad, or its frame in /tf_static."
@@ -56,6 +53,7 @@ class Body(NamedTuple):
 
     axes: tuple[str, ...]
     velocity: tuple[Polynomial, ...]  # along each axis
+    motion: str  # if it is one with a heading
 
 
 class Kind(ABC):
@@ -65,6 +63,9 @@ class Kind(ABC):
     keys: ClassVar[Mapping[str, Key]] = {}
     has_several_channels: ClassVar[bool] = False
     suits_fixed_gains: ClassVar[bool] = False
+    needs_tilt: ClassVar[bool] = False
+    usual_drifts: ClassVar[Mapping[str, tuple[float, float]]] = {}  # a channel's size and time, unless given
+    borrowed: ClassVar[Mapping[str, str]] = {}  # the channels that read as a geometric kind does, with that
 
     @abstractmethod
     def channels(self, keys: Mapping[str, Any], body: Body) -> dict[str, Polynomial]:
@@ -72,6 +73,10 @@ class Kind(ABC):
 
         Raises ValueError for keys that do not fit the plant.
         """
+
+    def for_each_channel(self, numbers: list[float]) -> list[float]:
+        """A key's numbers, if the kind has a short way to write them."""
+        return numbers
 
     def needs_heading(self, keys: Mapping[str, Any]) -> bool:
         return any(keys.get("mount", ()))
@@ -95,6 +100,6 @@ class GeometricKind(Kind):
     def read(self, place: Array, forward: Array, keys: Mapping[str, Array]) -> Linearised:
         """`place` is the sensor's own, and the vehicle points along `forward`. Vectors are the last axis."""
 
-    def sizes(self, axes: int) -> dict[str, int]:
+    def sizes(self, axes: int, tilts: bool = False) -> dict[str, int]:
         """Of the keys that `read` gets."""
-        return {name: size for name, key in self.keys.items() if (size := key.form.size(axes))}
+        return {name: size for name, key in self.keys.items() if (size := key.form.size(axes, tilts))}

@@ -19,8 +19,10 @@ from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.scenario.plant_parameters import PlantParameters
 from sm_filters_ros.sensors.bank import SensorBank
 from sm_filters_ros.sensors.points import with_hidden
+from sm_filters_ros.sensors.variables import SPEED
 from sm_filters_ros.simulation.driving import Driver
 from sm_filters_ros.simulation.faults import FaultPlan
+from sm_filters_ros.simulation.flying import LevelDriver, Pilot
 from sm_filters_ros.sources.binning import Block
 
 _STEP = 0.2  # the longest substep, times the plant's fastest rate
@@ -70,7 +72,9 @@ class PlantSimulator:
             return PolynomialMap.of([row.about(centre) for row in rows], plant.states + self._signals)
 
         self._channels = [channel for each in parameters.channels.values() for channel in each]
-        self._driver = Driver(plant, parameters.period) if plant.heading else None
+        has_wheels = any(SPEED in each.expression.variables for each in self._channels)
+        driver = Driver if not plant.tilts else LevelDriver if has_wheels else Pilot
+        self._driver = driver(plant, parameters.period) if plant.heading else None
         drift = [row.substitute(dict.fromkeys(plant.hidden, 0)) for row in plant.drift]
         self._drift = numeric(drift)
         self._jacobian = numeric([row.derivative(state) for row in drift for state in plant.states])

@@ -12,6 +12,7 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.sources.field_path import ANGLES
 from sm_filters_ros.sources.geodetic import GeodeticColumns, geodetic_places
+from sm_filters_ros.sources.imu import Mounting
 from sm_filters_ros.sources.source import Source, SourceRequest
 
 _MOST_TURNS = 1e6 / math.tau  # one wilder sample would cost every later one its precision
@@ -19,12 +20,12 @@ _MOST_DEGREES = 60  # in a unit of angle: a radian
 _SYNONYMS = {
     **{"east": "x", "north": "y", "up": "z", "px": "x", "py": "y", "pz": "z"},
     **{"veast": "vx", "vnorth": "vy", "vup": "vz", "heading": "yaw"},
-    **{"rollrate": "wx", "pitchrate": "wy", "yawrate": "wz"},
+    **{"rollrate": "wx", "pitchrate": "wy", "yawrate": "wz", "gx": "wx", "gy": "wy", "gz": "wz"},
 }
 _SWAPPED = {"x": "y", "y": "x", "vx": "vy", "vy": "vx"}
 _NEGATED = {
-    "ned": {"z", "vz", "pitch", "yaw", "wy", "wz", "ay", "az"},
-    "frd": {"y", "vy", "z", "vz", "pitch", "yaw", "wy", "wz", "ay", "az"},
+    "ned": {"z", "vz", "pitch", "yaw", "wy", "wz", "ay", "az", "left"},
+    "frd": {"left", "y", "vy", "z", "vz", "pitch", "yaw", "wy", "wz", "ay", "az"},
 }
 _DIRECTED = _NEGATED["frd"] | {"x", "vx", "roll", "wx", "ax", "forward"}
 
@@ -37,8 +38,8 @@ def quantities(request: SourceRequest) -> list[str]:
         axes = ["x", "y", "z"] if request.kind == "position" else ["vx", "vy", "vz"]
         if len(names) <= len(axes) and not set(names) <= _DIRECTED:  # axes with names of the user's own
             return axes[: len(names)]
-    if request.kind == "odometry":  # its speed has a sign
-        names = ["forward" if name == "speed" else name for name in names]
+    if request.kind == "odometry":  # its speeds are along the body, and have a sign
+        names = [{"speed": "forward", "lateralspeed": "left"}.get(name, name) for name in names]
     for index, path in enumerate(request.source.fields):
         if path.rpartition(".")[2] in ANGLES:
             names[index] = path.rpartition(".")[2]
@@ -111,6 +112,9 @@ class Conversion:
                 source.turn,
             )
         )
+        # For an IMU's columns or fields. A stock message is turned as it is read.
+        self.mounting = Mounting(source, quantities(request)) if request.kind == "imu" else None
+        self.changes_values |= bool(self.mounting)
         self._turn = _Turn(request) if source.turn else None
         self.goes_by_compass = bool(self._order) or source.convention == "ned"  # some types of message do too
 
@@ -126,6 +130,8 @@ class Conversion:
         if self._axes:
             order, signs, shifts = self._axes
             rows = rows[:, order] * signs + shifts
+        if self.mounting:
+            self.mounting.apply(rows)
         if self._turn and self.goes_by_compass:
             self._turn.apply(rows)
         rows[np.isinf(rows)] = np.nan

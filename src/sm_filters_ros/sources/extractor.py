@@ -131,16 +131,21 @@ class Extractor:
             self._misfit = self._misfit or str(error)
             return None
         self.matched += 1
+        check = self._convert.mounting.check if self._convert.mounting else self._gravity
+        for subject, advice in check.advice.items() if check else ():
+            self._warn_once(subject, advice)
         self._watch_ids(message)
         if any(map(math.isnan, reading.values)) and (cause := why_unused(message, type_name)):
             self._warn_once("unused", cause)
         return reading
 
     def _see_axes(self, message: Any, type_name: str) -> None:
-        if type_name == IMU:
-            if self._gravity and (advice := self._gravity.see(message)):
-                self._warn_once("gravity", advice)
-        elif self._request.source.rotation:
+        if type_name == IMU and not self._paths:
+            if self._convert.mounting:  # its reader turns it
+                self._gravity, self._convert.mounting = self._convert.mounting.check, None
+            if self._gravity:
+                self._gravity.see_message(message, self._request.kind == "imu")
+        elif self._request.source.rotation and not self._convert.mounting:
             raise InputError(f"a `rotation` is for {IMU}, and this is {type_name}. Remove it.")
 
     def _converted(self, stamp: int, found: _Found) -> Reading:

@@ -40,7 +40,7 @@ def _pose(pose: Any, covariance: Any = ()) -> Quantities:
 def _twist(twist: Any, covariance: Any = ()) -> Quantities:
     found = _vector("v", twist.linear, covariance) | _vector("w", twist.angular, covariance, 3)
     speed = math.hypot(twist.linear.x, twist.linear.y, twist.linear.z)
-    return found | {"speed": (speed, found["vx"][1]), "forward": found["vx"]}
+    return found | {"speed": (speed, found["vx"][1]), "forward": found["vx"], "left": found["vy"]}
 
 
 def _odometry(message: Any, _: Source) -> Quantities:

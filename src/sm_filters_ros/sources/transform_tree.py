@@ -22,7 +22,7 @@ class Transform:
     def of(stamped: Any, is_static: bool) -> Transform:
         """From a TransformStamped."""
         at, stamp, matrix = stamped.transform.translation, stamped.header.stamp, np.eye(4)
-        matrix[:3, :3] = matrix_of(*quaternion(stamped.transform.rotation) or [np.nan] * 4)
+        matrix[:3, :3] = matrix_of(quaternion(stamped.transform.rotation) or [np.nan] * 4)
         matrix[:3, 3] = at.x, at.y, at.z
         return Transform(matrix, None if is_static else stamp.sec * 10**9 + stamp.nanosec)
 

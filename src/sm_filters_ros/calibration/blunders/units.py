@@ -14,7 +14,7 @@ from sm_filters_ros.core.angles import wrapped
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import listed
 from sm_filters_ros.scenario.editing import ScenarioText
-from sm_filters_ros.sensors.kind import SPEED, YAW_RATE
+from sm_filters_ros.sensors.variables import SPEED, YAW_RATE
 
 _PLAIN_MISFIT = 0.3  # m, under which ranges have no such blunder
 _LONGEST_GAP_SEC = 1.0  # across which a range is interpolated

@@ -14,7 +14,7 @@ from sm_filters_ros.calibration.smoother.problem import Problem, Values
 from sm_filters_ros.calibration.smoother.segments import Segment
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.sensors.catalogue import KINDS
-from sm_filters_ros.sensors.kind import SPEED
+from sm_filters_ros.sensors.variables import SPEED
 
 # Deviations of the part that the sensors of a kind have in common, and of each one's own.
 _BIASES = {

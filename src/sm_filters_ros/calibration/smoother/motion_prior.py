@@ -12,10 +12,9 @@ from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.angles import to_the_left, wrapped
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.estimators.kalman.motion.choice import ArrayMotion
+from sm_filters_ros.estimators.kalman.motion.omnidirectional import LATERAL_INDEX
 from sm_filters_ros.estimators.kalman.motion.unicycle import (
-    FORWARD_INDEX,
     SPEED_INDEX,
-    VELOCITY_INDEX,
     YAW_INDEX,
 )
 from sm_filters_ros.gains.filter_model import FilterModel
@@ -25,7 +24,6 @@ from sm_filters_ros.sensors.points import with_hidden
 
 _SLACK = 1e-3  # of each state's variance. A disturbance that is held leaves some combinations with none.
 _LEAST_SLIP = 0.003  # m/sqrt(s)
-_FORWARD, _VELOCITY = slice(FORWARD_INDEX, VELOCITY_INDEX), slice(VELOCITY_INDEX, None)  # in a point
 
 
 class Transitions(NamedTuple):
@@ -96,9 +94,8 @@ class PlantPrior(MotionPrior):
 class UnicyclePrior(MotionPrior):
     def __init__(self, model: Model, site: FilterModel, plant: Plant) -> None:
         super().__init__(model, site, 1)
-        pushes = [
-            float(row.slope(name)) for row, name in zip(plant.drift[-2:], plant.disturbances, strict=True)
-        ]
+        pushed = zip(plant.drift[SPEED_INDEX:], plant.disturbances, strict=True)
+        pushes = [float(row.slope(name)) for row, name in pushed]
         slip = max(float(plant.diffusion[0][0].constant), _LEAST_SLIP)
         self.declared = {"acceleration": pushes[0], "yaw_acceleration": pushes[1], "slip": slip}
         # With the disturbances in its head, the Jacobian holds their effects too.
@@ -107,21 +104,27 @@ class UnicyclePrior(MotionPrior):
 
     def transitions(self, path: Array, inputs: Array) -> Transitions:
         dt, size = self._model.period, path.shape[1]
-        states, jacobians, _ = self._motion.predict(np.pad(path[:-1], [(0, 0), (0, 2)]), inputs[:-1])
+        states, jacobians, _ = self._motion.predict(
+            np.pad(path[:-1], [(0, 0), (0, len(self._pushes))]), inputs[:-1]
+        )
         F, G = jacobians[..., :size], jacobians[..., size:] / self._pushes
         surprises = path[1:] - states
         surprises[:, YAW_INDEX] = wrapped(surprises[:, YAW_INDEX])
         others = np.eye(size, 3) * [dt**0.5, dt**0.5, _SLACK**0.5 * dt**2 / 2]  # slip, and the yaw's slack
         effects = np.concatenate([G, np.broadcast_to(others, (len(G), size, 3))], axis=-1)
-        return Transitions(surprises, F, np.linalg.inv(effects), np.array([0, 1, 2, 2, 1]))
+        sources = [*[0, 1, 0][: len(self._pushes)], 2, 2, 1]
+        return Transitions(surprises, F, np.linalg.inv(effects), np.array(sources))
 
     def points(self, states: Array) -> Array:
         return with_hidden(states)
 
     def by_states(self, points: Array, gradients: Array) -> Array:
         points = points if gradients.ndim == 2 else points[:, None]
-        result = gradients[..., :FORWARD_INDEX].copy()
-        for vector in (_FORWARD, _VELOCITY):
+        size = len(self._model.states)
+        result, forward, velocity = gradients[..., :size].copy(), slice(size, size + 2), slice(size + 2, None)
+        for vector in (forward, velocity):
             result[..., YAW_INDEX] += (gradients[..., vector] * to_the_left(points[..., vector])).sum(axis=-1)
-        result[..., SPEED_INDEX] += (gradients[..., _VELOCITY] * points[..., _FORWARD]).sum(axis=-1)
+        result[..., SPEED_INDEX] += (gradients[..., velocity] * points[..., forward]).sum(axis=-1)
+        sideways = (gradients[..., velocity] * to_the_left(points[..., forward])).sum(axis=-1)
+        result[..., LATERAL_INDEX:] += sideways[..., None]
         return result

@@ -13,7 +13,7 @@ from sm_filters_ros.calibration.starting.feeds import Feed, first_samples
 from sm_filters_ros.recordings.log import Log, TopicInfo
 from sm_filters_ros.recordings.messages.log import MessageLog
 from sm_filters_ros.recordings.messages.matching import LIKELY_TRUTH
-from sm_filters_ros.sensors.kind import SPEED, YAW_RATE
+from sm_filters_ros.sensors.variables import SPEED, YAW_RATE
 from sm_filters_ros.sources.geodetic import NoDatumError, geodetic_places
 from sm_filters_ros.sources.navigation_messages import NAVIGATION
 from sm_filters_ros.sources.stock_messages import NAV_SAT_FIX, ODOMETRY

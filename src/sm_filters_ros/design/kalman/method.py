@@ -20,7 +20,7 @@ from sm_filters_ros.design.solution import Progress, Proof
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.scenario.scenario import Scenario
-from sm_filters_ros.sensors.kind import FORWARD, SPEED
+from sm_filters_ros.sensors.variables import FORWARD, INERTIAL, SPEED, UNICYCLE
 
 
 def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
@@ -37,7 +37,9 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
         nodes,
         figures={
             **figures,
-            "warnings": _of_places(figures) + _of_nodes(scenario, figures) + _of_heading(scenario, site),
+            "warnings": ([] if site.dead_reckons else _of_places(figures))
+            + _of_nodes(scenario, figures)
+            + _of_heading(scenario, site),
         },
     )
 
@@ -76,11 +78,13 @@ def _of_heading(scenario: Scenario, site: FilterModel) -> list[str]:
         channel.ideal for sensor in site.sensors for channel in sensor.channels if channel.ideal.is_angle
     )
     if (
-        not scenario.plant.heading
+        scenario.plant.motion in ("", INERTIAL)
         or SPEED in site.observed
         or any(FORWARD[0] in each.variables(()) for each in angles)
     ):
         return []
+    if scenario.plant.motion != UNICYCLE:
+        return ["No sensor tells the way that it faces. Add `odometry` or a `heading`."]
     return [
         "No sensor tells forward from reverse, so the vehicle is taken to set off forwards. "
         "Add `odometry` or a `heading`."

@@ -27,11 +27,22 @@ from sm_filters_ros.gains.filter_model import (
 from sm_filters_ros.gains.node import MOST_LATE, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.scenario.scenario import Channel, Scenario, Sensor
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
+from sm_filters_ros.sensors.variables import (
+    BODY_AXES,
+    BODY_RATES,
+    BODY_VELOCITY,
+    PITCH,
+    ROLL,
+    SPEED,
+    YAW,
+    YAW_RATE,
+)
 
 MOST_KNOWN = 32  # sensors, so that a node's file, share and work do not grow with the site
 _GNSS_NOISE = 0.25  # m, from which a position sensor is taken for a GNSS receiver
 _LEAST_EXTENT = 10.0  # m, m/s or m/s^2, of what a vehicle may be doing at the start
 _MOST_COMMON_BIAS = 0.2  # m
+_ANY_TILT = 1.0  # rad
 _QUICK_TURN = 2.0  # rad/s at which a vehicle may be turning at the start
 
 
@@ -132,6 +143,7 @@ def site_model(scenario: Scenario) -> FilterModel:
         name for sensor in scenario.sensors for each in sensor.channels for name in each.ideal.variables(axes)
     }
     read |= set(axes) if read & set(axes) or plant.heading else set()
+    read |= set(BODY_VELOCITY) if plant.tilts and SPEED in read else set()  # wheels neither slide nor lift
     variables = plant.states + plant.hidden + plant.disturbances
     observed = tuple(name for name in variables if name in read) or plant.states[:1]
     start = _start_deviation(scenario, model)
@@ -204,14 +216,16 @@ def _start_deviation(scenario: Scenario, model: PlantModel) -> Array:
         noise = max(float(channel.noise) for sensor in scenario.sensors for channel in sensor.channels)
         rate = max(_LEAST_EXTENT, 2 * float(plant.vehicle.intensity), 2 * noise)
         if plant.heading:
-            turning = max(
-                _QUICK_TURN, 2 * scenario.period * float(plant.drift[-1].slope(plant.disturbances[-1]))
-            )
+            push = plant.drift[plant.states.index(YAW_RATE)].slope(f"w_{YAW_RATE}")
+            turning = max(_QUICK_TURN, 2 * scenario.period * float(push))
             place, any_yaw, half = max(extent, 10 * noise), math.sqrt(math.pi**2 / 3), math.sqrt(0.5)
-            return np.array([place, place, any_yaw, rate, turning, half, half, rate, rate])
+            sizes = {**dict.fromkeys(model.axes, place), **dict.fromkeys(BODY_RATES, turning), YAW: any_yaw}
+            sizes |= dict.fromkeys(BODY_AXES, half) | {ROLL: _ANY_TILT, PITCH: _ANY_TILT}
+            sizes |= dict.fromkeys(("ax", "ay", "az"), float(plant.vehicle.intensity))
+            return np.array([sizes.get(name, rate) for name in plant.states + plant.hidden])
         return np.array([max(extent, 10 * noise) if state in model.axes else rate for state in plant.states])
-    sizes = 64 * natural_scale(linear_model(scenario))[: len(plant.states)]
-    return np.maximum(sizes, [extent * (state in model.axes) for state in plant.states])
+    natural = 64 * natural_scale(linear_model(scenario))[: len(plant.states)]
+    return np.maximum(natural, [extent * (state in model.axes) for state in plant.states])
 
 
 def _tolerance(scenario: Scenario, start: Array) -> Array:

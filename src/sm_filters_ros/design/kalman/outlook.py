@@ -21,7 +21,7 @@ from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.node import Model
 from sm_filters_ros.scenario.scenario import Scenario
 from sm_filters_ros.sensors.bank import SensorBank
-from sm_filters_ros.sensors.kind import SPEED
+from sm_filters_ros.sensors.variables import SPEED
 
 _CELLS = 48  # along the area's longer side
 _HEIGHTS = 3

@@ -15,6 +15,7 @@ from sm_filters_ros.estimators.kalman.motion.base import wrap
 from sm_filters_ros.estimators.kalman.plan import ChannelPlan
 from sm_filters_ros.estimators.kalman.polynomials import Polynomials
 from sm_filters_ros.estimators.kalman.settings import INDEPENDENT_SEC
+from sm_filters_ros.sensors.variables import SPEED
 
 TOUCHING = 1e-18  # a squared length that has no direction
 
@@ -55,6 +56,8 @@ class Channel:
     carries: bool
     tells_direction: bool
     is_yaw_rate: bool
+    is_inertial: bool
+    rolling: int  # for wheels that neither slide nor lift, where a point has the body's velocity; or -1
     is_range: bool
     is_angle: bool
     is_geometric: bool
@@ -92,6 +95,8 @@ class Channel:
         self.carries = plan.carries
         self.tells_direction = plan.tells_direction
         self.is_yaw_rate = plan.is_yaw_rate
+        self.is_inertial = plan.is_inertial
+        self.rolling = plan.observed.index(SPEED) if plan.rolls else -1
         self.is_range = plan.model.ideal.kind == "range"
         self.is_angle = plan.model.ideal.is_angle
         self.is_geometric = plan.is_geometric
@@ -142,6 +147,7 @@ class GeometricChannel(Channel):
     height: float
     ahead: float  # of the vehicle's centre
     left: float
+    arm: Vector  # the same and the height, in their place on a vehicle that tilts. Else empty.
 
     def __init__(self, plan: ChannelPlan) -> None:
         Channel.__init__(self, plan)
@@ -149,7 +155,9 @@ class GeometricChannel(Channel):
         self.forward = plan.forward
         self.anchors = np.array(list(plan.model.ideal.points.values()), np.float64, ndmin=2)
         self.height = plan.key("height")[0]
-        self.ahead, self.left = plan.key("mount")[:2]
+        mount = plan.key("mount")
+        self.arm = mount[: 3 if len(mount) == 3 and mount.any() else 0]
+        self.ahead, self.left = mount if len(mount) == 2 else (0.0, 0.0)
 
     def read(self, probe: Probe) -> float:
         for i in range(len(probe.gradient)):
@@ -160,6 +168,9 @@ class GeometricChannel(Channel):
             by_y = probe.gradient[self.axes[1]]
             probe.gradient[self.forward] += self.ahead * by_x + self.left * by_y
             probe.gradient[self.forward + 1] += self.ahead * by_y - self.left * by_x
+        for k in range(len(self.arm)):
+            for axis in range(3):
+                probe.gradient[self.forward + 3 * k + axis] += self.arm[k] * probe.gradient[self.axes[axis]]
         return value
 
     def measure(self, probe: Probe) -> float:
@@ -168,6 +179,8 @@ class GeometricChannel(Channel):
 
     def place(self, probe: Probe, axis: int) -> float:
         centre = probe.point[self.axes[axis]]
+        for k in range(len(self.arm)):
+            centre += self.arm[k] * probe.point[self.forward + 3 * k + axis]
         if axis > 1 or (self.ahead == 0 and self.left == 0):
             return centre
         cosine = probe.point[self.forward]

@@ -61,7 +61,11 @@ class Costs:
             nis = self.update.misfit()
             if not self.update.leads(channel, hypothesis.excluded, now):
                 hypothesis.misfit += channel.weight * cost_of(nis)
-            elif self._is_checked and not channel.is_yaw_rate and self._may_slip(reading):
+            elif (
+                self._is_checked
+                and not (channel.is_yaw_rate or channel.is_inertial)
+                and self._may_slip(reading)
+            ):
                 # A leap in speed may be a wheel that slips. It counts by how rare such leaps have been.
                 leap = nis / max(channel.usual_nis, 1.0)
                 hypothesis.misfit += cost_of(leap) if leap < WORST_NIS else ONSET + 2 * LEAD

@@ -13,6 +13,7 @@ from sm_filters_ros.algebra.polynomial import exact
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.timing import rounds_in
 from sm_filters_ros.estimators.kalman.settings import (
+    ASKEW,
     HEADING_LIMIT,
     HEADINGS,
     ONSET,
@@ -25,12 +26,13 @@ from sm_filters_ros.estimators.kalman.settings import (
 from sm_filters_ros.gains.filter_model import ChannelModel, FilterModel, SensorModel
 from sm_filters_ros.gains.node import Model
 from sm_filters_ros.sensors.ideal import POLYNOMIAL
-from sm_filters_ros.sensors.kind import FORWARD, SPEED, YAW_RATE
+from sm_filters_ros.sensors.variables import ATTITUDE, FORCE, FORWARD, SPEED, VERTICAL_SPEED, YAW, YAW_RATE
 
 TAGS = 2**23
 _MOST_CLONES = 48  # of the published filter. A longer window keeps only every second or third round.
 _COARSE_CLONES = 5  # of a vehicle's hypotheses
 _OFFSET_SEC = 1000.0  # the time constant of an offset that all ranges share
+_KNOWN = 1e-4  # of the deviation of what is unknown
 _COASTING = 50.0  # m, or across the area if that is more
 _WHEEL_RATES = ({SPEED}, {YAW_RATE})
 
@@ -52,6 +54,7 @@ class ChannelPlan:
     votes: bool  # it has a say in where the vehicle is. With no vehicle or no such sensor, all have.
     locates: bool  # it reads a vehicle's position, or there is no vehicle
     carries: bool  # it reads a vehicle's rate, and so carries the estimate from one position to the next
+    is_inertial: bool  # it is one of an IMU's
     observed: tuple[str, ...]
     axes: tuple[int, ...]  # where a point has the position
 
@@ -71,6 +74,11 @@ class ChannelPlan:
     @property
     def forward(self) -> int:
         return self.observed.index(FORWARD[0]) if FORWARD[0] in self.observed else -1
+
+    @property
+    def rolls(self) -> bool:
+        """It is of wheels that neither slide nor lift, on a vehicle whose model would let it."""
+        return self.model.ideal.expression.variables == {SPEED} and VERTICAL_SPEED in self.observed
 
     def key(self, name: str) -> Array:
         return np.array(self.model.ideal.keys.get(name, (0.0, 0.0)), dtype=float)
@@ -104,18 +112,21 @@ class FilterPlan:
         self.most_hypotheses = (
             2 * self.units + 2 * HEADINGS + 4 if model.heading else 2 * self.units + HEADINGS
         )
-        self.bias_variances = np.array(
-            [each.model.drift_size**2 for each in drifting] + [site.common_bias**2] * self.has_offset
-        )
-        times = [each.model.drift_time for each in drifting] + [_OFFSET_SEC] * self.has_offset
+        self.askew = len(drifting)  # the first of two: by how much wheels roll to the left, and up
+        lasting = [ASKEW] * 2 * any(each.rolls for each in self.channels) + [
+            site.common_bias
+        ] * self.has_offset
+        self.bias_variances = np.array([each.model.drift_size for each in drifting] + lasting) ** 2
+        times = [each.model.drift_time for each in drifting] + [_OFFSET_SEC] * len(lasting)
         self.bias_decays = np.exp(-model.period / np.array(times))
 
         self.spacing = math.ceil(site.window / _MOST_CLONES)
         self.clones = math.ceil(site.window / self.spacing) + 1 + (self.spacing > 1)
-        # Only a vehicle moves smoothly enough to be looked at less often, and between few clones.
+        # Only a vehicle moves smoothly enough to be looked at less often, and between few clones. But an
+        # attitude is lost with any round of an IMU that is skipped.
         self.is_vehicle = bool(len(self.area) or model.odometry) and len(self.positions) > 0
         is_smooth = self.is_vehicle and not set(site.observed) & set(plant.disturbances)
-        self.stride = rounds_in(WEIGHING_SEC, model.period_ns) if is_smooth else 1
+        self.stride = rounds_in(WEIGHING_SEC, model.period_ns) if is_smooth and not model.tilts else 1
         coarse = min(math.ceil(site.window / self.stride) + 2, _COARSE_CLONES)
         self.coarse_clones = coarse if is_smooth else max(self.clones, 3)
 
@@ -126,6 +137,18 @@ class FilterPlan:
         only_anchors = all(each.model.ideal.points for each in self.channels)
         diagonal = float(np.linalg.norm(np.ptp(self.area, axis=1)))
         self.farthest = max(diagonal, _COASTING) if only_anchors else math.inf
+
+        # With no sensor of the position it starts at the origin, and along x unless a sensor says otherwise.
+        self.dead_reckons = self.is_vehicle and site.dead_reckons
+        self.first_states, self.first_deviation = np.zeros(size), self.start_deviation.copy()
+        if self.dead_reckons:
+            has_compass = any(each.model.ideal.is_angle for each in self.channels)
+            known = [
+                *self.positions,
+                *([model.states.index(YAW)] if model.heading and not has_compass else []),
+            ]
+            self.first_states[known] = -model.origin[known]
+            self.first_deviation[known] *= _KNOWN
 
         # The user is taken to know what is judged well within its tolerance.
         self.given_deviation = np.where(tolerance > 0, tolerance / 4, self.start_deviation / 10)
@@ -164,16 +187,18 @@ def _channels(model: Model, site: FilterModel) -> Iterator[ChannelPlan]:
     ]
     seeing = {place for place, _, _, variables in listed if variables & set(axes)}
     # Wheels that skid in a turn still know their speed, so their yaw rate is a unit of its own.
-    units = [(place, variables == {YAW_RATE}) for place, _, _, variables in listed]
+    imus = {place for place, _, _, variables in listed if variables & set(FORCE)}
+    units = [(place, variables == {YAW_RATE} and place not in imus) for place, _, _, variables in listed]
     wheels = {place for place, _, _, variables in listed if variables == {SPEED}}
     ranks = [
         (place in wheels, math.hypot(channel.noise, channel.drift_size), number)
         for place, number, channel, _ in listed
     ]
     drifting = [number for _, number, channel, _ in listed if channel.drift_size]
-    for index, (place, number, channel, _) in enumerate(listed):
+    for index, (place, number, channel, variables) in enumerate(listed):
         sensor = site.sensors[place]
-        carries = bool(model.odometry) and place not in seeing and channel.ideal.kind == POLYNOMIAL
+        is_rate = channel.ideal.kind == POLYNOMIAL and not (model.tilts and variables & set(ATTITUDE))
+        carries = bool(model.odometry) and place not in seeing and is_rate
         alike = [i for i, (_, _, other, _) in enumerate(listed) if other.ideal == channel.ideal]
         own = [i for i, (owner, *_) in enumerate(listed) if owner == place]
         is_wheels = tuple(listed[i][3] for i in own) == _WHEEL_RATES
@@ -193,6 +218,7 @@ def _channels(model: Model, site: FilterModel) -> Iterator[ChannelPlan]:
             votes=place in seeing or not seeing,
             locates=place in seeing or not model.odometry,
             carries=carries,
+            is_inertial=place in imus,
             observed=site.observed,
             axes=tuple(site.observed.index(axis) for axis in axes if axis in site.observed),
         )

@@ -29,8 +29,10 @@ class Bounds:
     def __init__(self) -> None:
         self.radius = self.heading = UNBOUNDED
 
-    def are_within(self, alert_limit: float) -> bool:
-        return self.radius <= alert_limit and self.heading <= HEADING_LIMIT
+    def are_within(self, yardstick: Yardstick) -> bool:
+        return self.radius <= yardstick.alert_limit and (
+            self.heading <= HEADING_LIMIT or not yardstick.motion.steers
+        )
 
 
 class Protection:
@@ -139,6 +141,10 @@ class Protection:
         for i in range(motion.size):
             for j in range(motion.size):
                 result[i, j] = factor * self.published.covariance[i, j]
+        if motion.heading >= 0 and not motion.steers and self.bounds.heading > HEADING_LIMIT:
+            # It may be trusted for its position all the same, so the heading's variance alone must warn.
+            vague: float = min(self.bounds.heading**2 / (PLAUSIBLE * SHAPE), math.pi**2 / 3)
+            result[motion.heading, motion.heading] = max(result[motion.heading, motion.heading], vague)
         if not with_rivals:
             return
         total = 0.0

@@ -52,6 +52,9 @@ class NodeFilter:
     memory: int  # rounds, over which the readings' lateness is taken
     is_partial: bool  # it does not know every sensor of the site
 
+    dead_reckons: bool
+    _first_states: Vector
+    _first_covariance: Matrix
     _lineage: int  # of the hypothesis that the published filter last started from
     _offer: Offer
     _bounds: Bounds
@@ -75,6 +78,9 @@ class NodeFilter:
         self.stride = plan.stride
         self.memory = plan.model.memory_rounds
         self.is_partial = not plan.site.whole_site
+        self.dead_reckons = plan.dead_reckons
+        self._first_states = plan.first_states
+        self._first_covariance = np.diag(plan.first_deviation**2)
         self._offer = Offer(np.array(plan.model.origin))
         self._heads = np.zeros((4, motion.head))
         self._bounds = Bounds()
@@ -82,7 +88,7 @@ class NodeFilter:
         self.restart()
 
     def is_trusted(self) -> bool:
-        return self.protection.bounds.are_within(self.yardstick.alert_limit)
+        return self.protection.bounds.are_within(self.yardstick)
 
     # Starting again
 
@@ -94,9 +100,7 @@ class NodeFilter:
         self._lateness = 0.0
         self._heads[0, 0] = math.nan
         self._offer.withdraw()
-        for i in range(self.motion.size):
-            self._offer.states[i] = 0.0
-        self._start_from(self._offer.states, self.start_covariance, 0.0)
+        self._start_from(self._first_states, self._first_covariance, CERTAIN if self.dead_reckons else 0.0)
 
     def _start_from(self, states: Vector, covariance: Matrix, elsewhere: float) -> None:
         self.hypotheses.restart(states, covariance, elsewhere)
@@ -169,7 +173,7 @@ class NodeFilter:
             self._choose_source()
         offered = self._offer.bounds
         if is_joining and offered.radius < UNBOUNDED:
-            if offered.are_within(self.yardstick.alert_limit) or not self.is_trusted():
+            if offered.are_within(self.yardstick) or not self.is_trusted() or self.dead_reckons:
                 self._take_offer(now, inputs, True)
         elif self.following and offered.radius < self.protection.bounds.radius:
             self._take_offer(now, inputs, False)
@@ -253,9 +257,8 @@ class NodeFilter:
             other = self._offer.bounds
             if was_following and self.protection.bounds.radius < other.radius:
                 other = self.protection.bounds
-            limit = self.yardstick.alert_limit
             self.following = other.radius < BETTER * own.radius or (
-                other.are_within(limit) and not own.are_within(limit)
+                other.are_within(self.yardstick) and not own.are_within(self.yardstick)
             )
             if self.following and not was_following:
                 self.protection.bounds.radius = UNBOUNDED
@@ -272,7 +275,7 @@ class NodeFilter:
         """It comes after the node's own update, when every reading that it holds has been marked as used."""
         offer = self._offer
         if for_good:
-            is_placed = offer.bounds.radius <= self.yardstick.alert_limit
+            is_placed = self.dead_reckons or offer.bounds.radius <= self.yardstick.alert_limit
             self._start_from(offer.states, offer.covariance, CERTAIN if is_placed else 0.0)
         else:
             self.state.restart(offer.states, offer.covariance)

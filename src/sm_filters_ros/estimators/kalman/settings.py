@@ -15,6 +15,7 @@ TOO_WIDE = (
     0.3  # the position's deviation over the distance to an anchor, at which a filter may settle anywhere
 )
 PARKED = 0.03  # of their deviation, the noise of wheels that read exactly 0
+ASKEW = 0.03  # rad between the way that wheels roll and the way that an IMU says is forward
 RECENT_SEC = 0.5  # for which a reading speaks for its sensor, unless that is declared to be slower
 
 # What a hypothesis pays

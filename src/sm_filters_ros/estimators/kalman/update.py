@@ -31,6 +31,7 @@ class Update:
     variance: float  # the reading's, with what the linear model leaves out
     lasting: float  # what a test adds for errors that last
     too_wide: bool  # for the reading to be linearised
+    _askew: int
     _row: Row
     _probe: Probe
 
@@ -38,6 +39,7 @@ class Update:
         self.channels = channels
         self.axes = plan.axes
         self.noise_factor = 1.0
+        self._askew = plan.askew
         self._row = Row(2 * len(plan.site.observed) + 2)
         self._probe = Probe(len(plan.site.observed))
 
@@ -131,7 +133,21 @@ class Update:
         if channel.carries:
             steady = 0.0
         state.correct(self._row, self.innovation, variance, channel.index, math.sqrt(steady))
+        if channel.rolling >= 0:
+            self._keep_on_track(state, reading)
         return True
+
+    def _keep_on_track(self, state: FilterState, reading: Reading) -> None:
+        """Wheels that read a speed also say that the vehicle moves neither sideways nor up, as precisely."""
+        speed: int = state.clone(0) + reading.channel.rolling
+        for k in range(2):
+            self._row.count = 0
+            self._row.add(speed + 1 + k, 1.0)
+            self._row.add(state.first_bias + self._askew + k, -state.mean[speed])
+            error = state.value(self._row)
+            nis = error**2 / (abs(state.between(self._row, self._row)) + reading.variance)
+            variance = reading.variance * max(nis / HUBER_KNEE**2, 1.0)
+            state.correct(self._row, -error, variance, reading.channel.index, 0.0)
 
     def finish(self, state: FilterState, excluded: Indices, now: int) -> None:
         """After a round's readings. If most are surprised, the model is likelier to be wrong than they."""

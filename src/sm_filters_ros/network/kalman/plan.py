@@ -14,7 +14,7 @@ from sm_filters_ros.estimators.kalman.plan import FilterPlan
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.node import Model, NodeGains
 from sm_filters_ros.network.sensor_plan import SensorPlan
-from sm_filters_ros.sensors.kind import SPEED
+from sm_filters_ros.sensors.variables import BODY_VELOCITY
 
 _APPEARING_SEC = 0.5  # for which a vehicle of a fleet is `starting`
 # Vehicles with nothing aboard have the very same site. A plan holds its site, which keeps the key valid.
@@ -27,7 +27,8 @@ class NodePlan:
         self.model, self.site = model, site = gains.model, gains.filter
         self.slots = len(gains.peers)
         self.sensors = [SensorPlan(gains, each) for each in gains.sensors]
-        self.velocities = [model.states.index(SPEED)] if model.heading else velocity_states(model)
+        speeds = [model.states.index(name) for name in BODY_VELOCITY if name in model.states]
+        self.velocities = speeds if model.heading and speeds else velocity_states(model)
         self.starting = rounds_in(_APPEARING_SEC, model.period_ns) if model.vehicle else model.memory_rounds
 
         # For a fleet: the rounds for which it goes on after the last reading, and where its sensors reach.

@@ -18,7 +18,7 @@ from sm_filters_ros.nodes.recorder.vehicle_record import VehicleRecord
 from sm_filters_ros.nodes.runtime import SmfNode
 from sm_filters_ros.nodes.vectors import set_yaw
 from sm_filters_ros.scenario.deployment import Deployment
-from sm_filters_ros.sensors.kind import YAW
+from sm_filters_ros.sensors.variables import YAW
 
 _PERIOD_SEC = 0.1
 _GREEN, _AMBER, _RED, _GREY = (0.1, 0.7, 0.3), (0.95, 0.65, 0.1), (0.9, 0.2, 0.2), (0.8, 0.8, 0.8)

@@ -98,8 +98,8 @@ class RunWriter:
                 node, stamps_ns, values, covariances[there], None if radii is None else radii[there]
             )
         if node in self._paths:
-            yaws = values[:, self._model.states.index(heading)] if (heading := self._model.heading) else None
-            self._paths[node].write(stamps_ns, values[:, self._axes], yaws)
+            angles = [self._model.states.index(name) for name in self._model.angles]
+            self._paths[node].write(stamps_ns, values[:, self._axes], values[:, angles])
         self._record_rows(node, "estimate", stamps_ns, values)
 
     def truth(self, stamps_ns: Integers, values: Array) -> None:

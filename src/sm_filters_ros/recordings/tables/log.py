@@ -193,6 +193,9 @@ class CsvLog:
                 name: self._converted(name, in_file_order(own), conversions[name], nothing[name])
                 for name, own in parts.items()
             }
+        for name, conversion in conversions.items():
+            for advice in conversion.mounting.check.advice.values() if conversion.mounting else ():
+                self._warn(f"{name}: {advice}")
         for text in (each for sorter in sorters for each in sorter.mixtures()):
             self._warn(text)
         for name, route in keyed.items():

@@ -14,6 +14,7 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError, listed
 from sm_filters_ros.core.files import spare_inputs
+from sm_filters_ros.core.rotations import angles_of, matrix_of
 from sm_filters_ros.core.timing import nanoseconds
 from sm_filters_ros.recordings.log import LogOptions
 from sm_filters_ros.recordings.opening import open_log
@@ -22,6 +23,7 @@ from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.recordings.truth.agreement import disagreements
 from sm_filters_ros.recordings.truth.sources import TruthOptions, truth_requests
+from sm_filters_ros.sensors.variables import ATTITUDE
 
 __all__ = ["TruthFile", "TruthOptions", "copy_truth", "truths_of"]
 
@@ -86,7 +88,9 @@ class TruthFile:
                 stamps = chunk[self._requests[0].name].stamps
                 if not all(np.array_equal(each.stamps, stamps) for each in chunk.values()):
                     raise InputError("--truth-columns names parts of different messages. Take them from one.")
-                rows = np.column_stack([_numbers(chunk[each.name].values) for each in self._requests])
+                rows = np.column_stack(
+                    [_numbers(each.name, chunk[each.name].values) for each in self._requests]
+                )
                 filled |= np.isfinite(rows).any(axis=0)
                 writer.write(stamps + offset, rows)
         if empty := [name for name, is_filled in zip(names, filled, strict=True) if not is_filled]:
@@ -128,13 +132,13 @@ def copy_truth(
         truth.copy_to(folder / name)
 
 
-def _numbers(values: Array) -> Array:
-    """As they are; but for four columns, the yaw of that quaternion."""
+def _numbers(name: str, values: Array) -> Array:
+    """As they are; but for four columns, this angle of that quaternion."""
     if values.shape[1] != 4:
         return values
-    w, x, y, z = values.T
-    is_rotation = np.abs(np.linalg.norm(values, axis=1) - 1) < 0.1
-    return np.where(is_rotation, np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z), np.nan)
+    norms = np.linalg.norm(values, axis=1, keepdims=True)
+    units = values / np.where(np.abs(norms - 1) < 0.1, norms, np.nan)
+    return angles_of(matrix_of(units))[:, ATTITUDE.index(name)]
 
 
 def _for_the_truth(text: str) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 from sm_filters_ros.core.angles import difference
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.recordings.runs import tables
+from sm_filters_ros.sensors.variables import ATTITUDE
 
 
 class _Piece(NamedTuple):
@@ -28,7 +29,8 @@ class Truth:
     """A table that is parsed once, into a scratch file, however many nodes are compared with it."""
 
     def __init__(self, names: Sequence[str], scratch: IO[bytes], heading: str) -> None:
-        self._scratch, self.heading = scratch, heading  # the column that is an angle, which `at` unwraps
+        self._scratch, self.heading = scratch, heading
+        self._angles = ATTITUDE if heading else ()  # the columns that `at` unwraps
         self._pieces: dict[str, list[_Piece]] = {name: [] for name in names}
         self._latest = {name: np.empty((0, 2)) for name in names}
 
@@ -42,7 +44,7 @@ class Truth:
             known = block[~np.isnan(block[:, column])][:, [0, column]]
             if len(known):
                 samples = np.concatenate([self._latest[name], known])  # so that pieces leave no gap
-                if name == self.heading:
+                if name in self._angles:
                     samples[:, 1] = np.unwrap(samples[:, 1])
                 self._latest[name] = samples[-1:].copy()
                 samples = samples[samples[:, 0].argsort(kind="stable")]
@@ -72,9 +74,9 @@ class Truth:
         return np.where(brackets <= longest_gap, result, np.nan)
 
     def errors(self, times: Array, names: Sequence[str], values: Array) -> Array:
-        """Of estimates of these columns. That of the heading is the shorter way round."""
+        """Of estimates of these columns. That of an angle is the shorter way round."""
         true = np.column_stack([self.at(times, name) for name in names])
-        return difference(values, true, np.array(names) == self.heading)
+        return difference(values, true, np.isin(names, self._angles))
 
     def _read(self, piece: _Piece) -> Array:
         self._scratch.seek(piece.offset)

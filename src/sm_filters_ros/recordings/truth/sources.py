@@ -50,12 +50,17 @@ class TruthOptions:
             raise InputError(f"--truth-offset is {self.offset_sec:g}. Give the seconds to add to its times.")
 
 
+def angles_in(facts: Mapping[str, Any]) -> list[str]:
+    """The states that are a vehicle's attitude. Earlier releases noted only a heading."""
+    return list(facts.get("angles") or filter(None, [facts.get("heading")]))
+
+
 def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) -> list[SourceRequest]:
     """One for each state or output that it holds, or one of the kind `position` for all the axes.
 
     `facts` are those of a run.json."""
     given, axes = _given_columns(options.columns, facts), facts.get("axes", ())
-    heading = facts.get("heading", "")
+    angles = angles_in(facts)
     common = Source(
         where=parse_conditions(options.where),
         datum=tuple(facts.get("datum", ())),
@@ -74,7 +79,7 @@ def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) ->
             replace(
                 source,
                 scale=(
-                    sign * (math.pi / 180 if unit == "deg" and name == heading else METRES.get(unit, 1.0)),
+                    sign * (math.pi / 180 if unit == "deg" and name in angles else METRES.get(unit, 1.0)),
                 ),
             ),
         )
@@ -98,8 +103,15 @@ def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) ->
             for name, column in columns.items()
             if name not in placed
         ]
-        if heading and heading not in columns and not paths and (turn := _quaternion(log, columns)):
-            requests.append(SourceRequest(heading, "measures", tuple("wxyz"), replace(common, columns=turn)))
+        if (
+            (absent := [each for each in angles if each not in columns])
+            and not paths
+            and (turn := _quaternion(log, columns))
+        ):
+            requests += [
+                SourceRequest(each, "measures", tuple("wxyz"), replace(common, columns=turn))
+                for each in absent
+            ]
         return requests
     assert isinstance(log, MessageLog)
     topic, kind = _topic(log, options.topic)
@@ -126,7 +138,7 @@ def truth_requests(log: Log, facts: Mapping[str, Any], options: TruthOptions) ->
     if kind == JOINT_STATE:
         return [request(name, name, common) for name in _entries(log, topic, facts)]
     quantities = dict(zip(axes, "xyz", strict=False)) | (
-        {heading: "yaw"} if heading and not _UNTURNED.search(kind) else {}
+        {each: each for each in angles if not _UNTURNED.search(kind)}
     )
     return [request(name, quantity, common) for name, quantity in quantities.items()]
 

@@ -13,6 +13,7 @@ from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
 from sm_filters_ros.report.scoring.consistency import nees_by_node, protection_by_node
+from sm_filters_ros.sensors.variables import ATTITUDE, PITCH, ROLL, YAW
 
 _STAMP_ROUNDING_SEC = 1e-6  # of seconds since 1970, as doubles
 
@@ -45,8 +46,9 @@ class Tally:
         self._started = self._latest = run.start
         self.rows = self._compared = 0
         self._squares, self._greatest = np.zeros(len(scored)), 0.0
-        self._heading_squares = np.zeros(2)  # their sum and count
-        self.columns = [*scored, *[truth.heading] * (truth.heading in truth.names)]  # that `add` takes
+        self._angles = [name for name in ATTITUDE if truth.heading and name in truth.names]
+        self._angle_squares = np.zeros((2, len(self._angles)))  # their sums and counts
+        self.columns = [*scored, *self._angles]  # that `add` takes
 
     def add(self, times: Array, values: Array) -> tuple[Array, Mask]:
         """Returns each row's error, which is NaN where there is no truth, and whether it has settled."""
@@ -54,10 +56,13 @@ class Tally:
         settled = self._settled(times)
         if not self._scored:
             return np.full(len(times), np.nan), settled
-        parts, of_heading = np.split(
+        parts, of_angles = np.split(
             self._truth.errors(times, self.columns, values), [len(self._scored)], axis=1
         )
-        self._heading_squares += np.nansum(of_heading[settled] ** 2), np.isfinite(of_heading[settled]).sum()
+        self._angle_squares += (
+            np.nansum(of_angles[settled] ** 2, axis=0),
+            np.isfinite(of_angles[settled]).sum(axis=0),
+        )
         errors = np.linalg.norm(parts, axis=1)
         counted = settled & ~np.isnan(errors)
         self._compared += int(counted.sum())
@@ -79,11 +84,20 @@ class Tally:
         if not self._compared:
             return {"estimates": self.rows, "rmse": None, "max_error": None}
         rmse = float(self._squares.sum() / self._compared) ** 0.5
-        return {"estimates": self.rows, "rmse": rmse, "max_error": self._greatest} | self._of_heading()
+        return {"estimates": self.rows, "rmse": rmse, "max_error": self._greatest} | self._of_angles()
 
-    def _of_heading(self) -> dict[str, float]:
-        total, count = self._heading_squares
-        return {"heading_rmse": float(np.sqrt(total / count))} if count else {}
+    def _of_angles(self) -> dict[str, float]:
+        means = {
+            name: total / count
+            for name, total, count in zip(self._angles, *self._angle_squares, strict=True)
+            if count
+        }
+        figures = {"heading_rmse": (YAW,), "tilt_rmse": (ROLL, PITCH)}
+        return {
+            key: float(np.sqrt(sum(means[name] for name in names)))
+            for key, names in figures.items()
+            if means.keys() >= set(names)
+        }
 
 
 def summarise(

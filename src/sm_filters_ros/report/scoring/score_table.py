@@ -39,7 +39,12 @@ def add_facts(score: Mapping[str, Any], facts: Mapping[str, Any]) -> None:
 def score_table(score: Mapping[str, Any], facts: Mapping[str, Any]) -> str:
     """Of a score to which the facts have been added. A column that is empty is left out."""
     carlo, nodes = facts.get("monte_carlo"), score["nodes"]
-    titles = {"rmse": "RMSE", "max_error": "max error", "heading_rmse": "heading RMSE, rad"}
+    titles = {
+        "rmse": "RMSE",
+        "max_error": "max error",
+        "heading_rmse": "heading RMSE, rad",
+        "tilt_rmse": "tilt RMSE, rad",
+    }
     titles["predicted_rms"] = "predicted RMS"
     titles["monte_carlo_rms"] = f"RMS of {carlo['runs']} runs" if carlo else ""
     titles |= {"nees": "NEES", "nis": "NIS", "radius": "radius"}

@@ -71,7 +71,7 @@ _CHECK_SENSORS = (
 
 class _Run:
     def __init__(self, facts: Mapping[str, Any]) -> None:
-        self._facts = facts
+        self._facts, self._tilts = facts, len(facts.get("angles", ())) > 1
         self.nodes = {name: each for name, each in facts.get("condition", {}).items() if each["rounds"]}
         rejected = facts.get("rejected", {})
         readers = facts.get("sensors") or {name: name for name in self.nodes}
@@ -136,10 +136,11 @@ class _Run:
         limited = [name for name, each in self._facts.get("ranges", {}).items() if each.get("reach")]
         limited += self._facts.get("bearings", [])  # which are often out of view
         if self._facts.get("axes") and not self._facts.get("is_located", True):
-            cause = (
-                "no sensor reads the position, so it is dead-reckoned. Add one, or set the pose at the start"
+            return (
+                "no sensor reads the position, so it is dead-reckoned from the origin. "
+                f"Its error may have been beyond the alert limit for {time:.0%} of the run."
             )
-        elif self._facts.get("design", {}).get("warnings") and not self._facts.get("heading"):
+        if self._facts.get("design", {}).get("warnings") and not self._facts.get("heading"):
             cause = "the sensors or the links do not suffice everywhere. See the warnings of `smf design`"
         elif late := self.lateness():
             cause = late
@@ -147,11 +148,15 @@ class _Run:
             cause = f"{listed(silent)} fell silent. Check their sources and reach"
         elif left_out:
             cause = f"{listed(left_out)} had to be left out. Mend those sensors"
-        elif self._facts.get("heading") and self.share("starting") > max(self.usual_start, time / 2):
+        elif (
+            self._facts.get("heading")
+            and not self._tilts
+            and self.share("starting") > max(self.usual_start, time / 2)
+        ):
             cause = (
                 "the heading was not known at first. Drive a metre or two, set the pose, or add a `heading`"
             )
-        elif self._facts.get("heading"):
+        elif self._facts.get("heading") and not self._tilts:
             cause = (
                 "readings were too few or coarse, or the heading was in doubt. Check the signs and units of "
                 "the wheels, gyro and compass, add one, or raise `design.alert_limit`"

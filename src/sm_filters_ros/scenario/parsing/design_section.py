@@ -10,6 +10,7 @@ from sm_filters_ros.scenario.parsing.schema import DesignKeys, RegionKeys, Scena
 from sm_filters_ros.scenario.parsing.sensor_keys import kinds_of
 from sm_filters_ros.scenario.scenario import DesignSettings, Plant, Region, Remainder
 from sm_filters_ros.sensors.catalogue import KINDS
+from sm_filters_ros.sensors.variables import TURNING, UNICYCLE
 
 
 def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> DesignSettings:
@@ -47,8 +48,8 @@ def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> Design
 def _method(check: Checker, scenario: ScenarioKeys) -> str:
     keys, place = scenario.design, ("design", "method")
     kinds = {kind for sensor in scenario.sensors.values() for kind in kinds_of(sensor)}
-    has_ranges = "range" in kinds
-    beyond = ["a unicycle"] * (scenario.plant.motion == "unicycle")
+    has_ranges, motion = "range" in kinds, scenario.plant.motion or ""
+    beyond = [{UNICYCLE: "a unicycle"}.get(motion, f"an {motion} vehicle")] * (motion in TURNING)
     beyond += [f"{name} sensors" for name in sorted(kinds) if not KINDS[name].suits_fixed_gains]
     beyond += ["`vehicles`"] * bool(scenario.vehicles)
     beyond += ["the key `node`"] * any(
@@ -72,7 +73,7 @@ def _method(check: Checker, scenario: ScenarioKeys) -> str:
 
 def _region(check: Checker, keys: RegionKeys, plant: Plant) -> Region:
     place = ("design", "region")
-    check.require(not plant.heading, place, "a unicycle has an area, and no region. Give `plant.area`.")
+    check.require(not plant.heading, place, "this vehicle has an area, and no region. Give `plant.area`.")
     check.require(bool(keys.radius) != bool(keys.box), place, "give the region either a `radius` or a `box`.")
     if keys.radius:
         return Region(radius=exact(keys.radius))

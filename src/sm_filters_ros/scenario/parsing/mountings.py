@@ -15,8 +15,9 @@ StaticFrames = Callable[[], TransformTree]  # called only if a scenario names a 
 
 
 class Mountings:
-    def __init__(self, check: Checker, body: str, static_frames: StaticFrames | None) -> None:
+    def __init__(self, check: Checker, body: str, tilts: bool, static_frames: StaticFrames | None) -> None:
         self._check, self._body, self._static_frames = check, body, static_frames or TransformTree
+        self._tilts = tilts
         self._tree: TransformTree | None = None
 
     def resolved(self, place: Place, keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -34,5 +35,5 @@ class Mountings:
                 else absent
             )
             raise self._check.error(place, f'/tf_static does not join "{self._body}" to "{frame}". {advice}')
-        numbers = found.matrix[:2, 3].tolist() if place[-1] == "mount" else angles_of(found.matrix)
-        return [round(each, 6) + 0.0 for each in numbers]
+        numbers = found.matrix[: 2 + self._tilts, 3] if place[-1] == "mount" else angles_of(found.matrix)
+        return [round(each, 6) + 0.0 for each in numbers.tolist()]

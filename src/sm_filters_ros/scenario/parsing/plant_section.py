@@ -8,8 +8,9 @@ from fractions import Fraction
 from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.scenario.parsing.checks import Checker
 from sm_filters_ros.scenario.parsing.schema import PlantKeys
+from sm_filters_ros.scenario.parsing.turning_plants import USUAL_ACCELERATION, refuse, turning_plant
 from sm_filters_ros.scenario.scenario import Interval, Plant, Vehicle
-from sm_filters_ros.sensors.kind import FORWARD, SPEED, VELOCITY, YAW, YAW_RATE
+from sm_filters_ros.sensors.variables import INERTIAL, TURNING, YAW
 
 _var = Polynomial.variable
 _USUAL_SLIP = 0.01  # m/sqrt(s)
@@ -18,13 +19,13 @@ _USUAL_SLIP = 0.01  # m/sqrt(s)
 def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[float]], period: float) -> Plant:
     vehicle = _vehicle(check, keys, anchors)
     inputs = tuple(keys.inputs)
-    turns = keys.motion == "unicycle"
+    turns = keys.motion in TURNING
     for key in ("yaw_acceleration", "slip"):
-        message = f'"{key}" applies to `motion: unicycle` only. Remove it.'
+        message = f'"{key}" applies only to a motion with a heading, such as `unicycle`. Remove it.'
         check.require(turns or getattr(keys, key) is None, ("plant", key), message)
     if vehicle and turns:
-        states, disturbances, drift = _unicycle(check, keys, vehicle)
-        _check_names(check, {"axes": states + disturbances + FORWARD + VELOCITY})
+        states, disturbances, drift = turning_plant(check, keys, vehicle, period)
+        _check_names(check, {"axes": states + disturbances + TURNING[keys.motion or ""].hidden})
     elif vehicle and vehicle.order:
         states, disturbances, drift = _motion(check, keys, vehicle)
         _check_names(check, {"axes": states + disturbances, "inputs": inputs})
@@ -34,7 +35,10 @@ def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[floa
         drift = _drift(check, keys, period)
 
     slip = Polynomial.of(exact(_USUAL_SLIP if keys.slip is None else keys.slip))
-    diffusion = [tuple(slip * int(state == axis) for state in states) for axis in states[: 2 * turns]]
+    diffusion = [
+        tuple(slip * int(state == axis) for state in states)
+        for axis in (vehicle.axes if vehicle and turns else ())
+    ]
     for column in keys.diffusion:
         place = ("plant", "diffusion")
         check.among(place, column, states, "a state")
@@ -106,7 +110,7 @@ def _drift(check: Checker, keys: PlantKeys, period: float) -> tuple[Polynomial, 
 
 def _vehicle(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[float]]) -> Vehicle | None:
     order = {"constant_velocity": 2, "constant_acceleration": 3}.get(keys.motion or "", 0)
-    axes = keys.axes or ["x", "y"] * (keys.motion == "unicycle")
+    axes = keys.axes or ["x", "y", "z"][: TURNING[keys.motion].axes if keys.motion in TURNING else 0]
     if not axes:
         needs_axes = order or keys.area or keys.acceleration or keys.jerk
         check.require(not needs_axes, ("plant",), 'the plant has no "axes". Add, for example, axes: [x, y].')
@@ -114,7 +118,7 @@ def _vehicle(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[float]]
     wanted, other = ("jerk", "acceleration") if order == 3 else ("acceleration", "jerk")
     message = f'"{other}" does not apply to this motion. Use "{wanted}".'
     check.require(getattr(keys, other) is None, ("plant", other), message)
-    intensity = getattr(keys, wanted)
+    intensity = getattr(keys, wanted) or USUAL_ACCELERATION * (keys.motion == INERTIAL)
     check.require(
         intensity or not (keys.motion or anchors), ("plant",), f'the plant has no "{wanted}". Add its rms.'
     )
@@ -131,7 +135,7 @@ def _motion(
     check: Checker, keys: PlantKeys, vehicle: Vehicle
 ) -> tuple[tuple[str, ...], tuple[str, ...], tuple[Polynomial, ...]]:
     """A chain of integrators on each axis, driven at its end by a disturbance of unit variance."""
-    _refuse(check, keys, "states", "disturbances", "drift", "next")
+    refuse(check, keys, "states", "disturbances", "drift", "next")
     axes, count = vehicle.axes, len(vehicle.axes)
     message = f"a vehicle's inputs are its known accelerations. Name {count}, one for each axis."
     check.require(len(keys.inputs) in (0, count), ("plant", "inputs"), message)
@@ -141,22 +145,3 @@ def _motion(
     for index, name in enumerate(keys.inputs):
         drift[count + index] += _var(name)
     return states, disturbances, tuple(drift)
-
-
-def _unicycle(
-    check: Checker, keys: PlantKeys, vehicle: Vehicle
-) -> tuple[tuple[str, ...], tuple[str, ...], tuple[Polynomial, ...]]:
-    """It moves the way that it points. Its velocity is its speed along that direction."""
-    _refuse(check, keys, "states", "disturbances", "drift", "next", "diffusion", "operating_point")
-    check.require(len(vehicle.axes) == 2, ("plant", "axes"), "a unicycle moves in a plane. Give it two axes.")
-    message = "a unicycle has no inputs. Give its wheels as a sensor of the kind `odometry`."
-    check.require(not keys.inputs, ("plant", "inputs"), message)
-    check.require(keys.yaw_acceleration, ("plant",), 'the plant has no "yaw_acceleration". Add its rms.')
-    pushes = {"w_speed": vehicle.intensity, "w_yaw_rate": exact(keys.yaw_acceleration or 0)}
-    drift = (*map(_var, (*VELOCITY, YAW_RATE)), *(size * _var(name) for name, size in pushes.items()))
-    return (*vehicle.axes, YAW, SPEED, YAW_RATE), tuple(pushes), drift
-
-
-def _refuse(check: Checker, keys: PlantKeys, *names: str) -> None:
-    for key in names:
-        check.require(not getattr(keys, key), ("plant", key), f"`motion` sets the {key}. Remove one of them.")

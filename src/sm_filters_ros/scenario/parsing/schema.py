@@ -43,20 +43,25 @@ class InputKeys(Keys):
 
 
 class PlantKeys(Keys):
-    motion: Annotated[Literal["constant_velocity", "constant_acceleration", "unicycle"] | None, AnyCase] = (
-        None
-    )
+    motion: Annotated[
+        Literal["constant_velocity", "constant_acceleration", "unicycle", "omnidirectional", "inertial"]
+        | None,
+        AnyCase,
+    ] = None
     """A built-in vehicle model, in place of states and drift."""
     axes: Annotated[Names, Field(max_length=3)] = []
     """The names of the position's coordinates."""
     acceleration: Positive | None = None
-    """The rms of the unknown acceleration, held over each period."""
+    """The rms of the unknown acceleration, held over each period.
+
+    For inertial, of the whole: by default 2.
+    """
     jerk: Positive | None = None
     """The same, for constant_acceleration."""
     yaw_acceleration: Positive | None = None
-    """For unicycle: the rms of the unknown yaw acceleration in rad/s^2, held over each period."""
+    """With a heading: the rms of the unknown yaw acceleration in rad/s^2, held over each period."""
     slip: Annotated[Number, Field(ge=0)] | None = None
-    """For unicycle: the motion that the wheels do not see, in m/sqrt(s). By default 0.01."""
+    """With a heading: the motion that the wheels do not see, in m/sqrt(s). By default 0.01."""
     area: dict[str, Pair] = {}
     """Least and greatest position on each axis. By default, the box around the anchors."""
     states: Annotated[Names, Field(max_length=limits.STATES)] = []
@@ -261,7 +266,7 @@ class ScenarioKeys(Keys):
     child_frame: str = "base_link"
     """The vehicle's frame, in odometry and tf."""
     odom_frame: str = ""
-    """For unicycle: the frame of the robot's own odometry. tf then gets frame to odom_frame, as from AMCL."""
+    """The frame of the robot's own odometry. tf then gets frame to odom_frame, as from AMCL."""
     north: Annotated[Number, Field(ge=-360, le=360)] = 90.0
     """Where north is: degrees anticlockwise from the x axis. For autopilots, compasses and GNSS."""
     datum: DatumKeys | None = None

@@ -18,7 +18,9 @@ from sm_filters_ros.scenario.parsing.sensor_keys import MOST_LATENCY_SEC, DriftK
 from sm_filters_ros.scenario.parsing.source_keys import SourceKeys
 from sm_filters_ros.scenario.scenario import Channel, Plant, Sensor
 from sm_filters_ros.sensors.catalogue import KINDS
-from sm_filters_ros.sensors.kind import YAW, Form, GeometricKind, Kind
+from sm_filters_ros.sensors.ideal import POLYNOMIAL
+from sm_filters_ros.sensors.kind import Form, GeometricKind, Kind
+from sm_filters_ros.sensors.variables import BODY_VELOCITY, YAW
 from sm_filters_ros.sources.source import NORTH, Source, SourceRequest
 
 
@@ -57,7 +59,7 @@ def build_sensor(
         rotations |= {tuple(given["rotation"])} if given.get("rotation") else set()
         built = _of_kind(check, (*place, kind), KINDS[kind], given, plant)
         channels += _drifting(check, (*place, kind), getattr(keys, kind).bias_drift, built)
-    channels = _drifting(check, place, keys.bias_drift, channels)
+    channels = list(map(_with_usual_drift, _drifting(check, place, keys.bias_drift, channels)))
     names = tuple(channel.name for channel in channels)
     for twice in (each for each in names if names.count(each) > 1):
         both = " and ".join(f"`{each.section}`" for each in channels if each.name == twice)
@@ -65,14 +67,19 @@ def build_sensor(
             place, f"two readings of {name} share a name: {both} read {twice}. Give each a node."
         )
 
-    kind = kinds[0] if len(kinds) == 1 else "odometry" if "odometry" in kinds else "measures"
+    kind = (
+        kinds[0]
+        if len(kinds) == 1
+        else next((each for each in ("odometry", "imu") if each in kinds), "measures")
+    )
     source = build_source(check, place, scenario, keys.source, names)
     if rotations:
         message = (
             "a `rotation` turns whole Imu messages. Give the source a `topic` and no `field`, and the sensor "
             "one rotation."
         )
-        check.require(len(rotations) == 1 and source.topic and not source.fields, place, message)
+        is_whole = kinds == ["imu"] or (source.topic and not source.fields)
+        check.require(len(rotations) == 1 and is_whole, place, message)
         source = replace(source, rotation=rotations.pop())
     # Stamps that are moved back were most likely put on as the readings arrived.
     made_late = -source.time_offset if -MOST_LATENCY_SEC <= source.time_offset < 0 else 0.0
@@ -102,11 +109,20 @@ def build_source(
 def _drifting(check: Checker, place: Place, keys: DriftKeys | None, channels: list[Channel]) -> list[Channel]:
     if keys is None:
         return channels
-    sizes = check.spread((*place, "bias_drift", "size"), keys.size, len(channels))
+    kind = KINDS.get(channels[0].section) if channels else None
+    sizes = kind.for_each_channel(keys.size) if kind else keys.size
+    sizes = check.spread((*place, "bias_drift", "size"), sizes, len(channels))
     return [
         each if each.drift_size else replace(each, drift_size=exact(size), drift_time=exact(keys.time))
         for each, size in zip(channels, sizes, strict=True)
     ]
+
+
+def _with_usual_drift(channel: Channel) -> Channel:
+    usual = KINDS[channel.section].usual_drifts.get(channel.name) if channel.section in KINDS else None
+    if channel.drift_size or not usual:
+        return channel
+    return replace(channel, drift_size=exact(usual[0]), drift_time=exact(usual[1]))
 
 
 def _measures(check: Checker, place: Place, keys: SensorKeys, plant: Plant) -> list[Channel]:
@@ -119,7 +135,9 @@ def _measures(check: Checker, place: Place, keys: SensorKeys, plant: Plant) -> l
     for index, (name, text) in enumerate(keys.measures.items()):
         where = (*place, "measures", name)
         check.identifier(where, name)
-        expression = check.polynomial(where, text, plant.states, plant.disturbances)
+        expression = check.polynomial(
+            where, text, plant.states + BODY_VELOCITY * plant.tilts, () if plant.tilts else plant.disturbances
+        )
         message = "an angle wraps, and so is no polynomial. Use the kind `heading`."
         check.require(not (plant.heading and YAW in expression.variables), where, message)
         channels.append(Channel(name, expression, exact(noise[index]), exact(bias[index])))
@@ -130,6 +148,7 @@ def _of_kind(
     check: Checker, place: Place, kind: Kind, keys: Mapping[str, Any], plant: Plant
 ) -> list[Channel]:
     _check_fit(check, place, kind, keys, plant)
+    keys = {**keys, "mount": [*keys["mount"], 0.0][:3]} if plant.tilts and keys.get("mount") else keys
     with check.at(place):
         ideals = kind.channels(keys, plant.body)
     for name, expression in ideals.items():
@@ -137,19 +156,29 @@ def _of_kind(
         check.require(not expression.variables & set(plant.inputs), place, message)
     noises, biases, scales = (
         check.spread(
-            (*place, key), given if isinstance(given := keys.get(key, usual), list) else [given], len(ideals)
+            (*place, key),
+            kind.for_each_channel(given) if isinstance(given := keys.get(key, usual), list) else [given],
+            len(ideals),
         )
         for key, usual in (("noise", 0.0), ("bias", 0.0), ("scale", 1.0))
     )
     channels = [
-        Channel(name, ideals[name], exact(noise), exact(bias), scale=exact(scale), section=kind.name)
+        Channel(
+            name,
+            ideals[name],
+            exact(noise),
+            exact(bias),
+            scale=exact(scale),
+            kind=kind.borrowed.get(name, POLYNOMIAL),
+            section=kind.name,
+        )
         for name, noise, bias, scale in zip(ideals, noises, biases, scales, strict=True)
     ]
     if not isinstance(kind, GeometricKind):
         return channels
     numbers: dict[str, tuple[Any, ...]] = {
         name: _numbers(kind.keys[name].form, keys[name]) if name in keys else (0.0,) * size
-        for name, size in kind.sizes(len(plant.axes)).items()
+        for name, size in kind.sizes(len(plant.axes), plant.tilts).items()
     }
     listed = {name: points for name, points in numbers.items() if isinstance(points[0], list)}
     return [
@@ -167,6 +196,10 @@ def points_in(value: list[Any]) -> list[list[float]]:
 
 def _check_fit(check: Checker, place: Place, kind: Kind, keys: Mapping[str, Any], plant: Plant) -> None:
     axes = plant.axes
+    message = f"a sensor of the kind `{kind.name}` needs roll and pitch. Use `motion: inertial`."
+    check.require(plant.tilts or not kind.needs_tilt, place, message)
+    message = "a `mount` has a height only with `motion: inertial`. Give metres forward and to the left."
+    check.require(plant.tilts or len(keys.get("mount") or ()) < 3, (*place, "mount"), message)
     what = "a `mount`" if "mount" in keys else f"a sensor of the kind `{kind.name}`"
     fixed = " For a sensor that stands still, give its `facing`." * ("facing" in kind.keys.keys() - keys)
     message = f"{what} needs the vehicle's heading. Use `motion: unicycle`, with method kalman.{fixed}"

@@ -24,6 +24,7 @@ class Motion:
     size: int  # of the states
     head: int
     heading: int  # the state that is a turn about the vertical, or -1
+    steers: bool  # it goes the way that it points, so that a pose is of no use without the heading
     period: float
 
     # Set by `predict`
@@ -41,6 +42,7 @@ class Motion:
         self.size = len(model.states)
         self.head = self.size + len(seen)
         self.heading = -1
+        self.steers = False
         self.period = model.period
         self.jacobian = np.zeros((self.size, self.head))
         self.noise = np.zeros((self.size, self.size))

@@ -9,16 +9,21 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.compiled import compiled
 from sm_filters_ros.estimators.kalman.motion.base import Motion
+from sm_filters_ros.estimators.kalman.motion.inertial import InertialMotion
 from sm_filters_ros.estimators.kalman.motion.linear import LinearMotion
+from sm_filters_ros.estimators.kalman.motion.omnidirectional import OmnidirectionalMotion
 from sm_filters_ros.estimators.kalman.motion.polynomial import PolynomialMotion
 from sm_filters_ros.estimators.kalman.motion.unicycle import UnicycleMotion
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.node import Model
+from sm_filters_ros.sensors.variables import INERTIAL, OMNIDIRECTIONAL, UNICYCLE
+
+_TURNING = {UNICYCLE: UnicycleMotion, OMNIDIRECTIONAL: OmnidirectionalMotion, INERTIAL: InertialMotion}
 
 
 def kind_of(model: Model, site: FilterModel) -> type[Motion]:
     if model.heading:
-        return UnicycleMotion
+        return _TURNING[model.motion]
     plant = site.plant
     steady = not any(row.variables for column in plant.diffusion for row in column)
     return LinearMotion if steady and all(row.degree() <= 1 for row in plant.drift) else PolynomialMotion

@@ -12,20 +12,19 @@ from sm_filters_ros.estimators.kalman.settings import APART
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.node import Model
 
-# The states, and then the hidden variables: the way that it points, and its velocity.
+# The states. The hidden variables follow them: the way that it points, and its velocity.
 X_INDEX = 0
 Y_INDEX = 1
 YAW_INDEX = 2
 SPEED_INDEX = 3
 YAW_RATE_INDEX = 4
-FORWARD_INDEX = 5
-VELOCITY_INDEX = 7
 
 
 class UnicycleMotion(Motion):
-    pushes: Matrix  # the two accelerations, by each disturbance: those of the head first
+    # The accelerations of the states from the speed on, by each disturbance: those of the head first
+    pushes: Matrix
     slip: Matrix  # the covariance that it adds in a period
-    _by_pushes: Matrix  # the next states, by the two accelerations
+    _by_pushes: Matrix  # the next states, by those accelerations
     _by_disturbance: Vector
 
     def __init__(self, model: Model, site: FilterModel) -> None:
@@ -36,36 +35,49 @@ class UnicycleMotion(Motion):
         diffusion = np.array(columns, np.float64).reshape(-1, self.size)
         slopes = [[row.slope(name) for name in disturbances] for row in plant.drift[SPEED_INDEX:]]
         self.heading = YAW_INDEX
+        self.steers = True
         self.pushes = np.array(slopes, np.float64)
         self.slip = self.period * diffusion.T @ diffusion
         self.jacobian = np.eye(self.size, self.head)
-        self._by_pushes = np.zeros((self.size, 2))
+        self._by_pushes = np.zeros((self.size, self.size - SPEED_INDEX))
         self._by_disturbance = np.zeros(self.size)
 
     def predict(self, mean: Vector, inputs: Vector) -> None:
         dt = self.period
-        speed = mean[SPEED_INDEX]
+        for axis in range(2):
+            self.jacobian[axis, YAW_INDEX] = self.jacobian[axis, YAW_RATE_INDEX] = self._by_pushes[
+                axis, 1
+            ] = 0.0
+        self.travel(mean)
+        self.jacobian[YAW_INDEX, YAW_RATE_INDEX] = dt
+        self._by_pushes[YAW_INDEX, 1] = dt**2 / 2
+        for i in range(SPEED_INDEX, self.size):
+            self._by_pushes[i, i - SPEED_INDEX] = dt
+        mean[YAW_INDEX] += dt * mean[YAW_RATE_INDEX]
+        self._disturb(mean)
+        mean[YAW_INDEX] = wrap(mean[YAW_INDEX])
+
+    def travel(self, mean: Vector) -> None:
+        self.travel_along(mean, SPEED_INDEX, mean[YAW_INDEX])
+
+    def travel_along(self, mean: Vector, state: int, direction: float) -> None:
+        """Add the arc of one period at the speed that this state is, which sets off in this direction."""
+        dt = self.period
+        speed = mean[state]
         half = wrap(mean[YAW_RATE_INDEX] * dt / 2)  # of the turn
         chord = dt * math.sin(half) / half if half else dt
         bend = dt * (half**3 / 30 - half / 3)  # the chord's slope by `half`
-        ahead_x = math.cos(mean[YAW_INDEX] + half)
-        ahead_y = math.sin(mean[YAW_INDEX] + half)
+        ahead_x = math.cos(direction + half)
+        ahead_y = math.sin(direction + half)
         for axis in range(2):
             ahead = ahead_y if axis else ahead_x
             left = ahead_x if axis else -ahead_y
             mean[axis] += speed * chord * ahead
-            self.jacobian[axis, YAW_INDEX] = speed * chord * left
-            self.jacobian[axis, SPEED_INDEX] = chord * ahead
-            self.jacobian[axis, YAW_RATE_INDEX] = speed * dt / 2 * (chord * left + bend * ahead)
-            self._by_pushes[axis, 0] = dt**2 / 2 * ahead
-            self._by_pushes[axis, 1] = speed * dt**3 / 6 * left
-        self.jacobian[YAW_INDEX, YAW_RATE_INDEX] = dt
-        self._by_pushes[YAW_INDEX, 1] = dt**2 / 2
-        self._by_pushes[SPEED_INDEX, 0] = dt
-        self._by_pushes[YAW_RATE_INDEX, 1] = dt
-        mean[YAW_INDEX] += dt * mean[YAW_RATE_INDEX]
-        self._disturb(mean)
-        mean[YAW_INDEX] = wrap(mean[YAW_INDEX])
+            self.jacobian[axis, YAW_INDEX] += speed * chord * left
+            self.jacobian[axis, state] = chord * ahead
+            self.jacobian[axis, YAW_RATE_INDEX] += speed * dt / 2 * (chord * left + bend * ahead)
+            self._by_pushes[axis, state - SPEED_INDEX] = dt**2 / 2 * ahead
+            self._by_pushes[axis, 1] += speed * dt**3 / 6 * left
 
     def _disturb(self, mean: Vector) -> None:
         for i in range(self.size):
@@ -73,8 +85,9 @@ class UnicycleMotion(Motion):
                 self.noise[i, j] = self.slip[i, j]
         for k in range(self.pushes.shape[1]):
             for i in range(self.size):
-                along = self._by_pushes[i, 0] * self.pushes[0, k]
-                self._by_disturbance[i] = along + self._by_pushes[i, 1] * self.pushes[1, k]
+                self._by_disturbance[i] = 0.0
+                for j in range(len(self.pushes)):
+                    self._by_disturbance[i] += self._by_pushes[i, j] * self.pushes[j, k]
             for i in range(self.size):
                 if self.size + k < self.head:
                     self.jacobian[i, self.size + k] = self._by_disturbance[i]
@@ -91,11 +104,11 @@ class UnicycleMotion(Motion):
         for axis in range(2):
             ahead = sine if axis else cosine
             left = cosine if axis else -sine
-            self.variables[FORWARD_INDEX + axis] = ahead
-            self.variables[VELOCITY_INDEX + axis] = mean[SPEED_INDEX] * ahead
-            self.slopes[FORWARD_INDEX + axis, YAW_INDEX] = left
-            self.slopes[VELOCITY_INDEX + axis, YAW_INDEX] = mean[SPEED_INDEX] * left
-            self.slopes[VELOCITY_INDEX + axis, SPEED_INDEX] = ahead
+            self.variables[self.size + axis] = ahead
+            self.variables[self.size + 2 + axis] = mean[SPEED_INDEX] * ahead
+            self.slopes[self.size + axis, YAW_INDEX] = left
+            self.slopes[self.size + 2 + axis, YAW_INDEX] = mean[SPEED_INDEX] * left
+            self.slopes[self.size + 2 + axis, SPEED_INDEX] = ahead
 
     def plus(self, mean: Vector, change: Vector) -> None:
         Motion.plus(self, mean, change)
