@@ -18,6 +18,7 @@ BENCHMARKS = (
     "design",
     "large_site",
     "fleet",
+    "inertial",
     "ros_cost",
 )
 

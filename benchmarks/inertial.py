@@ -153,7 +153,7 @@ def main() -> None:
     titles = ["position, m", "velocity, m/s", "gap, m", "tilt, deg", "yaw, deg", "trusted and wrong, %"]
     print_table(["recording", "motion", *titles], rows)
     bags = [
-        dead_reckoned("husky", "test1.bag", 10, [math.pi / 2, 0, math.pi / 2]),
+        dead_reckoned("husky", "test1.bag", 10, [math.pi / 2, 0, -math.pi / 2]),
         dead_reckoned("jackal", "test2.bag", 50, [0, 0, 0]),
     ]
     ends = {each.name: columns(each, "x y z")[-1] for each in bags}

@@ -39,6 +39,11 @@ def bearings(**keys):
 
 
 ROVER = network(*ranges(), wheels=WHEELS)
+MECANUM = network(
+    *ranges(),
+    wheels={"odometry": {"noise": [0.03, 0.03, 0.01]}},
+    plant=changed(PLANT, motion="omnidirectional"),
+)
 
 
 def wrap(angles):

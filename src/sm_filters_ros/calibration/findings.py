@@ -52,7 +52,7 @@ def findings_of(problem: Problem, estimate: Estimate, rates: Mapping[str, float]
     for i, sensor in enumerate(problem.scenario.sensors):
         for channel in np.flatnonzero(problem.sensors == i).tolist():
             findings += _of_channel(problem, estimate, channel)
-        if estimate.supported[clock := problem.clocks[i]]:
+        if estimate.supported[clock := problem.clocks[i]] and sensor.channels:
             before, error = sensor.request.source.time_offset, float(estimate.errors[clock])
             value = round(before + float(estimate.found.parameters[clock]), 3)
             findings.append(Finding(sensor.name, "time_offset", "", before, value, error))

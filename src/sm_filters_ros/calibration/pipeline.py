@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sm_filters_ros.calibration import drive, remarks
+from sm_filters_ros.calibration import drive, inertial, remarks
 from sm_filters_ros.calibration.acceptance import Acceptance
 from sm_filters_ros.calibration.blunders.alignment import realign
 from sm_filters_ros.calibration.blunders.units import mend_one
@@ -29,6 +29,7 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import InputError, RunError
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.recordings.log import LogOptions
+from sm_filters_ros.recordings.several import SeveralLogs
 from sm_filters_ros.recordings.static_frames import frames_in
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.recordings.truth.agreement import disagreements_of
@@ -100,18 +101,37 @@ class Calibration:
 def calibrate(request: Request, progress: Callable[[str], None]) -> Calibration:
     try:
         with np.errstate(all="ignore"):
-            return _Calibrator(request, progress).run()
+            text = ScenarioText(request.scenario, frames_in(request.logs))
+            if text.scenario().plant.tilts:
+                return _by_twin(request, text, progress)
+            return _Calibrator(request, text, progress).run()
     except (NoPathError, np.linalg.LinAlgError):  # the second is of equations with no solution
         raise RunError(f"no path fits the log. {_SEE_WHY}") from None
+
+
+def _by_twin(request: Request, text: ScenarioText, progress: Callable[[str], None]) -> Calibration:
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, request.scenario.name)).write_text(inertial.twin_text(text), encoding="utf-8")
+        before = (twin := ScenarioText(path)).keys
+        result = _Calibrator(request, twin, progress).run()
+    inertial.carry_over(before, result.text.keys, text)
+    noises = inertial.imu_noises(text.scenario(), SeveralLogs(request.logs, request.reading), text)
+    return replace(
+        result,
+        text=text,
+        findings=[*(each for each in result.findings if each.owner != "plant"), *noises],
+        notes=[*result.notes, inertial.NOTE],
+        warnings=[each for each in result.warnings if "feeds no sensor" not in each],
+    )
 
 
 class _Calibrator:
     """`problem` and `recording` are those of `text`, which is the scenario with the mends so far."""
 
-    def __init__(self, request: Request, progress: Callable[[str], None]) -> None:
+    def __init__(self, request: Request, text: ScenarioText, progress: Callable[[str], None]) -> None:
         self._request, self._progress = request, progress
         self._logs = Logs(request.logs, request.reading, request.truth)
-        self._text = ScenarioText(request.scenario, frames_in(request.logs))
+        self._text = text
         self._original = self._text.scenario()
 
     def run(self) -> Calibration:

@@ -154,7 +154,7 @@ def _from_logs(
         result = first_scenario(site, name, logs, reading, method, terminal.warn, progress, tag, one_node)
     for warning in result.warnings:
         terminal.warn(warning)
-    scenario = result.problem.scenario
+    scenario = result.text.scenario()
     typer.echo(summary_text(result))
     typer.echo(f"The method is {scenario.design.method}, with a period of {scenario.period:g} s.")
     return marked(result.text.text), result.drives

@@ -165,6 +165,7 @@ class Deployment:
             "outputs": list(model.outputs),
             "axes": axes,
             "heading": model.heading,
+            "imus": [each.name for each in self.requests if each.kind == "imu"],
             "angles": list(model.angles),
             "is_located": any(  # some sensor reads the position
                 channel.ideal.variables(in_order) & set(in_order)

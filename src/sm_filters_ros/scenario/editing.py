@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.core.yaml_file import yaml_text
+from sm_filters_ros.core.yaml_file import read_yaml, yaml_text
 from sm_filters_ros.core.yaml_spans import MERGE, Span, spans_of
 from sm_filters_ros.scenario.file import load_scenario
 from sm_filters_ros.scenario.parsing.mountings import StaticFrames
@@ -35,6 +35,13 @@ class ScenarioText:
     def text(self) -> str:
         self._settle()
         return self._text
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """As the scenario's own reader takes them."""
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, self._path.name)).write_text(self.text, encoding="utf-8")
+            return dict(json.loads(json.dumps(read_yaml(path).data, default=float)))
 
     def scenario(self) -> Scenario:
         with tempfile.TemporaryDirectory() as folder:

@@ -18,7 +18,6 @@ _TURN_LAG, _TILT_LAG, _THRUST_LAG = 0.1, 0.25, 0.3  # s
 _HOMING, _DAMPING = 1.0, 1.2  # 1/s^2 and 1/s, towards the place that it makes for
 _WANDERING = 0.5  # of the way out from the centre
 _STEEPEST = 0.6  # the tangent of the tilt
-_GUSTS = 0.5  # of the model's disturbances. The pilot's own moves are the rest.
 
 
 class Pilot:
@@ -26,7 +25,7 @@ class Pilot:
 
     def __init__(self, plant: Plant, period: float) -> None:
         self._period, self._slip = period, float(plant.diffusion[0][0].constant)
-        self._pushes = _GUSTS * np.array(pushes_of(plant))
+        self._pushes = np.array(pushes_of(plant))
         self._reach = _WANDERING * half_widths_of(plant)
         self._frequencies = np.array([0.83, 1.0, 0.6]) * min(0.9, 1.5 / math.sqrt(self._reach.max()))
         self._lags = np.maximum([_TURN_LAG, _TILT_LAG, _THRUST_LAG], np.array([2, 5, 2]) * period)
@@ -64,7 +63,7 @@ class LevelDriver:
 
     def __init__(self, plant: Plant, period: float) -> None:
         self._driver, self._period = Driver(plant, period, [1.0, 2.0]), period
-        self._pushes = _GUSTS * np.array(pushes_of(plant))
+        self._pushes = np.array(pushes_of(plant))
 
     def step(self, state: Array, disturbances: Array, random: np.random.Generator) -> Array:
         dt, forward = self._period, unit_vector(state[:, 8])

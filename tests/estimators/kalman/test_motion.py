@@ -2,12 +2,15 @@
 
 import numpy as np
 import pytest
+from flying import QUADROTOR
 from lone_filter import parts_of
 from networks import changed
 from scipy.integrate import solve_ivp
-from wheeled import ROVER
+from wheeled import MECANUM, ROVER
 
+from sm_filters_ros.estimators.kalman.motion.inertial import InertialMotion
 from sm_filters_ros.estimators.kalman.motion.linear import LinearMotion
+from sm_filters_ros.estimators.kalman.motion.omnidirectional import OmnidirectionalMotion
 from sm_filters_ros.estimators.kalman.motion.polynomial import PolynomialMotion
 from sm_filters_ros.estimators.kalman.motion.unicycle import UnicycleMotion
 
@@ -23,7 +26,13 @@ SPRING = {
     "sensors": {"gauge": {"measures": {"y": "p + w2"}, "noise": 0.1}},
 }
 CUBIC = changed(SPRING, plant__drift__v="-2*p - p**3 - 0.3*v + w1")
-MODELS = {LinearMotion: SPRING, PolynomialMotion: CUBIC, UnicycleMotion: ROVER}
+MODELS = {
+    LinearMotion: SPRING,
+    PolynomialMotion: CUBIC,
+    UnicycleMotion: ROVER,
+    OmnidirectionalMotion: MECANUM,
+    InertialMotion: QUADROTOR,
+}
 NO_INPUTS = np.zeros(0)
 
 
@@ -35,7 +44,10 @@ def motion(request):
 
 
 def heads(motion):
-    return np.random.default_rng(0).normal(0, 1, (5, motion.head))
+    drawn = np.random.default_rng(0).normal(0, 1, (5, motion.head))
+    if isinstance(motion, InertialMotion):
+        drawn[:, 7] = [0.3, -1.2, np.pi / 2, -np.pi / 2, np.pi / 2 - 1e-4]
+    return drawn
 
 
 def nudged(motion, head, step):
@@ -65,9 +77,14 @@ def test_so_are_the_slopes_of_what_sensors_may_read(motion):
 
     for head in heads(motion):
         steps = 1e-6 * np.eye(motion.head)
-        changes = [variables(head + step) - variables(head - step) for step in steps]
+        changes = [
+            variables(nudged(motion, head, step)) - variables(nudged(motion, head, -step)) for step in steps
+        ]
         motion.observe(head)
-        np.testing.assert_allclose(motion.slopes, np.transpose(changes) / 2e-6, atol=1e-6)
+        # Pointing straight up, the three angles themselves have no slopes.
+        rows = np.array([name not in ("roll", "pitch", "yaw") for name in motion.names])
+        rows |= not isinstance(motion, InertialMotion) or abs(head[7]) < 1.5
+        np.testing.assert_allclose(motion.slopes[rows], np.transpose(changes)[rows] / 2e-6, atol=1e-6)
 
 
 def test_minus_undoes_plus(motion):

@@ -133,7 +133,7 @@ def _clocks(problem: Problem, has_truth: bool) -> Iterator[Rung]:
     clocks = tuple(problem.clocks[timed].tolist())
     if len(clocks) > 1:
         yield from (Rung(Level.CLOCK, (each,), _CLOCK_SEC) for each in clocks)
-    if clocks and (has_truth or len(clocks) < len(problem.clocks)):
+    if clocks and (has_truth or len(clocks) < len(set(problem.sensors))):
         yield Rung(Level.CLOCK, clocks, _CLOCK_SEC, as_one=True)
 
 

@@ -9,20 +9,23 @@ from typing import Any
 
 import numpy as np
 
+from sm_filters_ros.calibration.inertial import imu_noises
 from sm_filters_ros.calibration.pipeline import Calibration, Request, calibrate
 from sm_filters_ros.calibration.starting.differences import match_differences
 from sm_filters_ros.calibration.starting.feeds import Feed, described, feeds_of
 from sm_filters_ros.calibration.starting.ranges import match_anchors
 from sm_filters_ros.calibration.starting.tags import split_tags
-from sm_filters_ros.calibration.starting.vehicle import find_gnss, find_gyro, find_wheels
+from sm_filters_ros.calibration.starting.vehicle import find_gnss, find_gyro, find_imu, find_wheels
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.log import Log, LogOptions
 from sm_filters_ros.recordings.several import SeveralLogs
 from sm_filters_ros.scenario.editing import ScenarioText, on_one_node
 from sm_filters_ros.scenario.outdoors import GNSS, GYRO, WHEELS, outdoor_text
 from sm_filters_ros.scenario.site import Site
+from sm_filters_ros.sensors.variables import INERTIAL
 
 _PERIODS = (0.01, 0.02, 0.025, 0.04, 0.05, 0.1)  # s
+_INERTIAL_PERIOD = 0.05  # s at least. A shorter one costs much, and gains little.
 _JITTER = 0.9  # a period may be this much of the readings' interval
 _MARGIN = 0.25  # m by which the vehicle may leave the area
 _Draft = tuple[str, dict[str, Feed]]  # a scenario with no sources, and what feeds each sensor
@@ -58,7 +61,44 @@ def first_scenario(
             raise InputError(str(error).replace(str(path), path.name)) from None
     if site:
         _widen_area(result)
+    if site and not site.is_flat and method == "kalman" and not result.problem.scenario.fleet:
+        _add_imu(result, SeveralLogs(logs, reading))
     return result
+
+
+def _add_imu(result: Calibration, logs: SeveralLogs) -> None:
+    """If the logs hold one. Every node hears it, since it is of most use while it is fresh."""
+    if not (found := find_imu(logs.logs)):
+        return
+    (feed, rotation), text, scenario = found, result.text, result.problem.scenario
+    name, nodes = (
+        "imu" + "_unit" * any(each.name.casefold() == "imu" for each in scenario.sensors),
+        scenario.nodes,
+    )
+    text.set(["plant", "motion"], INERTIAL)
+    text.remove([("plant", "acceleration")])
+    text.set(["period"], max(scenario.period, _INERTIAL_PERIOD))
+    for sensor in scenario.sensors:
+        text.set(["sensors", sensor.name, "rate"], sensor.rate)
+        if len(nodes) > 1:
+            text.set(["sensors", sensor.name, "hears"], [*sensor.hears, name])
+    entry: dict[str, Any] = {
+        "imu": {"noise": [0.2, 0.015]} | ({"rotation": rotation} if rotation else {}),
+        "source": feed.source,
+    }
+    entry |= {"rate": round(feed.rate_hz, 1)} if feed.rate_hz else {}
+    text.set(["sensors", name], entry | ({"hears": list(nodes)} if len(nodes) > 1 else {"node": nodes[0]}))
+    result.findings[:] = [
+        *(each for each in result.findings if each.owner != "plant"),
+        *imu_noises(text.scenario(), logs, text),
+    ]
+    result.warnings[:] = [
+        each for each in result.warnings if f"{feed.source.get('file')} feeds no" not in each
+    ]
+    turned = f", with `rotation: {rotation}`" * bool(rotation)
+    result.notes.append(
+        f"the logs hold an IMU, so the motion is `inertial`{turned}. Check that its x points forward."
+    )
 
 
 def _among_anchors(

@@ -1,4 +1,6 @@
-"""The sensors aboard a vehicle that some logs hold: its position from GNSS, its wheels and its gyro."""
+"""The sensors aboard a vehicle that some logs hold: its position from GNSS, its wheels, its gyro or its whole
+IMU.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +15,8 @@ from sm_filters_ros.calibration.starting.feeds import Feed, first_samples
 from sm_filters_ros.recordings.log import Log, TopicInfo
 from sm_filters_ros.recordings.messages.log import MessageLog
 from sm_filters_ros.recordings.messages.matching import LIKELY_TRUTH
-from sm_filters_ros.sensors.variables import SPEED, YAW_RATE
+from sm_filters_ros.sensors.imu import ACCELEROMETER, GYRO
+from sm_filters_ros.sensors.variables import GRAVITY, SPEED, YAW_RATE
 from sm_filters_ros.sources.geodetic import NoDatumError, geodetic_places
 from sm_filters_ros.sources.navigation_messages import NAVIGATION
 from sm_filters_ros.sources.stock_messages import NAV_SAT_FIX, ODOMETRY
@@ -25,6 +28,13 @@ _GYRO, _ACCELEROMETER = (
     r"(.*\.)?(g|w|gyro?|gyroscope|angular_velocity)[._]?{}",
     r"(.*\.)?(a|acc|accel|accelerometer|linear_acceleration)[._]?{}",
 )
+_IMUS = (_IMU, *(kind for kind in NAVIGATION if kind.endswith(("SensorCombined", "/IMU"))))
+_UPRIGHT: dict[
+    tuple[int, bool], list[float]
+] = {  # by the axis that gravity is along, and whether it reads above 0
+    **{(0, True): [0, -1.5708, 0], (0, False): [0, 1.5708, 0], (1, True): [1.5708, 0, 0]},
+    **{(1, False): [-1.5708, 0, 0], (2, True): [], (2, False): [3.1416, 0, 0]},
+}
 _LOOKED_AT = 20_000
 _Logs = Mapping[Path, Log]
 
@@ -82,6 +92,30 @@ def find_gyro(logs: _Logs) -> Feed | None:
         else:
             continue
         return Feed(name, source | ({"scale": -1} if sign < 0 else {}) | file, topics[name].rate_hz, log=log)
+    return None
+
+
+def find_imu(logs: _Logs) -> tuple[Feed, list[float]] | None:
+    """With its `rotation`: the right angles that best turn gravity upward."""
+    for log, topics, file in _contents(logs):
+        columns = [
+            name
+            for each in (_ACCELEROMETER, _GYRO)
+            for axis in "xyz"
+            for name in _columns(topics, each.format(axis))
+        ]
+        name = next((name for name, each in topics.items() if each.type in _IMUS), "")
+        if not name and len(columns) < 6:
+            continue
+        source: dict[str, Any] = {"topic": name, "type": topics[name].type} if name else {"column": columns}
+        (samples,) = first_samples(log, [source], "measures", ACCELEROMETER + GYRO, _LOOKED_AT)
+        known = samples.values[np.isfinite(samples.values).all(axis=1)]
+        gravity = np.median(known[:, :3], axis=0) if len(known) else np.zeros(3)
+        axis = int(np.abs(gravity).argmax())
+        if abs(gravity[axis]) > 0.7:  # else its driver has taken gravity out
+            source |= {"scale": [round(GRAVITY, 3)] * 3 + [1] * 3} if abs(gravity[axis]) < 3 else {}
+            name = name or columns[0]
+            return Feed(name, source | file, topics[name].rate_hz, log=log), _UPRIGHT[axis, gravity[axis] > 0]
     return None
 
 

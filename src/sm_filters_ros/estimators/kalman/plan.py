@@ -112,8 +112,10 @@ class FilterPlan:
         self.most_hypotheses = (
             2 * self.units + 2 * HEADINGS + 4 if model.heading else 2 * self.units + HEADINGS
         )
-        self.askew = len(drifting)  # the first of two: by how much wheels roll to the left, and up
-        lasting = [ASKEW] * 2 * any(each.rolls for each in self.channels) + [
+        self.askew = len(
+            drifting
+        )  # the first of two: by how much wheels roll to the left, and up. It takes a position to tell.
+        lasting = [0.0 if site.dead_reckons else ASKEW] * 2 * any(each.rolls for each in self.channels) + [
             site.common_bias
         ] * self.has_offset
         self.bias_variances = np.array([each.model.drift_size for each in drifting] + lasting) ** 2

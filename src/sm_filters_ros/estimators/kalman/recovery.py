@@ -82,8 +82,12 @@ class Recovery:
                 place.restart(self._fit.mean, self._fit.covariance)
                 if self._is_new(place):
                     self._found += 1
+                    only_turns = self._is_leaders(place)
                     for turn in range(HEADINGS if self.motion.heading >= 0 else 1):
-                        self._propose(place, turn, start == 0, now, spacing, inputs)
+                        if only_turns:
+                            self._propose_turn(turn, now, spacing)
+                        else:
+                            self._propose(place, turn, start == 0, now, spacing, inputs)
         self.hypotheses.elect()
 
     def _gather(self, now: int) -> bool:
@@ -110,11 +114,11 @@ class Recovery:
         draw = float(now & 0xFFFF) * STARTS + start
         for i in range(motion.head):
             mean[i] = (
-                leader.mean[i] if i == motion.heading or (i < motion.size and not self.is_vehicle) else 0.0
+                leader.mean[i] if motion.is_angle(i) or (i < motion.size and not self.is_vehicle) else 0.0
             )
         for i in range(motion.size):
             self._change[i] = 0.0
-            if start and (i == motion.heading or not self.is_vehicle):
+            if start and (motion.is_angle(i) or not self.is_vehicle):
                 self._change[i] = 2 * self.start_deviation[i] * (evenly(draw, i) - 0.5)
         for axis in range(len(yardstick.positions) if self.is_vehicle else 0):
             i = yardstick.positions[axis]
@@ -150,6 +154,25 @@ class Recovery:
         state.open_round(now, spacing)
         candidate.cost = self._entry_cost(is_own) + misfit
         if candidate.cost < CERTAIN or self.hypotheses.leader.rent > 0:
+            self.hypotheses.admit(candidate)
+
+    def _is_leaders(self, place: FilterState) -> bool:
+        """Whether the leader has this place, and could have come by it facing any way."""
+        leader = self.hypotheses.leader
+        if self.motion.heading < 0 or self.motion.steers or self.hypotheses.elsewhere < PLAUSIBLE:
+            return False
+        return self.yardstick.separation(leader.state, place, True) < APART**2
+
+    def _propose_turn(self, turn: int, now: int, spacing: int) -> None:
+        """The leader with another heading. It keeps the velocity, which no fit of one moment knows."""
+        leader = self.hypotheses.leader
+        candidate = self._candidate
+        candidate.copy(leader)
+        candidate.state.restart(leader.state.mean, leader.state.covariance)
+        self._point_along(candidate.state, math.tau * turn / HEADINGS)
+        candidate.state.open_round(now, spacing)
+        candidate.cost = self._entry_cost(True)
+        if candidate.cost < PLAUSIBLE:
             self.hypotheses.admit(candidate)
 
     def _point_along(self, state: FilterState, turn: float) -> None:

@@ -34,6 +34,11 @@ def verdict_of(facts: Mapping[str, Any]) -> Verdict:
         for name, count in facts.get("frozen", {}).items()
         if count * facts["period"] >= 1 or count > _OFTEN * run.readings(name)
     ]
+    warnings += [
+        f"{name} was silent for {seconds:.0f} s, in which the attitude was not followed. Check its driver."
+        for name in facts.get("imus", ())
+        if (seconds := facts.get("silent", {}).get(name, 0) * facts["period"]) >= _LIAR_SEC
+    ]
     fate = "counted for less" if "nis" in facts else "were left out"
     warnings += [
         f"{count} readings of {name} reported far more noise than its `noise`, and {fate}. "

@@ -67,6 +67,10 @@ class Motion:
         for i in range(self.size):
             change[i] = one[i] - other[i]
 
+    def is_angle(self, state: int) -> bool:
+        """Whether that is part of the vehicle's attitude."""
+        return state == self.heading
+
     def reverses(self, mean: Vector, covariance: Matrix) -> bool:
         """Whether the vehicle clearly moves backwards."""
         return False

@@ -143,6 +143,9 @@ class InertialMotion(Motion):
             self.slopes[AT_ATTITUDE + 1, AT_ATTITUDE + 1 - i] = (-ahead if i else ahead) / math.sqrt(level)
             self.slopes[AT_ATTITUDE + 2, AT_ATTITUDE + i] = -self._attitude[2, 0] * ahead / level
 
+    def is_angle(self, state: int) -> bool:
+        return AT_ATTITUDE <= state < AT_ACCELERATION
+
     def plus(self, mean: Vector, change: Vector) -> None:
         set_matrix(self._attitude, mean, AT_ATTITUDE)
         set_exponential(self._turn, change[AT_ATTITUDE], change[AT_ATTITUDE + 1], change[AT_ATTITUDE + 2])
