@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
-from harness import ROOT, cpu_seconds, designed, print_table
+from harness import ROOT, designed, print_table
 
 from sm_filters_ros.core.yaml_file import read_yaml
 from sm_filters_ros.scenario.deployment import Deployment
@@ -17,6 +18,7 @@ from sm_filters_ros.simulation.network import Network
 from sm_filters_ros.simulation.plant import simulated_blocks
 
 SECONDS = 9.9
+_TURNS = 100
 
 
 def warehouse(vehicles: int, off: int = 0) -> Deployment:
@@ -29,32 +31,39 @@ def warehouse(vehicles: int, off: int = 0) -> Deployment:
         return designed(path)[1]
 
 
-def cost(deployment: Deployment) -> tuple[float, float]:
-    """The CPU seconds of all nodes for a second of driving, and how many vehicles a node tracks."""
-    plant, networks = deployment.plant_parameters, deployment.for_each_vehicle
-    (block,) = simulated_blocks(plant, plant.settings.faults, SECONDS, seed=0)
-    seconds, tracked = 0.0, []
-    for each, own in zip(
-        networks, block.for_each_vehicle([len(each.sensors) for each in networks]), strict=True
-    ):
-        network = Network(each.nodes, 0, Faults())
-        seconds += cpu_seconds(lambda: tracked.append(np.isfinite(network.run(own).values).mean()))  # noqa: B023
-    return seconds / SECONDS, float(np.sum(tracked))
+class Fleet:
+    """Its vehicles' networks, which are run one at a time."""
+
+    def __init__(self, deployment: Deployment) -> None:
+        plant, self._networks = deployment.plant_parameters, deployment.for_each_vehicle
+        (block,) = simulated_blocks(plant, plant.settings.faults, SECONDS, seed=0)
+        self._blocks = block.for_each_vehicle([len(each.sensors) for each in self._networks])
+        self.seconds = self.tracked = 0.0  # of CPU in all nodes; and vehicles, by the average node
+
+    def run(self, vehicle: int) -> None:
+        network = Network(self._networks[vehicle % len(self._networks)].nodes, 0, Faults())
+        started = time.process_time()
+        values = network.run(self._blocks[vehicle % len(self._blocks)]).values
+        self.seconds += (time.process_time() - started) * len(self._blocks) / _TURNS
+        self.tracked += np.isfinite(values).mean() * len(self._blocks) / _TURNS
 
 
 def main() -> None:
     cases = {"10": (10, 0), "100": (100, 0), "100, of which 90 are switched off": (100, 90)}
-    costs = {name: cost(warehouse(*each)) for name, each in cases.items()}
+    fleets = {name: Fleet(warehouse(*each)) for name, each in cases.items()}
+    for vehicle in range(_TURNS):  # in turns, so that all see the same load on the machine
+        for fleet in fleets.values():
+            fleet.run(vehicle)
     print_table(
-        ["vehicles", "CPU, against ten", "tracked by a node", "us for a node's round, for each of those"],
+        ["vehicles", "CPU, against ten", "tracked by a node", "CPU for each of those, against ten"],
         (
             [
                 name,
-                f"{seconds / costs['10'][0]:.2f}",
-                f"{tracked:.1f}",
-                f"{1e6 * seconds / 480 / tracked:.0f}",
+                f"{each.seconds / fleets['10'].seconds:.2f}",
+                f"{each.tracked:.1f}",
+                f"{each.seconds / each.tracked * fleets['10'].tracked / fleets['10'].seconds:.2f}",
             ]
-            for name, (seconds, tracked) in costs.items()
+            for name, each in fleets.items()
         ),
     )
 

@@ -77,6 +77,8 @@ def _shown(value: float, form: str) -> str:
 def _worst_with_faults(trial: Trial) -> float:
     """With 30 % of the shares lost, and each node dead in turn."""
     deaths = (Downtime(name, _DEATH_SEC) for name in trial.deployment.hears)
+    if len(trial.deployment.nodes) == 1:  # it has neither shares nor a survivor
+        return np.nan
     return max(trial.score(Faults(loss=_LOSS, dead=(each,))).rmse for each in deaths)
 
 

@@ -89,13 +89,11 @@ def test_autopilots_get_the_truth_in_ned_through_a_death_and_nothing_in_silence_
         )
         ros.until(lambda: len(since(death)) > 45)
         assert worst(since(death)) < 0.3 and autopilot.poses[-1].reset_counter == resets
-        print("longest wait", np.diff([each.time_usec / 1e6 for each in since(death - 0.5)]).max())
 
         world.is_silent, silence, said = True, time.time(), len(feeder.out)
         ros.until(
             lambda: autopilot.poll() and "Sending nothing" in feeder.out[said:] and time.time() > silence + 1
         )
-        print("stopped after", autopilot.poses[-1].time_usec / 1e6 - silence)
         assert not since(silence + 0.5)
 
         world.centre, world.is_silent, carried = world.centre + 3, False, time.time()
@@ -147,7 +145,6 @@ def test_a_turtlebot_s_tf_is_right_and_dated_ahead_through_the_death_of_any_node
     death = world.kill("n0")
     ros.until(lambda: len(corrections(death)) > 15 and poses and seconds_of(poses[-1]) > death + 1)
 
-    print("longest gap", np.diff(list(map(seconds_of, corrections(death - 0.5)))).max())
     for each in corrections(death - 0.5):
         now, at, turn = seconds_of(each) - 1.0, each.transform.translation, yaw_of(each.transform.rotation)
         (own, own_yaw), (place, yaw) = own_pose(now), world.pose(now)

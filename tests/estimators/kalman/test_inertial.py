@@ -56,7 +56,6 @@ def test_with_loss_and_a_death_the_covariance_is_that_of_the_errors():
     faults = Faults(loss=0.2, dead=(Downtime("roof", 12.0, 1e9),))
     results = [Flight(changed(QUADROTOR, **nodes), 20, seed).run(faults, seed) for seed in range(3)]
     nees = np.mean([(each.errors**2 / each.variances)[160:, [0, 2]] for each in results], axis=(0, 1, 2))
-    print(nees.reshape(3, 3).mean(axis=1))
     assert nees.reshape(3, 3).mean(axis=1) == pytest.approx([1.05] * 3, abs=0.35)
 
 
@@ -126,12 +125,12 @@ def test_a_log_of_an_upturned_imu_becomes_a_scenario_and_a_scored_attitude_with_
 
 
 def test_calibration_finds_the_ranges_biases_and_the_imu_s_noise(smf, tmp_path):
-    flight = Flight(changed(ABOARD, sensors__imu__rate=20, sensors__imu__imu__noise=[1.0, 0.3]), 30)
+    flight = Flight(changed(ABOARD, sensors__imu__rate=20, sensors__imu__imu__noise=[2.0, 1.0]), 30)
     flight.readings[:, :8] += 0.3
     smf("calibrate", write(tmp_path, ABOARD), *logged(flight, tmp_path), "-o", tmp_path / "new.yaml")
     new = load_scenario(tmp_path / "new.yaml")
     assert new.plant.tilts and float(new.sensors[0].channels[0].bias) == pytest.approx(0.3, abs=0.06)
-    assert [float(each.noise) for each in new.sensors[-1].channels[::3]] == pytest.approx([1.0, 0.3], rel=0.2)
+    assert [float(each.noise) for each in new.sensors[-1].channels[::3]] == pytest.approx([2.0, 1.0], rel=0.2)
 
 
 def test_a_height_sensor_holds_the_height_under_anchors_in_a_plane():
