@@ -66,7 +66,10 @@ def test_respawn_starts_a_killed_node_again_and_the_network_s_outputs_and_the_au
     from nav_msgs.msg import Odometry
 
     def pids():
-        return {each.pid for each in run.process.children() if "__node:=wheels" in each.cmdline()}
+        ours = (
+            each for each in psutil.process_iter(["ppid", "cmdline"]) if each.info["ppid"] == run.process.pid
+        )
+        return {each.pid for each in ours if "__node:=wheels" in (each.info["cmdline"] or ())}
 
     with Autopilot("px4") as autopilot:
         run = launch(
@@ -115,6 +118,7 @@ def test_a_replay_gives_the_numbers_of_one_process(launch, smf, tmp_path):
 def test_nodes_share_processes_in_the_policy_s_enclaves(ros, launch, tmp_path):
     run = launch("network", "scenario:=uav", "processes:=2", "enclaves:=true", "duration:=600")
     ros.until(lambda: len(ros.diagnostics) == 3)
+    ros.until(lambda: {"sensor1", "sensor2", "sensor3"} <= set(ros.node.get_node_names()))
     enclaves = {name: enclave for name, _, enclave in ros.node.get_node_names_and_namespaces_with_enclaves()}
     assert [enclaves[f"sensor{i}"] for i in (1, 2, 3)] == ["/uav/sensor1", *["/uav/sensor2_to_sensor3"] * 2]
     run.stop()

@@ -84,10 +84,10 @@ class Recovery:
                     self._found += 1
                     only_turns = self._is_leaders(place)
                     for turn in range(HEADINGS if self.motion.heading >= 0 else 1):
-                        if only_turns:
-                            self._propose_turn(turn, now, spacing)
-                        else:
+                        if not only_turns:
                             self._propose(place, turn, start == 0, now, spacing, inputs)
+                        elif turn and start == 0:
+                            self._propose_turn(turn, now, spacing)
         self.hypotheses.elect()
 
     def _gather(self, now: int) -> bool:
@@ -111,6 +111,7 @@ class Recovery:
         yardstick = self.yardstick
         mean = self._fit.mean
         leader = self.hypotheses.leader.state
+        is_lost: bool = self.hypotheses.elsewhere < PLAUSIBLE
         draw = float(now & 0xFFFF) * STARTS + start
         for i in range(motion.head):
             mean[i] = (
@@ -118,7 +119,7 @@ class Recovery:
             )
         for i in range(motion.size):
             self._change[i] = 0.0
-            if start and (motion.is_angle(i) or not self.is_vehicle):
+            if start and (i == motion.heading or (motion.is_angle(i) and is_lost) or not self.is_vehicle):
                 self._change[i] = 2 * self.start_deviation[i] * (evenly(draw, i) - 0.5)
         for axis in range(len(yardstick.positions) if self.is_vehicle else 0):
             i = yardstick.positions[axis]
@@ -164,16 +165,20 @@ class Recovery:
         return self.yardstick.separation(leader.state, place, True) < APART**2
 
     def _propose_turn(self, turn: int, now: int, spacing: int) -> None:
-        """The leader with another heading. It keeps the velocity, which no fit of one moment knows."""
+        """The leader with another heading. It keeps the velocity, which no fit of one moment knows.
+
+        The leader's variance tells how much the vehicle has manoeuvred. It shrinks just as fast about a wrong
+        heading, so all turns cost alike, and never so much that the right one could not come back.
+        """
         leader = self.hypotheses.leader
         candidate = self._candidate
         candidate.copy(leader)
         candidate.state.restart(leader.state.mean, leader.state.covariance)
         self._point_along(candidate.state, math.tau * turn / HEADINGS)
         candidate.state.open_round(now, spacing)
-        candidate.cost = self._entry_cost(True)
-        if candidate.cost < PLAUSIBLE:
-            self.hypotheses.admit(candidate)
+        narrowing = (math.pi / HEADINGS) ** 2 / (self.yardstick.heading_variance(leader.state) + TINY)
+        candidate.cost = min(narrowing / 2, PLAUSIBLE + ONSET)
+        self.hypotheses.admit(candidate)
 
     def _point_along(self, state: FilterState, turn: float) -> None:
         """Narrow its heading to one sector, which is so far round from the fit's."""
