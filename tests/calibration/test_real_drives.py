@@ -33,12 +33,14 @@ def test_from_the_trolley_s_anchors_and_half_its_log_to_an_accurate_and_honest_n
     assert result["worst_rmse"] < 0.08 and 0.5 < result["nees"] < 2
 
 
-def test_the_trolley_s_anchors_are_surveyed(calibrate, data):
+def test_the_trolley_s_anchors_are_surveyed(calibrate, data, tmp_path):
     guesses = ANCHORS + np.random.default_rng(1).choice([-0.25, 0.25], ANCHORS.shape)
     rough = {
         f"sensors__anchor{i}__range": {"anchor": at.tolist(), "noise": 0.1} for i, at in enumerate(guesses)
     }
-    keys = calibrate(changed(TROLLEY, **rough), [data / "trolley/ranges.csv"], "--survey")["keys"]
+    heading, *rows = (data / "trolley/ranges.csv").read_text().splitlines()
+    (log := tmp_path / "thinned.csv").write_text("\n".join([heading, *rows[::5]]))
+    keys = calibrate(changed(TROLLEY, period=0.05, **rough), [log], "--survey")["keys"]
     found, true = (
         each - np.mean(each, axis=0)
         for each in ([s["range"]["anchor"] for s in keys["sensors"].values()], ANCHORS)

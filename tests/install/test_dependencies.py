@@ -72,7 +72,7 @@ def test_package_xml_names_every_ros_package_that_the_nodes_import():
     folders = [ROOT / "src/sm_filters_ros" / name for name in ("nodes", "launching", "steered_car")]
     source = "\n".join(path.read_text() for folder in folders for path in folder.rglob("*.py"))
     imported = set(re.findall(r"^ *(?:from|import) (\w+)", source, re.MULTILINE))
-    declared = re.findall(r"<exec_depend>(?:python3-)?(\w+)<", (ROOT / "package.xml").read_text())
+    declared = re.findall(r"<exec_depend>(?:python3-)?(\w+?)(?:_py)?<", (ROOT / "package.xml").read_text())
     assert imported - sys.stdlib_module_names - {"sm_filters_ros"} <= set(declared)
 
 

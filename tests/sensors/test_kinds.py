@@ -36,6 +36,11 @@ SPATIAL = [
     ("range_difference", {"anchor": [1, 2, 3], "reference": [9, 0, 1]}),
     ("bearing", {"anchor": [1, 2, 3], "facing": 1}),
 ]
+TILTING = [
+    *((kind, {**keys, "mount": [*MOUNT, 0.4]}) for kind, keys in SPATIAL),
+    ("imu", {}),
+    ("attitude", {}),
+]
 
 
 def channels_of(kind, keys, plant=PLANT):
@@ -47,7 +52,7 @@ def channels_of(kind, keys, plant=PLANT):
 
 
 def test_these_cases_cover_every_kind():
-    assert {kind for kind, _ in PLANAR} == set(KINDS)
+    assert {kind for kind, _ in PLANAR + TILTING} == set(KINDS)
 
 
 @pytest.mark.parametrize(("kind", "keys"), PLANAR, ids=str)

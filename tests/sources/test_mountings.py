@@ -74,6 +74,18 @@ def test_an_imu_on_its_side_gets_a_warning_whose_fix_works(tmp_path):
     assert values["yaw_rate"] == pytest.approx(0.5, abs=1e-3) and not warnings
 
 
+def test_a_whole_imu_in_g_on_its_side_is_read_rightly_once_it_is_declared_so(tmp_path):
+    imu = {"imu": {"noise": 0.1}, "source": {"topic": "/imu"}}
+    keys, message = network(imu=imu, plant={"motion": "inertial"}), imu_message(1, 0.5)
+    message.linear_acceleration.y /= 9.8
+    assert "it is in g" in readings(keys, "imu", message, IMU, tmp_path)[1][0]
+    keys = changed(
+        keys, sensors__imu__imu__rotation=ON_ITS_SIDE, sensors__imu__source__scale=[9.8] * 3 + [1] * 3
+    )
+    values, warnings = readings(keys, "imu", message, IMU, tmp_path)
+    assert list(values.values()) == pytest.approx([0, 0, 9.8, 0, 0, 0.5], abs=1e-9) and not warnings
+
+
 def test_a_compass_and_a_fix_are_turned_to_a_site_whose_x_is_north(tmp_path):
     keys = changed(SITE, north=0, sensors__imu__heading__rotation=ON_ITS_SIDE)
     values, _ = readings(keys, "imu", imu_message(math.pi / 2 + 0.1, 0.5), IMU, tmp_path)

@@ -112,7 +112,6 @@ class Conversion:
                 source.turn,
             )
         )
-        # For an IMU's columns or fields. A stock message is turned as it is read.
         self.mounting = Mounting(source, quantities(request)) if request.kind == "imu" else None
         self.changes_values |= bool(self.mounting)
         self._turn = _Turn(request) if source.turn else None

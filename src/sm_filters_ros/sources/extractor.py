@@ -141,10 +141,10 @@ class Extractor:
 
     def _see_axes(self, message: Any, type_name: str) -> None:
         if type_name == IMU and not self._paths:
-            if self._convert.mounting:  # its reader turns it
-                self._gravity, self._convert.mounting = self._convert.mounting.check, None
-            if self._gravity:
-                self._gravity.see_message(message, self._request.kind == "imu")
+            if self._convert.mounting:
+                self._convert.mounting.is_done = True
+            elif self._gravity:
+                self._gravity.see_direction(message)
         elif self._request.source.rotation and not self._convert.mounting:
             raise InputError(f"a `rotation` is for {IMU}, and this is {type_name}. Remove it.")
 

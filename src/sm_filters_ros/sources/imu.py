@@ -21,6 +21,7 @@ _MOST_TILT = math.radians(30)
 _GRAVITY, _UNIT_ERROR = 9.8, 0.3
 _FASTEST = 15.0  # rad/s, which few vehicles reach
 _SATURATED = 20  # readings of exactly the greatest size
+_LEAST_RANGES = np.repeat([1.0, 0.05], 3)  # below which those are the coarse steps of an IMU at rest
 
 
 @cache
@@ -43,17 +44,21 @@ class Mounting:
     """Turns rows of an IMU's six readings to the vehicle's axes, and holds them against gravity."""
 
     def __init__(self, source: Source, quantities: Sequence[str]) -> None:
-        self._matrix, self.check = (
-            _mounting(source.rotation) if source.rotation else None,
-            GravityCheck(source),
-        )
-        self._force, self._rates = ([quantities.index(prefix + axis) for axis in "xyz"] for prefix in "aw")
+        self._matrix, self.check = _mounting(source.rotation), GravityCheck(source)
+        self._vectors = [[quantities.index(prefix + axis) for axis in "xyz"] for prefix in "aw"]
+        self._turns = bool(source.rotation)  # else a reading that is NaN would spoil the other two
+        self.is_done = False  # as a stock message is turned while it is read
 
     def apply(self, rows: Array) -> None:
-        self.check.see(rows[:, self._force], rows[:, self._rates])
-        if self._matrix is not None:
-            for vector in (self._force, self._rates):
-                rows[:, vector] = rows[:, vector] @ self._matrix.T
+        force, rates = (rows[:, each] for each in self._vectors)
+        if self._turns and self.is_done:
+            force, rates = force @ self._matrix, rates @ self._matrix
+        elif self._turns:
+            rows[:, self._vectors[0]], rows[:, self._vectors[1]] = (
+                force @ self._matrix.T,
+                rates @ self._matrix.T,
+            )
+        self.check.see(force, rates)
 
 
 class GravityCheck:
@@ -64,17 +69,12 @@ class GravityCheck:
         self._peaks, self._at_peaks, self._has_varied = np.zeros(6), np.zeros(6), np.zeros(6, dtype=bool)
         self.advice: dict[str, str] = {}  # by its subject
 
-    def see_message(self, message: Any, is_whole: bool) -> None:
-        """Of one whose accelerometer is not used, only the direction of gravity matters."""
-        if is_whole or self._count < _SAMPLES:
-            force, rate = (
-                [[each.x, each.y, each.z]] for each in (message.linear_acceleration, message.angular_velocity)
-            )
-            self.see(np.array(force), np.array(rate) * is_whole)
-            if not is_whole:
-                self.advice = {
-                    subject: text for subject, text in self.advice.items() if subject == "mounting"
-                }
+    def see_direction(self, message: Any) -> None:
+        """Of an Imu whose accelerometer is not used, so that its unit does not matter."""
+        if self._count < _SAMPLES:
+            force = message.linear_acceleration
+            self.see(np.array([[force.x, force.y, force.z]]), np.zeros((1, 3)))
+            self.advice = {subject: text for subject, text in self.advice.items() if subject == "mounting"}
 
     def see(self, forces: Array, rates: Array) -> None:
         self._see_limits(np.abs(np.nan_to_num(np.hstack([forces, rates]), posinf=0, neginf=0)))
@@ -94,7 +94,7 @@ class GravityCheck:
                 f"its gyro reads over {_FASTEST:g}, which looks like degrees a second. "
                 "Give its source `scale: [1, 1, 1, 0.01745, 0.01745, 0.01745]`."
             )
-        if (stuck := (self._at_peaks >= _SATURATED) & self._has_varied).any():
+        if (stuck := (self._at_peaks >= _SATURATED) & self._has_varied & (peaks > _LEAST_RANGES)).any():
             part = "accelerometer" if stuck[:3].any() else "gyro"
             self.advice["range"] = (
                 f"its {part} is saturated, at {peaks[stuck][0]:.3g}. Set it to a wider range."
@@ -103,12 +103,8 @@ class GravityCheck:
     def _of_gravity(self, up: Array) -> dict[str, str]:
         length = math.hypot(*up)
         if abs(length - 1) < _UNIT_ERROR:
-            return {
-                "unit": (
-                    "gravity reads as 1, so it is in g. Give its source `scale: [9.807, 9.807, 9.807, "
-                    "1, 1, 1]`."
-                )
-            }
+            fix = "Give its source `scale: [9.807, 9.807, 9.807, 1, 1, 1]`."
+            return {"unit": f"gravity reads as 1, so it is in g. {fix}"}
         if not abs(length / _GRAVITY - 1) < _UNIT_ERROR:
             return {"unit": f"gravity reads as {length:.3g}. It must be left in, and be in m/s^2."}
         if (tilt := math.acos(min(_mounting(self._rotation)[2] @ up / length, 1))) < _MOST_TILT:

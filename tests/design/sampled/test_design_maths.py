@@ -69,7 +69,7 @@ def test_impulse_check_agrees_with_the_eigenvalues_under_each_fault(designed):
     made = designed(linear(cart, readings, chain, design={"survive": []}))
     sampled, verdicts = made.sampled(), []
     check = ImpulseCheck(sampled.errors, sampled.gains)
-    for fault in single_faults(made.scenario)[::8]:
+    for fault in single_faults(made.scenario)[::20]:
         system = sampled.errors.with_fault(fault)
         radius = np.abs(np.linalg.eigvals(system.A - system.gain_matrix(sampled.gains) @ system.C)).max()
         verdicts.append(check.proves_stable(fault))

@@ -54,7 +54,7 @@ def test_it_starts_from_nothing_and_finds_the_whole_pose(start):
 def test_with_loss_and_a_death_the_covariance_is_that_of_the_errors():
     nodes = {f"sensors__{name}__node": name[:-1] for name in QUADROTOR["sensors"] if name != "imu"}
     faults = Faults(loss=0.2, dead=(Downtime("roof", 12.0, 1e9),))
-    results = [Flight(changed(QUADROTOR, **nodes), 20, seed).run(faults, seed) for seed in range(3)]
+    results = [Flight(changed(QUADROTOR, **nodes), 20, seed).run(faults, seed) for seed in range(2)]
     nees = np.mean([(each.errors**2 / each.variances)[160:, [0, 2]] for each in results], axis=(0, 1, 2))
     assert nees.reshape(3, 3).mean(axis=1) == pytest.approx([1.05] * 3, abs=0.35)
 

@@ -133,7 +133,7 @@ def test_wheels_with_no_gate_are_never_rejected():
 
 
 def test_a_run_with_no_position_sensor_is_told_that_and_not_to_add_a_heading(smf, tmp_path):
-    keys = network(wheels=WHEELS, compass={"heading": {"noise": 0.05}})
+    keys = changed(network(wheels=WHEELS, compass={"heading": {"noise": 0.05}}), design={"alert_limit": 0.05})
     said = smf("simulate", write(tmp_path, keys), "--duration", 10, "-o", tmp_path / "out", "--no-report").err
     assert "no sensor reads the position" in said and "`heading`" not in said
 
