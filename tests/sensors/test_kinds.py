@@ -67,7 +67,11 @@ def test_it_reads_what_the_manual_says(kind, keys):
 
 @pytest.mark.parametrize(
     ("kind", "keys", "plant"),
-    [*((*each, PLANT) for each in PLANAR + HIGH), *((*each, SPACE) for each in SPATIAL)],
+    [
+        *((*each, PLANT) for each in PLANAR + HIGH),
+        *((*each, SPACE) for each in SPATIAL),
+        *((*each, {"motion": "inertial"}) for each in TILTING),
+    ],
     ids=lambda value: str(value.get("motion", value) if isinstance(value, dict) else value),
 )
 def test_its_jacobian_is_that_of_differences(kind, keys, plant):
