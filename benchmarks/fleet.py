@@ -37,7 +37,7 @@ class Fleet:
     def __init__(self, deployment: Deployment) -> None:
         plant, self._networks = deployment.plant_parameters, deployment.for_each_vehicle
         (block,) = simulated_blocks(plant, plant.settings.faults, SECONDS, seed=0)
-        self._blocks = block.for_each_vehicle([len(each.sensors) for each in self._networks])
+        self._blocks = list(block.for_each_vehicle([len(each.sensors) for each in self._networks]))
         self.seconds = self.tracked = 0.0  # of CPU in all nodes; and vehicles, by the average node
 
     def run(self, vehicle: int) -> None:
