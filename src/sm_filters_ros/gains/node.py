@@ -15,7 +15,7 @@ from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.fleet import Member
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.sensors.ideal import Ideal
-from sm_filters_ros.sensors.variables import ATTITUDE, FORWARD, INERTIAL, YAW, turning_motion
+from sm_filters_ros.sensors.variables import ATTITUDE, FORWARD, YAW, HasMotion
 from sm_filters_ros.sources.source import NORTH, SourceRequest
 
 _SILENCE_SEC = 0.5
@@ -31,7 +31,7 @@ def _nothing() -> Any:
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(HasMotion):
     """The part that every node of a network has in common.
 
     A x + B u + c is the next state if the method `is_discrete`, and else the drift.
@@ -85,15 +85,6 @@ class Model:
     def heading(self) -> str:
         """The state that is the vehicle's heading, or "" if it has none."""
         return YAW * (FORWARD[0] in self.hidden)
-
-    @cached_property
-    def motion(self) -> str:
-        """Which model it is, of those with a heading. Else ""."""
-        return turning_motion(self.states) if self.heading else ""
-
-    @property
-    def tilts(self) -> bool:
-        return self.motion == INERTIAL
 
     @property
     def angles(self) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ from sm_filters_ros.scenario.faults import Faults
 from sm_filters_ros.scenario.signal import Signal
 from sm_filters_ros.sensors.ideal import POLYNOMIAL, Ideal
 from sm_filters_ros.sensors.kind import Body
-from sm_filters_ros.sensors.variables import INERTIAL, TURNING, turning_motion
+from sm_filters_ros.sensors.variables import TURNING, HasMotion
 from sm_filters_ros.sources.source import NORTH, SourceRequest
 
 Interval = tuple[Fraction, Fraction]
@@ -33,7 +33,7 @@ class Vehicle:
 
 
 @dataclass(frozen=True)
-class Plant:
+class Plant(HasMotion):
     """dx = drift(x, v, u) dt + sum_k diffusion_k(x) dw_k, z = outputs(x): equation (1).
 
     The drift is affine in the disturbances v and the known inputs u.
@@ -50,15 +50,6 @@ class Plant:
     discrete: bool = False  # the plant is exactly x+ = x + period * drift
     ramped: tuple[str, ...] = ()  # the inputs that move in a line between samples
     heading: str = ""  # the state that is one. Drift and sensors may then also name the `hidden` variables.
-
-    @property
-    def motion(self) -> str:
-        """Which model it is, of those with a heading. Else ""."""
-        return turning_motion(self.states) if self.heading else ""
-
-    @property
-    def tilts(self) -> bool:
-        return self.motion == INERTIAL
 
     @property
     def hidden(self) -> tuple[str, ...]:

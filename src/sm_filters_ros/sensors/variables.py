@@ -6,7 +6,8 @@ Sensors read both. Each model of motion that has a heading is known by its state
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 ROLL, PITCH, YAW = ATTITUDE = ("roll", "pitch", "yaw")
 SPEED, LATERAL_SPEED, VERTICAL_SPEED = BODY_VELOCITY = ("speed", "lateral_speed", "vertical_speed")
@@ -40,3 +41,24 @@ TURNING = {
 def turning_motion(states: Sequence[str]) -> str:
     """Which of those has these states, or ""."""
     return next((name for name, each in TURNING.items() if tuple(states[each.axes :]) == each.states), "")
+
+
+class HasMotion:
+    """What follows from the states of a plant, or of a node's model of it."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def states(self) -> tuple[str, ...]: ...
+
+        @property
+        def heading(self) -> str: ...
+
+    @cached_property
+    def motion(self) -> str:
+        """Which model it is, of those with a heading. Else ""."""
+        return turning_motion(self.states) if self.heading else ""
+
+    @property
+    def tilts(self) -> bool:
+        return self.motion == INERTIAL

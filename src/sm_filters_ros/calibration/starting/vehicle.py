@@ -18,17 +18,17 @@ from sm_filters_ros.recordings.messages.matching import LIKELY_TRUTH
 from sm_filters_ros.sensors.imu import ACCELEROMETER, GYRO
 from sm_filters_ros.sensors.variables import GRAVITY, SPEED, YAW_RATE
 from sm_filters_ros.sources.geodetic import NoDatumError, geodetic_places
+from sm_filters_ros.sources.imu import IMU
 from sm_filters_ros.sources.navigation_messages import NAVIGATION
 from sm_filters_ros.sources.stock_messages import NAV_SAT_FIX, ODOMETRY
 
-_IMU = "sensor_msgs/msg/Imu"
 _RECEIVERS = [NAV_SAT_FIX, *(kind for kind in NAVIGATION if re.search("Gps|GPS|Fix", kind))]
 _SPEED, _YAW_RATE = rf"(wheel_?)?{SPEED}|(.*\.)?linear\.x", rf"{YAW_RATE}|(.*\.)?angular\.z"
 _GYRO, _ACCELEROMETER = (
     r"(.*\.)?(g|w|gyro?|gyroscope|angular_velocity)[._]?{}",
     r"(.*\.)?(a|acc|accel|accelerometer|linear_acceleration)[._]?{}",
 )
-_IMUS = (_IMU, *(kind for kind in NAVIGATION if kind.endswith(("SensorCombined", "/IMU"))))
+_IMUS = (IMU, *(kind for kind in NAVIGATION if kind.endswith(("SensorCombined", "/IMU"))))
 _UPRIGHT: dict[
     tuple[int, bool], list[float]
 ] = {  # by the axis that gravity is along, and whether it reads above 0
@@ -81,8 +81,8 @@ def find_gyro(logs: _Logs) -> Feed | None:
         gyros, accelerometers = (
             [_columns(topics, each.format(axis)) for axis in "xyz"] for each in (_GYRO, _ACCELEROMETER)
         )
-        if name := next((name for name, each in topics.items() if each.type == _IMU), ""):
-            common = {"topic": name, "type": _IMU}
+        if name := next((name for name, each in topics.items() if each.type == IMU), ""):
+            common = {"topic": name, "type": IMU}
             axis, sign = _up(log, common | {"field": [f"linear_acceleration.{axis}" for axis in "xyz"]})
             source = common | ({} if (axis, sign) == (2, 1) else {"field": f"angular_velocity.{'xyz'[axis]}"})
         elif gyros[2]:
