@@ -16,6 +16,7 @@ from sm_filters_ros.autopilot.settings import advice
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.network.choice import Choice
 from sm_filters_ros.network.solution import Solution
+from sm_filters_ros.network.track import RoundReading, Track
 from sm_filters_ros.scenario.deployment import Deployment
 
 MS = 10**6
@@ -129,6 +130,13 @@ def test_each_autopilot_is_told_apart_and_reads_the_truth_in_ned(name, rover, dr
     if name == "ardupilot":
         origin = autopilot.heard["SET_GPS_GLOBAL_ORIGIN"][-1]
         assert (origin.target_system, origin.latitude, origin.altitude) == (SYSTEM, 475_000_000, 400_000)
+
+
+def test_an_imu_does_not_keep_the_feed_going_while_the_anchors_are_silent():
+    nodes = {each.name: each for each in Deployment.read(CONFIG / "gains/quadrotor").nodes}
+    imu, anchor = (Track(nodes[name], list(nodes[name].hears)) for name in ("imu", "floor0"))
+    imu.share({0: RoundReading([0, 0, 9.8, 0, 0, 0])}, 0), anchor.share({0: RoundReading([5.0])}, 0)
+    assert math.isnan(imu.fed_for(0)) and anchor.fed_for(0) > 0 > anchor.fed_for(10)
 
 
 def test_it_sends_with_no_heartbeat(drone):

@@ -15,7 +15,8 @@ from sm_filters_ros.core.errors import InputError, suggest
 from sm_filters_ros.gains.node import NodeGains
 from sm_filters_ros.network.node_filters import filters_for, sensor_entries
 
-_OF_MOTION = ("odometry", "gyro", "heading", "velocity")  # the kinds that say nothing of where the vehicle is
+# The kinds that say nothing of where the vehicle is
+_OF_MOTION = ("odometry", "gyro", "heading", "velocity", "imu", "attitude")
 _LEAST_SILENCE_SEC, _MISSED = 0.35, 3.5  # the second in readings
 
 
