@@ -21,7 +21,11 @@ export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 demo: $(BUILT)
 	$(BIN)/smf demo -o out
 
-ready: $(READY)-lint $(READY)-test $(MESSAGES) $(BUILT)
+# All that the checks need: in one call of pip, and then two builds side by side.
+ready:
+	$(MAKE) --no-print-directory $(READY) EXTRAS="lint test $(notdir $(MESSAGES))"
+	$(MAKE) --no-print-directory $(READY)-lint $(READY)-test $(if $(MESSAGES),$(READY)-messages)
+	$(MAKE) --no-print-directory --jobs 2 $(MESSAGES) $(BUILT)
 
 test: $(READY)-test $(MESSAGES) $(BUILT)
 	$(BIN)/python -m compileall -q src
@@ -55,8 +59,8 @@ $(READY): setup.py
 	$(PYTHON) -m venv $(if $(SOURCED),--system-site-packages) $(VENV)
 	touch $(VENV)/COLCON_IGNORE
 	@echo "Installing into $(VENV), which takes a minute or two"
-	SMF_SKIP_COMPILING=1 $(INSTALL) ".$(if $(SOURCED),,[ros])"
-	touch $@
+	SMF_SKIP_COMPILING=1 $(INSTALL) ".[$$(echo $(if $(SOURCED),,ros) $(EXTRAS) | tr ' ' ,)]"
+	touch $@ $(addprefix $@-,$(EXTRAS))
 
 $(READY)-%: $(READY)
 	SMF_SKIP_COMPILING=1 $(INSTALL) ".[$*]"
