@@ -3,7 +3,7 @@
 import pytest
 
 from sm_filters_ros.core.status import Status
-from sm_filters_ros.network.watch import NetworkWatch
+from sm_filters_ros.network.watch import Diagnosis, NetworkWatch
 
 
 def watched(change=lambda name, second: {}, seconds=10):
@@ -14,7 +14,7 @@ def watched(change=lambda name, second: {}, seconds=10):
             if (changes := change(name, second)) is not None:
                 entries = {"status": 0, "rounds": 20 * second, "rejected": 0, "estimate.x": second, **changes}
                 watch.take_status(name, 50 + second - entries.pop("ahead", 0), second * 10**9, entries)
-                watch.take_diagnostics(name, 50 + second, entries.pop("design", "ours"), "ok")
+                watch.take_diagnostics(name, Diagnosis(50 + second, entries.pop("design", "ours"), "ok"))
     nodes = watch.health(50.5 + seconds)
     return nodes, " ".join(watch.problems(nodes, with_past=True))
 
@@ -51,3 +51,10 @@ def test_each_reason_not_to_rely_on_the_network_is_named(change, said):
 @pytest.mark.parametrize("status", [lambda second: Status.STARTING * (second < 5), lambda _: Status.STALE])
 def test_a_start_is_no_problem_and_nor_is_a_fault_that_the_design_covers(status):
     assert watched(lambda _, second: {"status": status(second)})[1] == ""
+
+
+@pytest.mark.parametrize(("is_idle", "status"), [(True, "idle"), (False, "waiting")])
+def test_a_node_is_idle_when_it_says_so_and_not_because_its_reports_have_yet_to_arrive(is_idle, status):
+    watch = NetworkWatch(["a"], 0.05, "ours")
+    watch.take_diagnostics("a", Diagnosis(5.0, "ours", "ok", is_idle))
+    assert watch.health(5.5)["a"].status == status and watch.all_heard_since(1.0) == is_idle

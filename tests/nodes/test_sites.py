@@ -98,13 +98,13 @@ def test_a_gateway_tracks_a_fleet_from_one_topic_and_the_monitor_knows_of_it(ros
     assert poses[-1].child_frame_id == "fork2/base_link" and len(ros.discovers("robot", "/uwb")) == 1
     assert {"rejected.c", "sensor_age.c", "reading.c.range", "left_out.c"} <= set(reports[-1].name)
 
-    monitor = ros.smf("monitor", tmp_path, "--duration", 1, "--json")
-    ros.until(lambda: monitor.process.poll() is not None)
-    assert [each["trusted"] for each in json.loads(monitor.wait().out)["vehicles"].values()] == [
-        True,
-        True,
-        False,
-    ]
+    def seen():
+        lines = monitor.out.split("\n")[:-1]
+        return [[each["trusted"] for each in json.loads(line)["vehicles"].values()] for line in lines]
+
+    monitor = ros.smf("monitor", tmp_path, "--json")
+    ros.until(lambda: [True, True, False] in seen())
+    assert ros.says("/robot", "")["vehicles"] == "fork1 fork2"
 
 
 def test_a_site_is_changed_by_restarting_one_node_at_a_time(ros, tmp_path):

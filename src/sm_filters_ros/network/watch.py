@@ -29,6 +29,15 @@ class Report(NamedTuple):
         return {key.removeprefix(prefix): v for key, v in self.entries.items() if key.startswith(prefix)}
 
 
+class Diagnosis(NamedTuple):
+    """What a node said in /diagnostics."""
+
+    arrived: float = -math.inf
+    design: str | None = None
+    message: str = ""
+    is_idle: bool = False  # it is of a fleet, and does not track this vehicle now
+
+
 @dataclass
 class NodeHealth:
     """What is not known is None."""
@@ -51,14 +60,13 @@ class NodeHealth:
 
 
 class NetworkWatch:
-    """Of one vehicle. In a fleet, a node that runs and reports nothing of it is idle."""
+    """Of one vehicle."""
 
-    def __init__(self, nodes: Sequence[str], period: float, design: str, is_of_fleet: bool = False) -> None:
-        self._is_of_fleet = is_of_fleet
+    def __init__(self, nodes: Sequence[str], period: float, design: str) -> None:
         self._design, self._interval = design, max(period, 1.0)
         self.silence_sec = _SILENCE * self._interval
         self._reports: dict[str, deque[Report]] = {name: deque() for name in nodes}
-        self._diagnostics: dict[str, tuple[float, str | None, str]] = {}  # when, the design, the message
+        self._diagnostics: dict[str, Diagnosis] = {}
         self._lapses: dict[str, int] = {}  # the flags with which a node has lost trust
 
     def take_status(self, node: str, now: float, stamp_ns: int, entries: Mapping[str, float]) -> None:
@@ -81,8 +89,8 @@ class NetworkWatch:
         while now - reports[0].arrived > _MEMORY * self._interval:
             reports.popleft()
 
-    def take_diagnostics(self, node: str, now: float, design: str | None, message: str) -> None:
-        self._diagnostics[node] = now, design, message
+    def take_diagnostics(self, node: str, said: Diagnosis) -> None:
+        self._diagnostics[node] = said
 
     def all_heard_since(self, time: float) -> bool:
         return all(
@@ -90,7 +98,7 @@ class NetworkWatch:
             and (
                 reports[-1].arrived > max(time, reports[0].arrived + _LEAST_SPAN_SEC)
                 if reports
-                else self._is_of_fleet and self._diagnostics[name][0] > time + self._interval
+                else self._diagnostics[name].is_idle and self._diagnostics[name].arrived > time
             )
             for name, reports in self._reports.items()
         )
@@ -106,12 +114,12 @@ class NetworkWatch:
         usual_lead, distances = median(leads.values() or [0.0]), _disagreements(running)
         nodes = {}
         for name, reports in self._reports.items():
-            said_at, design, message = self._diagnostics.get(name, (-math.inf, None, ""))
+            said_at, design, message, is_idle = self._diagnostics.get(name, Diagnosis())
             if name in running:
                 node = _health_from(reports[0], reports[-1])
                 node.clock_skew, node.disagreement = leads[name] - usual_lead, distances.get(name)
             elif now - said_at < self.silence_sec:
-                node = NodeHealth(IDLE if self._is_of_fleet else WAITING)
+                node = NodeHealth(IDLE if is_idle else WAITING)
             else:
                 node, message = NodeHealth(STOPPED if reports or name in self._diagnostics else MISSING), ""
             node.design, node.message, node.out_of_date = design, message, design not in (None, self._design)

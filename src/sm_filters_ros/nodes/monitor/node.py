@@ -10,7 +10,7 @@ from functools import partial
 from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState
 
-from sm_filters_ros.network.watch import NetworkWatch
+from sm_filters_ros.network.watch import Diagnosis, NetworkWatch
 from sm_filters_ros.nodes import vectors
 from sm_filters_ros.nodes.monitor.health_lines import print_health
 from sm_filters_ros.nodes.runtime import SmfNode, spin
@@ -31,9 +31,7 @@ class MonitorNode(SmfNode):
             f"{vehicle}/": [each for each in names if each not in others] for vehicle, others in fleet.items()
         }
         tracking = tracking or {"": names}
-        self._watches = {
-            prefix: NetworkWatch(own, period, design, bool(fleet)) for prefix, own in tracking.items()
-        }
+        self._watches = {prefix: NetworkWatch(own, period, design) for prefix, own in tracking.items()}
         duration = self.setting("duration", 0.0, "Seconds to watch for. 0 is for ever.")
         self._end = time.monotonic() + (duration or math.inf)
         silence_sec = next(iter(self._watches.values())).silence_sec
@@ -58,9 +56,13 @@ class MonitorNode(SmfNode):
             # A node with no namespace has its topics under the network's name.
             full = status.name if status.name.count("/") > 1 else f"/{status.hardware_id}{status.name}"
             if name := self._names.get(full):
-                design = next((each.value for each in status.values if each.key == "design"), None)
-                for watch in self._watches.values():
-                    watch.take_diagnostics(name, time.monotonic(), design, status.message)
+                values = {each.key: each.value for each in status.values}
+                tracked = {"", *(f"{vehicle}/" for vehicle in values.get("vehicles", "").split())}
+                for prefix, watch in self._watches.items():
+                    said = Diagnosis(
+                        time.monotonic(), values.get("design"), status.message, prefix not in tracked
+                    )
+                    watch.take_diagnostics(name, said)
 
     def _end_if_due(self) -> None:
         """Only a node that speaks after the end is known to have lived until then."""

@@ -49,7 +49,7 @@ class VehicleRecord:
         self.latest: dict[str, list[float]] = {}
         self.covariances: dict[str, list[float]] = {}
         self.reports: dict[str, dict[str, float]] = {}
-        self.watch = NetworkWatch(self.nodes, model.period, model.design, bool(model.vehicle))
+        self.watch = NetworkWatch(self.nodes, model.period, model.design)
 
     def subscribe(self, node: SmfNode, listen: Listen, qos: QoSProfile, has_truth: bool) -> None:
         """`listen` is for the topics that have a message in each round. A fleet's nodes have others."""

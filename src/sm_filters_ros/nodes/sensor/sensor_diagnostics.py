@@ -60,6 +60,9 @@ class SensorDiagnostics:
             "measurement rate (Hz)": recent["samples"] / self._lately.seconds,
             **{name: counts[name] for name in _TOTALS},
         }
+        if rounds.model.fleet:
+            prefixes = (rounds.tracks[number].model.prefix for number in busy)
+            found.values["vehicles"] = " ".join(prefix.rstrip("/") for prefix in prefixes)
         if isinstance(rounds, LiveRounds):
             found.values["hurried"] = rounds.filters.hurried
             found.values["messages held"] = rounds.waiting
