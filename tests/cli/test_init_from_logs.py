@@ -75,3 +75,19 @@ def test_what_matches_no_anchor_is_shown_with_the_way_out(smf):
     log = formats.json_lines(Path("log"), 30)
     assert "1A2B" in smf("init", "--anchors", "anchors.csv", "--from", log, code=2).err
     assert "--anchors" in smf("init", "--from", log, code=2).err
+
+
+@pytest.mark.parametrize(("columns", "bound"), [(["height"], 0.05), ([], 0.15)])
+def test_under_a_ceiling_a_height_sensor_or_the_floor_keeps_three_dimensions(smf, columns, bound):
+    path = np.column_stack([position(T), 1.2 + 0.6 * np.sin(T / 3)])
+    anchors = np.pad(PLACES, ((0, 0), (0, 1)), constant_values=5.0)
+    exact = np.column_stack([np.linalg.norm(path[:, None] - anchors, axis=-1), path[:, 2]])
+    rows = np.column_stack([START + T, np.random.default_rng(0).normal(exact, 0.03)])
+    table(Path("log.csv"), ["t", *"abcdef", *columns], rows[:, : 7 + len(columns)].tolist())
+    table(
+        Path("anchors.csv"), ["id", *"xyz"], ([name, *at] for name, at in zip("abcdef", anchors, strict=True))
+    )
+    smf("init", "site.yaml", "--anchors", "anchors.csv", "--from", "log.csv")
+    smf("replay", "site.yaml", "log.csv", "--no-report")
+    late = estimates_in("out")["a"][100:]
+    assert np.sqrt(np.mean((late[:, 3] - 1.2 - 0.6 * np.sin((late[:, 0] - START) / 3)) ** 2)) < bound

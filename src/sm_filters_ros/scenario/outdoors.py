@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from sm_filters_ros.scenario.site import ros_name
+from sm_filters_ros.scenario.site import WHEELS, ros_name
 
-GNSS, WHEELS, GYRO = "gnss", "wheels", "gyro"
+GNSS = "gnss"
+GYRO = "gyro"
 
 _TEXT = """\
 # A vehicle outdoors. Each of its sensors is a node, and hears the others.

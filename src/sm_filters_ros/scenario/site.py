@@ -20,6 +20,8 @@ from sm_filters_ros.gains.methods import METHODS
 
 SCHEMA_FILE = "scenario.schema.json"
 _FLAT = 0.02  # anchors thinner than this share of their extent lie in a line, or a plane
+_CEILING = 2.0  # m above z = 0, from which anchors in a level plane are taken to be overhead
+_STEEP = 0.15  # of their extent: from so far above, ranges tell the height
 _NOT_NAMES = ("t", "null", "true", "false")  # the time column, and what YAML would not read as text
 
 _TEXT = """\
@@ -55,11 +57,12 @@ _FREE = """\
 _WHEELED = """\
   motion: unicycle           # gives the states x, y, yaw, speed, yaw_rate
   yaw_acceleration: 2.0      # rad/s^2 rms, held over each period"""
-_WHEELS = """\
-  {}:
-    odometry: {{noise: [0.03, 0.05]}}   # m/s and rad/s
-    hears: [{}]
-"""
+WHEELS = "wheels"
+HEIGHT = "height"
+_ABOARD = {
+    WHEELS: "odometry: {noise: [0.03, 0.05]}   # m/s and rad/s",
+    HEIGHT: "position: {axes: [z], noise: 0.05}",
+}
 
 
 def with_schema(scenario_text: str, folder: Path) -> str:
@@ -91,9 +94,8 @@ class Site:
         may_guess_range: bool = False,
     ) -> None:
         self.labels = list(anchors)
-        *self.names, self.wheels = _node_names(
-            [*anchors, "wheels" if "wheels" not in anchors else "odometry"], warn
-        )
+        self.names = _node_names(anchors, warn)
+        self._warn = warn
         self._points = points = np.array(list(anchors.values()))
         self._apart = np.linalg.norm(points[:, None] - points, axis=-1)
         guessed = self._range_that_survives() if radio_range is None and may_guess_range else radio_range
@@ -108,17 +110,36 @@ class Site:
             warn(
                 "the anchors stand in one line, so ranges cannot tell its sides apart. Add an anchor off it."
             )
-        elif dimensions < points.shape[1] and tag_height is None:
-            warn(
+        self.is_flat = dimensions < 3 or tag_height is not None
+        self.lacks_height = dimensions == 2 and points.shape[1] == 3 and tag_height is None
+        self._tag_height = tag_height or 0.0
+
+    def name_of(self, aboard: str) -> str:
+        """Of the node for WHEELS or HEIGHT."""
+        return _node_names([*self.names, aboard], lambda _: None)[-1]
+
+    def _area(self, method: str, aboard: str) -> Array:
+        """Its lowest and highest corner, in two dimensions or three.
+
+        Ranges cannot tell the sides of their anchors' plane apart. A height sensor can, and so can an area
+        that ends at a ceiling.
+        """
+        area = np.array([self._points.min(axis=0), self._points.max(axis=0)])
+        if self.lacks_height:
+            is_overhead = area[0, 2] >= max(_CEILING, _STEEP * math.dist(*area))
+            if aboard == HEIGHT or (is_overhead and method == "kalman" and not aboard):
+                area[:, 2] = min(area[0, 2], 0.0), max(area[1, 2], _CEILING)
+                if not aboard:
+                    self._warn(
+                        "the anchors hang in one plane, so the vehicle is taken to be between them and "
+                        "z = 0. If it stays at one height, --tag-height is more accurate."
+                    )
+                return area
+            self._warn(
                 "the anchors stand in one plane, so ranges cannot give the height. The vehicle is tracked "
                 "in 2-D at z = 0; give its true height with --tag-height."
             )
-        self._axes = "xyz" if dimensions == 3 and tag_height is None else "xy"
-        self._tag_height = tag_height or 0.0
-
-    @property
-    def is_flat(self) -> bool:
-        return len(self._axes) == 2
+        return area[:, : 2 if self.is_flat else 3]
 
     @property
     def anchors(self) -> Array:
@@ -129,28 +150,31 @@ class Site:
         self,
         name: str,
         method: str,
-        has_wheels: bool = False,
+        aboard: str = "",
         references: Mapping[int, Sequence[int]] | None = None,
     ) -> str:
-        """Wheels talk with two anchors, which are as far apart as any.
+        """A sensor `aboard`, WHEELS or HEIGHT, talks with two anchors that are as far apart as any.
 
         For TDoA, `references` lists for each anchor those that it is measured against.
         """
         nodes = sorted(references) if references else list(range(len(self.names)))
-        ends = list(max(itertools.combinations(nodes, 2), key=self._apart.__getitem__)) if has_wheels else []
-        wheels = _WHEELS.format(self.wheels, ", ".join(self.names[i] for i in ends)) * has_wheels
-        flat = self._points[:, : len(self._axes)]
-        low, high = flat.min(axis=0), flat.max(axis=0)
+        ends = list(max(itertools.combinations(nodes, 2), key=self._apart.__getitem__)) if aboard else []
+        low, high = self._area(method, aboard)
+        axes = "xyz"[: len(low)]
+        sensors = [self._sensor(i, nodes, len(axes), aboard * (i in ends), references) for i in nodes]
+        if aboard:
+            heard = ", ".join(self.names[i] for i in ends)
+            sensors.append(f"  {self.name_of(aboard)}:\n    {_ABOARD[aboard]}\n    hears: [{heard}]\n")
         margin = np.where(high > low, 0.0, 1.0)  # an area may not be empty
-        sides = zip(self._axes, low - margin, high + margin, strict=True)
+        sides = zip(axes, low - margin, high + margin, strict=True)
         return _TEXT.format(
             count=len(self.names),
             reach=self._reach,
             method=method,
             name=ros_name(name, "site"),
-            motion=_WHEELED if has_wheels else _FREE.format(f"[{', '.join(self._axes)}]"),
+            motion=_WHEELED if aboard == WHEELS else _FREE.format(f"[{', '.join(axes)}]"),
             area="{" + ", ".join(f"{axis}: {_numbers(ends)}" for axis, *ends in sides) + "}",
-            sensors="".join(self._sensor(i, nodes, i in ends, references) for i in nodes) + wheels,
+            sensors="".join(sensors),
             measures="differences of range" if references else "its range",
         )
 
@@ -169,12 +193,14 @@ class Site:
         self,
         index: int,
         nodes: Sequence[int],
-        hears_wheels: bool,
+        dimensions: int,
+        aboard: str,
         references: Mapping[int, Sequence[int]] | None,
     ) -> str:
-        anchor, above = np.split(self.anchors[index], [len(self._axes)])
+        anchor, above = np.split(self.anchors[index], [dimensions])
         height = f", height: {above[0]:.12g}" if len(above) else ""
         heard = [self.names[j] for j in nodes if j != index and self._apart[index, j] <= self._reach]
+        heard += [self.name_of(aboard)] if aboard else []
         if references:
             others = ", ".join(_numbers(self.anchors[j, : len(anchor)]) for j in references[index])
             kind = (
@@ -183,10 +209,7 @@ class Site:
             )
         else:
             kind = f"range: {{anchor: {_numbers(anchor)}{height}, bias: 0.0, noise: 0.1}}"
-        return (
-            f"  {self.names[index]}:\n    {kind}\n    hears: "
-            f"[{', '.join(heard + [self.wheels] * hears_wheels)}]\n"
-        )
+        return f"  {self.names[index]}:\n    {kind}\n    hears: [{', '.join(heard)}]\n"
 
     def _range_that_survives(self) -> float:
         """The least that leaves the others joined when any one anchor dies."""

@@ -15,13 +15,19 @@ from sm_filters_ros.calibration.starting.differences import match_differences
 from sm_filters_ros.calibration.starting.feeds import Feed, described, feeds_of
 from sm_filters_ros.calibration.starting.ranges import match_anchors
 from sm_filters_ros.calibration.starting.tags import split_tags
-from sm_filters_ros.calibration.starting.vehicle import find_gnss, find_gyro, find_imu, find_wheels
+from sm_filters_ros.calibration.starting.vehicle import (
+    find_gnss,
+    find_gyro,
+    find_height,
+    find_imu,
+    find_wheels,
+)
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.recordings.log import Log, LogOptions
 from sm_filters_ros.recordings.several import SeveralLogs
 from sm_filters_ros.scenario.editing import ScenarioText, on_one_node
-from sm_filters_ros.scenario.outdoors import GNSS, GYRO, WHEELS, outdoor_text
-from sm_filters_ros.scenario.site import Site
+from sm_filters_ros.scenario.outdoors import GNSS, GYRO, outdoor_text
+from sm_filters_ros.scenario.site import HEIGHT, WHEELS, Site
 from sm_filters_ros.sensors.variables import INERTIAL
 
 _PERIODS = (0.01, 0.02, 0.025, 0.04, 0.05, 0.1)  # s
@@ -61,7 +67,8 @@ def first_scenario(
             raise InputError(str(error).replace(str(path), path.name)) from None
     if site:
         _widen_area(result)
-    if site and not site.is_flat and method == "kalman" and not result.problem.scenario.fleet:
+    scenario = result.problem.scenario
+    if site and len(scenario.plant.axes) == 3 and method == "kalman" and not scenario.fleet:
         _add_imu(result, SeveralLogs(logs, reading))
     return result
 
@@ -116,9 +123,14 @@ def _among_anchors(
         raise InputError(
             f"the logs hold {len(tags)} tags, and a fleet needs --method kalman. Pick one with --tag."
         )
-    wheels = find_wheels(logs) if site.is_flat and method == "kalman" and not tags else None
-    text = site.scenario_text(name, method, bool(wheels), differences.references if differences else None)
-    return text + site.vehicles_text(tags), feeds | ({site.wheels: wheels} if wheels else {})
+    aboard = ""
+    if site.is_flat and method == "kalman" and not tags:
+        height = find_height(logs) if site.lacks_height else None
+        if feed := height or find_wheels(logs):
+            aboard = HEIGHT if height else WHEELS
+            feeds[site.name_of(aboard)] = feed
+    text = site.scenario_text(name, method, aboard, differences.references if differences else None)
+    return text + site.vehicles_text(tags), feeds
 
 
 def _outdoors(name: str, logs: Mapping[Path, Log], method: str) -> _Draft:

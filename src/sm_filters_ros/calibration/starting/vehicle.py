@@ -1,5 +1,5 @@
-"""The sensors aboard a vehicle that some logs hold: its position from GNSS, its wheels, its gyro or its whole
-IMU.
+"""The sensors aboard a vehicle that some logs hold: its position from GNSS, its height, its wheels,
+its gyro or its whole IMU.
 """
 
 from __future__ import annotations
@@ -28,6 +28,13 @@ _GYRO, _ACCELEROMETER = (
     r"(.*\.)?(g|w|gyro?|gyroscope|angular_velocity)[._]?{}",
     r"(.*\.)?(a|acc|accel|accelerometer|linear_acceleration)[._]?{}",
 )
+_HEIGHT = r"(.*[/._])?(height|alt|altitude|altimeter|agl|z_?range|range_?down|rangefinder)([/_].*)?"
+_ONE_NUMBER = {
+    "sensor_msgs/msg/Range": "range",
+    "std_msgs/msg/Float32": "data",
+    "std_msgs/msg/Float64": "data",
+}
+_HIGHEST = 30.0  # m. Above that, an altitude is above the sea and not above the site's floor.
 _IMUS = (IMU, *(kind for kind in NAVIGATION if kind.endswith(("SensorCombined", "/IMU"))))
 _UPRIGHT: dict[
     tuple[int, bool], list[float]
@@ -51,6 +58,20 @@ def find_wheels(logs: _Logs, needs_yaw_rate: bool = True) -> Feed | None:
         speed, yaw_rate = (_columns(topics, each) for each in (_SPEED, _YAW_RATE))
         if speed and (yaw_rate or not needs_yaw_rate):
             return Feed(speed[0], {"column": speed + yaw_rate, **file}, topics[speed[0]].rate_hz, log=log)
+    return None
+
+
+def find_height(logs: _Logs) -> Feed | None:
+    """A column or a topic of one number, whose name says so."""
+    for log, topics, file in _contents(logs):
+        for name, each in topics.items():
+            if each.type in ("column", *_ONE_NUMBER) and re.fullmatch(_HEIGHT, name.lower()):
+                source = {"column": name} if each.type == "column" else {"topic": name, "type": each.type}
+                source |= {"field": _ONE_NUMBER[each.type]} if "topic" in source else {}
+                (samples,) = first_samples(log, [source], "measures", ("z",), _LOOKED_AT)
+                known = samples.values[np.isfinite(samples.values)]
+                if len(known) and abs(np.median(known)) < _HIGHEST:
+                    return Feed(name, source | file, each.rate_hz, log=log)
     return None
 
 
