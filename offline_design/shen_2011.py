@@ -18,24 +18,7 @@ from sm_filters_ros.simulation.monte_carlo import Trajectories, monte_carlo
 
 UAV = load_scenario(Path(__file__).resolve().parents[1] / "config" / "uav.yaml")
 EPSILON = 1e-5
-
-# Section IV. Each node's own gain comes first, then that of the node it hears.
-_K = [
-    [[-98.1172, -9.2805, 5.7581, -25.4391], [63.0614, -8.4844, -5.2445, 23.6384]],
-    [[-109.3737, 1.9398, 2.0041, -25.0969], [97.2006, 10.4094, 0.2031, 20.9471]],
-    [[-86.1482, 3.3113, 5.1804, -26.3714], [76.6447, -15.4559, -7.4080, 20.0689]],
-]
-_H = [
-    [[-160.5274, 6.6549], [187.2951, 0.6733]],
-    [[123.7794, -25.4859], [-123.5114, 21.2000]],
-    [[87.0761, 23.1480], [-26.8159, -26.8263]],
-]
-_M = [[0.1000, 0.0923], [0.1000, 0.0926], [0.1000, 0.0925]]
-PAPER_GAINS = NetworkGains(
-    K=[[np.reshape(block, (2, 2)) for block in node] for node in _K],
-    H=[[np.reshape(block, (2, 1)) for block in node] for node in _H],
-    M=[np.reshape(row, (1, 2)) for row in _M],
-)
+PAPER_GAINS = studies.read_gains(UAV, Path(__file__).with_name("shen_2011_gains.yaml"))
 
 Z = 2  # the output's column, after the states s and alpha
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from paper_output import figure, output_folder, print_table
-from scipy.linalg import solve_discrete_are
+from scipy.linalg import eigh, solve_discrete_are
 
 from sm_filters_ros import ObserverGains, QuasiLinearPlant, design_observer
 from sm_filters_ros.core.arrays import Array
@@ -37,6 +37,9 @@ TAPE_DRIVE = QuasiLinearPlant(
     input=[[-0.1049, 0.0017], [-0.0017, 0.1049], [0.4148, -0.0118], [-0.0118, 0.4148]],
 )
 PUBLISHED_TAPE_ELLIPSOID_DIAGONAL = (4.1062, 4.9032, 4.6222, 4.9609)  # of (49)
+PUBLISHED_LINEAR = np.array([[0.2393], [0.0836]])  # (46)
+PUBLISHED_SLIDING = np.array([[0.2427], [-0.0436]])
+PUBLISHED_ELLIPSOID = np.array([[1.2659, -0.0344], [-0.0344, 0.9707]])  # (47)
 
 
 def example_1_motion(x: Array) -> Array:
@@ -89,6 +92,36 @@ def counterexample(mu: float = 2.0, epsilon: float = 50.0, alpha: float = 0.5) -
     return w, ObserverGains(a, c, zero, ls)
 
 
+def published_example_1(runs: int = 1000) -> dict[str, float]:
+    """The gains (46) and the ellipsoid (47): what they do, and what can be proved of them."""
+    design = design_observer(EXAMPLE_1, "ellipsoid", sliding=PUBLISHED_SLIDING, linear=PUBLISHED_LINEAR)
+    assert design.bound.ellipsoid is not None
+
+    def errors(motion: Callable[[Array], Array]) -> Array:
+        states, estimates = simulate(EXAMPLE_1, design.gains, motion, runs=runs)
+        return (estimates - states)[100:]
+
+    def energy(errors: Array) -> Array:
+        return np.sum(errors @ PUBLISHED_ELLIPSOID * errors, axis=-1)
+
+    def printed_motion(x: Array) -> Array:
+        return np.stack([x[..., 1] / (1 + x[..., 1]), x[..., 0]], axis=-1)
+
+    def offset_motion(x: Array) -> Array:
+        """One that the paper's own f0 = 0.25 allows: A x, and a constant of length 0.5."""
+        return x @ EXAMPLE_1.transition.T + [0.5, 0.0]
+
+    usual = errors(example_1_motion)
+    return {
+        "mean square error": np.sum(usual**2, axis=-1).mean(),
+        "E e'Pe e under (47)": energy(usual).mean(),
+        "part of the errors inside (47)": np.mean(energy(usual) <= 1),
+        "E e'Pe e, with the printed pole at x2 = -1": energy(errors(printed_motion)).mean(),
+        "E e'Pe e, for f = A x + (0.5, 0)": energy(errors(offset_motion)).mean(),
+        "bound on E e'Pe e that we can prove": eigh(PUBLISHED_ELLIPSOID, design.bound.ellipsoid)[0][-1],
+    }
+
+
 def plot(path: Path, design: ObserverDesign, states: Array, estimates: Array) -> None:
     """A row for each pair of states: one run of each, and the errors inside the ellipsoid's shadow."""
     n = states.shape[-1]
@@ -139,6 +172,10 @@ def main() -> None:
         plot(folder / f"{name.replace(' ', '_')}.png", design, states, estimates)
     print_table(
         ["plant", "form", "alpha", "bound on MSE", "Monte Carlo", "E e'Pe e", "inside"], rows, digits=4
+    )
+
+    print_table(
+        ["the printed gains (46) on example 1", "value"], map(list, published_example_1().items()), digits=4
     )
 
     w, gains = counterexample()

@@ -1,18 +1,20 @@
-"""Read a polynomial from text. The text is data: it is never evaluated.
+"""Read an expression from text. The text is data: it is never evaluated.
 
 sum     = product {("+" | "-") product}
 product = factor {("*" | "/") factor}
-factor  = ("+" | "-") factor | atom [("^" | "**") whole number]
-atom    = number | name | "(" sum ")"
+factor  = ("+" | "-") factor | atom [("^" | "**") factor]
+atom    = number | name | "pi" | "(" sum ")" | function "(" sum {"," sum} ")"
 """
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 
-from sm_filters_ros.algebra.polynomial import Polynomial
+from sm_filters_ros.algebra.functions import CALLABLE, FUNCTIONS, RECIPROCAL, TIME
+from sm_filters_ros.algebra.polynomial import Call, Polynomial, call
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import InputError, suggest
 
@@ -33,21 +35,35 @@ class Budget:
             raise InputError(f"the expressions take over {limits.EXPANSION} steps to expand. Simplify them.")
 
 
-def parse(text: str, names: Collection[str], budget: Budget | None = None) -> Polynomial:
-    """The polynomial that `text` spells, in the variables `names`."""
+def parse(
+    text: str,
+    names: Collection[str],
+    budget: Budget | None = None,
+    constants: Mapping[str, Polynomial] | None = None,
+) -> Polynomial:
+    """What `text` spells, in the variables `names`."""
     if len(text) > limits.EXPRESSION_LENGTH:
         raise InputError(f"the expression is longer than {limits.EXPRESSION_LENGTH} characters. Shorten it.")
-    parser = _Parser(text.translate(_TYPESET), names, budget or Budget())
+    parser = _Parser(text.translate(_TYPESET), names, budget or Budget(), constants or {})
     result = parser.sum(depth=0)
     if parser.tokens:
         raise InputError(f'unexpected "{parser.tokens[-1]}". Join terms with + or -, and factors with *.')
+    if result.calls:
+        _require_modest_calls(result)
     return result
 
 
+def names_in(text: str) -> set[str]:
+    return set(filter(str.isidentifier, _TOKEN.findall(text)))
+
+
 class _Parser:
-    def __init__(self, text: str, names: Collection[str], budget: Budget) -> None:
+    def __init__(
+        self, text: str, names: Collection[str], budget: Budget, constants: Mapping[str, Polynomial]
+    ) -> None:
         self.tokens: list[str] = _TOKEN.findall(text)[::-1]
         self.names = names
+        self.constants = {"pi": Polynomial.of(math.pi), **constants}
         self.budget = budget
         budget.spend(len(self.tokens))
 
@@ -64,14 +80,7 @@ class _Parser:
         result = self.factor(depth)
         while operator := self.accept("*", "/"):
             factor = self.factor(depth)
-            if operator == "/":
-                if factor.variables:
-                    culprit = min(factor.variables)
-                    raise InputError(f'dividing by "{culprit}" is not polynomial. Divide by numbers only.')
-                if not factor:
-                    raise InputError("the expression divides by zero. Correct the divisor.")
-                factor = Polynomial.of(1 / factor.constant)
-            result = self.multiply(result, factor)
+            result = self.multiply(result, factor if operator == "*" else self.call(RECIPROCAL, factor))
         return result
 
     def factor(self, depth: int) -> Polynomial:
@@ -80,15 +89,20 @@ class _Parser:
         if sign := self.accept("+", "-"):
             return self.factor(depth + 1) * (1 if sign == "+" else -1)
         base = self.atom(depth)
-        if not self.accept("^", "**"):
-            return base
-        power = self.factor(depth + 1)
-        if power.variables or power.constant.denominator != 1 or power.constant < 0:
-            raise InputError("that power is not polynomial. Use whole powers: 0, 1, 2, ...")
-        if power.constant > limits.DEGREE:
+        return self.power(base, self.factor(depth + 1)) if self.accept("^", "**") else base
+
+    def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
+        if exponent.variables or exponent.constant.denominator > 2:
+            return self.call("exp", self.multiply(exponent, self.call("log", base)))
+        count = exponent.constant
+        if abs(count.numerator) > limits.DEGREE:
             raise InputError(f"the power is above the limit of {limits.DEGREE}. Lower the degree.")
+        if count.denominator == 2:
+            base = self.call("sqrt", base)
+        if count < 0:
+            base = self.call(RECIPROCAL, base)
         result = Polynomial.of(1)
-        for _ in range(int(power.constant)):
+        for _ in range(abs(count.numerator)):
             result = self.multiply(result, base)
         return result
 
@@ -105,13 +119,41 @@ class _Parser:
             if len(token) > limits.COEFFICIENT_BITS // 3:
                 raise InputError("a number has too many digits. Round it.")
             return _within_limits(Polynomial.of(Fraction(token)))
+        if not token.isidentifier():
+            raise InputError(f'unexpected "{token}". Use numbers, names, functions, + - * / ^ and brackets.')
+        if token in CALLABLE and self.accept("("):
+            return self.call(token, *self.arguments(token, depth))
         if token in self.names:
             return Polynomial.variable(token)
-        if not token.isidentifier():
-            raise InputError(f'unexpected "{token}". Use numbers, names, + - * / ^ and brackets.')
+        if token in self.constants:
+            return self.constants[token]
         if self.accept("("):
-            raise InputError(f"{token}(...) is not polynomial. Write its Taylor polynomial instead.")
-        raise InputError(f'"{token}" is not a name that can be used here. {suggest(token, self.names)}')
+            raise InputError(f'"{token}" is not a known function. {suggest(token, CALLABLE)}')
+        if token in CALLABLE:
+            raise InputError(f"{token} is a function. Put its argument in brackets, as in {token}(x).")
+        known = [name for name in (*self.names, *self.constants) if name not in (TIME, "pi")]
+        raise InputError(f'"{token}" is not a name that can be used here. {suggest(token, known)}')
+
+    def arguments(self, function: str, depth: int) -> list[Polynomial]:
+        found = [self.sum(depth + 1)]
+        while self.accept(","):
+            found.append(self.sum(depth + 1))
+        if not self.accept(")"):
+            raise InputError(
+                f'"{function}(" is not closed. Add the ")". Inside {{}}, quote what has a comma.'
+            )
+        if len(found) != (wanted := FUNCTIONS[function].ufunc.nin):
+            example = f"{function}({'y, ' * (wanted - 1)}x)"
+            raise InputError(f"{function} has the wrong number of arguments. Write it as in {example}.")
+        return found
+
+    def call(self, function: str, *arguments: Polynomial) -> Polynomial:
+        for each in arguments:
+            _require_modest_calls(each)
+            if _call_depth(each) >= limits.NESTED_CALLS:
+                raise InputError(f"functions nest deeper than {limits.NESTED_CALLS} levels. Flatten them.")
+            self.budget.spend(_unfolded_size(each))
+        return _within_limits(call(function, *arguments))
 
     def multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
         self.budget.spend(len(left.terms) * len(right.terms))
@@ -119,7 +161,7 @@ class _Parser:
 
 
 def _within_limits(polynomial: Polynomial) -> Polynomial:
-    if polynomial.degree() > limits.DEGREE:
+    if any(sum(power for _, power in monomial) > limits.DEGREE for monomial in polynomial.terms):
         raise InputError(f"the degree is above the limit of {limits.DEGREE}. Lower it.")
     if len(polynomial.terms) > limits.TERMS:
         raise InputError(f"the expression expands past {limits.TERMS} terms. Simplify it.")
@@ -127,3 +169,20 @@ def _within_limits(polynomial: Polynomial) -> Polynomial:
         if max(value.numerator.bit_length(), value.denominator.bit_length()) > limits.COEFFICIENT_BITS:
             raise InputError("a coefficient is too large, too small or too long. Round it, or change units.")
     return polynomial
+
+
+def _call_depth(polynomial: Polynomial) -> int:
+    return max((1 + _call_depth(inner) for each in polynomial.calls for inner in each.arguments), default=0)
+
+
+def _unfolded_size(polynomial: Polynomial) -> int:
+    """Its factors, with those of a call's arguments counted at each use, as its derivative has them."""
+    sizes = {each: 1 + sum(map(_unfolded_size, each.arguments)) for each in polynomial.calls}
+    return sum(
+        sizes[factor] if isinstance(factor, Call) else 1 for term in polynomial.terms for factor, _ in term
+    )
+
+
+def _require_modest_calls(polynomial: Polynomial) -> None:
+    if _unfolded_size(polynomial) > limits.TERMS or len(repr(polynomial)) > limits.EXPRESSION_LENGTH // 2:
+        raise InputError("the expression grows too large when its functions are written out. Simplify it.")

@@ -125,7 +125,7 @@ def _ideal_reading(plant: Plant, channel: Channel, known: Mapping[str, Signal]) 
         bank = SensorBank([[ideal.about(plant.origin, plant.axes)]], names, plant.axes)
         signals = [known.get(name, np.zeros_like) for name in names]
         return lambda t: bank.values_at(np.column_stack([signal(t) for signal in signals]) - origin)[:, 0]
-    if channel.kind != POLYNOMIAL or plant.heading:
+    if channel.kind != POLYNOMIAL or plant.heading or not calm.is_plain:
         return None
 
     # Otherwise it may still be a weighted sum of known outputs and states.

@@ -1,8 +1,9 @@
 """`smf design` and `smf verify`."""
 
 import json
+import sys
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,11 +19,15 @@ def design(
     scenario: options.ScenarioFile,
     output: options.OutputFolder = Path("gains"),
     analyse: Annotated[
-        Path | None, typer.Option(metavar="GAINS", help="Certify the gains in this folder, and design none.")
+        Path | None,
+        typer.Option(metavar="GAINS", help="Certify the gains in this file or folder, and design none."),
     ] = None,
     solver: Annotated[str | None, typer.Option(help="clarabel or scs, in place of the scenario's.")] = None,
+    time_limit: options.TimeLimit = None,
     no_report: options.NoReport = False,
     as_json: options.AsJson = False,
+    method: options.Method = None,
+    assignments: options.Assignments = None,
 ) -> None:
     """Write a gain file for each node, and the certificate, once they have passed the check.
 
@@ -37,8 +42,10 @@ def design(
     from sm_filters_ros.report.pages import can_draw
     from sm_filters_ros.scenario.deployment import Deployment
     from sm_filters_ros.scenario.file import load_scenario
+    from sm_filters_ros.scenario.overrides import Overrides
+    from sm_filters_ros.simulation.forecast import with_forecast
 
-    loaded = load_scenario(scenario, live_frames)
+    loaded = load_scenario(scenario, live_frames, Overrides.of(method, assignments))
     if solver not in (None, "clarabel", "scs"):
         raise InputError(f'--solver cannot be "{solver}". Choose from: clarabel, scs.')
     loaded = replace(loaded, design=replace(loaded.design, solver=solver or loaded.design.solver))
@@ -46,12 +53,16 @@ def design(
     if not no_report:
         check_ours([output / REPORT], is_page, "a design")
     with terminal.progress() as progress:
-        summary = pipeline.design(loaded, output, analyse, progress)
+        with terminal.time_limit(time_limit, f"{scenario}: no gains were found"):
+            summary = pipeline.design(loaded, output, analyse, _with_headline(progress))
+        progress("Predicting the error")
+        deployment = Deployment.read(output)
+        summary = with_forecast(loaded, deployment, summary)
     if not no_report and is_run_page(output / REPORT):
         terminal.warn(f"{output / REPORT} is a run's, and stays. For the design's, choose another folder.")
         no_report = True
     no_report = no_report or not can_draw(REPORT, ["jinja2"], "design again", terminal.warn)
-    page = None if no_report else write_design_report(output, Deployment.read(output).facts())
+    page = None if no_report else write_design_report(output, deployment.facts() | {"design": summary})
     for warning in summary.get("warnings", ()):
         terminal.warn(warning)
     typer.echo(
@@ -61,10 +72,28 @@ def design(
     )
 
 
+def _with_headline(progress: Callable[[str], None]) -> Callable[[str], None]:
+    """The first headline is printed, and stays."""
+    from sm_filters_ros.design.solution import Headline
+
+    is_printed = False
+
+    def say(text: str) -> None:
+        nonlocal is_printed
+        if isinstance(text, Headline) and not is_printed:
+            is_printed = True
+            print(text, file=sys.stderr)
+        progress(text)
+
+    return say
+
+
 def verify(
     scenario: options.ScenarioFile,
     gains: Annotated[Path, typer.Argument(metavar="GAINS", help="The folder that `smf design` wrote.")],
     as_json: options.AsJson = False,
+    method: options.Method = None,
+    assignments: options.Assignments = None,
 ) -> None:
     """Check gain files and their certificate as written, rigorously and with no solver.
 
@@ -73,9 +102,11 @@ def verify(
     from sm_filters_ros.design.proof import verification
     from sm_filters_ros.launching.static_frames import live_frames
     from sm_filters_ros.scenario.file import load_scenario
+    from sm_filters_ros.scenario.overrides import Overrides
 
+    loaded = load_scenario(scenario, live_frames, Overrides.of(method, assignments))
     with terminal.progress() as progress:
-        proof = verification.verify(load_scenario(scenario, live_frames), gains, progress)
+        proof = verification.verify(loaded, gains, progress)
     summary = {"verified": True, **proof.figures, "proved": proof.proved, "not_proved": proof.not_proved}
     typer.echo(json.dumps(summary) if as_json else in_words(summary))
 
@@ -98,11 +129,22 @@ def in_words(summary: Mapping[str, Any]) -> str:
         lines += [
             f"Where the position is determined, expect an rms error from {min(errors):g} to {max(errors):g}."
         ]
-    if nodes := summary.get("nodes"):
-        central = figure(summary["central_rms"])
-        rows = [
-            [name, figure(node["predicted_rms"]), figure(node["limit_rms"]), central]
-            for name, node in nodes.items()
-        ]
-        lines += ["", table(("node", "predicted RMS", "hop-delay limit", "central Kalman"), rows)]
+    if summary.get("nodes"):
+        lines += ["", _errors_table(summary)]
+    if simulated := summary.get("simulated"):
+        lines += [f"These come from {simulated['runs']} simulated runs of {simulated['duration']:g} s."]
     return "\n".join(lines)
+
+
+def _errors_table(summary: Mapping[str, Any]) -> str:
+    idle = summary.get("no_filter_rms")
+    rows = {
+        name: {"predicted RMS": figure(node["predicted_rms"])}
+        | ({"hop-delay limit": figure(node["limit_rms"])} if "limit_rms" in node else {})
+        | {
+            "central Kalman": figure(summary["central_rms"]),
+            "no filter": "unbounded" if idle is None else figure(idle),
+        }
+        for name, node in summary["nodes"].items()
+    }
+    return table(("node", *next(iter(rows.values()))), [[name, *row.values()] for name, row in rows.items()])

@@ -16,6 +16,7 @@ from sm_filters_ros import __version__
 from sm_filters_ros.cli import (
     autopilot,
     calibrate,
+    compare,
     design,
     differentiate,
     init,
@@ -36,6 +37,7 @@ for command in (
     design.design,
     design.verify,
     simulate.simulate,
+    compare.compare,
     run.run,
     operate.monitor,
     autopilot.autopilot,

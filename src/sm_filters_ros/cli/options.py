@@ -35,6 +35,22 @@ Gains = Annotated[
     Path | None,
     typer.Option(help="A folder that `smf design` wrote. By default gains are designed, and cached."),
 ]
+Method = Annotated[
+    str | None,
+    typer.Option(help="A method in place of the scenario's, for this command.", show_default=False),
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change the scenario for this command, as in plant.parameters.mu=2. May be repeated.",
+    ),
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="Give up on a design that takes longer.", show_default=False),
+]
 Duration = Annotated[float | None, typer.Option(help="Seconds to run for.", show_default=False)]
 Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The seed of simulated noise and faults.")]
 Loss = Annotated[float | None, typer.Option(help="The chance that a share is lost.", show_default=False)]

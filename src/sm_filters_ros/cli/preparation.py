@@ -20,6 +20,7 @@ from sm_filters_ros.recordings.static_frames import frames_in
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.faults import Downtime, Faults
 from sm_filters_ros.scenario.file import load_scenario
+from sm_filters_ros.scenario.overrides import Overrides
 from sm_filters_ros.scenario.scenario import Scenario
 
 
@@ -34,8 +35,11 @@ def prepare(
     covariance: bool = False,
     logs: Sequence[Path | None] = (),
     namespace: str = "",
+    method: str | None = None,
+    assignments: Sequence[str] | None = None,
 ) -> tuple[Scenario, Deployment]:
-    scenario = load_scenario(path, frames_in(logs) if any(logs) else partial(live_frames, namespace))
+    frames = frames_in(logs) if any(logs) else partial(live_frames, namespace)
+    scenario = load_scenario(path, frames, Overrides.of(method, assignments))
     check_output(
         output,
         scenario.nodes,
@@ -48,7 +52,10 @@ def prepare(
         vehicles=[each.name for each in scenario.fleet],
     )
     with terminal.progress() as progress:
-        return scenario, deployment_for(scenario, gains, progress, terminal.warn)
+        deployment = deployment_for(scenario, gains, progress, terminal.warn)
+    if method and deployment.model.method != scenario.design.method:
+        raise InputError(f"{gains} is of method {deployment.model.method}. Leave out --gains or --method.")
+    return scenario, deployment
 
 
 def faults_from(

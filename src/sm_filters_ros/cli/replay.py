@@ -42,6 +42,8 @@ def replay(
     covariance: options.Covariance = False,
     no_report: options.NoReport = False,
     as_json: options.AsJson = False,
+    method: options.Method = None,
+    assignments: options.Assignments = None,
     time_column: options.TimeColumn = None,
     time_unit: options.TimeUnit = None,
     encoding: options.Encoding = None,
@@ -77,6 +79,8 @@ def replay(
         tum=tum,
         covariance=covariance,
         logs=[*logs, truth],
+        method=method,
+        assignments=assignments,
     )
     faults = faults_from(deployment, Faults(), loss, delay, fail, start)
     source = LogSource(logs, deployment, reading, window, truth)

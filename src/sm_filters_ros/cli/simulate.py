@@ -26,6 +26,8 @@ def simulate(
     covariance: options.Covariance = False,
     no_report: options.NoReport = False,
     as_json: options.AsJson = False,
+    method: options.Method = None,
+    assignments: options.Assignments = None,
 ) -> None:
     """Run the plant and the network in one process, with no ROS.
 
@@ -38,7 +40,15 @@ def simulate(
 
     check_duration(duration)
     loaded, deployment = prepare(
-        scenario, gains, output, report=not no_report, record=record, tum=tum, covariance=covariance
+        scenario,
+        gains,
+        output,
+        report=not no_report,
+        record=record,
+        tum=tum,
+        covariance=covariance,
+        method=method,
+        assignments=assignments,
     )
     faults = faults_from(deployment, loaded.simulation.faults, loss, delay, fail)
     duration = duration or loaded.simulation.duration

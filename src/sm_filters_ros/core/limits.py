@@ -5,6 +5,7 @@ NESTING = 32
 VALUES = 200_000  # in a YAML file, once its aliases are expanded
 EXPRESSION_LENGTH = 10_000
 DEGREE = 12
+NESTED_CALLS = 8  # functions and divisions inside each other
 TERMS = 2_000
 EXPANSION = 200_000  # tokens and products of terms, in all of a file's expressions
 COEFFICIENT_BITS = 2_000

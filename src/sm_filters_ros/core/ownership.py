@@ -51,6 +51,7 @@ is_calibration_page = _begins(rb'<!DOCTYPE html>.*<p class="command">smf calibra
 is_run_plot = _picture(1430, rb".{4}", rb"\x78\x5e")
 is_car_plot = _picture(1200, rb"\0\0\x03\x58", rb"\x78\x9c")
 is_derivative_table = _begins(rb"t,d0(,d\d+)*\r?\n")
+is_comparison = _begins(rb"method,gamma,rmse,rmse_spread,")
 is_car_table = _begins(rb"t,x,y,heading,steering,offset,measurement,control\r?\n")
 
 

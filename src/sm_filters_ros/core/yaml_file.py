@@ -6,8 +6,8 @@ Scalars follow YAML 1.2, so that `y` and `on` are text and `1e-5` is a number.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -32,18 +32,27 @@ class Document:
     path: Path
     data: Any
     lines: dict[tuple[str, ...], int]
+    options: Mapping[tuple[str, ...], str] = field(default_factory=dict)  # that set places
 
     def error(self, place: Place, message: str) -> InputError:
-        """An error at the line of `place`, or of the nearest thing around it."""
+        """An error at the line of `place`, or of the nearest thing around it; or at the option that set it."""
         key = _key(place)
+        for changed, option in reversed(list(self.options.items())):
+            is_inside = key[: len(changed)] == _key(changed)
+            if is_inside or (key not in self.lines and key == _key(changed)[: len(key)]):
+                return InputError(f"{self.path}, with {option}: {message}")
         while key and key not in self.lines:
             key = key[:-1]
         return InputError(f"{self.path}:{self.lines.get(key, 1)}: {message}")
 
 
 def read_yaml(path: Path, *, max_bytes: int = limits.FILE_BYTES, max_values: int = limits.VALUES) -> Document:
-    builder = _Builder(path, yaml.parse(yaml_text(path, max_bytes), Loader=_LOADER), max_values)
+    return parse_yaml(yaml_text(path, max_bytes), path, max_values)
+
+
+def parse_yaml(text: str, path: Path, max_values: int = limits.VALUES) -> Document:
     try:
+        builder = _Builder(path, yaml.parse(text, Loader=_LOADER), max_values)
         return Document(path, builder.document(), builder.lines)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
@@ -52,7 +61,7 @@ def read_yaml(path: Path, *, max_bytes: int = limits.FILE_BYTES, max_values: int
             opened = error.context_mark.line + 1
             advice = f"Close the bracket of line {opened}, and quote any value inside it that holds brackets."
         raise InputError(f"{path}:{line}: not valid YAML: {error.problem}. {advice}") from None
-    except yaml.YAMLError:
+    except (yaml.YAMLError, UnicodeError):
         raise InputError(f"{path}: holds control characters. Save it as plain text.") from None
 
 

@@ -53,7 +53,7 @@ def _cache_folder() -> Path:
 
 def _key(scenario: Scenario) -> str:
     """It changes with the scenario, and with the code that designs."""
-    digest = hashlib.sha256(scenario.path.read_bytes())
+    digest = hashlib.sha256(scenario.path.read_bytes() + os.fsencode(scenario.overrides))
     digest.update(
         repr([(each.request, [c.keys for c in each.channels]) for each in scenario.sensors]).encode()
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -17,6 +18,7 @@ from sm_filters_ros.core.errors import VerificationError
 from sm_filters_ros.design.sampled.linear_model import LinearModel, LinearSensor
 from sm_filters_ros.design.solution import NetworkGains
 from sm_filters_ros.gains.file import gain_entries
+from sm_filters_ros.gains.formulas import Formulas
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import Model, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.gains.parameters import flatten
@@ -26,7 +28,7 @@ _UNBOUNDED = 1e100
 # Users may edit the other keys (sources, frames, the gate) without touching what is proved.
 _PROVED_KEYS = re.compile(
     r"method|period|delay_rounds|states|hidden|outputs|inputs|\w*origin|[ABcM]|ramped|B_ramp|odometry"
-    r"|([CKH]|higher|region|extra)\..*|(sensor|own\.\w+)\.(bias|squared|is_range|shift|scale|vehicle)"
+    r"|([CKH]|higher|formulas|region|extra)\..*|(sensor|own\.\w+)\.(bias|squared|is_range|shift|scale|vehicle)"
     r"|sensors|fleet\.(name|bias|carried)|peer\..*\.(number|channels|vehicles)"
     r"|plant\..*|known\.(?!gate).*|filter\.(whole_site|observed|window)"
 )
@@ -174,8 +176,10 @@ def node_model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Arr
         *readings,
     ]
     calm = dict.fromkeys(plant.disturbances, 0)
+    is_linear_filter = method in ("tracking", "sos")
+    has_formulas = not (is_linear_filter or all(row.is_plain for row in scenario.expressions))
     rows = [
-        Polynomial() if method in ("tracking", "sos") else row.substitute(calm).about(plant.origin)
+        Polynomial() if is_linear_filter or has_formulas else row.substitute(calm).about(plant.origin)
         for rows in groups
         for row in rows
     ]
@@ -195,6 +199,7 @@ def node_model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Arr
         exponents=every.exponents[higher],
         higher_drift=drift * (not METHODS[method].discrete),
         higher_outputs=outputs,
+        formulas=_formulas(scenario) if has_formulas else None,
     )
     if plant.vehicle and model.hidden and not len(model.box):
         # Ranges are sized for the area, and are still of use up to about twice its width.
@@ -203,6 +208,32 @@ def node_model(scenario: Scenario, linear: LinearModel) -> tuple[Model, list[Arr
             model, box=np.outer([widths.get(state, _UNBOUNDED) for state in plant.states], [-1, 1])
         )
     return model, higher_C
+
+
+def _formulas(scenario: Scenario) -> Formulas:
+    """A disturbance of variance 1 that is held for a period acts like white noise of intensity `period`."""
+    plant = scenario.plant
+
+    def calm(row: Polynomial) -> Polynomial:
+        return row.substitute(dict.fromkeys(plant.disturbances, 0)).about(plant.origin)
+
+    def less_origin(row: Polynomial) -> Polynomial:
+        return calm(row) - calm(row).constant
+
+    held = [
+        row.derivative(name) * math.sqrt(scenario.period)
+        for name in plant.disturbances
+        for row in plant.drift
+    ]
+    white = [row for column in plant.diffusion for row in column]
+    return Formulas(
+        drift=tuple(map(calm, plant.drift)),
+        outputs=tuple(map(calm, plant.outputs.values())),
+        readings={
+            each.name: tuple(less_origin(c.expression) for c in each.channels) for each in scenario.sensors
+        },
+        noise=(*held, *white) if METHODS[scenario.design.method].single_node else (),
+    )
 
 
 def common_model(scenario: Scenario) -> Model:

@@ -12,6 +12,10 @@ Progress = Callable[[str], None]
 """Called with a few words on what a long job is doing now."""
 
 
+class Headline(str):
+    """Progress that a user should see before a long wait, and not only during it."""
+
+
 @dataclass(frozen=True)
 class NetworkGains:
     """The matrices of filter (4), with a_ij folded in, in the user's units.

@@ -7,6 +7,8 @@ from typing import Any
 
 import cvxpy
 
+from sm_filters_ros.core.child import in_child
+
 _OPTIONS: dict[str, dict[str, Any]] = {
     "clarabel": {"solver": cvxpy.CLARABEL, "max_threads": 1},
     "scs": {"solver": cvxpy.SCS, "eps_abs": 1e-6, "eps_rel": 1e-6, "max_iters": 20_000},
@@ -18,13 +20,22 @@ def solve(problem: cvxpy.Problem, solver: str) -> bool:
     options = _OPTIONS[solver]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # "Solution may be inaccurate"
-        try:
-            problem.solve(verbose=False, **options)
-        except cvxpy.SolverError:
-            return False
-        except BaseException as error:
-            # Clarabel reports a numerical breakdown as a Rust panic, whose class cannot be imported.
-            if type(error).__name__ != "PanicException":
-                raise
-            return False
-    return problem.status in (cvxpy.OPTIMAL, cvxpy.OPTIMAL_INACCURATE)
+        problem.get_problem_data(options["solver"])  # which cvxpy keeps, for other values of the parameters
+        values = in_child(lambda: _values(problem, options), "the solver")
+    for variable, value in zip(problem.variables(), values, strict=False):
+        variable.save_value(value)
+    return bool(values)
+
+
+def _values(problem: cvxpy.Problem, options: dict[str, Any]) -> list[Any]:
+    try:
+        problem.solve(verbose=False, **options)
+    except cvxpy.SolverError:
+        return []
+    except BaseException as error:
+        # Clarabel reports a numerical breakdown as a Rust panic, whose class cannot be imported.
+        if type(error).__name__ != "PanicException":
+            raise
+        return []
+    is_solved = problem.status in (cvxpy.OPTIMAL, cvxpy.OPTIMAL_INACCURATE)
+    return [variable.value for variable in problem.variables() if is_solved]

@@ -12,8 +12,9 @@ from pathlib import Path
 
 from sm_filters_ros.core.errors import DesignError
 from sm_filters_ros.design import pipeline
-from sm_filters_ros.design.given_gains import write_given
+from sm_filters_ros.design.given_gains import read_given, write_given
 from sm_filters_ros.design.proof.sos_check import check
+from sm_filters_ros.design.sampled.linear_model import linear_model
 from sm_filters_ros.design.solution import NetworkGains
 from sm_filters_ros.design.sos import synthesis
 from sm_filters_ros.design.sos.equations import Equations
@@ -34,6 +35,7 @@ __all__ = [
     "gamma_with_margin",
     "in_form",
     "on_ball",
+    "read_gains",
     "with_own_noises",
     "zero_filter_gain",
 ]
@@ -58,6 +60,11 @@ def with_own_noises(scenario: Scenario, deviation: Fraction) -> Scenario:
         )
         sensors.append(replace(sensor, channels=tuple(channels)))
     return replace(scenario, sensors=tuple(sensors))
+
+
+def read_gains(scenario: Scenario, path: Path) -> NetworkGains:
+    """As `smf design --analyse` reads them."""
+    return read_given(scenario, linear_model(scenario), path)
 
 
 def certified_gamma(scenario: Scenario, given: NetworkGains | None = None) -> float:

@@ -67,6 +67,10 @@ class Estimator(ABC):
 
     # Each round
 
+    def begin_round(self, now: int) -> None:
+        """For a model that depends on the time."""
+        return
+
     @abstractmethod
     def take_inputs(self, raw: Array) -> None:
         """New values of the known inputs, if the plant has any. One that is missing keeps its last value."""

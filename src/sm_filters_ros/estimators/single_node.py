@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.algebra.polynomial_map import monomials
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap, monomials
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.estimators.equations import EquationEstimator
@@ -26,13 +26,20 @@ class SingleNodeEquations(ABC):
         if len(nodes) > 1 or node.hears:
             raise self.unfit(f"hears other nodes, but {model.method} runs on one")
         self.order, self.output = model.order, node.peers[0].C
+        self.offset = np.zeros(len(self.output))  # of the readings
         self.width = model.size + len(self.output)
         self._named = [i for i, name in enumerate(model.outputs) if name not in model.states]
         self._memory = np.zeros(0)
+        if model.formulas:
+            self._outputs = PolynomialMap.of([model.formulas.outputs[i] for i in self._named], model.states)
 
     @abstractmethod
     def advance(self, estimate: Array, reading: Array, inputs: Array, lead: Array | None) -> Array:
         """The next round's estimate, or NaN if it diverged. The reading is NaN where it is missing."""
+
+    def begin_round(self, time: float) -> None:
+        """For a model that depends on the time."""
+        return
 
     def start(self) -> Array:
         if len(self._memory) != len(self.model.hidden):
@@ -40,7 +47,7 @@ class SingleNodeEquations(ABC):
         return np.concatenate([np.zeros(self.order), self._memory])
 
     def expect(self, estimate: Array) -> Array:
-        return np.concatenate([estimate, estimate[..., : self.order] @ self.output.T], axis=-1)
+        return np.concatenate([estimate, estimate[..., : self.order] @ self.output.T + self.offset], axis=-1)
 
     def trend(self, estimate: Array, inputs: Array) -> Array:
         states = estimate[..., : self.order]
@@ -62,6 +69,8 @@ class SingleNodeEquations(ABC):
 
     def report(self, estimate: Array) -> Array:
         model, named, states = self.model, self._named, estimate[..., : self.order]
+        if model.formulas:
+            return np.concatenate([states + model.origin, self._outputs(states)], axis=-1)
         higher = monomials(model.exponents[:, : self.order], states) @ model.higher_outputs[named].T
         outputs = model.output_origin[named] + states @ self.node.M[named].T + higher
         return np.concatenate([states + model.origin, outputs], axis=-1)
@@ -87,6 +96,10 @@ class SingleNodeEstimator(EquationEstimator):
     def __init__(self, equations: SingleNodeEquations, runs: int) -> None:
         super().__init__(equations, [equations.node], runs)
         self._resumed = equations.resume
+        self._begin_round = equations.begin_round
+
+    def begin_round(self, now: int) -> None:
+        self._begin_round(now * self.model.period)
 
     def update(self, shares: Shares, now: int, condition: NetworkCondition) -> None:
         self._move_to(self._step(self.estimate, shares.contents - self._expected))

@@ -33,6 +33,8 @@ Format 4 is any of those, in which a node may have no channels, and with any of:
                            so in sensor.vehicle, known.vehicle and peer.<node>.vehicles.
     north                  if x is not east; and a source's `turn` and `rotation`
     states, hidden         those of an omnidirectional or an inertial vehicle, whose mounts have three numbers
+    formulas.*             drift, outputs, noise, readings.<node>: in place of higher.*, as text
+    plant.*, known.*       expressions with functions or the time
 """
 
 from __future__ import annotations
@@ -47,6 +49,7 @@ from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import InputError, listed
 from sm_filters_ros.gains.filter_model import filter_entries, parse_filter
 from sm_filters_ros.gains.fleet import fleet_entries, parse_fleet
+from sm_filters_ros.gains.formulas import Formulas
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.gains.node import Model, NodeGains, Peer, SensorCalibration
 from sm_filters_ros.gains.parameters import Parameters, parameter_text, request_entries
@@ -122,6 +125,8 @@ def _format_of(gains: NodeGains) -> int:
         or any(each.source.rotation for each in gains.requests)
     ):
         return SITE_FORMAT
+    if gains.model.formulas or (gains.filter and not all(row.is_plain for row in gains.filter.expressions)):
+        return SITE_FORMAT
     known = gains.filter.sensors if gains.filter else ()
     kinds = {channel.ideal.kind for sensor in known for channel in sensor.channels}
     if gains.model.heading or kinds - {POLYNOMIAL, "range"} or (gains.calibration.scale != 1).any():
@@ -147,6 +152,7 @@ def _matrix_entries(gains: NodeGains) -> dict[str, Any]:
             "outputs": model.higher_outputs,
             "C": {peer.name: peer.higher_C for peer in peers},
         },
+        **({"formulas": model.formulas.entries()} if model.formulas else {}),
         "extra": gains.extra,
         "covariance": gains.covariance,
     }
@@ -254,6 +260,7 @@ def _with_matrices(values: Parameters, gains: NodeGains) -> NodeGains:
         exponents=exponents,
         higher_drift=values.array("higher.drift", size, len(exponents)),
         higher_outputs=values.array("higher.outputs", outputs, len(exponents)),
+        formulas=Formulas.parse(values, gains.model.states, values.names("inputs")),
     )
     peers = tuple(
         replace(

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from sm_filters_ros.algebra.expression import parse
+from sm_filters_ros.algebra.functions import TIME
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.arrays import Array
@@ -75,6 +76,12 @@ class FilterModel:
         """It is a vehicle, and no sensor reads its position."""
         axes, ideals = self.plant.axes, [each.ideal for sensor in self.sensors for each in sensor.channels]
         return bool(axes) and self.whole_site and not any(each.variables(axes) & set(axes) for each in ideals)
+
+    @property
+    def expressions(self) -> list[Polynomial]:
+        plant = self.plant
+        readings = (channel.ideal.expression for sensor in self.sensors for channel in sensor.channels)
+        return [*plant.drift, *itertools.chain(*plant.diffusion), *plant.outputs, *readings]
 
     @property
     def alert_limit(self) -> float:
@@ -154,15 +161,17 @@ def parse_filter(values: Parameters) -> FilterModel:
     ):
         raise values.error("hidden", "should be empty, unless the plant is a vehicle with a heading")
     observed = _among(values, "filter.observed", states + hidden + disturbances)
-    diffusion = _polynomials(
+    diffusion = parse_expressions(
         values, "plant.diffusion", states, size * (len(values.names("plant.diffusion")) // size)
     )
     plant = PlantModel(
         disturbances,
-        _polynomials(values, "plant.drift", states + hidden + disturbances + values.names("inputs"), size),
+        parse_expressions(
+            values, "plant.drift", states + hidden + disturbances + values.names("inputs"), size
+        ),
         tuple(diffusion[start : start + size] for start in range(0, len(diffusion), size)),
         values.get("plant.discrete", bool),
-        _polynomials(values, "plant.outputs", states, len(values.names("outputs"))),
+        parse_expressions(values, "plant.outputs", states, len(values.names("outputs"))),
         axes,
         values.array("plant.area", len(axes) * ("plant.area" in values), 2),
     )
@@ -208,7 +217,7 @@ def _channels(values: Parameters, observed: Sequence[str], axes: Sequence[str]) 
     kinds = _among(values, "known.kind", [POLYNOMIAL, *GEOMETRIC])
     if set(kinds) - {POLYNOMIAL} and not (axes and set(axes) <= set(observed)):
         raise values.error("plant.axes", "should name observed states")
-    expressions = iter(_polynomials(values, f"known.{POLYNOMIAL}", observed, kinds.count(POLYNOMIAL)))
+    expressions = iter(parse_expressions(values, f"known.{POLYNOMIAL}", observed, kinds.count(POLYNOMIAL)))
     keys = {kind: _keys(values, kind, kinds.count(kind), len(axes)) for kind in set(kinds) - {POLYNOMIAL}}
     noises, sizes = (_sizes(values, f"known.{key}", len(kinds)).tolist() for key in ("noise", "drift_size"))
     times = _sizes(values, "known.drift_time", len(kinds), positive=True).tolist()
@@ -243,12 +252,12 @@ def _sizes(values: Parameters, key: str, count: int, positive: bool = False) -> 
     return sizes
 
 
-def _polynomials(
+def parse_expressions(
     values: Parameters, key: str, variables: Sequence[str], count: int
 ) -> tuple[Polynomial, ...]:
     if len(values.names(key)) != count:
         raise values.error(key, f"should hold {count} expressions")
     try:
-        return tuple(parse(text, variables) for text in values.names(key))
+        return tuple(parse(text, [*variables, TIME]) for text in values.names(key))
     except InputError as error:
         raise values.error(key, f"cannot be read: {str(error).rstrip('.')}") from None

@@ -3,6 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import Enum, auto
+
+
+class Takes(Enum):
+    """What a method's expressions may hold."""
+
+    POLYNOMIALS = auto()
+    SINES = auto()  # also sin and cos of a polynomial of the states
+    TIME = auto()  # also coefficients that are any function of the time
+    ANYTHING = auto()
 
 
 @dataclass(frozen=True)
@@ -14,7 +24,7 @@ class Method:
     design: str  # the module in design/ that has `draft` and `prove`
     settings: tuple[str, ...]  # the keys that a scenario's `design` may have
     forms: tuple[str, ...] = ("state", "free")  # the first is the default
-    objective: str = "rms"  # by default
+    takes: Takes = Takes.POLYNOMIALS
     discrete: bool = False  # the gain file's A x + B u + c is the next state, and not the drift
     takes_ranges: bool = False
     computes_gains: bool = False  # in each round, so its gain file holds a model and no matrices
@@ -30,7 +40,7 @@ METHODS = {
         estimator="fixed_gain.estimator:linear",
         design="network_method",
         settings=(*_SUM_OF_SQUARES, "form"),
-        objective="hinf",
+        takes=Takes.SINES,
     ),
     "tracking": Method(
         "a linear filter at each node, designed round by round for a plant that need not return to rest",
@@ -45,12 +55,14 @@ METHODS = {
         estimator="fixed_gain.estimator:polynomial",
         design="network_method",
         settings=_SUM_OF_SQUARES,
+        takes=Takes.SINES,
     ),
     "kalman": Method(
         "a Kalman filter at each node, on every reading that its neighbours can relay to it",
         estimator="",  # it has a network of its own
         design="kalman.method",
         settings=("region", "tolerance", "alert_limit"),
+        takes=Takes.ANYTHING,
         takes_ranges=True,
         computes_gains=True,
     ),
@@ -68,6 +80,7 @@ METHODS = {
         estimator="mean_module.equations:mean_module_estimator",
         design="unproved_method",
         settings=("initial_spread",),
+        takes=Takes.TIME,
         single_node=True,
         notices_divergence=True,
     ),
@@ -76,6 +89,7 @@ METHODS = {
         estimator="mean_module.equations:mean_square_estimator",
         design="unproved_method",
         settings=("initial_spread",),
+        takes=Takes.TIME,
         single_node=True,
         notices_divergence=True,
     ),

@@ -13,6 +13,7 @@ from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.core.timing import SILENT_READINGS, nanoseconds, rounds_in
 from sm_filters_ros.gains.filter_model import FilterModel
 from sm_filters_ros.gains.fleet import Member
+from sm_filters_ros.gains.formulas import Formulas
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.sensors.ideal import Ideal
 from sm_filters_ros.sensors.variables import ATTITUDE, FORWARD, YAW, HasMotion
@@ -71,6 +72,12 @@ class Model(HasMotion):
     exponents: Integers = field(default_factory=_nothing)
     higher_drift: Array = field(default_factory=_nothing)
     higher_outputs: Array = field(default_factory=_nothing)
+    formulas: Formulas | None = None  # in place of those, if the model is no polynomial
+
+    @property
+    def is_linear(self) -> bool:
+        """Of one with matrices."""
+        return not (len(self.exponents) or self.formulas)
 
     @cached_property
     def size(self) -> int:

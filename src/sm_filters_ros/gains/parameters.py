@@ -14,7 +14,7 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.yaml_file import read_yaml
 from sm_filters_ros.sources.source import Source, SourceRequest
 
-_LARGEST_FILE = 64_000_000
+LARGEST_FILE = 64_000_000
 
 
 class _Quoted(str):
@@ -72,7 +72,7 @@ class Parameters:
 
     @staticmethod
     def read(path: Path) -> Parameters:
-        document = read_yaml(path, max_bytes=_LARGEST_FILE, max_values=_LARGEST_FILE)
+        document = read_yaml(path, max_bytes=LARGEST_FILE, max_values=LARGEST_FILE)
         section = document.data
         while isinstance(section, dict) and len(section) == 1 and "ros__parameters" not in section:
             (section,) = section.values()

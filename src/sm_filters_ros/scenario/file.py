@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from sm_filters_ros.core import limits
-from sm_filters_ros.core.yaml_file import read_yaml
+from sm_filters_ros.core.yaml_file import Document, read_yaml
 from sm_filters_ros.gains.methods import METHODS
+from sm_filters_ros.scenario.overrides import Overrides
 from sm_filters_ros.scenario.parsing.checks import Checker, validate
 from sm_filters_ros.scenario.parsing.design_section import build_design
+from sm_filters_ros.scenario.parsing.expression_checks import (
+    define_parameters,
+    require_use,
+    with_defined_origin,
+)
 from sm_filters_ros.scenario.parsing.layout_section import build_fleet, by_node, nodes_by_name
 from sm_filters_ros.scenario.parsing.mountings import Mountings, StaticFrames
 from sm_filters_ros.scenario.parsing.plant_section import build_plant
@@ -21,10 +28,25 @@ from sm_filters_ros.scenario.scenario import Links, Scenario
 from sm_filters_ros.sources.source import SourceRequest
 
 
-def load_scenario(path: str | Path, static_frames: StaticFrames | None = None) -> Scenario:
+def load_scenario(
+    path: str | Path, static_frames: StaticFrames | None = None, overrides: Overrides | None = None
+) -> Scenario:
     """Read and check a scenario, or raise an InputError that names the file, the line and the fix."""
     document = read_yaml(Path(path))
-    keys, check = validate(document, ScenarioKeys), Checker(document)
+    document = overrides.apply(document) if overrides else document
+    keys = validate(document, ScenarioKeys)
+    scenario = _build(document, keys, static_frames, is_simulated=False)
+    simulated = (
+        _build(document, keys, static_frames, is_simulated=True) if keys.simulation.parameters else None
+    )
+    return replace(scenario, simulated=simulated, overrides=" ".join(document.options.values()))
+
+
+def _build(
+    document: Document, keys: ScenarioKeys, static_frames: StaticFrames | None, is_simulated: bool
+) -> Scenario:
+    check = Checker(document)
+    define_parameters(check, keys, is_simulated)
     check.ros_name(("name",), keys.name)
     for section, delay in (("links", keys.links.delay), ("simulation", keys.simulation.delay or 0.0)):
         message = f"the delay is over {limits.DELAY_ROUNDS} periods. Give it in seconds, or raise the period."
@@ -52,6 +74,7 @@ def load_scenario(path: str | Path, static_frames: StaticFrames | None = None) -
     sensors = by_node([build_sensor(check, keys, plant, name, nodes, mountings) for name in keys.sensors])
     message = "no entry of `sensors` measures anything. Give one a kind, such as `range`."
     check.require(any(sensor.channels for sensor in sensors), ("sensors",), message)
+    plant = with_defined_origin(check, keys, plant)
     fleet = build_fleet(check, keys, plant, sensors)
     scenario = Scenario(
         path=document.path,
@@ -69,6 +92,7 @@ def load_scenario(path: str | Path, static_frames: StaticFrames | None = None) -
         fleet=fleet,
         north=float(keys.north),
     )
-    if METHODS[scenario.design.method].single_node:
+    require_use(check, document.options, keys.plant.parameters)
+    if METHODS[scenario.design.method].single_node and not is_simulated:
         check_single_node(check, scenario)
     return scenario

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from sm_filters_ros.algebra.expression import parse
+from sm_filters_ros.algebra.functions import TIME
 from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.gains.fleet import Member, fleet_entries, parse_fleet
 from sm_filters_ros.gains.parameters import Parameters, parameter_text
@@ -40,6 +41,7 @@ class PlantParameters:
 
     @staticmethod
     def of(scenario: Scenario) -> PlantParameters:
+        scenario = scenario.simulated or scenario
         plant = scenario.plant
         return PlantParameters(
             scenario.name,
@@ -82,6 +84,11 @@ class PlantParameters:
         return tuple(dict.fromkeys([*self.plant.states, *self.plant.outputs]))
 
     @property
+    def expressions(self) -> list[Polynomial]:
+        readings = (each.expression for own in self.channels.values() for each in own)
+        return [*self.plant.expressions, *readings, *self.settings.remainder]
+
+    @property
     def _fits_first_format(self) -> bool:
         channels = (each for own in self.channels.values() for each in own)
         return not (self.plant.heading or self.fleet) and all(each.is_in_format_1 for each in channels)
@@ -90,6 +97,7 @@ class PlantParameters:
         plant, settings, is_first = self.plant, self.settings, self._fits_first_format
         is_plain = (
             not self.fleet
+            and all(row.is_plain for row in self.expressions)
             and plant.motion in ("", UNICYCLE)
             and all(own and self.nodes[name] == name for name, own in self.channels.items())
         )
@@ -158,7 +166,7 @@ class PlantParameters:
         variables = states + disturbances + inputs + (TURNING[motion].hidden if turns else ())
 
         def polynomials(key: str) -> tuple[Polynomial, ...]:
-            return tuple(parse(text, variables) for text in values.names(key))
+            return tuple(parse(text, [*variables, TIME]) for text in values.names(key))
 
         channels = {
             name: tuple(_channels(values, f"sensor.{name}", polynomials(f"sensor.{name}.values"), states))

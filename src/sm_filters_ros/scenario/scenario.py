@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import groupby
 from pathlib import Path
 
+from sm_filters_ros.algebra.functions import TIME
 from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.core.timing import nanoseconds, rounds_in
 from sm_filters_ros.gains.fleet import Member
@@ -36,7 +37,7 @@ class Vehicle:
 class Plant(HasMotion):
     """dx = drift(x, v, u) dt + sum_k diffusion_k(x) dw_k, z = outputs(x): equation (1).
 
-    The drift is affine in the disturbances v and the known inputs u.
+    The drift is affine in the disturbances v and, but for method kalman, in the known inputs u.
     """
 
     states: tuple[str, ...]
@@ -58,6 +59,10 @@ class Plant(HasMotion):
     @property
     def axes(self) -> tuple[str, ...]:
         return self.vehicle.axes if self.vehicle else ()
+
+    @property
+    def expressions(self) -> list[Polynomial]:
+        return [*self.drift, *(row for column in self.diffusion for row in column), *self.outputs.values()]
 
     @property
     def body(self) -> Body:
@@ -169,6 +174,7 @@ class DesignSettings:
     implicit: bool
     tolerance: float | None = None
     alert_limit: float | None = None
+    is_open: bool = False  # the user stated no objective, gamma or max_pole
     stable_in_silence: bool = False  # for sos and polynomial: a further constraint, which the design may add
 
 
@@ -205,6 +211,23 @@ class Scenario:
     odom_frame: str = ""
     fleet: tuple[Member, ...] = ()
     north: float = NORTH
+    simulated: Scenario | None = None  # with `simulation.parameters`, where there are any
+    overrides: str = ""  # how the command changed the file
+
+    @property
+    def expressions(self) -> list[Polynomial]:
+        readings = (each.expression for sensor in self.sensors for each in sensor.channels if not each.anchor)
+        return [*self.plant.expressions, *readings]
+
+    @property
+    def is_timed(self) -> bool:
+        return any(TIME in row.variables for row in self.expressions)
+
+    @property
+    def is_linear(self) -> bool:
+        """With constant coefficients, and noise that does not depend on the state."""
+        is_steady = not any(row.variables for column in self.plant.diffusion for row in column)
+        return is_steady and all(row.is_plain and row.degree() <= 1 for row in self.expressions)
 
     @property
     def nodes(self) -> tuple[str, ...]:

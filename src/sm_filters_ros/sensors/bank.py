@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sm_filters_ros.algebra.polynomial import Polynomial
-from sm_filters_ros.algebra.polynomial_map import PolynomialMap, monomials
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.angles import difference, to_the_left
 from sm_filters_ros.core.arrays import Array, Integers, Mask
 from sm_filters_ros.sensors.catalogue import GEOMETRIC
@@ -60,7 +60,7 @@ class SensorBank:
         values, gradients = np.split(both.coefficients, [len(distinct)])
         gradients = gradients.reshape(len(distinct), len(variables), len(both.exponents))
         index = {row: i for i, row in enumerate(distinct)}
-        self._exponents = both.exponents
+        self._terms = both.terms
         self._first_row = PolynomialMap.of([each.expression for each in rows[0]], variables)
         self._coefficients = np.hstack([values[:, None], gradients])[
             self.table(lambda each: index[each.expression])
@@ -88,7 +88,7 @@ class SensorBank:
             value, by_place, _ = kind.read(points, _NO_HEADING, {key: keys[key][which] for key in keys})
             return own[which] * value, own[which][..., None] * by_place
         if self.has_polynomials:
-            both = (self._coefficients[which] @ monomials(self._exponents, points)[..., None])[..., 0]
+            both = (self._coefficients[which] @ self._terms(points)[..., None])[..., 0]
             values, gradients = both[..., 0], both[..., 1:]
         else:
             values, gradients = np.zeros(points.shape[:-1]), np.zeros(points.shape)
@@ -104,6 +104,9 @@ class SensorBank:
                 np.broadcast_to(points[..., None, :], (*values.shape, points.shape[-1])), 0, values
             )
         return values
+
+    def undefined_call(self, points: Array) -> str:
+        return self._first_row.undefined_call(points)
 
     def _add_geometric(
         self, points: Array, which: Row, values: Array, gradients: Array | None = None

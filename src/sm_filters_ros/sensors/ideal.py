@@ -22,7 +22,11 @@ class Ideal:
 
     @property
     def is_angle(self) -> bool:
-        return self.kind in GEOMETRIC and GEOMETRIC[self.kind].is_angle
+        """An expression is one if it adds or subtracts an atan2, which wraps."""
+        if self.kind in GEOMETRIC:
+            return GEOMETRIC[self.kind].is_angle
+        angles = (each for each in self.expression.calls if each.function == "atan2")
+        return any(self.expression.partial(each) ** 2 == Polynomial.of(1) for each in angles)
 
     @property
     def points(self) -> dict[str, tuple[float, ...]]:

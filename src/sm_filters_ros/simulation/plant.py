@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sm_filters_ros.algebra.functions import TIME
 from sm_filters_ros.algebra.integration import MOST_SUBSTEPS, fastest_rate, hold_integral, runge_kutta
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
@@ -38,12 +39,13 @@ def simulated_blocks(
     seed: int,
     runs: int = 1,
     size: int | None = None,
+    start_sec: float = 0.0,
 ) -> Iterator[Block]:
     """Of every vehicle, with the faults of their sensors."""
     plan, plants = FaultPlan(faults, {}, parameters.period, seed, runs), parameters.for_each_vehicle
     size = size or (_FLEET_BLOCK if parameters.fleet else None)
     for blocks in zip(
-        *(PlantSimulator(each, seed, runs).blocks(duration, size) for each in plants), strict=True
+        *(PlantSimulator(each, seed, runs, start_sec).blocks(duration, size) for each in plants), strict=True
     ):
         yield Block.side_by_side(list(map(plan.spoil, blocks, plants)))
 
@@ -53,11 +55,12 @@ class PlantSimulator:
 
     The drift is integrated exactly if it is linear, and else by Runge-Kutta. The diffusion is
     added by Euler-Maruyama, which has weak order 1. A discrete plant takes one exact step.
-    The state is kept relative to the origin.
+    The state is kept relative to the origin. The time t, which begins at `start_sec`, is the last signal.
     """
 
-    def __init__(self, parameters: PlantParameters, seed: int, runs: int = 1) -> None:
+    def __init__(self, parameters: PlantParameters, seed: int, runs: int = 1, start_sec: float = 0.0) -> None:
         plant = parameters.plant
+        self._start_sec = start_sec
         self._parameters, self._runs, self._round = parameters, runs, 0
         self._signals = plant.disturbances + plant.inputs
         # A stream for each use, so that the numbers do not depend on how rounds are cut into blocks.
@@ -66,10 +69,11 @@ class PlantSimulator:
         )
         self._brownian, self._noise, *self._signal_noise, self._wander = map(np.random.default_rng, seeds)
 
+        variables = (*plant.states, *self._signals, TIME)
         centre = {name: plant.origin[name] for name in plant.states}
 
         def numeric(rows: list[Polynomial]) -> PolynomialMap:
-            return PolynomialMap.of([row.about(centre) for row in rows], plant.states + self._signals)
+            return PolynomialMap.of([row.about(centre) for row in rows], variables)
 
         self._channels = [channel for each in parameters.channels.values() for channel in each]
         has_wheels = any(SPEED in each.expression.variables for each in self._channels)
@@ -81,11 +85,13 @@ class PlantSimulator:
         self._diffusion = numeric([row for column in plant.diffusion for row in column])
         self._remainder = numeric(list(parameters.settings.remainder))
         ideals = [channel.ideal.about(centre, plant.axes) for channel in self._channels]
-        self._sensors = SensorBank([ideals], plant.states + plant.hidden + self._signals, plant.axes)
+        self._sensors = SensorBank([ideals], (*plant.states, *plant.hidden, *self._signals, TIME), plant.axes)
         named = {**{name: Polynomial.variable(name) for name in plant.states}, **plant.outputs}
         self._truth = numeric([named[name] for name in parameters.columns])
-        self._linear = all(row.degree() <= 1 for row in plant.drift) and not (plant.diffusion or plant.ramped)
-        self._ramped = np.array([name in plant.ramped for name in self._signals], dtype=bool)
+        self._linear = all(row.is_plain and row.degree() <= 1 for row in plant.drift) and not (
+            plant.diffusion or plant.ramped
+        )
+        self._ramped = np.array([*(name in plant.ramped for name in self._signals), True], dtype=bool)
         self._hold = hold_integral(self._drift.coefficients[:, : len(plant.states)], parameters.period).T
         start = [parameters.settings.initial_state[name] - float(plant.origin[name]) for name in plant.states]
         self._state = np.tile(start, (runs, 1))
@@ -113,16 +119,33 @@ class PlantSimulator:
                 self._state = self._integrate(point, change)
                 self._round += 1
                 if not np.abs(self._state).max() < limits.MAGNITUDE:
-                    time = self._round * parameters.period
-                    advice = "Start it nearer its operating point, or shorten the run."
-                    raise RunError(f"the simulated plant runs away at t = {time:g} s. {advice}")
+                    self._fail("runs away", "Start it nearer its operating point, or shorten the run.")
         lead = np.zeros((count, len(parameters.channels)), dtype=np.int64)
-        inputs = points[..., n + len(parameters.plant.disturbances) :]
-        return Block(int(rounds[0]), self._read(points, rounds), lead, inputs, self._truth(points))
+        inputs = points[..., n + len(parameters.plant.disturbances) : -1]
+        return Block(
+            int(rounds[0]), self._read(points, rounds), lead, inputs, self._evaluate(self._truth, points)
+        )
+
+    def _evaluate(self, rows: PolynomialMap, points: Array) -> Array:
+        values = rows(points)
+        if rows.calls and np.isnan(values).any():
+            self._require_domain(rows.undefined_call(points))
+        return values
+
+    def _require_domain(self, undefined_call: str) -> None:
+        if undefined_call:
+            advice = "Start it elsewhere, or keep the argument within the domain, as with abs."
+            self._fail(f"needs {undefined_call}, which has no value,", advice)
+
+    def _fail(self, problem: str, advice: str) -> None:
+        raise RunError(
+            f"the simulated plant {problem} at t = {self._round * self._parameters.period:g} s. {advice}"
+        )
 
     def _sample_signals(self, rounds: Integers) -> Array:
         signals, times = self._parameters.settings.signals, rounds.astype(float) * self._parameters.period
-        samples = np.empty((len(rounds), self._runs, len(self._signals)))
+        samples = np.empty((len(rounds), self._runs, len(self._signals) + 1))
+        samples[..., -1] = self._start_sec + times[:, None]
         for index, (name, random) in enumerate(zip(self._signals, self._signal_noise, strict=True)):
             samples[..., index] = signals[name].sample(times, self._runs, random)
         return samples
@@ -131,11 +154,13 @@ class PlantSimulator:
         """`change` is that of each signal over the period."""
         period, state = self._parameters.period, self._state
         if self._driver:
-            return self._driver.step(state, point[:, state.shape[1] :], self._brownian)
+            return self._driver.step(state, point[:, state.shape[1] : -1], self._brownian)
         if self._parameters.plant.discrete:
-            numerators, denominators = np.split(self._remainder(point), 2, axis=1)
+            numerators, denominators = np.split(self._evaluate(self._remainder, point), 2, axis=1)
             return (
-                state + period * self._drift(point) + (numerators / denominators if numerators.size else 0.0)
+                state
+                + period * self._evaluate(self._drift, point)
+                + (numerators / denominators if numerators.size else 0.0)
             )
         if self._linear:
             return state + self._drift(point) @ self._hold
@@ -155,7 +180,10 @@ class PlantSimulator:
 
     def _substeps_at(self, point: Array) -> int:
         n = self._state.shape[1]
-        fastest = fastest_rate(np.abs(self._jacobian(point)).max(axis=0).reshape(n, n))
+        slopes = np.abs(self._jacobian(point))
+        if self._jacobian.calls:  # a cusp has no slope
+            slopes = np.nan_to_num(slopes)
+        fastest = fastest_rate(slopes.max(axis=0).reshape(n, n))
         volatility = np.abs(self._diffusion.coefficients[:, :n]).max(initial=0.0) ** 2
         return max(math.ceil(self._parameters.period * (fastest + 20 * volatility) / _STEP), 1)
 
@@ -168,9 +196,11 @@ class PlantSimulator:
             return np.concatenate([x, point[:, n:] + change * (time / period)], axis=1)
 
         for k in range(count):
-            spread = self._diffusion(at(k * step, state)).reshape(self._runs, -1, n)
+            spread = self._evaluate(self._diffusion, at(k * step, state)).reshape(self._runs, -1, n)
             kicks = self._brownian.normal(0.0, math.sqrt(step), (*spread.shape[:2], 1))
-            state = runge_kutta(lambda time, x: self._drift(at(time, x)), k * step, state, step)
+            state = runge_kutta(
+                lambda time, x: self._evaluate(self._drift, at(time, x)), k * step, state, step
+            )
             state = state + (spread * kicks).sum(axis=1)
         return at(period, state)
 
@@ -181,6 +211,7 @@ class PlantSimulator:
             states, signals = np.split(points, [self._state.shape[1]], axis=-1)
             points = np.concatenate([with_hidden(states), signals], axis=-1)
         values = self._sensors.values_at(points)
+        self._require_domain(self._sensors.undefined_call(points))
         noise = self._noise.standard_normal(values.shape)
         drifts = self._drift_biases(len(rounds))
         widest = max(len(channels) for channels in parameters.channels.values())

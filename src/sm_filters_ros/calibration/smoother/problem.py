@@ -15,6 +15,7 @@ import numpy as np
 from sm_filters_ros.calibration.smoother.motion_prior import MotionPrior, PlantPrior, UnicyclePrior
 from sm_filters_ros.calibration.smoother.segments import Segment
 from sm_filters_ros.core.arrays import Array, Integers, Mask
+from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.design.kalman.node_files import node_files, site_model
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.plant_parameters import PlantParameters
@@ -51,6 +52,11 @@ def deployed(scenario: Scenario) -> Deployment:
 
 class Problem:
     def __init__(self, scenario: Scenario) -> None:
+        if scenario.is_timed:
+            raise InputError(
+                f"{scenario.path}: a model that depends on the time t cannot be calibrated. "
+                "Write that term as a known input."
+            )
         self.scenario, self.plant = scenario, scenario.plant
         self.deployment, self.site = deployed(as_one_vehicle(scenario)), site_model(scenario)
         self.channels = [channel for sensor in scenario.sensors for channel in sensor.channels]

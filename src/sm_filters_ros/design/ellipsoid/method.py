@@ -14,6 +14,7 @@ from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.errors import DesignError, VerificationError
 from sm_filters_ros.design.ellipsoid.problem import QuasiLinearPlant
+from sm_filters_ros.design.given_gains import GivenGains
 from sm_filters_ros.design.method import Draft
 from sm_filters_ros.design.node_gains import require_same_covariance, require_same_model
 from sm_filters_ros.design.proof.certificate import Certificate
@@ -23,7 +24,6 @@ from sm_filters_ros.design.single_node_gains import outer, reading_covariance, s
 from sm_filters_ros.design.solution import Progress, Proof
 from sm_filters_ros.estimators.ellipsoid.equations import EllipsoidEquations
 from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.gains.parameters import Parameters
 from sm_filters_ros.scenario.scenario import Remainder, Scenario
 
 
@@ -32,7 +32,7 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
 
     model, settings, (name,) = _sampled(scenario), scenario.design, scenario.nodes
     sliding = _sliding(scenario)
-    linear = Parameters.read(given / f"{name}.yaml").array(f"H.{name}", *sliding.shape) if given else None
+    linear = GivenGains(given, name, scenario.nodes).matrix(f"H.{name}", *sliding.shape) if given else None
     progress("Solving for the observer's gain")
     try:
         design = design_observer(

@@ -15,6 +15,7 @@ from sm_filters_ros.design.kalman.outlook import Outlook
 from sm_filters_ros.design.method import Draft
 from sm_filters_ros.design.node_gains import require_same_model
 from sm_filters_ros.design.proof.certificate import Certificate
+from sm_filters_ros.design.sampled.detectability import is_seen_in_motion
 from sm_filters_ros.design.sampled.graph import single_faults, splits
 from sm_filters_ros.design.solution import Progress, Proof
 from sm_filters_ros.gains.filter_model import FilterModel
@@ -33,11 +34,12 @@ def draft(scenario: Scenario, given: Path | None, progress: Progress) -> Draft:
     figures["tolerance"] = (
         float(site.tolerance.max()) if scenario.plant.vehicle else scenario.design.tolerance
     )
+    is_foreseen = not site.dead_reckons and (figures["determined"] == 1 or not is_seen_in_motion(scenario))
     return Draft(
         nodes,
         figures={
             **figures,
-            "warnings": ([] if site.dead_reckons else _of_places(figures))
+            "warnings": (_of_places(figures) if is_foreseen else [])
             + _of_nodes(scenario, figures)
             + _of_heading(scenario, site),
         },

@@ -8,11 +8,12 @@ and a drifting bias is not averaged away.
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from sm_filters_ros.algebra.polynomial_map import PolynomialMap
+from sm_filters_ros.algebra.functions import TIME
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.design.kalman.mirror import is_ambiguous
 from sm_filters_ros.design.sampled.graph import hops
@@ -39,7 +40,10 @@ class Outlook:
         nodes = {name: number for number, name in enumerate(scenario.nodes)}
         self._owners = [nodes[sensor.node] for sensor in scenario.sensors for _ in sensor.channels]
         self._has_anchors = any(each.ideal.points for each in channels)
-        self._channels = SensorBank([[each.ideal for each in channels]], site.observed, site.plant.axes)
+        ideals = [
+            replace(each.ideal, expression=each.ideal.expression.substitute({TIME: 0})) for each in channels
+        ]
+        self._channels = SensorBank([ideals], site.observed, site.plant.axes)
         self._drift_sizes = np.array([each.drift_size for each in channels])
         self._variances = np.array([each.noise for each in channels]) ** 2 + self._drift_sizes**2
         self._intervals = np.array([max(1 / (site.sensors[i].rate * model.period), 1.0) for i in owners])
@@ -53,7 +57,7 @@ class Outlook:
         step = motion.predict(usual, np.zeros((1, len(model.inputs))))
         self._A, shared = np.split(step.jacobians[0], [size], axis=1)
         self._Q = step.noises[0] + shared @ shared.T
-        self._M = PolynomialMap.of(site.plant.outputs, model.states).coefficients[:, :size]
+        self._M = np.array([[*map(row.slope, model.states)] for row in site.plant.outputs], dtype=float)
 
     def figures(self) -> dict[str, Any]:
         """For the design's summary. What cannot be predicted is left out."""

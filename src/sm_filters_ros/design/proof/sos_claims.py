@@ -54,6 +54,13 @@ def state_claims(
             _leaving(proof, scenario, system, candidate, gamma, witness)
     else:
         _polynomial_filter(proof, scenario, equations, gamma, witness)
+    if sines := equations.sines:
+        proof.proved.append(
+            "That is for the true sines and cosines: the inequalities hold for every slope that they can "
+            "have there, and the check bounds those slopes itself."
+        )
+        if witness.method == "sos" and any(each.arguments[0].constant for each in sines):
+            proof.not_proved.append("Their values at the operating point are rounded to 15 digits.")
     if (idle := proof.figures["zero_filter_gain"]) and gamma >= idle:
         proof.not_proved.append(
             f"That these filters beat one that always outputs 0, whose gain near the operating point is "

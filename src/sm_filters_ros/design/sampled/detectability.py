@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import null_space, schur
 
+from sm_filters_ros.algebra.functions import TIME
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.arrays import Array, Mask
 from sm_filters_ros.core.errors import DesignError, listed
 from sm_filters_ros.design.sampled.graph import NO_FAULT, Fault, hops
@@ -13,6 +15,7 @@ from sm_filters_ros.design.sampled.linear_model import LinearModel
 from sm_filters_ros.scenario.scenario import Scenario
 
 _RANK_TOLERANCE = 1e-7
+_PATH_STEPS = 8  # in the quickest time constant
 _FLAT = 0.002  # anchors thinner than this share of their extent are in one plane
 
 
@@ -43,6 +46,11 @@ class Detectability:
             unseen.size or (only_ranges and scenario.plant.vehicle and scenario.plant.vehicle.order)
         ):
             raise DesignError(f"{scenario.path}: {flaw[0]}, so the position is undetectable. {flaw[1]}")
+        if unseen.size and is_seen_in_motion(scenario):
+            raise DesignError(
+                f"{scenario.path}: {self._names(unseen)} is undetectable at the operating point, where a "
+                "certificate must hold. The sensors see it while the plant moves, so use method: kalman."
+            )
         if unseen.size:
             cause = f"{self._names(unseen)} is undetectable: no sensor sees it, and it does not fade"
             raise DesignError(f"{scenario.path}: {cause}. Add a sensor that measures it.")
@@ -92,6 +100,36 @@ class Detectability:
             if size > 1e-3 * involved.max()
         ]
         return f"the state ({listed(names)})"
+
+
+def is_seen_in_motion(scenario: Scenario) -> bool:
+    """Whether a nonlinear plant's readings determine its state along some path away from the operating point.
+
+    That is so if the Jacobians along a short path leave no direction unseen.
+    """
+    plant, n = scenario.plant, len(scenario.plant.states)
+    if scenario.is_linear or plant.vehicle:
+        return False
+    variables = [*plant.states, *plant.inputs, TIME]
+    readings = [channel.expression for sensor in scenario.sensors for channel in sensor.channels]
+    drift, read = (
+        PolynomialMap.of([row.substitute(dict.fromkeys(plant.disturbances, 0)) for row in rows], variables)
+        for rows in (plant.drift, readings)
+    )
+    drift_slopes, read_slopes = drift.jacobian(), read.jacobian()
+    point = np.array([float(plant.origin.get(name, 0)) for name in variables])
+    point += np.random.default_rng(0).uniform(0.2, 0.4, len(point)) * np.maximum(np.abs(point), 1.0)
+    sensitivity, rows = np.eye(n), []
+    with np.errstate(all="ignore"):
+        for _ in range(_PATH_STEPS * n):
+            rows.append(read_slopes(point).reshape(len(readings), -1)[:, :n] @ sensitivity)
+            F = drift_slopes(point).reshape(n, -1)[:, :n]
+            step = 1 / (_PATH_STEPS * (1 + np.abs(F).sum(axis=1).max()))
+            sensitivity += step * F @ sensitivity
+            point[:n] += step * drift(point)
+            point[-1] += step
+    seen = np.nan_to_num(np.vstack(rows), posinf=0.0, neginf=0.0)
+    return not null_space(seen / np.maximum(np.abs(seen).max(axis=0), 1e-300), _RANK_TOLERANCE).size
 
 
 def _anchor_flaw(scenario: Scenario) -> tuple[str, str] | None:

@@ -206,6 +206,13 @@ class NetworkErrors:
             self._column(K, H, row)[:] = whole[:, row]
         return K, H
 
+    def own_slopes(self) -> Array:
+        """Each innovation's row, by its receiver's own error."""
+        n, sensors = self.model.size, self.model.sensors
+        pairs = zip(self.sender, self._item, strict=True)
+        rows = np.array([np.vstack([np.eye(n), sensors[j].C])[item] for j, item in pairs])
+        return rows * self.scale / self.row_scale[:, None]
+
     def node_covariances(self, covariance: Array) -> list[Array]:
         """Each node's block of the intact system's covariance, in the user's units."""
         blocks, start = [], 0

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.linalg import solve_discrete_are
+from scipy.linalg import solve_discrete_are, solve_discrete_lyapunov
 
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.design.sampled.linear_model import LinearModel
@@ -41,6 +41,14 @@ def natural_scale(model: LinearModel) -> Array:
     resolved = np.divide(_HORIZON, information, out=np.zeros(model.size), where=information > 0)
     variance = np.where((resolved > 0) & (moved > 0), np.sqrt(resolved * moved), resolved + moved)
     return power_of_two(np.sqrt(np.where(variance > 0, variance, 1.0)))
+
+
+def unfiltered_rms(model: LinearModel) -> float | None:
+    """The steady error of a constant guess, or None if the plant wanders off."""
+    if np.abs(np.linalg.eigvals(model.A)).max() > 1 - _TINY:
+        return None
+    covariance = solve_discrete_lyapunov(model.A, model.G @ model.G.T)
+    return float(np.sqrt(abs(np.trace(model.M @ covariance @ model.M.T))))
 
 
 class KalmanBounds:

@@ -1,13 +1,14 @@
 """Methods `sos` and `polynomial`: gains that are proved in continuous time, and do well in rounds too.
 
-For `polynomial`, `objective: rms` minimises the guaranteed H2 cost. That bounds the whole region, and so
-trusts the readings too much: H is then scaled down while the sampled error falls and gamma stays within
-three times its first value. If nodes would drift apart with no readings, either method solves again for the
-nearest gains that do not. The free form has no such constraint.
+`objective: rms` first minimises the guaranteed H2 cost. That bounds the whole region in continuous time, and
+so trusts the readings too much. The gains then move towards those of least error in rounds, as far as they
+can still be certified, with gamma within three times its first value. If nodes would drift apart with no
+readings, either method solves again for the nearest gains that do not. The free form has neither step.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,12 +19,17 @@ from sm_filters_ros.design.sampled.graph import BLACKOUT, NO_FAULT, Fault
 from sm_filters_ros.design.sampled.linear_model import LinearModel
 from sm_filters_ros.design.sampled.network import sample, with_own_blocks
 from sm_filters_ros.design.solution import NetworkGains, Progress, Solution
+from sm_filters_ros.design.sos.least_rms import RoundErrors
 from sm_filters_ros.scenario.scenario import Scenario
 
 _SLOWINGS = 5  # times that max_pole is halved in search of a stable sampled network
 _BLENDS = (0.25, 0.5, 0.75, 1.0)  # parts of the way to gains that are stable in silence
+_TOWARDS_LEAST_RMS = (1.0, 0.9, 0.75, 0.5, 0.25)
+_WORTHWHILE = 0.05  # of the mean square's logarithm
 _GENTLER = (0.8, 0.64, 0.5)  # factors on H
 _ALLOWANCE = 3.0  # times the first solution's gamma, which soars near the edge of what can be certified
+
+Certify = Callable[[NetworkGains], Solution | None]
 
 
 def design(
@@ -74,16 +80,53 @@ def _improved(scenario: Scenario, model: LinearModel, first: Solution, progress:
         stable = (g for g in blends if all(_is_stable(scenario, model, g, f) for f in (NO_FAULT, BLACKOUT)))
         best = next(filter(None, map(certified, stable)), best)
 
-    # The program minimises a bound on the error over the whole region, and so trusts readings too much.
-    if settings.objective == "rms" and not scenario.plant.diffusion:  # which the sampled model leaves out
-        K, H = best.gains.K, best.gains.H
-        for factor in _GENTLER:
-            gains = with_own_blocks(scenario, model, K, [[factor * block for block in row] for row in H])
-            better = _mean_square(scenario, model, gains) < 0.9 * _mean_square(scenario, model, best.gains)
-            if not (found := certified(gains) if better else None):
-                break
-            best = found
+    if settings.objective != "rms" or settings.form != "state":
+        return best
+    if settings.method == "polynomial" and not scenario.plant.diffusion:  # which `_mean_square` leaves out
+        best = _with_gentler_readings(scenario, model, best, certified)
+    if settings.is_open or settings.method == "sos":
+        progress("lowering the error in rounds")
+        best = _towards_least_rms(scenario, model, best, certified)
     return best
+
+
+def _with_gentler_readings(
+    scenario: Scenario, model: LinearModel, best: Solution, certified: Certify
+) -> Solution:
+    K, H = best.gains.K, best.gains.H
+    for factor in _GENTLER:
+        gains = with_own_blocks(scenario, model, K, [[factor * block for block in row] for row in H])
+        better = _mean_square(scenario, model, gains) < 0.9 * _mean_square(scenario, model, best.gains)
+        if not (found := certified(gains) if better else None):
+            break
+        best = found
+    return best
+
+
+def _towards_least_rms(
+    scenario: Scenario, model: LinearModel, best: Solution, certified: Certify
+) -> Solution:
+    errors = RoundErrors(scenario, model)
+    target, enough = errors.descend(best.gains), errors.cost(best.gains) - _WORTHWHILE
+    faults = [each for each in (NO_FAULT, BLACKOUT) if _is_stable(scenario, model, best.gains, each)]
+    blends = (_blend(scenario, model, best.gains, target, part) for part in _TOWARDS_LEAST_RMS)
+    better = (
+        gains
+        for gains in blends
+        if errors.cost(gains) < enough
+        and _fastest_pole(scenario, gains) <= scenario.design.max_pole
+        and all(_is_stable(scenario, model, gains, each) for each in faults)
+    )
+    return next(filter(None, map(certified, better)), best)
+
+
+def _fastest_pole(scenario: Scenario, gains: NetworkGains) -> float:
+    nothing = np.zeros_like(gains.K[0][0])
+    rows = (
+        dict(zip(senders, row, strict=True)) for senders, row in zip(scenario.heard, gains.K, strict=True)
+    )
+    K = np.block([[row.get(j, nothing) for j in range(len(gains.K))] for row in rows])
+    return float(np.abs(np.linalg.eigvals(K)).max())
 
 
 def _blend(

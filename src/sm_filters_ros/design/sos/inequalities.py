@@ -51,7 +51,7 @@ def conditions(system: System, candidate: Candidate) -> list[Condition]:
     return [
         positive,
         Condition("Q(x) > 0", candidate.Q, system.region),
-        Condition(GAIN_BOUND, -upsilon, system.region),
+        Condition(GAIN_BOUND, -upsilon, system.domain),
     ]
 
 
@@ -140,14 +140,14 @@ def _remark_2(system: System, c: Candidate) -> list[Condition]:
         if varying:
             coupling = inputs.part(own, varying)
             terms = symmetric([[None], [coupling, terms]])
-        result.append(Condition(f"the bound on node {i + 1}", bound - terms.varying, system.region))
+        result.append(Condition(f"the bound on node {i + 1}", bound - terms.varying, system.domain))
         picked = coordinates.part([*varying, *range(m + own.start, m + own.stop)])
         network += picked.T @ bound @ picked
     if system.diffusion:
         slack = c.noise_floor
         for fw in map(system.stacked, system.diffusion):
             slack -= fw.T @ c.P @ fw
-        result.append(Condition("the noise floor", slack, system.region))
+        result.append(Condition("the noise floor", slack, system.domain))
     return [*result, Condition(GAIN_BOUND, -network)]
 
 

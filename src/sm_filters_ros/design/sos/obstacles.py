@@ -15,10 +15,11 @@ from sm_filters_ros.design.proof.sos_check import linearisation
 from sm_filters_ros.design.sampled.detectability import Detectability
 from sm_filters_ros.design.sampled.linear_model import linear_model
 from sm_filters_ros.design.solution import NetworkGains
-from sm_filters_ros.design.sos.equations import Equations, residual_at_origin
+from sm_filters_ros.design.sos.equations import Equations, degree, residual_at_origin
 from sm_filters_ros.design.sos.layout import Layout
 from sm_filters_ros.design.sos.linearised import is_stable
 from sm_filters_ros.design.sos.matrix import rationals
+from sm_filters_ros.design.sos.sines import with_secants
 from sm_filters_ros.design.sos.system import System
 from sm_filters_ros.design.sos.units import choose_units
 from sm_filters_ros.scenario.scenario import Scenario
@@ -58,14 +59,14 @@ def _gram_rows(equations: Equations, method: str, lyapunov_degree: int) -> int:
     n, excess = len(equations.states), equations.excess_degree
     if not excess:
         return 2 * n
-    rows = (*equations.f, *equations.l, *equations.m)
+    rows = [with_secants(row) for row in (*equations.f, *equations.l, *equations.m)]
     if method == "sos":
         half = max((lyapunov_degree + excess + 1) // 2, lyapunov_degree, *(row.degree() - 1 for row in rows))
-        return n * comb(n + half, half)
+        return n * comb(n + len(equations.sines) + half, half)
     terms = [term for row in rows for term in row.terms if sum(power for _, power in term) > 1]
     others = [entry for table in (equations.G, equations.S, equations.fw) for row in table for entry in row]
     varying = {x for term in terms for x, _ in term}.union(*(entry.variables for entry in others))
-    half = max((excess + 1) // 2, *(row.degree() - 1 for row in equations.m))
+    half = max((excess + 1) // 2, *(degree(row) - 1 for row in equations.m))
     return n * comb(2 * len(varying) + half, half)
 
 
@@ -74,14 +75,18 @@ def _too_large(scenario: Scenario, equations: Equations) -> str | None:
     if n * nodes > NETWORK_STATES:
         return (
             f"the problem is too large: {nodes} nodes of {n} states, and the limit is {NETWORK_STATES} in "
-            f"all. Use at most {NETWORK_STATES // n} nodes, or method: tracking if the plant is linear."
+            f"all. Use at most {NETWORK_STATES // n} nodes, or method: kalman."
         )
     degrees = range(settings.lyapunov_degree, -1, -2)
-    sizes = {degree: _gram_rows(equations, settings.method, degree) for degree in degrees}
+    sizes = {each: _gram_rows(equations, settings.method, each) for each in degrees}
     if (rows := sizes[settings.lyapunov_degree]) <= GRAM_ROWS:
         return None
-    fits = [degree for degree, size in sizes.items() if size <= GRAM_ROWS]
-    fix = f"Set lyapunov_degree: {fits[0]}." if fits else "Use fewer states, or terms of a lower degree."
+    fits = [each for each, size in sizes.items() if size <= GRAM_ROWS]
+    fix = (
+        f"Set lyapunov_degree: {fits[0]}."
+        if fits
+        else "Use method: kalman, fewer states, or terms of a lower degree."
+    )
     return (
         f"the problem is too large: a Gram matrix of about {rows} rows, over the limit of {GRAM_ROWS}. {fix}"
     )

@@ -57,6 +57,12 @@ class Program:
         for each in self._expanded:
             self._parameterise(each)
 
+    @property
+    def size(self) -> str:
+        """In words."""
+        rows = [len(basis) for basis, _ in self._grams.values()]
+        return f"{self._total - 1:,} unknowns, and {len(rows)} Gram matrices of up to {max(rows)} rows"
+
     def _stray_unknowns(self) -> set[int]:
         """Those in a coefficient that no square can produce. Only exact zeros there can be verified."""
         stray: set[int] = set()

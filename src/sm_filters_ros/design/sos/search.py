@@ -10,7 +10,7 @@ from sm_filters_ros.core.errors import VerificationError
 from sm_filters_ros.design.proof.gram import basis_of, exact_gram, is_positive_definite
 from sm_filters_ros.design.proof.sos_check import check, rebuild
 from sm_filters_ros.design.proof.sos_claims import rounded
-from sm_filters_ros.design.solution import NetworkGains, Progress, Solution
+from sm_filters_ros.design.solution import Headline, NetworkGains, Progress, Solution
 from sm_filters_ros.design.sos.equations import Equations
 from sm_filters_ros.design.sos.inequalities import GAIN_BOUND, boundary_conditions, gamma_rows
 from sm_filters_ros.design.sos.layout import Layout
@@ -76,6 +76,7 @@ def _solve(
     system = System.of(scenario, equations, units).in_floats()
     unknowns = Unknowns(scenario, system, units, layout.stack(given) if given else None, full_P)
     program = Program(unknowns.count, unknowns.conditions)
+    progress(Headline(f"The sum-of-squares program has {program.size}."))
     for margin in _MARGINS[solver]:
         progress(f"solving the sum-of-squares program with {solver}, margin {margin:g}")
         if not (result := program.solve(unknowns.cost(), margin, solver)):

@@ -10,15 +10,26 @@ import numpy as np
 
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.core.arrays import Array
-from sm_filters_ros.design.sos.equations import Equations, Table, estimate_of, linear_like, mean_jacobian
+from sm_filters_ros.design.sos.equations import (
+    Equations,
+    Table,
+    estimate_of,
+    estimated_value_of,
+    linear_like,
+    mean_jacobian,
+)
 from sm_filters_ros.design.sos.matrix import Numbers, PolyMatrix, Powers, rational, rationals, zeros
+from sm_filters_ros.design.sos.sines import ranges, value_of, with_secants, with_values
 from sm_filters_ros.design.sos.witness import Units
-from sm_filters_ros.scenario.scenario import Region, Scenario
+from sm_filters_ros.scenario.scenario import Interval, Region, Scenario
 
 
 @dataclass(frozen=True)
 class System:
-    """For method sos the variables are x. For polynomial they are (x, xh), and F, M, L are mean Jacobians."""
+    """For method sos the variables are x. For polynomial they are (x, xh), and F, M, L are mean Jacobians.
+
+    After those come any variables that stand for sines.
+    """
 
     F: PolyMatrix
     G: PolyMatrix
@@ -28,6 +39,7 @@ class System:
     S: PolyMatrix
     diffusion: list[PolyMatrix]  # Fw(x) for sos, and the column fw(x) for polynomial
     region: list[PolyMatrix]  # all are at least 0 on the region
+    bounds: list[PolyMatrix]  # likewise, for the variables of sines
     reach: Numbers  # each state over its variable
     zoom: Numbers  # a scalar: see Units
     nodes: int
@@ -37,13 +49,17 @@ class System:
     def of(scenario: Scenario, equations: Equations, units: Units) -> System:
         """The system in exact rationals."""
         x, linear_filter = equations.states, scenario.design.method == "sos"
-        names = [*x, *map(estimate_of, x)]
+        limits = _sine_limits(equations, scenario.design.region)
+        names = [*x, *map(estimate_of, x), *limits]
+        recast = with_secants if linear_filter else with_values
         factored = linear_like if linear_filter else mean_jacobian
-        state, reading, variable = (_sizes(e) for e in (units.states, units.readings, units.variables * 2))
+        state, reading, variable = (
+            _sizes(e) for e in (units.states, units.readings, units.variables * 2 + [0] * len(limits))
+        )
         root_rate, output, disturbance, one = _sizes([units.root_rate, units.output, units.disturbance, 0])
 
         def scaled(table: Table, rows: Numbers, columns: Numbers) -> PolyMatrix:
-            return _matrix(table, names, variable).map(
+            return _matrix([list(map(recast, row)) for row in table], names, variable).map(
                 lambda value: value * columns / np.reshape(rows, (-1, 1))
             )
 
@@ -62,18 +78,26 @@ class System:
         in_use = {names[k] for each in (F, G_error, M, L, S, *diffusion) for m in each.terms for k in m}
         sides = _sides(scenario.design.region, x, set(x) if linear_filter else in_use)
         region = [scaled([[side]], one, one) for side in sides]
+        bounds = [scaled([[_between(name, limits[name])]], one, one) for name in limits if name in in_use]
         reach = variable[: len(x)] / state
         zoom, nodes = _sizes([units.zoom])[0], len(scenario.sensors)
-        return System(F, G, G_error, M, L, S, diffusion, region, reach, zoom, nodes, rationals)
+        return System(F, G, G_error, M, L, S, diffusion, region, bounds, reach, zoom, nodes, rationals)
 
     def in_floats(self) -> System:
         def rounded(matrix: PolyMatrix) -> PolyMatrix:
             return matrix.map(lambda value: value.astype(float))
 
         F, G, G_error, M, L, S = map(rounded, (self.F, self.G, self.G_error, self.M, self.L, self.S))
-        diffusion, region = list(map(rounded, self.diffusion)), list(map(rounded, self.region))
+        diffusion, region, bounds = (
+            list(map(rounded, each)) for each in (self.diffusion, self.region, self.bounds)
+        )
         reach, zoom = self.reach.astype(float), np.array(float(self.zoom))
-        return System(F, G, G_error, M, L, S, diffusion, region, reach, zoom, self.nodes, np.asarray)
+        return System(F, G, G_error, M, L, S, diffusion, region, bounds, reach, zoom, self.nodes, np.asarray)
+
+    @property
+    def domain(self) -> list[PolyMatrix]:
+        """Where the inequalities must hold."""
+        return self.region + self.bounds
 
     @property
     def size(self) -> int:
@@ -117,6 +141,19 @@ def _sides(region: Region | None, states: Sequence[str], in_use: set[str]) -> It
         if region and region.radius and used:
             yield 1 - sum((x**2 for x in used.values()), Polynomial()) * (1 / region.radius**2)
         elif region:
-            for name, x in used.items():
-                low, high = region.box[name]
-                yield (x - low) * (high - x) * (4 / (high - low) ** 2)
+            yield from (
+                _between(name, region.box[x]) for x, name in zip(states, names, strict=True) if x in used
+            )
+
+
+def _between(name: str, ends: Interval) -> Polynomial:
+    x, (low, high) = Polynomial.variable(name), ends
+    return (x - low) * (high - x) * (4 / (high - low) ** 2)
+
+
+def _sine_limits(equations: Equations, region: Region | None) -> dict[str, Interval]:
+    limits: dict[str, Interval] = {}
+    for call in equations.sines:
+        own = ranges(call, region)
+        limits |= own | {estimated_value_of(call): own[value_of(call)]}
+    return limits

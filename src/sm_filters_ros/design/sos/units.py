@@ -68,6 +68,6 @@ def _nonlinear_size(equations: Equations, states: Array, rate: float) -> float:
         ** (1 / (degree - 1))
         for x, row in zip(equations.states, equations.f, strict=True)
         for monomial, coefficient in row.terms.items()
-        if (degree := sum(power for _, power in monomial)) > 1
+        if (degree := sum(power for _, power in monomial)) > 1 and all(y in size for y, _ in monomial)
     ]
     return float(min(multiples, default=1.0))

@@ -124,6 +124,9 @@ class Unknowns:
         cost[self._floor] = 1 / self._intensity if self.least_rms else _TIE_BREAK
         for index in self._variances:
             cost[index.diagonal()] = 1.0
+        if self.least_rms and self._Q:  # v also moves the state, which then drives the errors
+            G = self._system.G.constant / self._system.zoom
+            np.add.at(cost, self._Q[()], G @ G.T)
         cost[0] = 0.0
         return cost
 

@@ -1,6 +1,7 @@
 """The witness: what the checker needs beside the scenario, the gains and gamma.
 
 It is a JSON object. A monomial is the list of its factors, so [0, 0, 1] is x0^2 x1, and xh follows x.
+Then come the variables of any sines, in the order of `System.of`.
 
     format, method            1, and sos or polynomial
     units                     exponents of 2, in which all else is: states, variables, readings, output and

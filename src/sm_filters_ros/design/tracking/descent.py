@@ -85,17 +85,23 @@ def evaluate(term: Term, gains: Array) -> Slope:
         value = 2 * term.gamma**2 * float(np.log(np.diag(root)).sum()) + float(floor @ np.diag(P))
 
     term.P, term.X = P, X
-    system, now = loop.system, term.system.current
-    C, D = term.discount * system.compact_C, system.D
+    gradient = mean_square_gradient(loop, P, X, term.discount)
+    rows, columns, _ = loop.system.entries
+    share = term.share * min(term.knee / value, 1.0) if value > 0 else term.share
+    if value > term.knee:
+        value = term.knee * (1 + np.log(value / term.knee))
+    return Slope(term.share * value, share * gradient[rows, columns], share * P, X)
+
+
+def mean_square_gradient(loop: ClosedLoop, P: Array, X: Array, discount: float = 1.0) -> Array:
+    """By the rows of G that hold gains, from the cost to go and the covariance."""
+    system, now = loop.system, loop.system.current
+    C, D = discount * system.compact_C, system.D
     gradient = -(P[now] @ loop.A @ X @ C.T + P[now] @ loop.B @ D.T) * system.mean
     if system.covariance is not None:
         innovations = C @ (C @ X).T + D @ D.T
         gradient += P[now] @ loop.G @ (system.covariance * innovations)
-    rows, columns, _ = system.entries
-    share = term.share * min(term.knee / value, 1.0) if value > 0 else term.share
-    if value > term.knee:
-        value = term.knee * (1 + np.log(value / term.knee))
-    return Slope(term.share * value, 2 * share * gradient[rows, columns], share * P, X)
+    return 2 * gradient
 
 
 def _evaluate_within_reach(term: Term, gains: Array) -> Slope:

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.algebra.integration import hold_integral
-from sm_filters_ros.algebra.polynomial_map import monomials
+from sm_filters_ros.algebra.polynomial_map import PolynomialMap, monomials
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.estimators.fixed_gain.polynomial_motion import PolynomialMotion
 from sm_filters_ros.gains.node import NodeGains
@@ -138,3 +138,29 @@ class PolynomialEquations(LinearEquations):
         if radius:
             return estimate * (radius / np.maximum(np.linalg.norm(estimate, axis=-1, keepdims=True), radius))
         return np.clip(estimate, box[:, 0], box[:, 1]) if len(box) else estimate
+
+
+class FormulaEquations(PolynomialEquations):
+    """The same, for a plant with sines and cosines."""
+
+    def __init__(self, nodes: Sequence[NodeGains]) -> None:
+        super().__init__(nodes)
+        model, n, formulas = self.model, self.model.size, self.model.formulas
+        assert formulas is not None
+        names = list(dict.fromkeys(peer.name for node in nodes for peer in node.peers))
+        channels = [(name, k) for name in names for k in range(len(formulas.readings[name]))]
+        self._readings = PolynomialMap.of([formulas.readings[name][k] for name, k in channels], model.states)
+        self._outputs = PolynomialMap.of([formulas.outputs[i] for i in self._named], model.states)
+        places = np.zeros((len(nodes), len(channels), self.slots, self.width))
+        for i, node in enumerate(nodes):
+            for slot, peer in enumerate(node.peers):
+                for k in range(len(peer.channels)):
+                    places[i, channels.index((peer.name, k)), slot, n + k] = 1.0
+        self._places = places.reshape(len(nodes), len(channels), -1)
+        self._copies = self._says * (np.arange(self.slots * self.width) % self.width < n)
+
+    def expect(self, estimate: Array) -> Array:
+        return estimate @ self._copies + self._readings(estimate) @ self._places
+
+    def report(self, estimate: Array) -> Array:
+        return np.concatenate([estimate + self.model.origin, self._outputs(estimate)], axis=-1)

@@ -11,7 +11,11 @@ from sm_filters_ros.core.arrays import Array, Integers, Mask, finite
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.estimators.equations import EquationEstimator, Equations
 from sm_filters_ros.estimators.fixed_gain.delay_compensation import derivative_orders
-from sm_filters_ros.estimators.fixed_gain.equations import LinearEquations, PolynomialEquations
+from sm_filters_ros.estimators.fixed_gain.equations import (
+    FormulaEquations,
+    LinearEquations,
+    PolynomialEquations,
+)
 from sm_filters_ros.estimators.fixed_gain.fallback import Fallback
 from sm_filters_ros.estimators.fixed_gain.range_geometry import Confinement, has_ranges, with_hidden
 from sm_filters_ros.estimators.fixed_gain.shortage import ShortageWatch
@@ -27,7 +31,8 @@ def linear(nodes: Sequence[NodeGains], runs: int) -> Estimator:
 
 
 def polynomial(nodes: Sequence[NodeGains], runs: int) -> Estimator:
-    return FixedGainEstimator(PolynomialEquations(nodes), nodes, runs)
+    kind = FormulaEquations if nodes[0].model.formulas else PolynomialEquations
+    return FixedGainEstimator(kind(nodes), nodes, runs)
 
 
 class FixedGainEstimator(EquationEstimator):

@@ -57,7 +57,7 @@ class Fallback:
         self._weights = np.array([[[len(node.peers)]] for node in nodes]) / self._spreads**2
         self._gated = np.array([[node.calibration.gate > 0] for node in nodes])
 
-        self._linear = not len(model.exponents)
+        self._linear = model.is_linear
         origin, still = np.zeros((count, 1, n)), np.zeros((1, model.input_gain.shape[1]))
         self._C = self._slopes(self._expect, origin)
         self._A = self._slopes(lambda x: equations.coast(x, still), origin) / self.deviations[..., None]

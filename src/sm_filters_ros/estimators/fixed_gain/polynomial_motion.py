@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sm_filters_ros.algebra.integration import runge_kutta, substeps
+from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.algebra.polynomial_map import PolynomialMap
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.gains.node import Model
@@ -24,9 +25,16 @@ class PolynomialMotion:
         coefficients = np.column_stack([model.A, model.B, model.c, model.higher_drift])
         self._drift = PolynomialMap(exponents, coefficients)
         self._slope_bounds = PolynomialMap(exponents, np.abs(coefficients)).jacobian()
+        if model.formulas:
+            rows, variables = model.formulas.drift, [*model.states, *(each.name for each in model.inputs)]
+            self._drift = PolynomialMap.of(rows, variables)
+            slopes = [_bound(row.derivative(name)) for row in rows for name in variables]
+            self._slope_bounds = PolynomialMap.of(slopes, variables)
         self._reach = np.abs(model.box).max(axis=1) if len(model.box) else np.full(n, model.radius)
         self._usual = int(self._substeps(np.append(self._reach, np.zeros(m))))
-        self._varies = bool(model.exponents[:, n * self._reach.any() :].any())
+        self._varies = bool(model.exponents[:, n * self._reach.any() :].any()) or bool(
+            model.formulas and (m or not self._reach.any())
+        )
 
     def __call__(self, states: Array, inputs: Array) -> Array:
         period, m = self._model.period, len(self._model.inputs)
@@ -57,3 +65,9 @@ class PolynomialMotion:
         n = self._model.size
         bounds = self._slope_bounds(sizes).reshape(*sizes.shape[:-1], n, -1)[..., :n]
         return substeps(bounds, self._model.period / _STEP)
+
+
+def _bound(row: Polynomial) -> Polynomial:
+    """On its size, from that of the variables. Its calls are sines and cosines."""
+    sizes = Polynomial((monomial, abs(coefficient)) for monomial, coefficient in row.terms.items())
+    return sizes.substitute(dict.fromkeys(row.calls, 1))

@@ -25,9 +25,11 @@ class Probe:
 
     point: Vector
     gradient: Vector
+    time: float  # s
 
     def __init__(self, size: int) -> None:
         self.point, self.gradient = np.zeros((2, size))
+        self.time = 0.0
 
     def place(self, variables: Vector, observed: Indices) -> None:
         for k in range(len(observed)):
@@ -134,8 +136,9 @@ class PolynomialChannel(Channel):
         self.expression = Polynomials([plan.model.ideal.expression], plan.observed)
 
     def read(self, probe: Probe) -> float:
-        self.expression.gradient(0, probe.point, probe.gradient, False)
-        return self.expression.value(0, probe.point)
+        self.expression.move_to(probe.point, probe.time)
+        self.expression.gradient(0, probe.gradient, False)
+        return self.expression.value(0)
 
 
 class GeometricChannel(Channel):

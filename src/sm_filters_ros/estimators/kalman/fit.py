@@ -76,6 +76,7 @@ class Fit:
         for k in range(len(readings)):
             reading: Reading = readings[k]
             channel = reading.channel
+            self._probe.time = (now - reading.age(now)) * motion.period
             residual = channel.residual(reading.value, channel.read(self._probe))
             variance = (noise_factor + LASTING_ERROR**2) * reading.variance + channel.drift_variance
             for j in range(len(self.observed)):

@@ -166,6 +166,7 @@ class NodeFilter:
 
     def correct(self, now: int, is_joining: bool, inputs: Vector) -> None:
         """By all that it has heard. One that `is_joining` starts again from the estimate among that."""
+        self.motion.time = now * self.motion.period
         self.state.open_round(now, self.spacing)
         self._use_readings(now)
         if self._is_weighing(now):

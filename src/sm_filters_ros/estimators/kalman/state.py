@@ -54,6 +54,7 @@ class FilterState:
     bias_decays: Vector  # in a round
     noise_factor: float  # on the covariance of the process noise
     surprised: Indices  # 1 for each channel whose last reading was unexpected
+    is_undefined: bool  # some sensor's expression has no value at this estimate
     _rows: Matrix
     _change: Vector
     _gains: Matrix  # of the corrections that the covariance has yet to show; 0 in the other rows
@@ -73,6 +74,7 @@ class FilterState:
         self.bias_decays = plan.bias_decays
         self.noise_factor = 1.0
         self.surprised = np.zeros(len(plan.channels), np.int64)
+        self.is_undefined = False
         self._rows = np.zeros((max(motion.size, len(self.observed)), total + lasting))
         self._change = np.zeros(motion.size)
         self._gains = np.zeros((4, total + lasting))
@@ -92,6 +94,7 @@ class FilterState:
             self.covariance[self.first_bias + k, self.first_bias + k] = self.bias_variances[k]
         self.filled = 0
         self.noise_factor = 1.0
+        self.is_undefined = False
         for k in range(len(self.surprised)):
             self.surprised[k] = 0
 

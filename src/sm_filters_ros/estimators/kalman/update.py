@@ -44,7 +44,7 @@ class Update:
         self._probe = Probe(len(plan.site.observed))
 
     def compare(self, state: FilterState, reading: Reading, now: int) -> bool:
-        """False if the reading is older than the filter's past."""
+        """False if the reading is older than the filter's past, or has no value at its estimate."""
         channel = reading.channel
         age = reading.age(now)
         if not state.holds(age):
@@ -57,7 +57,11 @@ class Update:
         for k in range(len(probe.point)):
             part = state.weight_of(k, weight)
             probe.point[k] = state.prior[newer + k] + part * (state.prior[older + k] - state.prior[newer + k])
+        probe.time = (now - age) * state.motion.period
         expected = channel.read(probe)
+        if math.isnan(expected):
+            state.is_undefined = True
+            return False
         self._row.count = 0
         for k in range(len(probe.point)):
             part = state.weight_of(k, weight)

@@ -16,6 +16,7 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.estimators.interface import Estimator
 from sm_filters_ros.estimators.mean_module import mean_module, mean_square
 from sm_filters_ros.estimators.mean_module.belief import Belief, PolynomialPlant, start
+from sm_filters_ros.estimators.mean_module.time_varying import TimeVaryingPlant
 from sm_filters_ros.estimators.single_node import SingleNodeEquations, SingleNodeEstimator
 from sm_filters_ros.gains.node import NodeGains
 
@@ -39,6 +40,22 @@ class BeliefEquations(SingleNodeEquations):
             self.setting("measurement_intensity", m, m),
         )
         self._memory = _packed(start(self.plant, np.zeros(n), self.setting("initial_spread", n, n)))[n:]
+        self._input_gain = model.input_gain
+        self._is_defined = True
+        inputs = [each.name for each in model.inputs]
+        self._varying = TimeVaryingPlant(model.formulas, model.states, inputs) if model.formulas else None
+
+    def begin_round(self, time: float) -> None:
+        if not self._varying:
+            return
+        now = self._varying.at(time, self.model.period)
+        self._is_defined = now is not None
+        if now:
+            self.output, self.offset = now.output, now.offset
+            self._input_gain = np.hstack([now.input_gain, *[now.input_gain / 2] * bool(self.model.ramped)])
+            self.plant = PolynomialPlant(
+                now.drift, now.output, now.process_intensity, self.plant.measurement_intensity
+            )
 
     @abstractmethod
     def revise(self, belief: Belief, reading: Array, forcing: Array) -> Belief:
@@ -46,6 +63,8 @@ class BeliefEquations(SingleNodeEquations):
 
     def advance(self, estimate: Array, reading: Array, inputs: Array, lead: Array | None) -> Array:
         n = self.order
+        if not self._is_defined:
+            return np.full_like(estimate, np.nan)
         first = estimate[..., n + n * n : -1]
         belief = Belief(
             estimate[..., :n],
@@ -53,10 +72,10 @@ class BeliefEquations(SingleNodeEquations):
             np.where(first == _UNSET, np.nan, first),
             estimate[..., -1].astype(np.int64),
         )
-        return _packed(self.revise(belief, reading, inputs @ self.model.input_gain.T))
+        return _packed(self.revise(belief, reading - self.offset, inputs @ self._input_gain.T))
 
     def trend(self, estimate: Array, inputs: Array) -> Array:
-        rate = self.plant.drift(estimate[..., : self.order]) + inputs @ self.model.input_gain.T
+        rate = self.plant.drift(estimate[..., : self.order]) + inputs @ self._input_gain.T
         return self.model.period * rate @ self.output.T
 
 

@@ -59,6 +59,7 @@ class GatedFilters(NodeFilters):
 
     def share(self, reading: Array, lead: Array | None = None, variances: Array | None = None) -> Array:
         estimator = self.estimator
+        estimator.begin_round(self.round)
         if variances is not None:
             reading = self.screen.heed_variances(reading, variances)
         accepted, innovation = self.screen.admit(reading, lead, self.round)

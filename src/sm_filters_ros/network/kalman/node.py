@@ -96,7 +96,7 @@ class KalmanNode:
         share[END_PLACE] = self.filter.pack(now, now < self.neighbours.lossy_until, share, HEAD)
 
     def advance(self, now: int, shares: Matrix, inputs: Vector) -> bool:
-        """False if the filter has run away. It is then started again."""
+        """False if the filter has run away, or has left a function's domain. It is then started again."""
         neighbours = self.neighbours
         elder = neighbours.listen(now, shares)
         if elder >= 0:
@@ -118,7 +118,7 @@ class KalmanNode:
         self.filter.correct(now, elder >= 0, inputs)
         self.filter.predict(now, inputs)
         for i in range(self._motion.size):
-            if not abs(self.filter.state.mean[i]) < RUNAWAY:
+            if self.filter.state.is_undefined or not abs(self.filter.state.mean[i]) < RUNAWAY:
                 self.restart(now + 1)
                 self._diverged_at = now + 1
                 self._flags |= DIVERGED
@@ -129,6 +129,7 @@ class KalmanNode:
         """A few times a second: look at its sensors and its links."""
         self._motion.observe(self.filter.state.mean)
         self._probe.place(self._motion.variables, self.filter.state.observed)
+        self._probe.time = now * self._motion.period
         lately = now - self._memory
         flags = 0
         has_fault = False

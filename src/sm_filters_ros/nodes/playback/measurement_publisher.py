@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Int64
@@ -40,8 +40,12 @@ class MeasurementPublisher:
         lockstep: bool,
         rate: float,
         wait_sec: float = 0.0,
+        restamped: Callable[[float], Iterable[Block]] | None = None,
     ) -> None:
-        """`truth` names the columns that each vehicle has, and `prefixes` their topics."""
+        """`truth` names the columns that each vehicle has, and `prefixes` their topics.
+
+        If the blocks depend on the time, `restamped` makes them anew for the first stamp of a live run.
+        """
         self._node, self._period_ns, self._lockstep, self._rate = node, period_ns, lockstep, rate
         qos = vectors.latched if lockstep else vectors.reliable
 
@@ -58,6 +62,7 @@ class MeasurementPublisher:
         self._clock = node.create_publisher(Clock, "/clock", 10) if node.uses_sim_time else None
         self._rounds = _rounds(blocks)
         self._next = next(self._rounds, None)
+        self._restamped = restamped
         self._sent, self._recorded, self._shift_ns = 0, -1, 0
         self._started_ns: int | None = None
         self._give_up = time.monotonic() + (math.inf if lockstep else wait_sec)
@@ -94,7 +99,11 @@ class MeasurementPublisher:
         first_ns = (now_ns // self._period_ns + 1) * self._period_ns
         # 0 is no stamp.
         self._shift_ns = max(SECOND // self._period_ns, 1) * self._period_ns if self._clock else first_ns
-        return time.monotonic_ns() + first_ns - now_ns
+        due_ns = time.monotonic_ns() + first_ns - now_ns
+        if self._restamped:
+            self._rounds = _rounds(self._restamped(self._shift_ns / SECOND))
+            self._next = next(self._rounds, None)
+        return due_ns
 
     def _publish(self, block: Block, k: int) -> None:
         time_ns = (block.first_round + k) * self._period_ns + self._shift_ns

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+
+from sm_filters_ros.algebra.functions import TIME
 from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.timing import FOREVER, nanoseconds
 from sm_filters_ros.nodes.descriptions import PLANT
@@ -26,9 +29,10 @@ class PlantNode(SmfNode):
             raise InputError('the parameters "seed" and "duration" must not be negative.')
         size = None if lockstep else _LIVE_BLOCK
         plants = {each.vehicle + "/" * bool(each.vehicle): each for each in parameters.for_each_vehicle}
+        blocks = partial(simulated_blocks, parameters, self.faults(), duration or FOREVER, seed, 1, size)
         MeasurementPublisher(
             self,
-            simulated_blocks(parameters, self.faults(), duration or FOREVER, seed, size=size),
+            blocks(0.0),
             nanoseconds(parameters.period),
             {
                 prefix + name: [channel.name for channel in channels]
@@ -41,6 +45,7 @@ class PlantNode(SmfNode):
             lockstep=lockstep,
             rate=0.0 if lockstep else 1.0,
             wait_sec=wait_sec,
+            restamped=blocks if any(TIME in row.variables for row in parameters.expressions) else None,
         )
 
 

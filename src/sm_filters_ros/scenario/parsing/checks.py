@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from sm_filters_ros.algebra.expression import Budget, parse
+from sm_filters_ros.algebra.expression import Budget, names_in, parse
 from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import suggest
@@ -76,10 +76,19 @@ def _keys_at(model: type[BaseModel], place: Place) -> Iterable[str]:
     return model.model_fields
 
 
+def require_affine(row: Polynomial, signals: Collection[str], advice: str = "") -> None:
+    if row.degree(signals) > 1:
+        used = ", ".join(sorted(row.variables & set(signals)))
+        raise ValueError(f"must be affine in {used}. Remove their powers, products and functions{advice}.")
+
+
 class Checker:
     def __init__(self, document: Document) -> None:
         self.error = document.error
         self._budget = Budget()
+        self.parameters: dict[str, Polynomial] = {}
+        self.named: set[str] = set()  # in the expressions so far
+        self.expressions: list[tuple[Place, Polynomial]] = []  # of the model
 
     @contextmanager
     def at(self, place: Place) -> Iterator[None]:
@@ -108,17 +117,18 @@ class Checker:
         usable = name.isidentifier() and re.fullmatch(r"[^\W\d_]\w{0,59}", name)
         self.require(usable, place, f'"{name}" cannot be a name. {advice}')
 
-    def polynomial(
-        self, place: Place, text: str, states: Sequence[str], signals: Sequence[str]
+    def expression(
+        self, place: Place, text: str, variables: Sequence[str], disturbances: Sequence[str] = ()
     ) -> Polynomial:
-        """A polynomial of the states that is affine in the signals."""
+        """An expression that is affine in the disturbances."""
         with self.at(place):
-            result = parse(text, [*states, *signals], self._budget)
-            if result.degree(signals) > 1:
-                used = ", ".join(sorted(result.variables & set(signals)))
-                raise ValueError(f"must be affine in {used}. Remove their powers and products.")
+            result = parse(text, [*variables, *disturbances], self._budget, self.parameters)
+            require_affine(result, disturbances)
             if any(abs(value) > limits.MAGNITUDE**2 for value in result.terms.values()):
                 raise ValueError(f"a coefficient is above {limits.MAGNITUDE**2:g}. Change the units.")
+        self.named |= names_in(text)
+        if place[0] != "simulation":
+            self.expressions.append((place, result))
         return result
 
     def box(

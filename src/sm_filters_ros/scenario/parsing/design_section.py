@@ -6,6 +6,7 @@ from sm_filters_ros.algebra.polynomial import exact
 from sm_filters_ros.core.errors import suggest
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.scenario.parsing.checks import Checker
+from sm_filters_ros.scenario.parsing.expression_checks import misfit, require_fit
 from sm_filters_ros.scenario.parsing.schema import DesignKeys, RegionKeys, ScenarioKeys
 from sm_filters_ros.scenario.parsing.sensor_keys import kinds_of
 from sm_filters_ros.scenario.scenario import DesignSettings, Plant, Region, Remainder
@@ -15,7 +16,9 @@ from sm_filters_ros.sensors.variables import TURNING, UNICYCLE
 
 def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> DesignSettings:
     keys = scenario.design
-    method = _method(check, scenario)
+    method = _method(check, scenario, plant)
+    require_fit(check, method, plant)
+    is_limited = bool(keys.gamma or keys.max_pole)
     forms = METHODS[method].forms
     form = keys.form or forms[0]
     check.require(form in forms, ("design", "form"), f'{method} has no form "{form}". {suggest(form, forms)}')
@@ -24,7 +27,8 @@ def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> Design
     spread = check.spread(("design", "initial_spread"), keys.initial_spread, len(plant.states))
     return DesignSettings(
         method=method,
-        objective=keys.objective or METHODS[method].objective,
+        objective=keys.objective or ("hinf" if method == "sos" and is_limited else "rms"),
+        is_open=not (keys.objective or is_limited),
         gamma=keys.gamma,
         region=_region(check, keys.region, plant) if keys.region else None,
         lyapunov_degree=keys.lyapunov_degree,
@@ -45,7 +49,7 @@ def build_design(check: Checker, scenario: ScenarioKeys, plant: Plant) -> Design
     )
 
 
-def _method(check: Checker, scenario: ScenarioKeys) -> str:
+def _method(check: Checker, scenario: ScenarioKeys, plant: Plant) -> str:
     keys, place = scenario.design, ("design", "method")
     kinds = {kind for sensor in scenario.sensors.values() for kind in kinds_of(sensor)}
     has_ranges, motion = "range" in kinds, scenario.plant.motion or ""
@@ -56,7 +60,9 @@ def _method(check: Checker, scenario: ScenarioKeys) -> str:
         each.node not in (None, name) for name, each in scenario.sensors.items()
     )
     usual = "tracking" if scenario.plant.motion or has_ranges else "sos"
-    method = keys.method or ("kalman" if beyond else "ellipsoid" if scenario.plant.next else usual)
+    usual = "ellipsoid" if scenario.plant.next else usual
+    lacks_region = not keys.region and any(row.calls for _, row in check.expressions)
+    method = keys.method or ("kalman" if beyond or lacks_region or misfit(check, usual, plant) else usual)
     for each in beyond:
         message = f"method {method} does not take {each}. Use method: kalman."
         check.require(METHODS[method].computes_gains, place, message)
@@ -66,8 +72,6 @@ def _method(check: Checker, scenario: ScenarioKeys) -> str:
     check.require(METHODS[method].takes_ranges or not has_ranges, place, message)
     message = f"method {method} needs the plant in continuous time. Give `drift`, or use ellipsoid or kalman."
     check.require(method in ("ellipsoid", "kalman") or not scenario.plant.next, ("plant", "next"), message)
-    message = "method sos minimises gamma only. Remove `objective`, or use method: polynomial."
-    check.require((method, keys.objective) != ("sos", "rms"), ("design", "objective"), message)
     return method
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
+from sm_filters_ros.algebra.functions import TIME
 from sm_filters_ros.algebra.polynomial import Polynomial, exact
 from sm_filters_ros.scenario.parsing.checks import Checker
 from sm_filters_ros.scenario.parsing.schema import PlantKeys
@@ -42,16 +43,18 @@ def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[floa
     for column in keys.diffusion:
         place = ("plant", "diffusion")
         check.among(place, column, states, "a state")
-        diffusion.append(tuple(check.polynomial((*place, s), column.get(s, "0"), states, ()) for s in states))
+        diffusion.append(
+            tuple(check.expression((*place, s), column.get(s, "0"), (*states, TIME)) for s in states)
+        )
 
     outputs = {name: _var(name) for name in (vehicle.axes if vehicle else states) if not keys.outputs}
     for name, text in keys.outputs.items():
         where = ("plant", "outputs", name)
         check.identifier(where, name)
-        outputs[name] = check.polynomial(where, text, states, ())
+        outputs[name] = check.expression(where, text, states)
         message = "an angle wraps, and so is no polynomial. The state `yaw` is always published and scored."
         check.require(name == YAW or not (turns and YAW in outputs[name].variables), where, message)
-        clash = name == "t" or (name in states and outputs[name] != _var(name))
+        clash = name == TIME or (name in states and outputs[name] != _var(name))
         check.require(not clash, where, f'"{name}" already names a state or the time. Rename the output.')
         check.require(outputs[name].variables, where, f"{name} depends on no state. Write it in the states.")
 
@@ -80,11 +83,11 @@ def build_plant(check: Checker, keys: PlantKeys, anchors: Sequence[Sequence[floa
 
 
 def _check_names(check: Checker, groups: dict[str, tuple[str, ...]]) -> None:
-    taken = {"t"}
+    taken = {TIME, *check.parameters}
     for key, names in groups.items():
         for name in names:
             check.identifier(("plant", key), name)
-            message = f'"{name}" is used twice, or is the name of the time column. Rename it.'
+            message = f'"{name}" is used twice, or is the name of the time. Rename it.'
             check.require(name not in taken, ("plant", key), message)
             taken.add(name)
 
@@ -99,9 +102,10 @@ def _drift(check: Checker, keys: PlantKeys, period: float) -> tuple[Polynomial, 
     for state in keys.states:
         message = f'"{state}" has no {place[1]}. Add it, as {state if keys.next else 0} if it is constant.'
         check.require(state in given, place, message)
-    signals = [*keys.disturbances, *keys.inputs]
+    variables = [*keys.states, *keys.inputs, TIME]
     rows = {
-        state: check.polynomial((*place, state), given[state], keys.states, signals) for state in keys.states
+        state: check.expression((*place, state), given[state], variables, keys.disturbances)
+        for state in keys.states
     }
     return tuple(
         (row - _var(state)) * (1 / exact(period)) if keys.next else row for state, row in rows.items()

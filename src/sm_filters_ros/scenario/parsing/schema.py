@@ -70,14 +70,16 @@ class PlantKeys(Keys):
     """The names of the unknown signals v."""
     inputs: Annotated[dict[str, InputKeys | None], keyed(None)] = {}
     """The names of the known signals u. For a built-in motion, one acceleration for each axis."""
+    parameters: dict[str, Expression] = {}
+    """Named numbers, for use in any expression."""
     drift: dict[str, Expression] = {}
-    """The time derivative of each state: a polynomial, affine in disturbances and inputs."""
+    """The time derivative of each state: an expression that is affine in the disturbances."""
     next: dict[str, Expression] = {}
     """For ellipsoid, in place of drift: the value of each state one period later."""
     diffusion: Annotated[list[dict[str, Expression]], BeforeValidator(as_list)] = []
     """The coefficient of dw for each state, or a list of such for several Brownian motions."""
     outputs: dict[str, Expression] = {}
-    """The polynomials to estimate. By default the position, or else all states."""
+    """The expressions to estimate. By default the position, or else all states."""
     operating_point: dict[str, Number] = {}
     """The states and inputs about which the design is made. By default 0."""
 
@@ -109,7 +111,7 @@ class DesignKeys(Keys):
     method: Annotated[Method | None, AnyCase] = None
     """By default kalman if no other will do; else tracking for a vehicle, ellipsoid with `next`, or sos."""
     objective: Annotated[Literal["rms", "hinf"] | None, AnyCase] = None
-    """Least mean-square error (the default, except for sos), or least gamma."""
+    """Least mean-square error, or least gamma. By default rms, but hinf for sos with gamma or max_pole."""
     gamma: Positive | None = None
     """The greatest gain from disturbances to errors that is acceptable."""
     region: RegionKeys | None = None
@@ -207,6 +209,8 @@ class SimulationKeys(Keys):
     """Seconds to run for, unless --duration is given."""
     initial_state: dict[str, Number] = {}
     """By default the operating point, or the centre of the area."""
+    parameters: dict[str, Expression] = {}
+    """Those of `plant.parameters` in which the simulated plant differs from the model."""
     disturbances: dict[str, SignalKeys] = {}
     """By default Gaussian, with standard deviation 1."""
     inputs: dict[str, SignalKeys] = {}

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from sm_filters_ros.algebra.functions import TIME
 from sm_filters_ros.algebra.polynomial import exact
 from sm_filters_ros.core import limits
 from sm_filters_ros.core.errors import suggest
@@ -135,8 +136,11 @@ def _measures(check: Checker, place: Place, keys: SensorKeys, plant: Plant) -> l
     for index, (name, text) in enumerate(keys.measures.items()):
         where = (*place, "measures", name)
         check.identifier(where, name)
-        expression = check.polynomial(
-            where, text, plant.states + BODY_VELOCITY * plant.tilts, () if plant.tilts else plant.disturbances
+        expression = check.expression(
+            where,
+            text,
+            (*plant.states, *BODY_VELOCITY * plant.tilts, TIME),
+            () if plant.tilts else plant.disturbances,
         )
         message = "an angle wraps, and so is no polynomial. Use the kind `heading`."
         check.require(not (plant.heading and YAW in expression.variables), where, message)

@@ -39,8 +39,8 @@ def _remainder(check: Checker, keys: SimulationKeys, plant: Plant) -> tuple[Poly
     numerators, denominators = [], []
     for state in plant.states:
         ratio = keys.remainder.get(state, RatioKeys(numerator="0"))
-        numerators.append(check.polynomial((*place, state), ratio.numerator, plant.states, ()))
-        denominators.append(check.polynomial((*place, state), ratio.denominator, plant.states, ()))
+        numerators.append(check.expression((*place, state), ratio.numerator, plant.states))
+        denominators.append(check.expression((*place, state), ratio.denominator, plant.states))
         check.require(denominators[-1], (*place, state), "the denominator is 0. Leave it out, or mend it.")
     return (*numerators, *denominators)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from sm_filters_ros.algebra.functions import TIME
 from sm_filters_ros.algebra.polynomial import Polynomial
 from sm_filters_ros.core.yaml_file import Place
 from sm_filters_ros.scenario.parsing.checks import Checker
@@ -47,10 +48,17 @@ def _check_additive_noise(check: Checker, scenario: Scenario) -> None:
     for place, row in _dynamics(scenario):
         for name in (*plant.disturbances, *plant.inputs):
             message = f"method {method} needs {name} to be added, not multiplied by a state. {advice}"
-            check.require(not row.derivative(name).variables, place, message)
+            check.require(row.derivative(name).variables <= {TIME}, place, message)
     driving = {name for row in plant.drift for name in row.variables} & set(plant.disturbances)
     for place, row in _readings(scenario):
-        check.require(row.degree() <= 1, place, f"method {method} needs a linear reading. {advice}")
+        check.require(
+            row.degree(plant.states + plant.disturbances) <= 1,
+            place,
+            f"method {method} needs a linear reading. {advice}",
+        )
+        for name in row.variables & set(plant.disturbances):
+            message = f"method {method} needs a reading's noise to be constant. Use method: kalman."
+            check.require(not row.derivative(name).variables, place, message)
         for name in sorted(row.variables & driving):
             message = f"{name} also drives the plant, and method {method} needs independent noises."
             raise check.error(place, f"{message} Give the sensor `noise` instead.")
@@ -74,12 +82,13 @@ def _check_ellipsoid(check: Checker, scenario: Scenario) -> None:
 
 def _check_polynomial_filter(check: Checker, scenario: Scenario) -> None:
     plant, method = scenario.plant, scenario.design.method
-    message = f"method {method} needs a constant diffusion. Rewrite it, or use method: sos."
-    constant = not any(row.variables for column in plant.diffusion for row in column)
+    message = f"method {method} needs a diffusion that depends on no state. Rewrite it, or use method: sos."
+    constant = all(row.variables <= {TIME} for column in plant.diffusion for row in column)
     check.require(constant, ("plant", "diffusion"), message)
     for place, row in _dynamics(scenario):
-        message = f"this has degree {row.degree()}, and mean_module stops at 3. Use method: mean_square."
-        check.require(method != "mean_module" or row.degree() <= 3, place, message)
+        degree = row.degree(plant.states)
+        message = f"this has degree {degree}, and mean_module stops at 3. Use method: mean_square."
+        check.require(method != "mean_module" or degree <= 3, place, message)
 
 
 def _check_differentiator(check: Checker, scenario: Scenario) -> None:

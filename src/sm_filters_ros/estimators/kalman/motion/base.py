@@ -26,6 +26,7 @@ class Motion:
     heading: int  # the state that is a turn about the vertical, or -1
     steers: bool  # it goes the way that it points, so that a pose is of no use without the heading
     period: float
+    time: float  # s, at the start of the period that `predict` covers
 
     # Set by `predict`
     jacobian: Matrix  # of the next states, by the head
@@ -44,6 +45,7 @@ class Motion:
         self.heading = -1
         self.steers = False
         self.period = model.period
+        self.time = 0.0
         self.jacobian = np.zeros((self.size, self.head))
         self.noise = np.zeros((self.size, self.size))
         self.variables = np.zeros(len(self.names))

@@ -26,7 +26,8 @@ def kind_of(model: Model, site: FilterModel) -> type[Motion]:
         return _TURNING[model.motion]
     plant = site.plant
     steady = not any(row.variables for column in plant.diffusion for row in column)
-    return LinearMotion if steady and all(row.degree() <= 1 for row in plant.drift) else PolynomialMotion
+    is_linear = all(row.degree() <= 1 and row.is_plain for row in plant.drift)
+    return LinearMotion if steady and is_linear else PolynomialMotion
 
 
 def motion_of(model: Model, site: FilterModel) -> Motion:

@@ -1,4 +1,4 @@
-"""A polynomial plant: Runge-Kutta on the states, their sensitivities and the diffusion together."""
+"""Any plant of expressions: Runge-Kutta on the states, their sensitivities and the diffusion together."""
 
 from __future__ import annotations
 
@@ -100,15 +100,17 @@ class PolynomialMotion(Motion):
         for j in range(self.inputs):
             change = inputs[self.inputs + j] if len(inputs) > self.inputs else 0.0
             self._point[self.signals + j] = inputs[j] + time * change
+        self.drift.move_to(self._point, self.time + time * self.period)
         for i in range(size):
-            self.drift.gradient(i, self._point, self._slopes[i], False)
-            self._rate[i, 0] = self.drift.value(i, self._point)
+            self.drift.gradient(i, self._slopes[i], False)
+            self._rate[i, 0] = self.drift.value(i)
             for j in range(1, joint.shape[1]):
                 total = self._slopes[i, j - 1] if size < j <= self.signals else 0.0
                 for k in range(size):
                     total += self._slopes[i, k] * joint[k, j]
                 self._rate[i, j] = total
         if self._diffuses():
+            self.diffusion.move_to(self._point, self.time + time * self.period)
             self._complete_lyapunov()
 
     def _complete_lyapunov(self) -> None:
@@ -118,9 +120,9 @@ class PolynomialMotion(Motion):
             for j in range(i + 1):
                 total = self._rate[i, first + j] + self._rate[j, first + i]
                 self._rate[i, first + j] = self._rate[j, first + i] = total
-        for column in range((len(self.diffusion.first_term) - 1) // self.size):
+        for column in range(self.diffusion.count // self.size):
             for i in range(self.size):
-                self._column[i] = self.diffusion.value(column * self.size + i, self._point)
+                self._column[i] = self.diffusion.value(column * self.size + i)
             for i in range(self.size):
                 for j in range(self.size):
                     self._rate[i, first + j] += self._column[i] * self._column[j]
@@ -131,8 +133,10 @@ class PolynomialMotion(Motion):
             self._point[i] = abs(self._joint[i, 0]) + self.period * abs(self._rate[i, 0])
         for j in range(len(inputs) - self.inputs):
             self._point[self.signals + j] = abs(inputs[j]) + abs(inputs[self.inputs + j])
+        if not len(self.drift.functions):  # which need not grow with their arguments
+            self.drift.move_to(self._point, self.time)
         for i in range(self.size):
-            self.drift.gradient(i, self._point, self._slopes[i], True)
+            self.drift.gradient(i, self._slopes[i], True)
             self._column[i] = 1.0
         growth = 0.0  # its logarithm, over the later half of the power method's steps
         for k in range(POWER_STEPS):
