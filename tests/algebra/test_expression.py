@@ -10,7 +10,7 @@ from sm_filters_ros.core.errors import InputError
 
 POINT = {"x": Fraction(3, 7), "y": Fraction(-5, 2)}
 LEAVES = [*POINT.items(), ("2", Fraction(2)), ("0.1", Fraction(1, 10)), ("25e-2", Fraction(1, 4))]
-PIECES = [*"xyz()+-*/^., 019e", "**", "12", "1e308", "__import__", "sin", "²", "٣", "\0", "\n", "'", "["]
+PIECES = [*"xyz()+-*/^., 019e", "**", "12", "1e308", "__import__", "sin(", "²", "٣", "\0", "\n", "'", "["]
 
 
 def _grown(parts):
@@ -43,7 +43,7 @@ def test_any_text_is_a_polynomial_or_an_input_error(text):
         assert str(error).endswith((".", "?"))
     else:
         assert polynomial.variables <= set(POINT)
-        assert polynomial.degree() <= limits.DEGREE
+        assert polynomial.calls or polynomial.degree() <= limits.DEGREE
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,6 @@ def test_operators_bind_as_in_mathematics(text, value):
 
 
 def test_python_in_an_expression_is_never_run(tmp_path):
-    with pytest.raises(InputError, match="not polynomial"):
+    with pytest.raises(InputError, match="not a known function"):
         parse(f"open({str(tmp_path / 'proof')!r}, 'w')", POINT)
     assert not (tmp_path / "proof").exists()

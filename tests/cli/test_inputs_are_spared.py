@@ -18,6 +18,7 @@ COMMANDS = [
     "init OUT --anchors anchors.csv --from log.csv --force",
     "design site.yaml --analyse gains -o OUT",
     "simulate site.yaml --gains gains -o OUT",
+    "compare site.yaml log.csv bag --truth truth.csv -o OUT",
     "run site.yaml --gains gains -o OUT",
     "demo site.yaml -o OUT",
     "replay site.yaml log.csv bag --gains gains --truth truth.csv -o OUT",

@@ -143,7 +143,7 @@ SECOND = {"measures": {"y2": "x"}, "noise": 1}
         ("mean_module", {"sensors__other": SECOND}, "Move the readings of other into sensor"),
         ("mean_module", {"plant__drift__x": "x^4"}, "stops at 3"),
         ("mean_module", {"plant__drift__x": "x*psi1"}, "psi1 to be added"),
-        ("mean_module", {"plant__diffusion": {"x": "x"}}, "constant diffusion"),
+        ("mean_module", {"plant__diffusion": {"x": "x"}}, "diffusion that depends on no state"),
         ("mean_module", {"sensors__sensor__measures__y": "x^2"}, "linear reading"),
         ("mean_module", {"sensors__sensor__measures__y": "x + psi1"}, "independent noises"),
         ("mean_module", {"sensors__sensor__measures__y": "x"}, "noise of its own"),

@@ -1,5 +1,6 @@
 """The pages in a real browser, with a real mouse."""
 
+import re
 import shutil
 
 import numpy as np
@@ -55,7 +56,9 @@ def of(page, chart, expression):
 
 def hover(page, chart, x, y):
     page.mouse.move(*pixel(page, chart, x, y), steps=3)
-    return page.locator(f"{chart} .hovertext").first.text_content(timeout=10_000)
+    label = page.locator(f"{chart} .hoverlayer :is(.hovertext, .legend)").first
+    label.wait_for(timeout=10_000)
+    return " ".join(label.locator("text").all_text_contents())
 
 
 def test_a_run_can_be_zoomed_hovered_switched_and_played(smf, browse, tmp_path):
@@ -69,7 +72,7 @@ def test_a_run_can_be_zoomed_hovered_switched_and_played(smf, browse, tmp_path):
     page.mouse.down()
     page.mouse.move(*pixel(page, "#series", 10, x), steps=4)
     page.mouse.up()
-    page.wait_for_function("document.getElementById('lanes').layout.xaxis.range[0] > 3")
+    page.wait_for_function("() => document.getElementById('lanes').layout.xaxis.range[0] > 3")
     for chart in ("#series", "#lanes"):
         assert of(page, chart, "box.layout.xaxis.range") == pytest.approx([4, 10], abs=0.1)
 
@@ -77,13 +80,13 @@ def test_a_run_can_be_zoomed_hovered_switched_and_played(smf, browse, tmp_path):
         switch.locator("input").set_checked(switch.text_content() == "gate")
     visible = "box.data.filter((each) => each.visible).map((each) => names[each.meta])"
     assert set(of(page, "#series", visible)) == {"gate"}
-    _, value, _, time, _ = hover(page, "#series", seconds, x).replace("gate", "").replace("truth", "").split()
-    assert (float(value), float(time)) == pytest.approx((x, seconds), abs=0.15)
+    compared = re.fullmatch(r"(\S+) gate : (\S+) m truth : (\S+) m", hover(page, "#series", seconds, x))
+    assert list(map(float, compared.groups())) == pytest.approx([seconds, x, x], abs=0.2)
     assert "barn: dead" in hover(page, "#lanes", 7, 3)
 
     assert "barn" in page.text_content("#readout").partition("heard:")[2]
     page.fill("#slider", "139")
-    assert page.text_content("#readout").endswith("Anchors heard: gate, shed, well")
+    assert page.text_content("#readout").endswith("Anchors heard: gate, shed, well; dead: barn")
     drawn = {
         each["name"]: np.array([each["x"], each["y"]])
         for each in of(page, "#map", "box.data.filter((each) => each.name)")
@@ -106,3 +109,46 @@ def test_users_text_stays_text_in_the_charts(make_run, browse):
     assert page.title() == f"{HOSTILE}: replay" and not page.locator("img, main a[*|href]").count()
     assert name in page.text_content("#map") and name in page.text_content("#lanes")
     assert name in hover(page, "#series", 3, 2 * np.sin(3 / 4) + 0.1)
+
+
+def test_a_page_gives_its_verdict_shows_each_fault_and_survives_a_resize(smf, browse, tmp_path):
+    lie = "simulation.outliers={sensor: floor3, offset: 2, start: 4, end: 8}"
+    options = ("--method", "kalman", "--duration", 12, "--fail", "roof2@9", "--set", lie, "-o", tmp_path)
+    smf("simulate", CONFIG / "drone.yaml", *options)
+    page = browse(tmp_path / "report.html")
+    assert re.search(
+        r"was 0\.\d+ m rms, where the design predicts 0\.\d+ m.*trusted for", page.text_content(".lede")
+    )
+    faults = page.text_content(".faults")
+    assert re.search(r"floor3 was left out from 4 to \d+ s\. Meanwhile .* m rms", faults)
+    assert "roof2 was dead from 9 s on" in faults
+    assert page.locator(".node.left-out").count() == page.locator(".node.dead").count() == 1
+    assert "left out for" in page.text_content("#nodes")
+
+    page.set_viewport_size({"width": 1000, "height": 2400})
+    page.wait_for_function("() => document.getElementById('map')._fullLayout.width < 500")
+    page.evaluate("document.getElementById('series').on('plotly_relayout', () => window.laidOut = true)")
+    before = page.locator("#slider").bounding_box()
+    page.fill("#slider", "0")
+    assert page.text_content("#readout").startswith("At 0.00 s") and "±" not in page.text_content("#readout")
+    page.fill("#slider", str(int(page.get_attribute("#slider", "max")) // 2))
+    readout = page.text_content("#readout")
+    assert re.search(r"z \S+ ± \S+ m, a protection radius of", readout) and "left out: floor3" in readout
+    assert of(page, "#map", "box.data.findLast((each) => each.name === 'protection radius').x.length") > 10
+    assert page.locator("#slider").bounding_box() == before and not page.evaluate("window.laidOut")
+    assert page.locator("#map").bounding_box()["height"] == 480
+
+    slider = page.input_value("#slider")
+    x = of(page, "#series", "box.data.find((each) => each.name === 'truth').y[50]")
+    page.mouse.move(*pixel(page, "#series", 1, x), steps=3)
+    page.mouse.dblclick(*pixel(page, "#series", 1, x), delay=30)
+    page.evaluate("new Promise((done) => setTimeout(done, 2 * DOUBLE_CLICK_MS))")
+    assert page.input_value("#slider") == slider
+
+
+def test_the_shortest_grave_event_is_painted_last_and_wide_enough_to_see(make_run, browse):
+    run = make_run(nodes=["a"])
+    run.statuses((0, "a", "stale"), (5, "a", "stale uncovered"), (5.001, "a", "stale"))
+    report_run(run.path, pytest.fail)
+    page = browse(run.path / "report.html")
+    assert of(page, "#lanes", "[box.data.at(-1).name, box.data.at(-1).line.width]") == ["uncovered", 2]

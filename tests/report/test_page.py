@@ -74,7 +74,7 @@ def test_a_run_report_shows_errors_links_faults_and_the_certificate(make_run):
     run.statuses((0, "anchor1", "ok"), (5, "anchor1", "dead"), (10, "anchor1", "ok"))
     page = run_page(run)
     for words in (
-        "RMSE in x, y 0.150 of anchor2, the worst node",
+        "RMSE in x, y 0.150 m of anchor2, the worst node",
         "anchor0 → anchor1: 50.0 % arrived",
         "anchor1 dead from 5 to 10 s",
         "Readings rejected 1,234",

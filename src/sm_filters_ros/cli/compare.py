@@ -68,7 +68,7 @@ def compare(
     if truth and not logs:
         raise InputError("--truth is for a log. Name one, or leave it out.")
     table = output if output.suffix.lower() == ".csv" else output / "compare.csv"
-    spare_inputs([table], [scenario, truth, *(logs or ())])
+    spare_inputs([output, table], [scenario, truth, *(logs or ())])
     check_ours([table], is_comparison, "a comparison")
     comparison = Comparison(scenario, logs or [], assignments)
     comparison.design(method, time_limit)

@@ -100,7 +100,7 @@ class Comparison:
                 self._reference = "the central filter, since there is no --truth"
 
             def truth_of(block: Block) -> Array:
-                times = block.rounds * model.period
+                times = block.rounds.astype(float) * model.period
                 columns = [
                     true.at(times, name) if name in true.names else times * np.nan for name in model.outputs
                 ]

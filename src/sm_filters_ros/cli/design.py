@@ -129,6 +129,9 @@ def in_words(summary: Mapping[str, Any]) -> str:
         lines += [
             f"Where the position is determined, expect an rms error from {min(errors):g} to {max(errors):g}."
         ]
+    if worst := summary.get("map", {}).get("worst"):
+        place = zip(summary["map"]["axes"], worst["place"], strict=True)
+        lines += [f"It is worst near {', '.join(f'{axis} = {at:.1f}' for axis, at in place)}."]
     if summary.get("nodes"):
         lines += ["", _errors_table(summary)]
     if simulated := summary.get("simulated"):

@@ -32,10 +32,10 @@ class Document:
     path: Path
     data: Any
     lines: dict[tuple[str, ...], int]
-    options: Mapping[tuple[str, ...], str] = field(default_factory=dict)  # that set places
+    options: Mapping[tuple[str, ...], str] = field(default_factory=dict)  # by what they set
 
     def error(self, place: Place, message: str) -> InputError:
-        """An error at the line of `place`, or of the nearest thing around it; or at the option that set it."""
+        """An error at the option that set `place`, or else at its line or that of the nearest thing."""
         key = _key(place)
         for changed, option in reversed(list(self.options.items())):
             is_inside = key[: len(changed)] == _key(changed)

@@ -25,7 +25,7 @@ def design(
     analyse: str | Path | None = None,
     progress: Progress = lambda _: None,
 ) -> dict[str, Any]:
-    """Design gains, or certify those in the file or folder `analyse`. Returns what `smf design --json` prints."""
+    """Design gains, or certify those at `analyse`. Returns what `smf design --json` prints."""
     folder = Path(folder)
     _check_folder(scenario, folder)
     with whole_folder(folder) as scratch:

@@ -103,7 +103,9 @@ def write_calibration_report(target: Path, result: Calibration, warn: Callable[[
     problem, rows = result.problem, _residuals(result)
     channels = [
         {
-            "name": problem.name_of(i) + f" {channel.name}" * (channel.name != channel.section),
+            "name": problem.name_of(i)
+            + f" {channel.name}" * (channel.name != channel.section)
+            + ", m" * (channel.kind in ("range", "range_difference")),
             "across": "distance, m" if channel.kind == "range" else f"{channel.name}, as fitted",
             **dict(zip(("time", "ideal", "before", "after"), map(packed, own[:, 1:].T), strict=True)),
         }
@@ -117,20 +119,28 @@ def write_calibration_report(target: Path, result: Calibration, warn: Callable[[
         facts=facts,
         result=result,
         verdict=verdict_of(result),
-        rows=list(map(_cells, sorted(result.findings, key=lambda each: bool(each.kept)))),
+        changed=_changes(result.findings),
+        every=list(map(_cells, sorted(result.findings, key=lambda each: bool(each.kept)))),
         data=channels,
     )
     return True
 
 
 def _residuals(result: Calibration) -> Array:
-    """An even choice of rows: the channel, the time, the ideal reading, and the residual before and after."""
+    """Rows of the channel, the time, the ideal reading, and the residual before and after.
+
+    They are an even choice, and each channel's largest.
+    """
     problem, rows, random = result.problem, [], np.random.default_rng(0)
     counts = problem.counts(result.every_reading())
     chances = min(_MOST_OF_ONE, _MOST_POINTS / len(problem.channels)) / np.maximum(counts, 1)
     first_ns = result.segments[0].start_ns
     for whole in (each for each in result.every_reading() if len(each.channels)):
-        segment = whole.only(random.random(len(whole.channels)) < chances[whole.channels])
+        chosen = random.random(len(whole.channels)) < chances[whole.channels]
+        sizes = np.nan_to_num(np.abs(predict(problem, result.estimate.found, whole).residuals))
+        for channel in np.unique(whole.channels):
+            chosen[np.argmax(np.where(whole.channels == channel, sizes, -1.0))] = True
+        segment = whole.only(chosen)
         before, after = (
             predict(problem, values, segment) for values in (problem.declared, result.estimate.found)
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +39,7 @@ class ErrorMap:
     bands: list[Band]
     anchors: dict[str, list[float]]
     named: bool
+    worst: list[float]  # where the error is greatest
 
 
 def error_map(facts: Mapping[str, Any]) -> ErrorMap | None:
@@ -64,12 +65,21 @@ def error_map(facts: Mapping[str, Any]) -> ErrorMap | None:
     bands = [Band(_COLOURS[k], edges[k], edges[k + 1], paths[k]) for k in sorted(paths) if k >= 0]
     bands += [Band("#d6453d", None, None, paths[-1])] if -1 in paths else []
 
-    anchors = {}
-    for name, place in facts.get("anchors", {}).items():
-        at = dict(zip(facts["axes"], place, strict=True))
-        parts = (np.array([at[axis] for axis in given["axes"]]) - area[:, 0]) / np.ptp(area, axis=1)
-        x, y = np.append(parts, 0.5)[:2]
-        anchors[name] = [round(x * size[0], 1), round((1 - y) * size[1], 1)]
+    def drawn(place: Sequence[float]) -> list[float]:
+        x, y = np.append((np.array(place) - area[:, 0]) / np.ptp(area, axis=1), 0.5)[:2]
+        return [round(x * size[0], 1), round((1 - y) * size[1], 1)]
+
+    anchors = {
+        name: drawn([place[facts["axes"].index(axis)] for axis in given["axes"]])
+        for name, place in facts.get("anchors", {}).items()
+    }
+    worst = drawn(given["worst"]["place"]) if "worst" in given else []
     return ErrorMap(
-        size.round().tolist(), given["axes"], given["area"], bands, anchors, len(anchors) <= _NAMED_ANCHORS
+        size.round().tolist(),
+        given["axes"],
+        given["area"],
+        bands,
+        anchors,
+        len(anchors) <= _NAMED_ANCHORS,
+        worst,
     )

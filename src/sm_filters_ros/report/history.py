@@ -13,7 +13,7 @@ from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.recordings.runs import tables
 from sm_filters_ros.recordings.runs.folder import RunFolder
 from sm_filters_ros.recordings.truth.interpolation import Truth, open_truth
-from sm_filters_ros.report.samples import Samples
+from sm_filters_ros.report.samples import MeanSquares, Samples
 from sm_filters_ros.report.scoring.score import Tally, scored_columns, summarise
 from sm_filters_ros.report.trace import Trace
 from sm_filters_ros.sensors.variables import ATTITUDE
@@ -35,11 +35,12 @@ class History:
     last: float
     estimates: dict[str, Trace]  # each node's `shown` columns
     errors: dict[str, Trace]
+    squares: dict[str, MeanSquares]  # of the settled errors
     extent: Array  # (shown, 2): the range of the settled estimates; NaN if there are none
     truth: dict[str, Array]  # rows of time and value
     true_path: Array  # rows of the first two axes; empty if they are not known
     frames: Array  # the times at which the map can show the vehicle; empty if there is no map
-    poses: dict[str, Array]  # each node's first two axes at those times, and any heading
+    poses: dict[str, Array]  # each node's axes at those times, and then any heading
     true_poses: Array
 
     def drawn_nodes(self, most: int) -> list[str]:
@@ -80,7 +81,7 @@ def read_history(folder: Path | str) -> History:
     run = RunFolder.open(folder)
     facts = run.facts
     columns, axes = facts["columns"], facts.get("axes", [])
-    pose = [*axes[:2], *filter(None, [facts.get("heading")])] if len(axes) > 1 else []
+    pose = [*axes, *filter(None, [facts.get("heading")])] if len(axes) > 1 else []
     shown = list(dict.fromkeys([*axes, *pose, *facts["outputs"], *columns]))[:_MOST_PANELS]
     lines_drawn = int(np.clip(len(run.estimates), 1, MOST_NODES)) * (len(shown) + 3)
     bins = min(_MOST_NUMBERS // (8 * lines_drawn), _MOST_BINS)
@@ -89,6 +90,7 @@ def read_history(folder: Path | str) -> History:
     gap_sec = max(0.5, 10 * period)
     estimates = {node: Trace(len(shown), bins, gap_sec) for node in run.estimates}
     errors = {node: Trace(1, bins, gap_sec) for node in run.estimates}
+    squares = {node: MeanSquares(period) for node in run.estimates}
     extent, first, last = np.full((len(shown), 2), np.nan), 0.0, 0.0
 
     with open_truth(run.truth, columns, facts.get("heading", "")) as truth:
@@ -102,6 +104,7 @@ def read_history(folder: Path | str) -> History:
                 if pose:
                     samples[node].add(times, values[:, posed])
                 errors[node].add(times, error[:, None])
+                squares[node].add(times[settled], error[settled])
                 seen = np.concatenate([extent.T, values[settled]])
                 extent = np.column_stack([np.fmin.reduce(seen), np.fmax.reduce(seen)])
                 first, last = min(first, float(times.min())), max(last, float(times.max()))
@@ -120,7 +123,7 @@ def read_history(folder: Path | str) -> History:
         score = summarise(run, truth, tallies, scored)
     parts = tallies[score["worst_node"]].rmse_by_column() if score["worst_node"] else {}
     poses = {node: each.at(frames.times) for node, each in samples.items()}
-    series = estimates, errors, extent, lines, true_path
+    series = estimates, errors, squares, extent, lines, true_path
     return History(run, score, parts, shown, first, last, *series, frames.times, poses, true_poses)
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -15,15 +16,18 @@ from sm_filters_ros.core.ownership import check_ours, is_page
 from sm_filters_ros.core.status import MEANINGS
 from sm_filters_ros.gains.methods import METHODS
 from sm_filters_ros.recordings.runs.files import PLOT, REPORT, check_report
+from sm_filters_ros.recordings.runs.sensor_spells import SILENT
 from sm_filters_ros.report.chart_data import chart_data
 from sm_filters_ros.report.error_map import error_map
 from sm_filters_ros.report.graph import lay_out
 from sm_filters_ros.report.history import History, read_history
+from sm_filters_ros.report.lead import lead_of
 from sm_filters_ros.report.pages import PAGE_LIBRARIES, can_draw, write_page
 from sm_filters_ros.report.plot import save_plot
 from sm_filters_ros.report.scoring.score_table import of_sensors
 from sm_filters_ros.report.scoring.verdict import verdict_of
-from sm_filters_ros.report.timeline import FLAGS, Timeline
+from sm_filters_ros.report.timeline import FLAGS, Spell, Timeline
+from sm_filters_ros.report.units import unit_of
 
 _ERROR_BARS = 100  # in a node's small picture of its error
 _LISTED_IN_ORDER = 16  # with more nodes than this, the worst come first
@@ -51,27 +55,35 @@ def report_run(folder: Path, warn: Callable[[str], None]) -> tuple[dict[str, Any
 
 def _write_run_page(history: History) -> None:
     timeline = Timeline(history)
-    lanes, rows = timeline.lanes(), _node_rows(history, timeline)
+    facts, lanes, trusted = history.run.facts, timeline.lanes(), timeline.trusted_sec()
     stopped = _stopped(history, lanes)
     for node in filter(lanes.__contains__, stopped):
         timeline.mark_absences(node, lanes[node])
+    spells, verdict = timeline.spells(lanes), verdict_of(facts)
+    out_of_reach = {name for name, each in facts.get("ranges", {}).items() if each.get("reach")} | {
+        *facts.get("bearings", ())
+    }
+    faults = [each for each in spells if not (each.condition == SILENT and each.name in out_of_reach)]
+    rows = _node_rows(history, timeline, faults, trusted)
     worst_first = len(rows) > _LISTED_IN_ORDER
     seen = [word for word, flag in FLAGS.items() if any((lane & flag).any() for lane in lanes.values())]
     _write(
         history.run.path,
         "run.j2",
-        history.run.facts,
+        facts,
         score=history.score,
-        seconds=history.last - history.first,
+        lead=lead_of(history, verdict, faults + timeline.inflicted_spells(of_nodes=False), trusted),
+        unit=unit_of(facts, history.score["scored"]),
+        troubles={row["name"]: row["troubles"] for row in rows if row["troubles"]},
         settling_sec=history.run.settling_sec,
         shown=history.shown,
-        data=chart_data(history, timeline, lanes),
+        data=chart_data(history, timeline, lanes, spells),
         rows=sorted(rows, key=lambda row: -(row["rmse"] or 0.0)) if worst_first else rows,
         worst_first=worst_first,
         meanings={word: MEANINGS[word] for word in seen},
         inflicted=timeline.inflicted(),
         stopped=stopped,
-        verdict=verdict_of(history.run.facts),
+        verdict=verdict,
     )
 
 
@@ -91,7 +103,9 @@ def _stopped(history: History, lanes: Mapping[str, Integers]) -> list[str]:
     ]
 
 
-def _node_rows(history: History, timeline: Timeline) -> list[dict[str, Any]]:
+def _node_rows(
+    history: History, timeline: Timeline, spells: Sequence[Spell], trusted: Mapping[str, float]
+) -> list[dict[str, Any]]:
     facts, figures = history.run.facts, history.score["nodes"]
     predicted = (facts.get("design") or {}).get("nodes", {})
     greatest = max((each["max_error"] or 0.0 for each in figures.values()), default=0.0)
@@ -102,10 +116,24 @@ def _node_rows(history: History, timeline: Timeline) -> list[dict[str, Any]]:
         row["monte_carlo"] = (facts.get("monte_carlo") or {}).get("rms", {}).get(node)
         row["nis"] = fmean(nis) if (nis := list(filter(None, of_sensors(facts, "nis", node)))) else None
         row["rejected"] = sum(own) if (own := of_sensors(facts, "rejected", node)) else None
+        row["trusted"] = trusted.get(node)
+        row["troubles"] = _troubles(node, spells, facts)
         if row["rmse"] is not None:
             row["bars"] = _error_bars(history.errors[node].line(0), timeline, greatest or 1.0)
         rows.append(row)
     return rows
+
+
+def _troubles(node: str, spells: Sequence[Spell], facts: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Its own and its sensors', each with its seconds in all. The gravest comes first."""
+    seconds: dict[tuple[str, str], float] = defaultdict(float)
+    for each in spells:
+        if node in (each.name, facts.get("sensors", {}).get(each.name)):
+            seconds[each.condition, each.name] += each.end - each.start
+    return [
+        {"condition": condition, "sensor": name * (name != node), "seconds": total}
+        for (condition, name), total in sorted(seconds.items())
+    ]
 
 
 def _error_bars(line: Array, timeline: Timeline, greatest: float) -> list[int]:
@@ -120,6 +148,7 @@ def _error_bars(line: Array, timeline: Timeline, greatest: float) -> list[int]:
 def _write(folder: Path, template: str, facts: Mapping[str, Any], **context: Any) -> Path:
     design = facts.get("design") or {}
     computed = design.get("method") in METHODS and METHODS[design["method"]].computes_gains
+    context |= {"design_unit": unit_of(facts, facts.get("outputs", ()))}
     context |= {"facts": facts, "design": design, "graph": lay_out(facts), "computed": computed}
     write_page(folder / REPORT, template, methods=METHODS, **context)
     return folder / REPORT

@@ -52,7 +52,7 @@ def write_page(target: Path, template: str, **context: Any) -> None:
         lstrip_blocks=True,
         optimized=False,  # a template is rendered once, so optimising it costs more than it saves
     )
-    pages.filters |= {"figure": _figure, "whole": "{:,}".format}
+    pages.filters |= {"figure": with_unit, "whole": "{:,}".format}
     text = pages.get_template(template).render(context, version=__version__, plotly=_plotly)
     with whole_file(target) as partial:
         partial.write_text(text, encoding="utf-8", errors="replace")  # a warning may quote an odd file name
@@ -64,8 +64,9 @@ def _plotly() -> str:
     return str(get_plotlyjs())
 
 
-def _figure(value: float | None) -> str:
+def with_unit(value: float | None, unit: str = "") -> str:
     """Three significant digits, or a dash for what is not known."""
     if value is None:
         return "\N{EN DASH}"
-    return f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:#.3g}".rstrip(".")
+    number = f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:#.3g}".rstrip(".")
+    return f"{number} {unit}" if unit else number

@@ -5,24 +5,27 @@ from __future__ import annotations
 import csv
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers
 from sm_filters_ros.core.errors import InputError
-from sm_filters_ros.core.status import MEANINGS, Status
+from sm_filters_ros.core.status import MEANINGS, UNTRUSTED, Status
 from sm_filters_ros.core.text import open_text
 from sm_filters_ros.core.timing import FOREVER
 from sm_filters_ros.recordings.runs.files import STATUS
+from sm_filters_ros.recordings.runs.sensor_spells import SILENT
 from sm_filters_ros.report.history import History
 from sm_filters_ros.scenario.faults import Faults
 
 _MOST_CELLS, _CELLS_OF_ONE = 100_000, (100, 2000)  # the shortest event fills one
 _OK = 2 * max(Status)  # a flag of the page's, since a cell with none is one in which the node said nothing
 FLAGS = {word: int(Status[word.upper()]) if word != "ok" else _OK for word in MEANINGS}
+_UNTRUSTED = int(UNTRUSTED) & ~_OK
 
 Span = tuple[int, int]  # the first cell, and the one after the last
 
@@ -32,6 +35,16 @@ class Inflicted:
     text: str
     when: str
     span: Span
+
+
+@dataclass(frozen=True)
+class Spell:
+    """A time for which a node was dead, or a sensor silent or left out."""
+
+    name: str
+    condition: str  # empty for an inflicted fault, which its name describes
+    start: float
+    end: float
 
 
 class Timeline:
@@ -53,22 +66,56 @@ class Timeline:
         """For each node, the FLAGS that it showed in each cell."""
         run = self._history.run
         held: dict[str, Integers] = defaultdict(lambda: np.zeros(self.cells, np.int64))
-        latest: dict[str, tuple[float, int]] = {}
-
-        def close(node: str, end: float) -> None:
-            start, flags = latest[node]
-            span = self._span(start, end if end >= start else np.inf)  # time may go back
-            held[node][slice(*span)] |= flags
-
-        for time, node, words in _changes(run.path / STATUS):
-            if node in latest:
-                close(node, time - run.start)
-            latest[node] = time - run.start, sum(FLAGS.get(word, 0) for word in set(words))
-        for node in latest:
-            close(node, np.inf)
+        for node, start, end, flags in self._statuses():
+            held[node][slice(*self._span(start, end))] |= flags
         return {
             node: held[node] for node in dict.fromkeys([*run.facts.get("hears", ()), *held]) if node in held
         }
+
+    def _statuses(self) -> Iterator[tuple[str, float, float, int]]:
+        """Each node's FLAGS, from when and until when."""
+        run, latest = self._history.run, dict[str, tuple[float, int]]()
+        for time, node, words in _changes(run.path / STATUS):
+            if node in latest:
+                start, flags = latest[node]
+                yield (
+                    node,
+                    start,
+                    time - run.start if time - run.start >= start else np.inf,
+                    flags,
+                )  # time may go back
+            latest[node] = time - run.start, sum(FLAGS.get(word, 0) for word in set(words))
+        yield from ((node, start, np.inf, flags) for node, (start, flags) in latest.items())
+
+    def trusted_sec(self) -> dict[str, float]:
+        """Up to each node's last estimate."""
+        history, seconds = self._history, defaultdict[str, float](float)
+        for node, start, end, flags in self._statuses():
+            last = (
+                history.estimates[node].last if history.score["nodes"].get(node, {}).get("estimates") else 0.0
+            )
+            seconds[node] += max(min(end, last) - max(start, self._first), 0.0) * (not flags & _UNTRUSTED)
+        return dict(seconds)
+
+    def spells(self, lanes: Mapping[str, Integers]) -> list[Spell]:
+        """A sensor's own condition counts only while its node lives."""
+        run, found = self._history.run, list[Spell]()
+        for node, lane in lanes.items():
+            is_dead = lane & FLAGS["dead"] > 0
+            for condition, holds in (("dead", is_dead), (SILENT, (lane & FLAGS["stale"] > 0) & ~is_dead)):
+                edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
+                found += [
+                    Spell(node, condition, *ends)
+                    for ends in (self._first + edges / self.cells * self._length).tolist()
+                ]
+        for each in run.facts.get("spells", ()):
+            spell = Spell(
+                each["sensor"], each["condition"], each["start"] - run.start, each["end"] - run.start
+            )
+            is_told = spell.condition == SILENT and spell.name in lanes
+            if not is_told and not any(_is_within(spell, other, run.facts) for other in found):
+                found.append(spell)
+        return found
 
     def mark_absences(self, node: str, lane: Integers) -> None:
         """A node that was killed could not say so. It is dead wherever its estimates are missing."""
@@ -78,11 +125,20 @@ class Timeline:
             lane[first + 1 : end] = FLAGS["dead"]
 
     def inflicted(self) -> list[Inflicted]:
+        return [
+            Inflicted(each.name, _when(each.start, each.end), self._span(each.start, each.end))
+            for each in self.inflicted_spells()
+        ]
+
+    def inflicted_spells(self, of_nodes: bool = True) -> list[Spell]:
+        """Those `of_nodes` are the deaths and silences, which the nodes tell of themselves."""
         faults = Faults.from_json(json.dumps(self._history.run.facts.get("faults") or {}))
         events = [(f"{100 * faults.loss:g} % of shares lost", 0.0, FOREVER)] if faults.loss else []
         events += [(f"shares {faults.delay:g} s late", 0.0, FOREVER)] if faults.delay else []
-        events += [(f"{each.node} dead", each.start, each.end) for each in faults.dead]
-        events += [(f"{each.node}'s sensor silent", each.start, each.end) for each in faults.silent]
+        events += [(f"{each.node} dead", each.start, each.end) for each in faults.dead if of_nodes]
+        events += [
+            (f"{each.node}'s sensor silent", each.start, each.end) for each in faults.silent if of_nodes
+        ]
         for each in faults.outliers:
             text = f"{100 * each.probability:g} % of {each.node or 'every node'}'s readings spoiled"
             events.append((text, each.start, each.end))
@@ -93,9 +149,7 @@ class Timeline:
             more = f" and {len(pairs) - 3} more" if len(pairs) > 3 else ""
             events.append((f"{', '.join(sorted(pairs)[:3])}{more} cut", start, end))
         return [
-            Inflicted(text, _when(start, end), self._span(start, end))
-            for text, start, end in events
-            if start <= self._first + self._length
+            Spell(text, "", start, end) for text, start, end in events if start <= self._first + self._length
         ]
 
     def _span(self, start: float, end: float) -> Span:
@@ -104,6 +158,12 @@ class Timeline:
         )
         cell = min(int(first), self.cells - 1)
         return cell, max(round(last), cell + 1)
+
+
+def _is_within(spell: Spell, other: Spell, facts: Mapping[str, Any]) -> bool:
+    """Whether it falls in a death of the sensor's node."""
+    is_its_death = other.condition == "dead" and other.name == facts["sensors"].get(spell.name)
+    return is_its_death and other.start < (spell.start + spell.end) / 2 < other.end + 1
 
 
 def _when(start: float, end: float) -> str:

@@ -69,7 +69,7 @@ def _judged(summary: dict[str, Any]) -> dict[str, Any]:
         return summary
     advice = "Check that the sensors see more than their own noise."
     if summary["method"] != "kalman":
-        advice = "Leave out any `objective`, `gamma` and `max_pole`, or try other methods with `smf compare`."
+        advice = "Design with no `objective`, `gamma` or `max_pole`, or try others with `smf compare`."
     return _warned(
         summary,
         f"This design is worse than no filter: {worst} has an rms error of {errors[worst]:.3g}, where a "

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,6 +28,9 @@ class Estimates:
     shares: Array  # (rounds, nodes, share size), in the first run; of no rounds unless asked for
     covariances: Array | None  # (rounds, nodes, lower triangle), in the first run; NaN unless asked for
     radii: Array | None = None  # (rounds, nodes), in the first run, if the method has protection radii
+    counts: Mapping[int, list[dict[str, float]]] = field(
+        default_factory=dict
+    )  # each sensor's, by some stamps
 
 
 class Network:
@@ -85,6 +88,7 @@ class Network:
         restarts, losses = (
             set(np.nonzero(each.reshape(count, -1).any(axis=1))[0].tolist()) for each in (revived, lost)
         )
+        counts, model = {}, filters.model
         for k in range(count):
             if self._idle_for > self._lag and not (has_reading[k] or keep_shares):
                 filters.round += 1
@@ -110,13 +114,16 @@ class Network:
             self._idle_for = self._idle_for + 1 if filters.is_idle else 0
             if covariances is not None and k in measured:
                 covariances[k] = filters.covariance()[:, 0, lower[0], lower[1]]
+            if filters.round % model.report_rounds == 0 and not filters.is_idle:
+                reports = map(filters.sensor_report, range(len(filters.owners)))
+                counts[filters.round * model.period_ns] = [each.counts for each in reports]
             if keep_shares:
                 kept[k] = padded(shares[:, 0], kept.shape[-1])
         estimates[~alive], radii[~alive], status[~alive] = np.nan, np.nan, Status.DEAD
         stamps = (block.rounds + 1) * filters.model.period_ns
         values = filters.report(estimates)
         return Estimates(
-            stamps, values, status, alive, kept, covariances, None if protection is None else radii
+            stamps, values, status, alive, kept, covariances, None if protection is None else radii, counts
         )
 
     def _lost(self, rounds: Integers, alive: Mask) -> Mask:

@@ -119,6 +119,9 @@ class _VehicleRun:
             )
             for k in changes:
                 writer.status(name, int(estimates.stamps_ns[k]), int(status[k]), elapsed + k + 1)
+        for stamp_ns, counts in estimates.counts.items():
+            for request, own in zip(self._requests, counts, strict=True):
+                writer.spells.take(request.name, stamp_ns, own)
         if not is_idle.all():
             self._keep_readings(block)
         return estimates

@@ -108,7 +108,8 @@ def test_430_rad_per_second_oscillator_has_the_gamma_of_its_slow_twin(scenario_o
 
 
 def test_gamma_far_below_the_plants_own_gain_is_not_set_by_the_margin(scenario_of):
-    solution, proof = designed(scenario_of(small({"x": "-0.0001*x + v"}, ["x", "x"])))
+    keys = changed(small({"x": "-0.0001*x + v"}, ["x", "x"]), design={"objective": "hinf"})
+    solution, proof = designed(scenario_of(keys))
     assert proof.figures["zero_filter_gain"] > 10_000
     assert solution.gamma < 0.11
 

@@ -8,6 +8,7 @@ and a drifting bias is not averaged away.
 from __future__ import annotations
 
 import itertools
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -28,7 +29,7 @@ _CELLS = 48  # along the area's longer side
 _HEIGHTS = 3
 _USUAL_SPEED = 1.0  # m/s, of a unicycle
 _CHUNK = 128  # points
-_SAMPLES = 12  # points, over which each node's error is averaged
+_NODE_SAMPLES = 1500  # nodes times points
 _DOUBLINGS = 16  # of the rounds, after which a filter has settled if it ever does
 
 
@@ -61,24 +62,22 @@ class Outlook:
 
     def figures(self) -> dict[str, Any]:
         """For the design's summary. What cannot be predicted is left out."""
-        edges = self._cell_edges()
-        points = np.tile(self._usual, (int(np.prod([len(each) - 1 for each in edges])), 1))
-        if edges:
-            points[:, self._channels.axes] = list(
-                itertools.product(*((each[1:] + each[:-1]) / 2 for each in edges))
-            )
+        edges = self._cell_edges(_CELLS)
         with np.errstate(all="ignore"):
-            errors = np.concatenate(
-                [self._central(points[k : k + _CHUNK]) for k in range(0, len(points), _CHUNK)]
-            )
+            points, errors = self._over(edges)
             known = np.isfinite(errors)
-            figures = self._each_node(points[known]) if known.any() else {}
+            figures = self._each_node(self._samples(points[known])) if known.any() else {}
         figures["determined"] = float(known.mean())
         if edges:
             shape = [*(len(each) - 1 for each in edges), 1][:2]
             worst = errors.reshape(*shape, -1).max(axis=-1).T
             origin = [self._model.origin[self._model.states.index(axis)] for axis in self._site.plant.axes]
+            cell = np.unravel_index(worst.argmax(), worst.shape)[::-1]
+            place = [
+                (each[k] + each[k + 1]) / 2 + at for each, k, at in zip(edges[:2], cell, origin, strict=False)
+            ]
             figures["map"] = {
+                "worst": {"place": place, "rms": float(worst.max()) if worst.max() < np.inf else None},
                 "axes": list(self._site.plant.axes[:2]),
                 "area": [[each[0] + at, each[-1] + at] for each, at in zip(edges[:2], origin, strict=False)],
                 "rms": [
@@ -87,14 +86,32 @@ class Outlook:
             }
         return figures
 
-    def _cell_edges(self) -> list[Array]:
+    def _over(self, edges: list[Array]) -> tuple[Array, Array]:
+        """The middle of each cell, and the central filter's error there."""
+        points = np.tile(self._usual, (int(np.prod([len(each) - 1 for each in edges])), 1))
+        if edges:
+            points[:, self._channels.axes] = list(
+                itertools.product(*((each[1:] + each[:-1]) / 2 for each in edges))
+            )
+        return points, np.concatenate(
+            [self._central(points[k : k + _CHUNK]) for k in range(0, len(points), _CHUNK)]
+        )
+
+    def _samples(self, known: Array) -> Array:
+        """Where each node's error is averaged: on as fine a grid as there is time for."""
+        heights = _HEIGHTS if len(self._channels.axes) > 2 else 1
+        cells = math.isqrt(_NODE_SAMPLES // (heights * len(self._scenario.nodes)))
+        points, errors = self._over(self._cell_edges(min(max(cells, 4), _CELLS // 3)))
+        return points[np.isfinite(errors)] if np.isfinite(errors).any() else known[:: len(known) // 16 + 1]
+
+    def _cell_edges(self, cells: int) -> list[Array]:
         """Along each axis. There are none if no reading depends on the place."""
         area = self._site.plant.area
         if not (self._has_anchors and len(area)):
             return []
         longest = np.ptp(area, axis=1).max() or 1.0
         widths = np.where(np.ptp(area, axis=1) > 0, np.ptp(area, axis=1), longest)
-        counts = np.ceil(_CELLS * widths / widths[:2].max()).astype(int)
+        counts = np.ceil(cells * widths / widths[:2].max()).astype(int)
         counts[2:] = _HEIGHTS
         return [
             centre + width * np.linspace(-0.5, 0.5, count + 1)
@@ -130,10 +147,9 @@ class Outlook:
     def _each_node(self, points: Array) -> dict[str, Any]:
         """A reading from d hops away is d - 1 rounds late, and later by the links' delay for each hop."""
         scenario = self._scenario
-        chosen = np.random.default_rng(0).permutation(len(points))[:_SAMPLES]
         lags = np.maximum(hops(scenario.heard) * (scenario.delay_rounds + 1) - 1, 0)[:, self._owners]
         squares, central = np.zeros(len(lags)), 0.0
-        _, variances, every = self._readings(points[chosen])
+        _, variances, every = self._readings(points)
         for rows, drift in zip(every, self._of_drift(every, variances), strict=True):
             rows, late = rows[rows.any(axis=1)], lags[:, rows.any(axis=1)]
             each = (rows[:, :, None] * rows[:, None]).reshape(len(rows), self._A.size)
@@ -142,9 +158,9 @@ class Outlook:
                 information = ((late <= age) @ each).reshape(covariance.shape)
                 updated = _solve(np.eye(len(self._A)) + covariance @ information, covariance)
                 covariance = self._A @ updated @ self._A.T + self._Q
-            squares += self._rms(self._between_readings(covariance) + drift) ** 2 / len(chosen)
+            squares += self._rms(self._between_readings(covariance) + drift) ** 2 / len(points)
             at_once = self._between_readings(self._settled((rows.T @ rows)[None]))
-            central += self._rms(at_once + drift)[0] ** 2 / len(chosen)
+            central += self._rms(at_once + drift)[0] ** 2 / len(points)
         errors = {name: float(np.sqrt(each)) for name, each in zip(scenario.nodes, squares, strict=True)}
         nodes = {
             name: {"predicted_rms": rms, "limit_rms": rms} for name, rms in errors.items() if rms < np.inf

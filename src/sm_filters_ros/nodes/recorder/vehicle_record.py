@@ -137,6 +137,7 @@ class VehicleRecord:
             return
         self._writer.status(name, stamp_ns, int(report["status"]), int(report["rounds"]))
         if stamp_ns % (model.report_rounds * model.period_ns) == 0:
+            self._writer.note_report(name, stamp_ns, report)
             readings: dict[str, list[float]] = {}
             for key, value in report.items():
                 if key.startswith("reading."):

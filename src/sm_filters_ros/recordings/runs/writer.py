@@ -32,6 +32,7 @@ from sm_filters_ros.recordings.runs.files import (
     table_names,
     write_facts,
 )
+from sm_filters_ros.recordings.runs.sensor_spells import SensorSpells
 from sm_filters_ros.recordings.tables.tum import TumWriter
 from sm_filters_ros.recordings.tables.writer import CsvWriter
 from sm_filters_ros.scenario.deployment import Deployment
@@ -41,6 +42,7 @@ from sm_filters_ros.sources.source import VARIANCE
 if TYPE_CHECKING:
     from sm_filters_ros.recordings.bags.writer import BagWriter
 
+_SENSOR_COUNTS = ("rejected", "frozen", "imprecise", "nis", "excluded", "silent")
 _UNRECORDABLE = "messages stamped before 0 or after 2^31 s are left out of the bag, which cannot hold them."
 
 
@@ -60,6 +62,7 @@ class RunWriter:
     ) -> None:
         self.condition = ConditionLog(deployment.model.period, faults)
         self.facts: dict[str, Any] = deployment.facts() | {"faults": asdict(faults), "warnings": []}
+        self.spells = SensorSpells(deployment.model.period, self.facts["rates"])
         self._folder, self._stack, self._model = folder, stack, deployment.model
         columns = self._model.columns
         self._tables = {
@@ -116,17 +119,23 @@ class RunWriter:
             self._statuses[node] = status
             self._changes.write(f"{stamp_ns / SECOND:.6f},{node},{in_words(status)}\n")
 
+    def note_report(self, node: str, stamp_ns: int, report: Mapping[str, float]) -> None:
+        """The entries of <node>/status, about once a second."""
+        for sensor, reader in self.facts["sensors"].items():
+            if reader == node:
+                self.spells.take(sensor, stamp_ns, _counts_of(sensor, report))
+
     def tally(self, reports: Mapping[str, Mapping[str, float]]) -> None:
         """Each node's latest counts, by their names in <node>/status."""
         self.facts["late_rounds"] = {
             node: int(report.get("late_rounds", 0)) for node, report in reports.items()
         }
-        for key in ("rejected", "frozen", "imprecise", "nis", "excluded", "silent"):
-            figures = {
-                sensor: report.get(f"{key}.{sensor}", report[key])
-                for sensor, node in self.facts["sensors"].items()
-                if key in (report := reports.get(node, {}))
-            }
+        counts = {
+            sensor: _counts_of(sensor, reports.get(node, {}))
+            for sensor, node in self.facts["sensors"].items()
+        }
+        for key in _SENSOR_COUNTS:
+            figures = {sensor: own[key] for sensor, own in counts.items() if key in own}
             if figures or key in ("rejected", "frozen", "imprecise"):
                 self.facts[key] = {
                     name: each if key == "nis" else int(each) for name, each in figures.items()
@@ -187,6 +196,10 @@ class RunWriter:
                 self.record(name, leaf, stamp, self._model.columns, row, self._model.frame)
 
 
+def _counts_of(sensor: str, report: Mapping[str, float]) -> dict[str, float]:
+    return {key: report.get(f"{key}.{sensor}", report[key]) for key in _SENSOR_COUNTS if key in report}
+
+
 @contextmanager
 def write_run(
     folder: Path,
@@ -206,7 +219,7 @@ def write_run(
         with ExitStack() as stack:
             writer = RunWriter(scratch, stack, deployment, nodes, tum, record, faults, covariance)
             yield writer
-        writer.facts |= writer.condition.facts()
+        writer.facts |= writer.condition.facts() | writer.spells.facts()
         tables = [name for name in table_names(nodes, tum, covariance, brief) if (scratch / name).exists()]
         writer.facts[SIZES] = {name: (scratch / name).stat().st_size for name in tables}
         # It is too late to refuse a file that came during the run, and neither of the two may be lost.

@@ -51,7 +51,8 @@ def verdict_of(facts: Mapping[str, Any]) -> Verdict:
         return Verdict(f"{listed(diverged)} diverged, and started again. {cause}", warnings)
     if run.share("astray") > 0.5:
         return Verdict(run.astray(), warnings)
-    if run.share("astray") > _NOTABLE:
+    starting = min(run.share("starting"), run.usual_start)
+    if run.share("astray") - starting > _NOTABLE:
         return Verdict("", [*warnings, run.astray()])
     excluded = {name: rounds * facts["period"] for name, rounds in facts.get("excluded", {}).items()}
     liars = [name for name in run.sensors if excluded.get(name, 0) >= _LIAR_SEC]
@@ -62,7 +63,6 @@ def verdict_of(facts: Mapping[str, Any]) -> Verdict:
         warnings.append(
             (f"sensors that did not fit the others were left out, {times}" if liars else often) + cause
         )
-    starting = min(run.share("starting"), run.usual_start)
     if run.share("unsure") - starting > _NOTABLE or run.share("uncovered") > 0.5:
         warnings.append(run.uncovered())
     return Verdict("", warnings)

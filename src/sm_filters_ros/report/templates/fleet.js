@@ -10,8 +10,9 @@ const anchors = {
   mode: "markers", marker: {symbol: "triangle-up", size: 9, color: MUTED},
 };
 const isMap = data.axes[0] !== "seconds";
-Plotly.newPlot("map", [anchors, ...paths], layout(560, {
+plot(document.getElementById("map"), [anchors, ...paths], layout(560, {
   showlegend: true,
   xaxis: axis(isMap ? `${data.axes[0]}, m` : data.axes[0]),
   yaxis: axis(`${data.axes[1]}, m`, isMap ? {scaleanchor: "x"} : {}),
-}), OPTIONS);
+}));
+document.body.dataset.drawn = "";
