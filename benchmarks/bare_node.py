@@ -7,8 +7,10 @@ import gc
 import sys
 from array import array
 from collections import Counter
+from contextlib import suppress
 
 import rclpy
+from rclpy.executors import ExternalShutdownException
 from rclpy.experimental import EventsExecutor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.task import Future
@@ -48,8 +50,9 @@ def main() -> None:
     executor, never = EventsExecutor(), Future()
     executor.add_node(node)
     gc.freeze()
-    while rclpy.ok():
-        executor.spin_until_future_complete(never, 0.2)
+    with suppress(ExternalShutdownException):
+        while rclpy.ok():
+            executor.spin_until_future_complete(never, 0.2)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 from harness import cpu_seconds
 from rosbags.typesys import Stores, get_typestore
@@ -33,7 +35,7 @@ class LoneNode:
         shares = run.shares[:, None, None, [peer.number for peer in self._node.peers]]
         # As on a link, a share has an extension only while its sender adds one.
         self._heard = [
-            each[..., : np.flatnonzero((each == each).any(axis=(0, 1, 2)))[-1] + 1] for each in shares
+            each[..., : np.flatnonzero((each == each).any(axis=(0, 1, 2)))[-1] + 1].copy() for each in shares
         ]
 
     def seconds(self) -> float:
@@ -51,11 +53,11 @@ class LoneNode:
         return cpu_seconds(run) / len(self._heard)
 
     def bytes(self) -> int:
-        """Of its median share."""
+        """Of its mean share."""
         filters = filters_for([self._node], 0)
         layout = filters.layout(self._node.peers[0])
-        packed = sorted(
-            (layout.pack(each[0, 0, 0]) for each in self._heard), key=lambda pair: sum(map(len, pair))
+        sizes = Counter(tuple(map(len, layout.pack(each[0, 0, 0]))) for each in self._heard)
+        total = sum(
+            count * message_bytes(values, filters.dialect, mask) for (values, mask), count in sizes.items()
         )
-        values, mask = packed[len(packed) // 2]
-        return message_bytes(len(values), filters.dialect, len(mask))
+        return round(total / len(self._heard))

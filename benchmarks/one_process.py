@@ -87,7 +87,8 @@ def wound(ring: Sequence[NodeGains], laps: int) -> list[NodeGains]:
         peers = (
             replace(peer, name=f"node{j}", number=j) for peer, j in zip(node.peers, numbers, strict=True)
         )
-        nodes.append(replace(node, peers=tuple(peers)))
+        sensor = replace(node.calibration, request=replace(node.calibration.request, name=f"node{i}"))
+        nodes.append(replace(node, sensors=(sensor,), peers=tuple(peers)))
     return nodes
 
 

@@ -6,7 +6,6 @@ import gc
 import itertools
 import os
 import struct
-import subprocess
 import sys
 import tempfile
 import time
@@ -37,7 +36,7 @@ from sm_filters_ros.nodes.dds_profile import default_profile
 from sm_filters_ros.scenario.deployment import Deployment
 from sm_filters_ros.scenario.file import load_scenario
 
-_PATIENCE_SEC = 180.0
+_PATIENCE_SEC = 90.0
 
 
 def ring(nodes: int, rate_hz: float, method: str = "tracking", node: str | None = None) -> Deployment:
@@ -56,7 +55,7 @@ def ring(nodes: int, rate_hz: float, method: str = "tracking", node: str | None 
     if method == "kalman":
         return lap
     gains = wound(lap.nodes, nodes // len(lap.nodes))
-    like = {node.name: node.calibration.request.name for node in gains}
+    like = dict(zip((node.name for node in gains), itertools.cycle(lap.hears), strict=False))
     parameters = replace(
         lap.plant_parameters,
         channels={name: lap.plant_parameters.channels[anchor] for name, anchor in like.items()},
@@ -160,9 +159,7 @@ class LiveRing:
         ]
 
     def _spawn(self, arguments: list[str]) -> psutil.Popen:
-        process = psutil.Popen(
-            arguments, stderr=subprocess.DEVNULL, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        )
+        process = psutil.Popen(arguments, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
         self._stack.callback(process.wait)
         self._stack.callback(process.terminate)
         return process

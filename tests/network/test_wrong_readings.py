@@ -185,4 +185,4 @@ def test_a_run_in_which_a_node_diverged_fails_and_keeps_its_folder(smf, tmp_path
 def test_the_report_s_headline_counts_a_node_that_died(smf, tmp_path, fault):
     smf("simulate", write(tmp_path, SQUARE), "--duration", 5, "--fail", fault, "-o", tmp_path / "out")
     page = (tmp_path / "out/report.html").read_text()
-    assert "3 of 4" in page and "4 of 4" not in page and "b stopped during the run" in page
+    assert "3 of 4" in page and "4 of 4" not in page and "b was dead" in page

@@ -88,7 +88,7 @@ class Network:
         restarts, losses = (
             set(np.nonzero(each.reshape(count, -1).any(axis=1))[0].tolist()) for each in (revived, lost)
         )
-        counts, model = {}, filters.model
+        counts, model, report_rounds = {}, filters.model, filters.model.report_rounds
         for k in range(count):
             if self._idle_for > self._lag and not (has_reading[k] or keep_shares):
                 filters.round += 1
@@ -114,7 +114,7 @@ class Network:
             self._idle_for = self._idle_for + 1 if filters.is_idle else 0
             if covariances is not None and k in measured:
                 covariances[k] = filters.covariance()[:, 0, lower[0], lower[1]]
-            if filters.round % model.report_rounds == 0 and not filters.is_idle:
+            if filters.round % report_rounds == 0 and not filters.is_idle:
                 reports = map(filters.sensor_report, range(len(filters.owners)))
                 counts[filters.round * model.period_ns] = [each.counts for each in reports]
             if keep_shares:

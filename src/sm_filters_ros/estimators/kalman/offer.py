@@ -5,6 +5,7 @@ safe whatever the two have in common. Bounds only grow on the way, so no loop ca
 
 In a share it is:  the two bounds | the states | half of the covariance
 The states are the user's, since the origin may differ from one design to the next.
+A share that has none has the one number NO_OFFER in its place.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from sm_filters_ros.core.compiled import Matrix, Vector
 from sm_filters_ros.estimators.kalman.protection import UNBOUNDED, Bounds
 
 BOUNDS = 2
+NO_OFFER = -1.0
 
 
 class Offer:

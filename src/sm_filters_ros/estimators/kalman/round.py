@@ -18,7 +18,7 @@ from sm_filters_ros.estimators.kalman.hypotheses import Hypotheses
 from sm_filters_ros.estimators.kalman.hypothesis import Hypothesis
 from sm_filters_ros.estimators.kalman.motion.base import Motion
 from sm_filters_ros.estimators.kalman.noise import NoiseWatch
-from sm_filters_ros.estimators.kalman.offer import Offer
+from sm_filters_ros.estimators.kalman.offer import NO_OFFER, Offer
 from sm_filters_ros.estimators.kalman.plan import FilterPlan
 from sm_filters_ros.estimators.kalman.protection import UNBOUNDED, Bounds, Protection
 from sm_filters_ros.estimators.kalman.recovery import Recovery
@@ -146,8 +146,11 @@ class NodeFilter:
 
     # The round
 
-    def pack(self, now: int, lossy: bool, share: Vector, first: int) -> int:
-        """Write its estimate and the readings that it relays. Returns the place after them."""
+    def pack(self, now: int, lossy: bool, offers: bool, share: Vector, first: int) -> int:
+        """Write its estimate, if it `offers` that, and the readings. Returns the place after them."""
+        if not offers:
+            share[first] = NO_OFFER
+            return self.relay.pack(now, lossy, share, first + 1)
         offer = self._offer
         offer.bounds.radius = self.protection.bounds.radius
         offer.bounds.heading = self.protection.bounds.heading
@@ -160,8 +163,9 @@ class NodeFilter:
 
     def hear(self, now: int, sent: int, share: Vector, first: int, end: int, may_follow: bool) -> None:
         """What a neighbour packed in the round `sent`."""
-        self.relay.merge(now, sent, share, first + self._offer.length(), end)
-        if may_follow:
+        offers: bool = share[first] != NO_OFFER
+        self.relay.merge(now, sent, share, first + (self._offer.length() if offers else 1), end)
+        if may_follow and offers:
             self._offer.unpack(sent, share, first)
 
     def correct(self, now: int, is_joining: bool, inputs: Vector) -> None:

@@ -14,7 +14,7 @@ from sm_filters_ros.core.errors import InputError
 from sm_filters_ros.core.limits import RUNAWAY, VALUES
 from sm_filters_ros.estimators.inputs import KnownInputs
 from sm_filters_ros.estimators.kalman.motion.choice import motion_of
-from sm_filters_ros.estimators.kalman.offer import BOUNDS
+from sm_filters_ros.estimators.kalman.offer import BOUNDS, NO_OFFER
 from sm_filters_ros.gains.node import NodeGains, Peer
 from sm_filters_ros.network.kalman.batch import Batch
 from sm_filters_ros.network.kalman.neighbours import END_PLACE, HEAD
@@ -28,7 +28,8 @@ class KalmanLayout:
     """A share travels without the place of its end. So an idle node's is empty."""
 
     def __init__(self, fixed: int) -> None:
-        self._lengths = range(fixed - 1, VALUES, 2)  # each relayed reading takes two
+        """`fixed` is the length of a share with an offer and no readings. Each reading takes two more."""
+        self._lengths = {False: range(HEAD, VALUES, 2), True: range(fixed - 1, VALUES, 2)}
 
     def pack(self, share: Array) -> tuple[list[float], list[float]]:
         return share[END_PLACE + 1 : int(share[END_PLACE])].tolist(), []
@@ -36,7 +37,8 @@ class KalmanLayout:
     def unpack(self, values: Sequence[float], mask: Sequence[float]) -> Array | None:
         share = np.empty(len(values) + 1)
         share[END_PLACE], share[END_PLACE + 1 :] = len(share), values
-        is_whole = len(values) in self._lengths or not len(values)
+        offers = len(share) > HEAD and bool(share[HEAD] != NO_OFFER)
+        is_whole = len(values) in self._lengths[offers] or not len(values)
         return share if is_whole and np.vdot(share, share) < RUNAWAY**2 else None
 
 

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from sm_filters_ros.core.compiled import Matrix, Vector
+from sm_filters_ros.estimators.kalman.offer import BOUNDS, NO_OFFER
 from sm_filters_ros.network.kalman.plan import NodePlan
 
 # The head of a share. What the filter packs comes after it.
@@ -17,6 +18,7 @@ FAULT_PLACE = 3  # the latest in which any node, link or sensor was down
 READ_PLACE = 4  # the latest in which any sensor read the vehicle
 HEAD = 5
 LONG_AGO = -1e15  # as a round
+OFFER_ROUNDS = 5  # between offers to nodes that it does not hear, and so cannot know to be in need
 
 
 class Neighbours:
@@ -30,11 +32,12 @@ class Neighbours:
     _patience: int
     _delay: int
     _oldest_share: int
-    _shortest_share: int
+    _offer_length: int
     _heard_at: Vector  # for each slot
     _silent_at: Vector
     _told_fault_round: float
     _arrived: int  # shares, in the last round
+    _peers: int  # those of them whose estimate has the same start
 
     def __init__(self, plan: NodePlan) -> None:
         model = plan.model
@@ -42,14 +45,14 @@ class Neighbours:
         self._patience = model.silence_rounds
         self._delay = model.delay_rounds
         self._oldest_share = max(model.share_ages)
-        self._shortest_share = HEAD + 2 + len(model.states) * (len(model.states) + 3) // 2
+        self._offer_length = BOUNDS + len(model.states) * (len(model.states) + 3) // 2
         self._heard_at, self._silent_at = np.zeros((2, plan.slots))
         self.restart(0)
 
     def restart(self, now: int) -> None:
         self.start_round = self.replaced_at = now
         self.fault_round = self._told_fault_round = self.read_at = self.lossy_until = LONG_AGO
-        self._arrived = 0
+        self._arrived = self._peers = 0
         for slot in range(len(self._heard_at)):
             self._heard_at[slot] = now + self._delay
             self._silent_at[slot] = LONG_AGO
@@ -58,8 +61,15 @@ class Neighbours:
         return len(self._heard_at)
 
     def is_usable(self, now: int, share: Vector) -> bool:
-        is_whole: bool = self._shortest_share <= share[END_PLACE] <= len(share)
+        if not HEAD < share[END_PLACE] <= len(share):
+            return False
+        is_whole: bool = share[HEAD] == NO_OFFER or share[END_PLACE] >= HEAD + self._offer_length
         return is_whole and now - self._oldest_share <= share[SENT_PLACE] <= now
+
+    def may_want_offer(self, now: int) -> bool:
+        """Whether some node may be about to start, or has yet to take up this one's estimate."""
+        is_new: bool = now - self.replaced_at < self._memory
+        return is_new or self._peers < self.slots() - 1 or abs(now) % OFFER_ROUNDS == 0
 
     def pack(self, now: int, share: Vector) -> None:
         share[SENT_PLACE] = now
@@ -74,6 +84,7 @@ class Neighbours:
         """
         arrived = 0
         elder = -1
+        self._peers = 0
         for slot in range(1, self.slots()):
             if not math.isnan(shares[slot, END_PLACE]):
                 arrived += 1
@@ -83,7 +94,8 @@ class Neighbours:
                     self._told_fault_round, min(shares[slot, FAULT_PLACE], float(now))
                 )
                 self.read_at = max(self.read_at, min(shares[slot, READ_PLACE], float(now)))
-                if shares[slot, START_PLACE] < self.start_round:
+                self._peers += shares[slot, START_PLACE] == self.start_round
+                if shares[slot, START_PLACE] < self.start_round and shares[slot, HEAD] != NO_OFFER:
                     self.start_round = shares[slot, START_PLACE]
                     self.replaced_at = now
                     elder = slot

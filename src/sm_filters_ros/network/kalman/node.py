@@ -35,6 +35,7 @@ class KalmanNode:
     restarted_at: int
 
     _motion: Motion
+    _always_offers: bool  # since others follow it, or are woken by it
     _memory: int
     _starting: int  # rounds
     _started_at: float  # of its estimate, which may be a neighbour's
@@ -56,6 +57,7 @@ class KalmanNode:
         self.sensors = sensors
         self.neighbours = neighbours
         self._motion = motion
+        self._always_offers = self.filter.is_partial or plan.model.vehicle is not None
         self._memory = plan.model.memory_rounds
         self._starting = plan.starting
         self._is_confined = plan.site.is_confined
@@ -93,7 +95,9 @@ class KalmanNode:
 
     def pack(self, now: int, share: Vector) -> None:
         self.neighbours.pack(now, share)
-        share[END_PLACE] = self.filter.pack(now, now < self.neighbours.lossy_until, share, HEAD)
+        lossy: bool = now < self.neighbours.lossy_until
+        offers: bool = self._always_offers or self.neighbours.may_want_offer(now)
+        share[END_PLACE] = self.filter.pack(now, lossy, offers, share, HEAD)
 
     def advance(self, now: int, shares: Matrix, inputs: Vector) -> bool:
         """False if the filter has run away, or has left a function's domain. It is then started again."""
