@@ -137,10 +137,10 @@ def is_positive(matrix: Array) -> bool:
         return False
 
 
-def stability_witness(system: ErrorSystem, gains: Array) -> Array | None:
+def stability_witness(system: ErrorSystem, gains: Array, single: bool = False) -> Array | None:
     """A Lyapunov matrix, or None if the loop is not stable in mean square."""
     try:
-        P = ClosedLoop(system, gains, accuracy=ROUGH).cost_to_go(np.eye(len(system.A)))
+        P = ClosedLoop(system, gains, accuracy=ROUGH, single=single).cost_to_go(np.eye(len(system.A)))
     except Unstable:
         return None
     return (P + P.T) / 2 if is_positive(P) else None

@@ -20,7 +20,7 @@ import numpy as np
 from sm_filters_ros.design.proof.impulse_check import ImpulseCheck
 from sm_filters_ros.design.sampled.closed_loop import stability_witness
 from sm_filters_ros.design.sampled.error_system import NetworkErrors
-from sm_filters_ros.design.sampled.graph import NO_FAULT, Fault, hops
+from sm_filters_ros.design.sampled.graph import BLACKOUT, NO_FAULT, Fault, hops
 from sm_filters_ros.design.sampled.worst_case import least_gamma
 from sm_filters_ros.design.solution import Progress
 from sm_filters_ros.design.tracking.descent import Term, cost, descend
@@ -66,8 +66,13 @@ class Refinement:
         Dead nodes enter the cost at once, and other faults only if they turn out to matter. A fault is
         first modelled near where it is, and more widely each time that this was not enough.
         """
-        self._descend("Minimising the error", _STEPS // 10 if faults else _STEPS)
         tries = dict.fromkeys(faults, 0)
+        if self._errors.delay and BLACKOUT in faults:
+            # Nodes that average agree. With a delay, it is slow to get back to that once it is lost.
+            self._faults[BLACKOUT] = self._term(BLACKOUT, 0)
+            if self._admit([self._faults[BLACKOUT]], "Covering faults"):
+                del self._faults[BLACKOUT]
+        self._descend("Minimising the error", _STEPS // 10 if faults else _STEPS)
         pending = [fault for fault in faults if fault.kind == "node"]
         while faults:
             for fault in pending:
@@ -133,7 +138,8 @@ class Refinement:
 
     def _build_up(self, fault: Fault) -> float:
         """How much an error grows before it fades, which is large near the edge of stability."""
-        witness = stability_witness(self._errors.with_fault(fault), self.gains)
+        system = self._errors.with_fault(fault)
+        witness = stability_witness(system, self.gains, single=len(system.A) > _SMALL)
         return np.inf if witness is None else float(np.diag(witness).max())
 
     def _descend(self, label: str, steps: int) -> None:
