@@ -24,13 +24,17 @@ from sm_filters_ros.nodes.dds_profile import default_profile
 PATIENCE = float(os.environ.get("SMF_PATIENCE", 90))  # s; only a failing test waits this long
 
 
+def launched(command, **streams):
+    """As from a terminal, even if the tests themselves run under nohup, whose children ignore SIGHUP."""
+    words = ["env", "--default-signal=HUP,INT", *map(str, command)]
+    return psutil.Popen(words, start_new_session=True, **streams)
+
+
 class Child:
     def __init__(self, command, log):
         self._out, self._err = log.with_suffix(".out"), log.with_suffix(".err")
         with self._out.open("w") as out, self._err.open("w") as err:
-            self.process = psutil.Popen(
-                list(map(str, command)), stdout=out, stderr=err, start_new_session=True
-            )
+            self.process = launched(command, stdout=out, stderr=err)
 
     @property
     def out(self):
@@ -65,9 +69,7 @@ class InTerminal(Child):
         self._out = self._err = log.with_suffix(".out")
         self._out.touch()
         self._closing, (window, tty) = threading.Event(), pty.openpty()
-        self.process = psutil.Popen(
-            list(map(str, command)), stdin=tty, stdout=tty, stderr=tty, start_new_session=True
-        )
+        self.process = launched(command, stdin=tty, stdout=tty, stderr=tty)
         os.close(tty)
         self._reader = threading.Thread(target=self._show, args=(window,), daemon=True)
         self._reader.start()

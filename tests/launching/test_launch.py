@@ -139,9 +139,10 @@ def test_the_car_drives_and_leaves_a_plot(launch, tmp_path):
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )
-def test_a_copy_of_a_released_launch_file_still_runs(ros2, tmp_path, name, given, written):
+@pytest.mark.parametrize("release", [1, 3])
+def test_a_copy_of_a_released_launch_file_still_runs(ros2, tmp_path, release, name, given, written):
     (tmp_path / "log.csv").write_text("t,sensor1,sensor2,sensor3\n0,0,0,0\n0.01,0,0,0\n0.02,0,0,0\n")
-    ros2("launch", Path(__file__).parents[1] / f"stored/1/launch/{name}.launch.py", *given).wait()
+    ros2("launch", Path(__file__).parents[1] / f"stored/{release}/launch/{name}.launch.py", *given).wait()
     assert (tmp_path / "out" / written).exists()
 
 

@@ -42,7 +42,7 @@ def names_used_by(path):
                     yield statement.module, name
 
 
-@pytest.mark.parametrize("path", COPIES, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", COPIES, ids=lambda path: f"{path.parents[1].name}-{path.name}")
 def test_whatever_a_released_launch_file_imports_is_still_there(path):
     used = list(names_used_by(path))
     assert used

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from sm_filters_ros.cli import options
+from sm_filters_ros.cli import options, terminal
 from sm_filters_ros.cli.report import conclude
 from sm_filters_ros.core import bundled
 
@@ -44,6 +44,8 @@ def demo(
     if name == _STEERING:
         from sm_filters_ros.cli import steering
 
+        if processes:
+            terminal.warn("--processes is for sensor nodes, and this demo has none. It runs three processes.")
         steering.run(duration, output, as_json)
         return
     scenario, deployment = prepare(bundled.scenario_path(name), None, output, report=not no_report)
