@@ -7,7 +7,7 @@ SOURCED := $(shell $(PYTHON) -c "import rclpy" 2>/dev/null && test -n "$$ROS_DIS
 READY := $(VENV)/ready-$(if $(SOURCED),$(ROS_DISTRO),wheels)
 BUILT := $(VENV)/compiled
 MESSAGES := $(if $(SOURCED),,$(VENV)/messages)
-COMPILED_SOURCES := $(shell find $(addprefix src/sm_filters_ros/,core estimators/kalman estimators/differentiator network) -name '*.py')
+COMPILED_SOURCES := $(shell find $(addprefix src/sm_filters_ros/,core estimators network) -name '*.py')
 # Sourced packages are visible to pip, which would complain of their own unmet needs.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-warn-conflicts --editable
 

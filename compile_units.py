@@ -35,13 +35,14 @@ C_TYPES = {
     "Matrix": "double[:, ::1]",
     "Cube": "double[:, :, ::1]",
     "Indices": "int64_t[::1]",
+    "Flags": "uint8_t[::1]",
 }
 C_CONSTANTS = {"inf": "math.INFINITY", "nan": "math.NAN", "pi": repr(math.pi), "tau": repr(math.tau)}
 PRELUDE = """\
 import numpy as np
 cimport cython
 from libc cimport math
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
 cdef inline int64_t to_int(double value){noexcept}: return <int64_t>value
 cdef inline double to_float(double value){noexcept}: return value
 """

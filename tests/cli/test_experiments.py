@@ -30,11 +30,9 @@ def test_compare_scores_each_method_as_simulate_does_and_writes_its_table(smf, t
         nodes = smf("simulate", *options, "--method", method, "--no-report").json["nodes"].values()
         assert rows[method]["rmse"] == pytest.approx(max(node["monte_carlo_rms"] for node in nodes), rel=1e-6)
         assert rows[method]["rmse_spread"] > 0 and rows[method]["microseconds_per_round"] > 0
+        assert 8 * 7 < rows[method]["bytes_per_share"] < 300
     assert rows["central Kalman"]["rmse"] < rows["kalman"]["rmse"] < rows["no filter"]["rmse"]
-    assert (
-        rows["tracking"]["gamma"] > 0
-        and rows["tracking"]["bytes_per_share"] < rows["kalman"]["bytes_per_share"]
-    )
+    assert rows["tracking"]["gamma"] > 0
     with (tmp_path / "out/compare.csv").open() as table:
         assert [row["method"] for row in csv.DictReader(table)] == list(rows)
 

@@ -57,7 +57,7 @@ def test_a_spike_is_rejected_and_a_lasting_step_is_followed_within_two_seconds(k
     field.path = lambda t: path_at(t) + np.multiply.outer(np.greater(t, 4), [3, 0])
     host.sample = lambda t, values: [values[0] + 100, *values[1:]] if 2.99 < t < 3.01 else values
     field.run(3.9)
-    assert host.rounds.filters.screen.rejected.item() == 1
+    assert host.rounds.filters.sensor_report(0).counts["rejected"] == 1
     assert host.errors(2, 3.9).max() < 0.15
     assert field.run(7).worst_rms(6, 7) < GOOD
 

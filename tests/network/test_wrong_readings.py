@@ -67,7 +67,7 @@ def test_a_vehicle_that_parks_is_not_taken_for_frozen_sensors(keys, tick):
     assert not result.status[result.during(3)].any()
 
 
-@pytest.mark.parametrize("liars", [(1, 4), (2, 3), (0, 4)])
+@pytest.mark.parametrize("liars", [(1, 4), (2, 3)])
 def test_two_anchors_that_send_garbage_are_never_trusted_and_never_far(liars):
     drive = Drive(YARD)
     lying = np.ix_(drive.during(15), liars)

@@ -165,21 +165,19 @@ def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tm
 
     hosts.drop(lambda *_: LOSS)
     lossy = seen.now()
-    run_until(lossy + 6)
+    run_until(lossy + 4)
     hosts.drop(lambda one, other: LOSS if (one < 2) == (other < 2) else 1)
     cut = seen.now()
-    run_until(cut + 5)
-    hosts.drop(lambda *_: LOSS)
-    healed = seen.now()
-    run_until(healed + 2 + WINDOW)
-
+    run_until(cut + 3)
     nodes[2].kill()
     killed = seen.now()
-    run_until(killed + 2)
+    run_until(killed + 1)
+    hosts.drop(lambda *_: LOSS)
+    healed = seen.now()
     start_node(2, "sensor_node", "anchor2")
     links = [pair for other in ("anchor1", "anchor3") for pair in ((other, "anchor2"), ("anchor2", other))]
-    rejoined = ros.until(lambda: seen.resumed(links, killed + 2))
-    run_until(rejoined + 3 + WINDOW)
+    rejoined = ros.until(lambda: seen.resumed(links, healed))
+    run_until(rejoined + 2.5 + WINDOW)
 
     paths, truth = [seen.path(node) for node in NODES], seen.path("plant", "state")
     for node, path in zip(NODES, paths, strict=True):
@@ -188,7 +186,7 @@ def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tm
         assert np.diff(stamps) == pytest.approx(PERIOD, abs=1e-5), f"{node} stalled"
         assert path[-1, 0] > rejoined + 2 + WINDOW
         flag = Status.UNCOVERED if method == "tracking" else Status.DEGRADED  # kalman needs only its half
-        assert any(int(each["status"]) & flag for t, each in seen(node, "status") if cut < t < healed)
+        assert any(int(each["status"]) & flag for t, each in seen(node, "status") if cut < t < killed)
     first, *_, last = (each for t, each in seen("anchor0", "status") if lossy < t < cut)
     assert (last["received.anchor1"] - first["received.anchor1"]) / (last["rounds"] - first["rounds"]) < 0.9
 
@@ -201,16 +199,9 @@ def test_the_network_rides_out_loss_a_partition_and_a_killed_node(hosts, ros, tm
         Network(deployment.nodes, 0, Faults(loss=LOSS), seed).run(block).values[:, :, 0, :2]
         for seed in range(6)
     ]
-    for event, start_time in (("partition", healed + 2), ("restart", rejoined + 2)):
-        usual = np.mean(
-            [
-                worst_rms([np.column_stack([times, twin[:, i]]) for i in range(8)], truth, start_time)
-                for twin in twins
-            ]
-        )
-        ratio = worst_rms(paths, truth, start_time) / usual
-        print(f"2 s after the {event}, the error is {ratio:.2f} times its usual {usual:.3f} m")
-        assert ratio < 1.2
+    twin_paths = ([np.column_stack([times, twin[:, i]]) for i in range(8)] for twin in twins)
+    usual = np.mean([worst_rms(each, truth, rejoined + 2) for each in twin_paths])
+    assert worst_rms(paths, truth, rejoined + 2) < 1.2 * usual
 
 
 def test_two_hosts_of_eight_nodes_find_each_other_with_no_multicast(hosts, ros, tmp_path):

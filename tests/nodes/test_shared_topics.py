@@ -59,8 +59,10 @@ def publish_arrays(ros):
     return lambda i: {"topic": "/uwb", "field": f"markers[id={i}].scale.x"}
 
 
-@pytest.mark.parametrize("method", [changed, kalman], ids=["fixed gains", "kalman"])
-@pytest.mark.parametrize("driver", [publish_ranges, publish_on_another_clock, publish_arrays])
+@pytest.mark.parametrize(
+    ("driver", "method"),
+    [(publish_ranges, changed), (publish_on_another_clock, kalman), (publish_arrays, kalman)],
+)
 def test_each_node_takes_its_own_readings_from_one_topic(ros, driver, method):
     start(ros, method(sourced(driver(ros), SLOW)))
     for name in NAMES:

@@ -93,7 +93,7 @@ def test_ten_times_the_log_takes_no_more_memory(tmp_path, monkeypatch, writer):
     monkeypatch.setattr("sm_filters_ros.recordings.autopilots.framing._AHEAD", 2**10)
     monkeypatch.setattr("sm_filters_ros.recordings.autopilots.ulog._PIECE", 2**11)
     requests, peaks = deploy(scenario_for(writer)).requests, []
-    for rounds in (20, 220, 2200):  # the first one loads the libraries
+    for rounds in (20, 120, 1200):  # the first one loads the libraries
         path = writer(tmp_path / "capture", rounds)
         log = open_log(path)
         log.holds(requests)

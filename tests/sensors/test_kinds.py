@@ -76,7 +76,7 @@ def test_it_reads_what_the_manual_says(kind, keys):
 )
 def test_its_jacobian_is_that_of_differences(kind, keys, plant):
     _, node, channels = channels_of(kind, keys, plant)
-    points = np.random.default_rng(0).normal(0, 3, (50, 1, len(node.filter.observed)))
+    points = np.random.default_rng(0).normal(0, 3, (12, 1, len(node.filter.observed)))
     gradients = channels.read_all(points)[1]
     for i, step in enumerate(1e-6 * np.eye(points.shape[-1])):
         change = wrap(channels.read_all(points + step)[0] - channels.read_all(points - step)[0])

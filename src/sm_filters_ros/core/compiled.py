@@ -20,6 +20,7 @@ Vector: TypeAlias = Any  # float64, of one axis
 Matrix: TypeAlias = Any  # float64, of two
 Cube: TypeAlias = Any  # float64, of three
 Indices: TypeAlias = Any  # int64, of one
+Flags: TypeAlias = Any  # bool, of one
 
 _KALMAN = (
     *("settings", "polynomials", "motion.base", "motion.linear", "motion.polynomial", "motion.unicycle"),
@@ -27,11 +28,18 @@ _KALMAN = (
     *("channels", "relay", "state", "update", "yardstick", "hypothesis", "costs", "hypotheses"),
     *("noise", "fit", "recovery", "protection", "offer", "round", "central"),
 )
+_GATED = ("health_report", "plan", "gate", "health", "misfit_watch", "screen", "screens")
+_COMMON = ("core.limits", "core.status_bits", "core.scalars", "network.repeat_watch")
 UNITS = {  # the folder of each extension, and its modules, each after those that it imports
     "estimators.differentiator": ("estimators.differentiator.kernel",),
+    "estimators.fixed_gain": (
+        *_COMMON,
+        "estimators.fixed_gain.shortage",
+        *(f"network.gated.{name}" for name in _GATED),
+    ),
     "estimators.kalman": (
-        *("core.limits", "core.status_bits", *(f"estimators.kalman.{name}" for name in _KALMAN)),
-        "network.repeat_watch",
+        *_COMMON,
+        *(f"estimators.kalman.{name}" for name in _KALMAN),
         *(f"network.kalman.{name}" for name in ("sensor", "neighbours", "reach", "node", "batch")),
     ),
 }

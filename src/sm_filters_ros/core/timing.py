@@ -9,7 +9,6 @@ from sm_filters_ros.core.errors import InputError
 
 SECOND = 1_000_000_000
 FOREVER = 1e9  # s
-NEVER = -1e18  # as the number of a round
 SILENT_READINGS = 3  # that a sensor must miss, at least, to count as silent
 DISCOVERY_SEC = 30.0  # for which a run waits until its nodes have found each other
 LAST_STAMP_NS = 2**31 * SECOND  # a header's seconds are an int32

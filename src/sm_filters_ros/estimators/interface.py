@@ -8,8 +8,8 @@ An estimator holds the filters of any number of nodes, so arrays have leading ax
     update    with the shares that arrived, and predict the next round
 
 To add one, subclass `Estimator` in a folder of its own. Give it a `join`, so that a new node can start from a
-neighbour, and a `covariance` if it knows its own. One that runs alone need only
- give its equations to `SingleNodeEstimator`.
+neighbour, and a `covariance` if it knows its own. One that runs alone need only give its equations to
+`SingleNodeEstimator`.
 """
 
 from __future__ import annotations
@@ -40,9 +40,8 @@ class NetworkCondition(Protocol):
     """What the network knows of its faults. An estimator may be the first to see that too much is missing."""
 
     uncovered: Mask
+    sensor_silent: Mask
 
-    @property
-    def sensor_silent(self) -> Mask: ...
     def declare_uncovered(self, which: Mask, now: int) -> None: ...
 
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from sm_filters_ros.core.compiled import Indices, Matrix, Vector, entry
+from sm_filters_ros.core.compiled import Vector
+from sm_filters_ros.core.scalars import larger
 from sm_filters_ros.network.sensor_plan import SensorPlan
 
 UNDER_WAY = 3.0  # deviations of a velocity from which a vehicle cannot stop at once
@@ -110,35 +110,5 @@ def largest_gap(one: Vector, other: Vector, spreads: Vector) -> float:
     """In deviations, over the channels of the one. NaN if the two have none in common."""
     most: float = math.nan
     for i in range(len(one)):
-        gap: float = abs(one[i] - other[i]) / spreads[i]
-        if gap > most or math.isnan(most):
-            most = gap
+        most = larger(most, abs(one[i] - other[i]) / spreads[i])
     return most
-
-
-class RepeatWatches:
-    """Any number, on arrays that have a row for each."""
-
-    _watches: list[RepeatWatch]
-
-    def __init__(self, plans: Sequence[SensorPlan], runs: int) -> None:
-        self._watches = [RepeatWatch(plan) for plan in plans for _ in range(runs)]
-
-    @entry
-    def look(
-        self,
-        readings: Matrix,
-        sizes: Vector,
-        spreads: Matrix,
-        under_way: Indices,
-        confirmed: Indices,
-        frozen: Indices,
-    ) -> bool:
-        """Sets `frozen`. Returns whether the next look may turn on what is `confirmed`."""
-        is_near = False
-        for k in range(len(self._watches)):
-            watch: RepeatWatch = self._watches[k]
-            watch.look(readings[k], sizes[k], spreads[k], under_way[k] > 0, confirmed[k] > 0)
-            frozen[k] = watch.is_frozen
-            is_near = is_near or watch.repeats >= FEWEST_REPEATS - 1
-        return is_near

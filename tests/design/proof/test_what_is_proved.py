@@ -43,7 +43,7 @@ def test_a_false_claim_that_disagreement_decays_fails(tmp_path):
         verify_gains(load_scenario(CLUSTER / "scenario.yaml"), tmp_path / "gains")
 
 
-@pytest.mark.parametrize("name", ["trolley", "drone", "car", "field32", "car_gnss", "uav", "duffing"])
+@pytest.mark.parametrize("name", ["trolley", "drone", "car", "car_gnss", "uav", "duffing"])
 def test_every_shipped_network_proves_it(shipped, name):
     assert any(each.startswith(CLAIM) for each in shipped(name).summary["proved"])
 

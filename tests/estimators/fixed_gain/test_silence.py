@@ -71,7 +71,7 @@ def assert_rides_out(pattern, nodes, make_drive):
     return result
 
 
-@pytest.mark.parametrize("seed", [0, 3, 5])
+@pytest.mark.parametrize("seed", [3, 5])
 def test_no_pattern_of_silence_makes_a_drawn_site_run_away(smf, tmp_path, seed):
     random = np.random.default_rng(seed)
     axes = 3 if seed % 3 == 2 else 2

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Integers, Mask, finite
+from sm_filters_ros.core.compiled import compiled
 from sm_filters_ros.core.status import Status
 from sm_filters_ros.estimators.equations import EquationEstimator, Equations
 from sm_filters_ros.estimators.fixed_gain.delay_compensation import derivative_orders
@@ -18,7 +19,7 @@ from sm_filters_ros.estimators.fixed_gain.equations import (
 )
 from sm_filters_ros.estimators.fixed_gain.fallback import Fallback
 from sm_filters_ros.estimators.fixed_gain.range_geometry import Confinement, has_ranges, with_hidden
-from sm_filters_ros.estimators.fixed_gain.shortage import ShortageWatch
+from sm_filters_ros.estimators.fixed_gain.shortage import ShortageWatches
 from sm_filters_ros.estimators.interface import Estimator, NetworkCondition, Shares
 from sm_filters_ros.gains.node import NodeGains
 
@@ -47,7 +48,10 @@ class FixedGainEstimator(EquationEstimator):
         self.extension_size = self._fallback.extension_size
         self._fall_back_until = np.zeros(self.located.shape)
         slack = 1 if equations.estimates_state else _FREE_FORM_SLACK
-        self._shortage = ShortageWatch(nodes, runs, slack * self._fallback.deviations)
+        self._starved, self._disagreeing = np.zeros((2, *self.located.shape), dtype=bool)
+        self._apart = np.zeros(self.located.shape)
+        signs = self._starved.ravel(), self._disagreeing.ravel(), self._apart.ravel()
+        self._shortage = compiled(ShortageWatches)(nodes, slack * self._fallback.deviations[:, 0], *signs)
         self._confinement = Confinement(model, self.located.shape) if has_ranges(model) else None
         self._far_out = False
         self._shared_is_current = False  # no node has begun to fall back, or joined, since it shared
@@ -71,8 +75,8 @@ class FixedGainEstimator(EquationEstimator):
 
     def update(self, shares: Shares, now: int, condition: NetworkCondition) -> None:
         self.offsets = innovation = self._innovation(shares)
-        if signs := self._shortage.look(now, innovation, condition.sensor_silent):
-            self._heed(now, condition, *signs)
+        if self._shortage.look(innovation.reshape(-1, *self._shape[2:]), condition.sensor_silent.ravel()):
+            self._heed(now, condition)
         if shares.late:
             estimate = self._late_step(innovation, shares.late)
         else:
@@ -178,13 +182,11 @@ class FixedGainEstimator(EquationEstimator):
 
     # The fallback
 
-    def _heed(
-        self, now: int, condition: NetworkCondition, starved: Mask, disagreeing: Mask, apart: Array
-    ) -> None:
-        disagreeing = disagreeing & ~self._fallback.active
+    def _heed(self, now: int, condition: NetworkCondition) -> None:
+        starved, disagreeing = self._starved, self._disagreeing & ~self._fallback.active
         if np.count_nonzero(starved | disagreeing):
             condition.declare_uncovered(disagreeing | (starved & self._fallback.drifting & self.located), now)
-            self._fall_back(starved | disagreeing, now, 2 + finite(apart) ** 2)
+            self._fall_back(starved | disagreeing, now, 2 + finite(self._apart) ** 2)
 
     def _fall_back(self, which: Mask, now: int, variance: Array | None) -> None:
         """For half a second or so from now. A node that has never known the position starts from nothing."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sm_filters_ros.core.arrays import Array, Mask
-from sm_filters_ros.gains.node import Model
+from sm_filters_ros.gains.node import Model, NodeGains
 
 _AGREEMENT = 0.25  # of |p|^2, within which rho confirms a position
 
@@ -27,6 +27,20 @@ def velocity_states(model: Model) -> list[int]:
 def mean_square_radius(model: Model) -> float:
     """E|p|^2 over the area, whose widths are the box's half-widths."""
     return float((model.box[position_states(model), 1] ** 2).sum() / 12)
+
+
+def range_deviations(node: NodeGains) -> Array:
+    """In metres, from the estimate's error and the noise. A spread is twice the typical range times that."""
+    positions, calibration = position_states(node.model), node.calibration
+    noise = calibration.spread / (2 * np.sqrt(np.abs(calibration.shift) + mean_square_radius(node.model)))
+    return np.sqrt(noise**2 + np.abs(node.covariance[positions, positions]).max())
+
+
+def squared_range_bound(node: NodeGains) -> float:
+    """On the size of the node's first reading, with the vehicle anywhere in the design's box."""
+    model = node.model
+    corner = with_hidden(model, np.append(model.box[:, 1], np.zeros(len(model.hidden))))
+    return float(np.abs(node.peers[0].C[0]) @ corner)
 
 
 def with_hidden(model: Model, estimate: Array) -> Array:

@@ -2,54 +2,109 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from sm_filters_ros.core.arrays import Array, Mask, any_of
+from sm_filters_ros.core.compiled import Cube, Flags, Matrix, Vector, entry
+from sm_filters_ros.core.scalars import larger
 from sm_filters_ros.gains.node import NodeGains
 
-_QUIET_INTERVALS = 3  # of the node's own sensor, in which no reading at all reaches it
-_QUIET_SEC = 0.2  # at least, since real radios often pause for less
-_LEAST_RATE = 0.45  # of its sensor's declared rate,
-_RATE_INTERVALS = 20  # over about so many readings
-_DISAGREEMENT = 8.0  # deviations of the node's error by design,
-_DISAGREEMENT_SEC = 0.15  # for longer than a slow sensor's correction takes to spread
-_GROSS_DISAGREEMENT = 40.0  # for any time
+QUIET_INTERVALS = 3  # of the node's own sensor, in which no reading at all reaches it
+QUIET_SEC = 0.2  # at least, since real radios often pause for less
+LEAST_RATE = 0.45  # of its sensor's declared rate,
+RATE_INTERVALS = 20  # over about so many readings
+DISAGREEMENT = 8.0  # deviations of the node's error by design,
+DISAGREEMENT_SEC = 0.15  # for longer than a slow sensor's correction takes to spread
+GROSS_DISAGREEMENT = 40.0  # for any time
 
 
 class ShortageWatch:
-    """While every term arrives the proof holds, and there is nothing to look at."""
+    is_starved: bool  # it gets too few readings
+    disagrees: bool  # with a neighbour,
+    apart: float  # by so many deviations
 
-    def __init__(self, nodes: Sequence[NodeGains], runs: int, deviations: Array) -> None:
-        model = nodes[0].model
-        self._size, self._shown = model.size, len(model.states)
-        self._deviations = deviations[:, :, None, : self._shown]
-        self._terms = runs * sum(model.size + len(peer.channels) for node in nodes for peer in node.peers)
-        intervals = np.array([[max(1 / (node.calibration.rate * model.period), 1.0)] for node in nodes])
-        self._patience = np.ceil(np.maximum(_QUIET_INTERVALS * intervals, _QUIET_SEC / model.period) - 1e-6)
-        self._keeping = 1 - 1 / np.maximum(model.memory_rounds, _RATE_INTERVALS * intervals)
-        self._gain = 1 - self._keeping
-        self._most_missing = 1 - _LEAST_RATE / intervals
-        self._lasting = _DISAGREEMENT_SEC / model.period
-        self._quiet_for, self._apart_for, self._missing = np.zeros((3, len(nodes), runs))
-        self._looked_at = 0
+    _size: int
+    _deviations: Vector
+    _terms: int  # in a round in which everything arrives
+    _patience: float
+    _keeping: float
+    _most_missing: float
+    _lasting: float
+    _quiet_for: int
+    _apart_for: int
+    _missing: float  # the recent share of rounds with no reading of its own
 
-    def look(self, now: int, innovation: Array, silent: Mask) -> tuple[Mask, Mask, Array] | None:
-        """The nodes that get too few readings, those that disagree with a neighbour, and by how much.
+    def __init__(self, node: NodeGains, deviations: Vector) -> None:
+        model = node.model
+        intervals: float = max(1 / (node.calibration.rate * model.period), 1.0)
+        self._size = model.size
+        self._deviations = deviations[: len(model.states)]
+        self._terms = sum([model.size + len(peer.channels) for peer in node.peers])
+        self._patience = math.ceil(max(QUIET_INTERVALS * intervals, QUIET_SEC / model.period) - 1e-6)
+        self._keeping = 1 - 1 / max(model.memory_rounds, RATE_INTERVALS * intervals)
+        self._most_missing = 1 - LEAST_RATE / intervals
+        self._lasting = DISAGREEMENT_SEC / model.period
+        self._quiet_for = self._apart_for = 0
+        self._missing = 0.0
 
-        A sensor that is altogether `silent` is a single fault, which the design may cover.
-        """
-        arrived = innovation == innovation
-        if np.count_nonzero(arrived) == self._terms:
-            return None
-        since, self._looked_at = max(now - self._looked_at, 1), now
-        unread = ~any_of(arrived[..., self._size :])
-        if since > 1:  # everything arrived in between
-            self._quiet_for[:] = self._apart_for[:] = 0.0
-        self._quiet_for = (self._quiet_for + 1) * np.logical_and.reduce(unread, axis=-1)
-        self._missing = self._missing * self._keeping**since + self._gain * (unread[..., 0] & ~silent)
-        starved = (self._quiet_for >= self._patience) | (self._missing > self._most_missing)
-        apart = np.fmax.reduce(np.abs(innovation[..., : self._shown]) / self._deviations, axis=(-2, -1))
-        self._apart_for = (self._apart_for + 1) * (apart > _DISAGREEMENT)
-        return starved, (self._apart_for > self._lasting) | (apart > _GROSS_DISAGREEMENT), apart
+    def look(self, innovation: Matrix, is_silent: bool) -> None:
+        """A sensor that is altogether silent is a single fault, which the design may cover."""
+        terms = 0
+        first_read = innovation.shape[0]  # of the slots
+        self.apart = 0.0
+        for slot in range(innovation.shape[0]):
+            for i in range(innovation.shape[1]):
+                if not math.isnan(innovation[slot, i]):
+                    terms += 1
+                    first_read = min(first_read, slot) if i >= self._size else first_read
+        self._missing *= self._keeping
+        if terms == self._terms:  # the proof holds
+            self._quiet_for = self._apart_for = 0
+            self.is_starved = self.disagrees = False
+            return
+        self._quiet_for = self._quiet_for + 1 if first_read == innovation.shape[0] else 0
+        if first_read > 0 and not is_silent:
+            self._missing += 1 - self._keeping
+        self.is_starved = self._quiet_for >= self._patience or self._missing > self._most_missing
+
+        for slot in range(innovation.shape[0]):
+            for i in range(len(self._deviations)):
+                self.apart = larger(self.apart, abs(innovation[slot, i]) / self._deviations[i])
+        self._apart_for = self._apart_for + 1 if self.apart > DISAGREEMENT else 0
+        self.disagrees = self._apart_for > self._lasting or self.apart > GROSS_DISAGREEMENT
+
+
+class ShortageWatches:
+    """Arrays have a row for each node in each run. The last three of the constructor's are its results."""
+
+    _watches: list[ShortageWatch]
+    _starved: Flags
+    _disagreeing: Flags
+    _apart: Vector
+
+    def __init__(
+        self,
+        nodes: Sequence[NodeGains],
+        deviations: Matrix,
+        starved: Flags,
+        disagreeing: Flags,
+        apart: Vector,
+    ) -> None:
+        runs: int = len(apart) // len(nodes)
+        self._watches = [ShortageWatch(nodes[k // runs], deviations[k // runs]) for k in range(len(apart))]
+        self._starved = starved
+        self._disagreeing = disagreeing
+        self._apart = apart
+
+    @entry
+    def look(self, innovations: Cube, sensor_silent: Flags) -> bool:
+        """Returns whether there is any sign."""
+        is_short = False
+        for k in range(len(self._watches)):
+            watch: ShortageWatch = self._watches[k]
+            watch.look(innovations[k], sensor_silent[k])
+            self._starved[k] = watch.is_starved
+            self._disagreeing[k] = watch.disagrees
+            self._apart[k] = watch.apart
+            is_short = is_short or watch.is_starved or watch.disagrees
+        return is_short

@@ -1,4 +1,4 @@
-"""What each node knows of the network's condition, and passes on.
+"""What a node knows of the network's condition, and passes on.
 
 A node sees only its own sensor and links. So each share repeats the latest fault that its
 sender has heard of, and a node that hears of two different ones knows that the design no longer
@@ -7,163 +7,169 @@ covers the network.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
 
 import numpy as np
 
-from sm_filters_ros.core.arrays import Array, Integers, Mask, any_of, has_value
-from sm_filters_ros.core.status import Status
-from sm_filters_ros.core.timing import NEVER
-from sm_filters_ros.gains.node import NodeGains
-from sm_filters_ros.network.gated.health_report import HealthReport, first_report, latest_trouble
+from sm_filters_ros.core.compiled import Matrix, Vector
+from sm_filters_ros.core.status_bits import (
+    DEGRADED,
+    DIVERGED,
+    INCONSISTENT,
+    REJECTING,
+    STALE,
+    STARTING,
+    UNCOVERED,
+)
+from sm_filters_ros.network.gated.health_report import (
+    FAULT,
+    FAULT_AT,
+    INCONSISTENT_AT,
+    NEVER,
+    REJECTION,
+    REPORT_SIZE,
+    SILENT,
+    START,
+    UNCOVERED_AT,
+    fault_of,
+    is_same_fault,
+)
+from sm_filters_ros.network.gated.plan import ScreenPlan
 
-_SHUT_OUT = 0.5  # the rejection level above which a sensor whose last reading was rejected counts as down
-_CONFIDENT = 0.3  # the highest at which a sensor still confirms the estimate
+SHUT_OUT = 0.5  # the rejection level above which a sensor whose last reading was rejected counts as down
+CONFIDENT = 0.3  # the highest at which a sensor still confirms the estimate
 
 
 class Health:
-    """Times are round numbers. `report` is each node's own; `packed` is the same, ready for a share."""
+    """Times are round numbers. Slot 0 stands for the node's own sensor, and holds its own report."""
 
-    def __init__(self, nodes: Sequence[NodeGains], runs: int, slots: int) -> None:
-        model, count = nodes[0].model, len(nodes)
-        self._real, self._expendable, self._cross_check = np.zeros((3, count, 1, slots), dtype=bool)
-        self._numbers, self._own_number = np.zeros((2, count, runs, slots))
-        self._patience = np.full((count, 1, slots), float(model.silence_rounds))
-        for i, node in enumerate(nodes):
-            for slot, peer in enumerate(node.peers):
-                self._real[i, 0, slot], self._expendable[i, 0, slot] = True, peer.expendable
-                self._cross_check[i, 0, slot] = peer.cross_check and slot > 0
-                self._numbers[i, :, slot], self._own_number[i, :, slot] = peer.number, node.peers[0].number
-            has_sensor = bool(node.peers[0].channels)
-            self._patience[i, 0, 0] = model.patience_for(node.calibration.rate) if has_sensor else np.inf
-        self._links = self._real & (np.arange(slots) > 0)
-        self._first_places = 2 * slots * np.arange(count * runs).reshape(count, runs, 1)  # in lists of faults
-        self._delay, self._memory = model.delay_rounds, model.memory_rounds
+    plan: ScreenPlan
+    slots: int
+    reports: Matrix  # the latest from each slot
+    heard_at: Vector
+    silent_at: Vector  # when each slot was last found silent
+    rejected_at: float
+    diverged_at: float
+    is_uncovered: bool
+    _reviewed_at: float
 
-        self.packed = np.tile(first_report(0), (count, runs, 1))
-        self.report = HealthReport.unpack(self.packed)
-        self._heard = np.tile(first_report(0), (count, runs, slots, 1))  # the latest from each neighbour
-        self._unread: list[tuple[int, Array, Array]] = []
-        self.heard_at = np.zeros((count, runs, slots))  # slot 0: the last reading
-        self.silent_at = np.zeros((count, runs, slots))  # when each slot was last found silent
-        self.silent = np.zeros((count, runs, slots), dtype=bool)
-        self.rejected_at = np.zeros((count, runs))
-        self.diverged_at = np.full((count, runs), NEVER)
-        self.uncovered = np.zeros((count, runs), dtype=bool)
+    def __init__(self, plan: ScreenPlan) -> None:
+        self.plan = plan
+        self.slots = len(plan.numbers)
+        self.reports = np.zeros((self.slots, REPORT_SIZE))
+        self.heard_at = np.zeros(self.slots)
+        self.silent_at = np.zeros(self.slots)
+        self.restart(0)
 
-    @property
-    def sensor_silent(self) -> Mask:
-        return self.silent[..., 0]
+    def restart(self, now: int) -> None:
+        for slot in range(self.slots):
+            report: Vector = self.reports[slot]
+            report[REJECTION] = SILENT
+            report[START] = now
+            report[FAULT] = 0.0
+            report[FAULT_AT] = report[UNCOVERED_AT] = report[INCONSISTENT_AT] = NEVER
+            self.heard_at[slot] = now + self.plan.delay
+            self.silent_at[slot] = NEVER
+        self.rejected_at = self.diverged_at = NEVER
+        self.is_uncovered = False
+        self._reviewed_at = now
 
-    def reset(self, which: Mask, now: int) -> None:
-        self._catch_up()
-        self.packed[which] = self._heard[which] = first_report(now)
-        self.report = HealthReport.unpack(self.packed)
-        self.heard_at[which], self.silent[which] = now + self._delay, False
-        self.uncovered[which] = False
-        self.silent_at[which] = self.rejected_at[which] = self.diverged_at[which] = NEVER
+    def hear(self, now: int, shares: Matrix) -> None:
+        first: int = self.plan.report_place
+        for i in range(self.plan.size, first):
+            if self.rejected_at == now or not math.isnan(shares[0, i]):
+                self.heard_at[0] = now
+        for slot in range(1, self.slots):
+            if not math.isnan(shares[slot, first]):
+                self.heard_at[slot] = now
+                for i in range(REPORT_SIZE):
+                    self.reports[slot, i] = shares[slot, first + i]
 
-    def hear(self, now: int, reading: Array, reports: Array) -> None:
-        """Keep a round's own reading and packed reports until they are needed. Often only the last are."""
-        self._unread.append((now, reading, reports))
+    def set_rejection_level(self, level: float) -> None:
+        self.reports[0, REJECTION] = level + SILENT if self.is_silent(0) else level
 
-    def set_rejection_level(self, level: Array) -> None:
-        report, silent = self.report, self.sensor_silent
-        if (level.tobytes(), silent.tobytes()) != (
-            report.rejection_level.tobytes(),
-            report.sensor_silent.tobytes(),
-        ):
-            report.rejection_level, report.sensor_silent = level.copy(), silent.copy()
-            self.packed = report.pack()
+    def declare_uncovered(self, now: int) -> None:
+        self.reports[0, UNCOVERED_AT] = now
+        self.is_uncovered = True
 
-    def set_start_round(self, start_round: Array) -> None:
-        self.report.start_round = start_round
-        self.packed = self.report.pack()
+    def is_silent(self, slot: int) -> bool:
+        """As the last review found it."""
+        return self.silent_at[slot] == self._reviewed_at
 
-    def declare_uncovered(self, which: Mask, now: int) -> None:
-        self.report.uncovered_round[which] = now
-        self.packed = self.report.pack()
-        self.uncovered |= which
-
-    def confirmed_by_neighbours(self) -> Mask:
+    def is_confirmed(self) -> bool:
         """Of the neighbours' sensors that would show the same error, whether most fit the estimate."""
-        self._catch_up()
-        heard = HealthReport.unpack(self._heard)
-        reading = self._cross_check & ~self.silent & ~heard.sensor_silent
-        return 2 * (reading & (heard.rejection_level < _CONFIDENT)).sum(axis=-1) > reading.sum(axis=-1)
+        majority = 0
+        for slot in range(1, self.slots):
+            level: float = self.reports[slot, REJECTION]
+            if self.plan.cross_checks[slot] and level >= 0 and not self.is_silent(slot):
+                majority += 1 if level < CONFIDENT else -1
+        return majority > 0
 
-    def shut_out(self) -> Mask:
+    def was_rejected(self) -> bool:
+        """The sensor's last reading."""
+        return self.rejected_at >= self.heard_at[0]
+
+    def is_shut_out(self) -> bool:
         """A sensor that its gate keeps out is as much a fault as one that is silent."""
-        self._catch_up()
-        failing = (self.report.rejection_level > _SHUT_OUT) & ~self.report.sensor_silent
-        return failing & (self.rejected_at >= self.heard_at[..., 0])
+        return self.reports[0, REJECTION] > SHUT_OUT and self.was_rejected()
 
-    def review(self, now: int, shut_out: Mask, misfit: Mask, frozen: Mask) -> Integers:
-        """Look for silence, take in the neighbours' reports, and return each node's Status."""
-        self._catch_up()
-        self.silent = silent = self._real & (now - self.heard_at > self._patience)
-        lately, report = now - self._memory, self.report
-        flags = {
-            Status.STARTING: report.start_round > lately,
-            Status.REJECTING: (self.rejected_at > lately) | misfit | frozen,
-            Status.DIVERGED: self.diverged_at > lately,
-            Status.STALE: silent[..., 0],
-        }
-        down = silent.copy()
-        down[..., 0] |= shut_out | misfit | frozen
-        if np.count_nonzero(down) or max(latest_trouble(self._heard), latest_trouble(self.packed)) > lately:
-            alone = shut_out & ~self.confirmed_by_neighbours() if np.count_nonzero(shut_out) else shut_out
-            self._pass_on_faults(now, down, misfit | alone)
-            flags[Status.DEGRADED] = report.fault_round > lately
-            flags[Status.UNCOVERED] = report.uncovered_round > lately
-            flags[Status.INCONSISTENT] = report.inconsistent_round > lately
-        self.uncovered = report.uncovered_round > lately
-        status = np.zeros(misfit.shape, dtype=np.int64)
-        for flag, raised in flags.items():
-            if np.count_nonzero(raised):
-                status[raised] |= int(flag)
+    def review(self, now: int, is_misfit: bool, is_frozen: bool) -> int:
+        """Look for silence, take in the neighbours' reports, and return the node's Status."""
+        own: Vector = self.reports[0]
+        lately: float = now - self.plan.memory
+        status: int = STARTING if own[START] > lately else 0
+        is_shut_out = self.is_shut_out()
+        self._look_for_silence(now)
+        self._pass_on_faults(now, is_shut_out or is_misfit or is_frozen)
+        self.is_uncovered = own[UNCOVERED_AT] > lately
+        # One sensor that does not fit is a fault like any other, if the rest can do without it.
+        if self.is_uncovered and (is_misfit or (is_shut_out and not self.is_confirmed())):
+            own[INCONSISTENT_AT] = now
+
+        status |= REJECTING if self.rejected_at > lately or is_misfit or is_frozen else 0
+        status |= DIVERGED if self.diverged_at > lately else 0
+        status |= STALE if self.is_silent(0) else 0
+        status |= DEGRADED if own[FAULT_AT] > lately else 0
+        status |= UNCOVERED if self.is_uncovered else 0
+        status |= INCONSISTENT if own[INCONSISTENT_AT] > lately else 0
         return status
 
-    def _catch_up(self) -> None:
-        wanting = self._real
-        for now, reading, reports in reversed(self._unread):
-            arrived = ~np.isnan(reports[..., -1])
-            arrived[..., 0] = has_value(reading) | (self.rejected_at == now)
-            arrived &= wanting
-            np.copyto(self._heard[:, :, 1:], reports[:, :, 1:], where=arrived[:, :, 1:, None])
-            np.copyto(self.heard_at, now, where=arrived)
-            if not np.count_nonzero(wanting := wanting ^ arrived):
-                break
-        self._unread.clear()
+    def _look_for_silence(self, now: int) -> None:
+        """Cut off from everyone, a node counts as new.
 
-    def _pass_on_faults(self, now: int, down: Mask, contradicted: Mask) -> None:
-        report, heard = self.report, HealthReport.unpack(self._heard)
-        self.silent_at[self.silent] = now
-        # Cut off from everyone, a node counts as new: it will take up the first estimate that it hears,
-        # unless that is newer still.
-        cut_off = self._links.any(axis=-1) & (self.silent | ~self._links).all(axis=-1)
-        report.start_round[cut_off] = now - self._memory + 1
+        So it will take up the first estimate that it hears, unless that is newer still.
+        """
+        self._reviewed_at = now
+        is_cut_off: bool = self.slots > 1
+        for slot in range(self.slots):
+            if now - self.heard_at[slot] > self.plan.patience[slot]:
+                self.silent_at[slot] = now
+            elif slot > 0:
+                is_cut_off = False
+        if is_cut_off:
+            self.reports[0, START] = now - self.plan.memory + 1
 
-        # The faults that it sees in its own slots, then those that it has heard of.
-        suspects = np.concatenate([self._numbers, heard.suspect], axis=-1)
-        reporters = np.concatenate([self._own_number, heard.reporter], axis=-1)
-        rounds = np.minimum(np.concatenate([np.where(down, now, NEVER), heard.fault_round], axis=-1), now)
-        latest = self._first_places + rounds.argmax(axis=-1)[..., None]
-        suspect, reporter = suspects.take(latest), reporters.take(latest)
-        report.suspect, report.reporter = suspect[..., 0], reporter[..., 0]
-        report.fault_round = rounds.take(latest[..., 0])
+    def _pass_on_faults(self, now: int, is_sensor_down: bool) -> None:
+        """Those that it sees in its own slots, then those that it has heard of."""
+        own: Vector = self.reports[0]
+        own[FAULT] = fault_of(self.plan.numbers[0], self.plan.numbers[0])
+        own[FAULT_AT] = NEVER
+        for slot in range(self.slots):
+            if self.is_silent(slot) or (slot == 0 and is_sensor_down):
+                self._note_fault(fault_of(self.plan.numbers[slot], self.plan.numbers[0]), now)
+                if not self.plan.expendable[slot]:
+                    own[UNCOVERED_AT] = now
+        for slot in range(1, self.slots):
+            heard: Vector = self.reports[slot]
+            self._note_fault(heard[FAULT], min(heard[FAULT_AT], float(now)))
+            own[UNCOVERED_AT] = min(max(own[UNCOVERED_AT], heard[UNCOVERED_AT]), float(now))
+            own[INCONSISTENT_AT] = min(max(own[INCONSISTENT_AT], heard[INCONSISTENT_AT]), float(now))
 
-        # The two ends of a broken link suspect each other, and that is one fault.
-        same = (suspects == suspect) | ((suspects == reporter) & (reporters == suspect))
-        several = np.where(same, NEVER, rounds).max(axis=-1)
-        critical = np.where(any_of(down & ~self._expendable), now, NEVER)
-        passed_on = np.minimum(np.maximum(heard.uncovered_round.max(axis=-1), report.uncovered_round), now)
-        report.uncovered_round = np.maximum(np.maximum(several, critical), passed_on)
-
-        # One sensor that does not fit is a fault like any other, if the rest can do without it.
-        unexplained = contradicted & (report.uncovered_round > now - self._memory)
-        passed_on = np.minimum(heard.inconsistent_round.max(axis=-1), now)
-        report.inconsistent_round = np.where(
-            unexplained, now, np.maximum(passed_on, report.inconsistent_round)
-        )
-        self.packed = report.pack()
+    def _note_fault(self, fault: float, at: float) -> None:
+        """The report keeps the latest. Two different ones were too many, until the earlier of them ended."""
+        own: Vector = self.reports[0]
+        if not is_same_fault(own[FAULT], fault):
+            own[UNCOVERED_AT] = max(own[UNCOVERED_AT], min(own[FAULT_AT], at))
+        if at > own[FAULT_AT]:
+            own[FAULT] = fault
+            own[FAULT_AT] = at

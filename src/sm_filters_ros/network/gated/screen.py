@@ -1,115 +1,155 @@
-"""Which of a node's own readings go into its share, and what the node then says of its sensor."""
+"""Which of a node's own readings go into its share, and which of its neighbours' estimates it heeds."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
 
-import numpy as np
-
-from sm_filters_ros.core.arrays import Array, Integers, Mask, any_of, has_value
-from sm_filters_ros.estimators.interface import Estimator
-from sm_filters_ros.gains.node import NodeGains
+from sm_filters_ros.core.compiled import Matrix, Vector
+from sm_filters_ros.core.status_bits import STARTING
 from sm_filters_ros.network.gated.gate import Gate
 from sm_filters_ros.network.gated.health import Health
+from sm_filters_ros.network.gated.health_report import REPORT_SIZE, START
 from sm_filters_ros.network.gated.misfit_watch import MisfitWatch
+from sm_filters_ros.network.gated.plan import ScreenPlan
 from sm_filters_ros.network.node_filters import SensorReport
-from sm_filters_ros.network.sensor_plan import SensorPlan
+
+
+def has_value(reading: Vector) -> bool:
+    for i in range(len(reading)):  # noqa: SIM110, since a generator is not compiled to C
+        if not math.isnan(reading[i]):
+            return True
+    return False
 
 
 class Screen:
-    def __init__(self, nodes: Sequence[NodeGains], estimator: Estimator, health: Health) -> None:
-        shape, plans = estimator.located.shape, [SensorPlan(node, node.calibration) for node in nodes]
-        self._estimator, self._health = estimator, health
-        self._gate = Gate(nodes, shape[1], estimator.channels)
-        self._watch = MisfitWatch(nodes, plans, shape[1], estimator.channels)
-        self._is_gated = np.array([[plan.is_gated] for plan in plans])
-        self._none = np.zeros(shape, dtype=bool)
-        self.rejected, self.frozen = np.zeros((2, *shape), dtype=np.int64)  # counts of readings left out
-        self.imprecise = np.zeros(shape, dtype=np.int64)  # those that report far more noise than declared
-        self._worst_variances = np.full((len(nodes), 1, estimator.channels), np.inf)
-        for i, plan in enumerate(plans):
-            self._worst_variances[i, 0, : len(plan.spreads)] = plan.worst_variances
+    plan: ScreenPlan
+    gate: Gate
+    health: Health
+    watch: MisfitWatch
+    _replaced_at: float  # the estimate's last leap
+    _rejected: int  # counts of readings left out
+    _frozen: int
+    _imprecise: int  # those that report far more noise than declared
 
-    def report(self, node: int) -> SensorReport:
-        counts = {"rejected": self.rejected, "frozen": self.frozen, "imprecise": self.imprecise}
+    def __init__(self, plan: ScreenPlan) -> None:
+        self.plan = plan
+        self.gate = Gate(plan)
+        self.health = Health(plan)
+        self.watch = MisfitWatch(plan)
+        self._replaced_at = 0.0
+        self._rejected = self._frozen = self._imprecise = 0
+
+    def report(self) -> SensorReport:
+        counts = {"rejected": self._rejected, "frozen": self._frozen, "imprecise": self._imprecise}
         return SensorReport(
-            {name: float(each[node, 0]) for name, each in counts.items()},
-            bool(self._watch.frozen[node, 0]),
-            bool(self._watch.misfit[node, 0]),
+            {name: 1.0 * count for name, count in counts.items()},
+            self.watch.repeats.is_frozen,
+            self.watch.is_misfit,
         )
 
-    def heed_variances(self, reading: Array, variances: Array) -> Array:
-        """The readings, without those that say that they are far worse than the gains were designed for."""
-        worse = (variances > self._worst_variances) & (reading == reading)
-        self.imprecise += any_of(worse)
-        return np.where(worse, np.nan, reading)
+    # Its own readings
 
-    @property
-    def rejecting(self) -> bool:
-        """Whether some reading has lately failed a gate."""
-        return not self._gate.at_rest
+    def heed_variances(self, reading: Vector, variances: Vector) -> None:
+        """Blanks the channels that say that they are far worse than the gains were designed for."""
+        is_imprecise = False
+        for i in range(len(self.plan.worst_variances)):
+            if variances[i] > self.plan.worst_variances[i] and not math.isnan(reading[i]):
+                reading[i] = math.nan
+                is_imprecise = True
+        self._imprecise += is_imprecise
 
-    def admit(self, reading: Array, lead: Array | None, now: int) -> tuple[Array, Array]:
-        """What the estimator's `compare` makes of the readings, with NaN for those that are left out."""
-        estimator = self._estimator
-        if not estimator.widens_gate and self._health.silent.any():
-            self._resume(reading)
-        accepted, innovation = estimator.compare(reading, lead)
-        self._watch.see(reading, innovation)
-        unused = estimator.unconfirmed(accepted, innovation) if estimator.unsure else self._none
-        if (
-            self._watch.any_fault
-            or (estimator.unsure and self._gate.is_wary)
-            or not self._gate.passes(innovation)
-        ):
-            unused = self._unused(accepted, innovation, unused, now)
-        if np.count_nonzero(unused):
-            accepted, innovation = (
-                np.where(unused[..., None], np.nan, each) for each in (accepted, innovation)
-            )
-        return accepted, innovation
+    def resumes(self, reading: Vector) -> bool:
+        """Whether this is the first reading after a silence. The gate has nothing to judge that by."""
+        if not self.health.is_silent(0) or self.watch.repeats.is_frozen or not has_value(reading):
+            return False
+        self.gate.reopen()
+        return True
 
-    def estimate_replaced(self, which: Mask, by_neighbour: bool) -> None:
-        self._watch.forget_misfit(which)
-        (self._gate.narrow if by_neighbour else self._gate.reopen)(which)
-        if by_neighbour:
-            self._health.set_rejection_level(self._gate.rejection_level)
+    def admits(self, now: int, reading: Vector, innovation: Vector, excess: Vector, is_doubted: bool) -> bool:
+        """Not a frozen reading, a far one that is not yet confirmed, or one that fails the gate."""
+        is_read = has_value(reading)
+        self._frozen += is_read and self.watch.repeats.is_frozen
+        is_used: bool = is_read and not (self.watch.repeats.is_frozen or is_doubted)
+        if is_used:
+            if self.gate.rejects(reading, innovation, excess, self.health.is_confirmed()):
+                self.health.rejected_at = now
+                is_used = False
+            # If the others are right without it, a sensor that does not fit was the one fault.
+            if self.watch.is_misfit and self.plan.is_gated and not self.health.is_uncovered:
+                is_used = False
+            self._rejected += not is_used
+        else:
+            self.gate.pass_round()
+        self.health.set_rejection_level(self.gate.rejection_level)
+        return is_used
 
-    def review(self, now: int) -> Integers:
-        """Each node's status, with the estimator's own flags."""
-        estimator, health, watch = self._estimator, self._health, self._watch
-        shut_out = health.shut_out()
-        used = health.rejected_at < health.heard_at[..., 0]
-        judged = estimator.determined & used & estimator.estimates_state
-        watch.compare(estimator.offsets)
-        watch.review(estimator.estimate, judged, estimator.settled, health.confirmed_by_neighbours)
-        if np.count_nonzero(unused := shut_out | health.sensor_silent):
-            watch.forget_misfit(unused)
-        status = health.review(now, shut_out, watch.misfit, self._watch.frozen)
-        estimator.review(now, status, health)
-        health.set_rejection_level(self._gate.rejection_level)
-        self._gate.settle(status)
-        return status
+    def write_report(self, share: Vector) -> None:
+        for i in range(REPORT_SIZE):
+            share[self.plan.report_place + i] = self.health.reports[0, i]
 
-    def _unused(self, reading: Array, innovation: Array, unconfirmed: Mask, now: int) -> Mask:
-        """Frozen readings, far ones that are not yet confirmed, and the gate's."""
-        held, health, gate = self._watch.frozen | unconfirmed, self._health, self._gate
-        read = has_value(reading)
-        self.frozen += self._watch.frozen & read
-        tolerance = gate.noise_growth(reading - innovation)
-        if self._estimator.unsure:
-            tolerance = np.hypot(tolerance, self._estimator.excess_error())
-        offered = np.where(held[..., None], np.nan, innovation)
-        rejected = gate.reject(offered, tolerance, health.confirmed_by_neighbours)
-        health.set_rejection_level(gate.rejection_level)
-        health.rejected_at[rejected] = now
-        # If the others are right without it, a sensor that does not fit was the one fault.
-        rejected |= read & ~held & self._watch.misfit & self._is_gated & ~health.uncovered
-        self.rejected += rejected
-        return held | rejected
+    def review(self, now: int, estimate: Vector, offsets: Matrix, is_judged: bool, is_settled: bool) -> int:
+        """The node's Status, without the estimator's own flags."""
+        health: Health = self.health
+        is_judged = is_judged and not health.was_rejected()
+        self.watch.review(estimate, offsets, is_judged, is_settled, health.is_confirmed())
+        if health.is_shut_out() or health.is_silent(0):
+            self.watch.forget()
+        return health.review(now, self.watch.is_misfit, self.watch.repeats.is_frozen)
 
-    def _resume(self, reading: Array) -> None:
-        """After a silence, the gate has nothing to judge the first reading by."""
-        back = self._health.sensor_silent & has_value(reading) & ~self._watch.frozen
-        self._estimator.resume(back, reading)
-        self._gate.reopen(back)
+    def end_review(self, status: int) -> None:
+        """Given the whole Status."""
+        self.health.set_rejection_level(self.gate.rejection_level)
+        if not status & STARTING:
+            self.gate.settle()
+
+    # Its estimate's age
+
+    def restart(self, now: int) -> None:
+        self.health.restart(now)
+        self._note_replaced(now)
+        self.gate.reopen()
+
+    def impose(self, now: int) -> None:
+        own: Vector = self.health.reports[0]
+        own[START] = min(own[START], float(now - self.plan.memory)) - 1
+        self._note_replaced(now)
+        self.gate.reopen()
+
+    def starts_agree(self, shares: Matrix) -> bool:
+        for slot in range(1, self.health.slots):
+            if abs(self._start_of(shares, slot) - self._start_of(shares, 0)) > 0:
+                return False
+        return True
+
+    def oldest_slot(self, shares: Matrix) -> int:
+        oldest = 0
+        for slot in range(1, self.health.slots):
+            if self._start_of(shares, slot) < self._start_of(shares, oldest):
+                oldest = slot
+        return oldest
+
+    def follow(self, now: int, shares: Matrix, has_joined: bool) -> None:
+        """Take the oldest start round, so that one estimate spreads through a restarted group.
+
+        Newer estimates are blanked. But a neighbour that cannot hear us never joins, so only for a while.
+        """
+        oldest = self._start_of(shares, self.oldest_slot(shares))
+        if has_joined:
+            self._note_replaced(now)
+            self.gate.narrow()
+            self.health.set_rejection_level(0.0)
+        for slot in range(self.health.slots):
+            start = self._start_of(shares, slot)
+            changed_at: float = max(start, self.health.silent_at[slot], self._replaced_at)
+            if start > oldest and changed_at > now - self.plan.memory:
+                for i in range(self.plan.size):
+                    shares[slot, i] = math.nan
+        self.health.reports[0, START] = oldest
+
+    def _start_of(self, shares: Matrix, slot: int) -> float:
+        """NaN if nothing came."""
+        return shares[slot, self.plan.report_place + START] if slot else self.health.reports[0, START]
+
+    def _note_replaced(self, now: int) -> None:
+        self._replaced_at = now
+        self.watch.forget()

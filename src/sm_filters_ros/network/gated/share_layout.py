@@ -10,7 +10,7 @@ import numpy as np
 from sm_filters_ros.core.arrays import Array
 from sm_filters_ros.core.limits import RUNAWAY
 from sm_filters_ros.gains.node import Model, Peer
-from sm_filters_ros.network.gated.health_report import ENTRIES
+from sm_filters_ros.network.gated.health_report import REPORT_SIZE
 
 
 class ShareLayout:
@@ -22,7 +22,7 @@ class ShareLayout:
 
     def __init__(self, model: Model, peer: Peer, size: int, extension: int) -> None:
         self._reading = slice(model.size, model.size + len(peer.channels))
-        self.length = self._reading.stop + len(ENTRIES)  # without an extension
+        self.length = self._reading.stop + REPORT_SIZE  # without an extension
         self._extended = self.length + extension
         self._size, self._padding = size, [math.nan] * (size - self.length)
 
