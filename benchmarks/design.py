@@ -7,10 +7,10 @@ own, so that its peak memory is its own.
 from __future__ import annotations
 
 import math
+import os
 import resource
 import sys
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -29,6 +29,11 @@ from sm_filters_ros.scenario.file import load_scenario
 
 CONFIG = ROOT / "config"
 Keys = dict[str, Any]
+
+
+def _clock() -> float:
+    """CPU seconds, with those of the children in which solvers run."""
+    return sum(os.times()[:4])
 
 
 def field(columns: int, rows: int) -> Keys:
@@ -63,11 +68,11 @@ def ring(count: int) -> Keys:
 
 
 def rings() -> dict[str, float]:
-    started = time.process_time()
+    started = _clock()
     try:
         outcome, seconds = "seconds", _design(ring(128))[0]
     except DesignError:
-        outcome, seconds = "refused_after_seconds", time.process_time() - started
+        outcome, seconds = "refused_after_seconds", _clock() - started
     return {"ring_32_seconds": cost(ring(32))[0], f"ring_128_{outcome}": seconds}
 
 
@@ -133,9 +138,10 @@ def _design(keys: Keys) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "scenario.yaml"
         path.write_text(yaml.safe_dump(keys, sort_keys=False))
-        started = time.process_time()
+        started = _clock()
         design(load_scenario(path), Path(folder) / "gains")
-    return time.process_time() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+    peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return _clock() - started, max(peaks) / 1e3
 
 
 def cost(keys: Keys) -> tuple[float, float]:
@@ -149,9 +155,9 @@ def trolley() -> dict[str, float]:
     path, turns = CONFIG / "trolley.yaml", []
     keys = yaml.safe_load(path.read_text())
     for _ in range(3):
-        started = time.process_time()
+        started = _clock()
         plain_lmi(path)
-        turns.append((time.process_time() - started, _design(keys)[0]))
+        turns.append((_clock() - started, _design(keys)[0]))
     lmi, full = np.median(turns, axis=0)
     return {
         "plain_lmi_seconds": lmi,

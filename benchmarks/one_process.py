@@ -133,13 +133,15 @@ def command(flight: Flight, log: Path, scratch: Path) -> None:
     replay = partial(smf, "replay", "-o", scratch / "out", ROOT / "config" / "trolley.yaml")
     head = scratch / "head.csv"
     head.write_text("\n".join(log.read_text().splitlines()[:11]))
-    replay(log)  # caches the bytecode
+    kalman = partial(replay, "--no-report", "--method", "kalman")
+    replay(log), kalman(head)  # caches the bytecode and the designs
     costs = in_turns(
         {
             "The loop of a central EKF in plain NumPy": partial(plain_loop, flight),
             "`smf replay`": lambda: replay(log)[0],
             "`smf replay --no-report`": lambda: replay(log, "--no-report")[0],
             "The same, of ten rows: start-up alone": lambda: replay(head, "--no-report")[0],
+            "With `kalman`, less start-up": lambda: kalman(log)[0] - kalman(head)[0],
         }
     )
     plain = next(iter(costs.values()))

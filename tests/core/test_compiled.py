@@ -5,16 +5,18 @@ import sys
 
 import numpy as np
 import pytest
-from networks import changed, kalman
+from drives import HALL, Drive
+from networks import changed, deploy, kalman
 from wheeled import WHEELS, WheeledDrive, network, ranges
 
 from sm_filters_ros import Differentiator, DifferentiatorSettings
 from sm_filters_ros.core import compiled
 from sm_filters_ros.estimators.differentiator.kernel import Channel
+from sm_filters_ros.network.gated.screens import Screens
 from sm_filters_ros.network.kalman.batch import Batch
 
 
-@pytest.mark.parametrize("member", [Batch, Channel])
+@pytest.mark.parametrize("member", [Batch, Channel, Screens])
 def test_the_compiled_code_is_there_and_current(member):
     assert compiled.compiled(member) is not member, "Run `make ready`, with a C compiler."
 
@@ -34,7 +36,18 @@ def tracked():
     return np.array([result.errors, result.radii, result.status])
 
 
-@pytest.mark.parametrize("work", [differentiated, tracked])
+def screened():
+    """Fixed gains, with a sensor that lies, one that freezes and one that falls silent."""
+    drive = Drive(HALL, 8)
+    drive.readings[drive.during(2, 4), 0] += 3
+    drive.readings[drive.during(3, 6), 1] = drive.readings[drive.during(3)][0, 1]
+    drive.readings[drive.during(5, 7), 2] = np.nan
+    result = drive.run(deploy(HALL).nodes)
+    assert len(np.unique(result.status)) > 4
+    return np.array([result.errors, result.status])
+
+
+@pytest.mark.parametrize("work", [differentiated, tracked, screened])
 def test_interpreted_they_give_the_same_numbers(monkeypatch, work):
     quick = work()
     monkeypatch.setattr(compiled, "_extension", lambda *_: None)
