@@ -8,7 +8,7 @@ _INTERRUPTED = 130
 def smf() -> None:
     try:
         from sm_filters_ros.cli.main import main
-        from sm_filters_ros.core.hangup import outlive_reader
+        from sm_filters_ros.core.signals import outlive_reader
 
         outlive_reader("stderr")  # stdout has only results, which are printed once the files are whole
         main()

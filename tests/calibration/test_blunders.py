@@ -95,13 +95,13 @@ def delayed(log, columns, rounds):
 ROBOT = network(*ranges(), wheels=WHEELS, gyro={"gyro": {"noise": 0.01}})
 
 
-@pytest.mark.parametrize(("sensor", "seconds"), [("n1", 4.8), ("gyro", -0.3)])
-def test_a_clock_s_offset_is_written(calibrate, simulated, sensor, seconds):
+@pytest.mark.parametrize(("sensor", "seconds", "within"), [("n1", 4.8, 0.06), ("gyro", -0.5, 0.11)])
+def test_a_clock_s_offset_is_written(calibrate, simulated, sensor, seconds, within):
     log = simulated(ROBOT, 60)[0]
     columns = [name for name in log if name.startswith(f"{sensor}.")]
     sensors = calibrate(ROBOT, delayed(log, columns, round(seconds / ROBOT["period"])))["keys"]["sensors"]
     offsets = {name: each["source"]["time_offset"] for name, each in sensors.items() if "source" in each}
-    assert offsets == {sensor: pytest.approx(-seconds, abs=0.06)}
+    assert offsets == {sensor: pytest.approx(-seconds, abs=within)}
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@ module that needs it is read here, and not run. `launching/test_launch.py` runs 
 
 import ast
 import importlib.util
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -31,12 +30,13 @@ def provides(module, name):
 
 
 def names_used_by(path):
-    text = path.read_text()
-    for statement in ast.parse(text).body:
+    syntax = ast.parse(path.read_text())
+    attributes = [each for each in ast.walk(syntax) if isinstance(each, ast.Attribute)]
+    for statement in syntax.body:
         if isinstance(statement, ast.ImportFrom) and statement.module.startswith("sm_filters_ros"):
             for name in (each.name for each in statement.names):
                 if importlib.util.find_spec(statement.module).submodule_search_locations:
-                    members = re.findall(rf"\b{name}\.(\w+)", text)
+                    members = [each.attr for each in attributes if ast.unparse(each.value) == name]
                     yield from ((f"{statement.module}.{name}", member) for member in members)
                 else:
                     yield statement.module, name

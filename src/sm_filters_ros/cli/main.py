@@ -5,7 +5,6 @@ import errno
 import gc
 import json
 import os
-import signal
 import sys
 import tempfile
 from typing import Annotated
@@ -28,7 +27,7 @@ from sm_filters_ros.cli import (
     simulate,
 )
 from sm_filters_ros.core.errors import SmfError
-from sm_filters_ros.core.hangup import on_hangup
+from sm_filters_ros.core.signals import interrupt_on_stop_signals
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -74,8 +73,7 @@ def main() -> None:
     atexit.register(gc.freeze)  # so that Python does not search them all on the way out
     # The matrices are small, so BLAS threads only get in each other's way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial outputs are cleared away
-    on_hangup(lambda: signal.raise_signal(signal.SIGTERM))
+    interrupt_on_stop_signals()
     try:
         app(prog_name="smf")
     except SmfError as error:

@@ -14,6 +14,7 @@ from sm_filters_ros.core.errors import InputError, RunError
 from sm_filters_ros.core.timing import FOREVER
 
 _QUIET_SEC = 5.0  # between plain lines of progress
+_AGAIN_SEC = 1.0  # Python drops an error that arises in a finalizer, so a time limit keeps ringing
 
 
 def warn(text: str) -> None:
@@ -67,7 +68,7 @@ def time_limit(seconds: float | None, problem: str) -> Iterator[None]:
         )
 
     before = signal.signal(signal.SIGALRM, stop)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
+    signal.setitimer(signal.ITIMER_REAL, seconds, _AGAIN_SEC)
     try:
         yield
     finally:

@@ -25,7 +25,7 @@ from launch_ros.actions import Node
 
 from sm_filters_ros.core.errors import InputError, RunError
 from sm_filters_ros.core.files import written_ns
-from sm_filters_ros.core.hangup import on_hangup
+from sm_filters_ros.core.signals import on_hangup
 from sm_filters_ros.launching.processes import Process
 
 PACKAGE = "sm_filters_ros"

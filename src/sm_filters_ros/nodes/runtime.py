@@ -21,7 +21,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from sm_filters_ros.core.errors import InputError, SmfError
-from sm_filters_ros.core.hangup import stop_signals
+from sm_filters_ros.core.signals import stop_signals
 from sm_filters_ros.gains.parameters import Parameters
 from sm_filters_ros.scenario.faults import Faults
 

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from sm_filters_ros.core.errors import SmfError
-from sm_filters_ros.core.hangup import outlive_reader
+from sm_filters_ros.core.signals import outlive_reader
 from sm_filters_ros.recordings.truth.file import copy_truth
 from sm_filters_ros.report.conclusion import conclusion_of
 

@@ -120,7 +120,7 @@ class _Program:
         except cp.SolverError:
             return np.inf
         solved = self._problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
-        return self._problem.value / (1 - (alpha or 0.0)) if solved else np.inf
+        return float(np.asarray(self._problem.value)) / (1 - (alpha or 0.0)) if solved else np.inf
 
     def result(self, alpha: float | None) -> tuple[ObserverGains, dict[str, Any]]:
         values = {name: np.asarray(variable.value) for name, variable in self._unknowns.items()}

@@ -1,17 +1,38 @@
-"""A closed terminal: SIGHUP comes, perhaps twice, and nothing can be printed any more."""
+"""Being asked to stop. With a closed terminal SIGHUP comes, perhaps twice, and nothing can be printed."""
 
 from __future__ import annotations
 
 import io
 import signal
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any
+
+_REPEAT_SEC = 0.05
 
 
 def stop_signals() -> list[signal.Signals]:
     """The signals that ask a process to stop. Under nohup, SIGHUP is not one."""
     return [signal.SIGINT, signal.SIGTERM, *([signal.SIGHUP] if _heeds_hangup() else [])]
+
+
+def interrupt_on_stop_signals() -> None:
+    """Each raises KeyboardInterrupt, so that partial outputs are cleared away.
+
+    Python drops an exception that arises in a finalizer or in a hook of `fork`. Such a signal is sent again.
+    """
+    report, main_thread = sys.unraisablehook, threading.get_ident()
+
+    def repeat(dropped: sys.UnraisableHookArgs) -> None:
+        if dropped.exc_type is KeyboardInterrupt:
+            threading.Timer(_REPEAT_SEC, signal.pthread_kill, (main_thread, signal.SIGTERM)).start()
+        else:
+            report(dropped)
+
+    sys.unraisablehook = repeat
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    on_hangup(lambda: signal.raise_signal(signal.SIGTERM))
 
 
 def on_hangup(stop: Callable[[], object]) -> None:
