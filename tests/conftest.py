@@ -78,6 +78,7 @@ def smf(capfd, monkeypatch):
 
     def run(*arguments, code=0):
         monkeypatch.setattr(sys, "argv", ["smf", *map(str, arguments)])
+        monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
         capfd.readouterr()
         handlers = {number: signal.getsignal(number) for number in (signal.SIGTERM, signal.SIGHUP)}
         with pytest.raises(SystemExit) as stop:

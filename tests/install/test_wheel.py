@@ -19,7 +19,9 @@ def run(*command, **options):
 @pytest.fixture(scope="module")
 def prefix(clone, tmp_path_factory):
     prefix = tmp_path_factory.mktemp("prefix")
-    run(sys.executable, "-c", "from setuptools import build_meta; build_meta.build_wheel('dist')", cwd=clone)
+    hasty = os.environ | {"CC": """sh -c 'exec cc "$@" -O0' cc"""}  # optimising is most of a build's time
+    build = "from setuptools import build_meta; build_meta.build_wheel('dist')"
+    run(sys.executable, "-c", build, cwd=clone, env=hasty)
     (wheel,) = clone.glob("dist/*.whl")
     alone = ("--no-deps", "--no-index", "--ignore-installed", "--no-compile")
     run(sys.executable, "-m", "pip", "install", *alone, "--prefix", prefix, wheel)

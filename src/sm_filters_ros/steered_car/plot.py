@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from sm_filters_ros.core.errors import InputError, RunError
-from sm_filters_ros.core.signals import outlive_reader
 from sm_filters_ros.core.ownership import check_ours, is_car_plot
+from sm_filters_ros.core.signals import outlive_reader
 from sm_filters_ros.report.figures import BLUE, INK, ORANGE, picture
 from sm_filters_ros.report.pages import can_draw
 
