@@ -28,9 +28,10 @@ from sm_filters_ros.sensors.variables import SPEED
 _CELLS = 48  # along the area's longer side
 _HEIGHTS = 3
 _USUAL_SPEED = 1.0  # m/s, of a unicycle
-_CHUNK = 128  # points
+_CHUNK = 128  # filters that are solved at once
 _NODE_SAMPLES = 1500  # nodes times points
 _DOUBLINGS = 16  # of the rounds, after which a filter has settled if it ever does
+_FORGOTTEN = 1e-9  # of the start, when the doubling stops sooner
 
 
 class Outlook:
@@ -148,24 +149,27 @@ class Outlook:
         """A reading from d hops away is d - 1 rounds late, and later by the links' delay for each hop."""
         scenario = self._scenario
         lags = np.maximum(hops(scenario.heard) * (scenario.delay_rounds + 1) - 1, 0)[:, self._owners]
-        squares, central = np.zeros(len(lags)), 0.0
-        _, variances, every = self._readings(points)
-        for rows, drift in zip(every, self._of_drift(every, variances), strict=True):
-            rows, late = rows[rows.any(axis=1)], lags[:, rows.any(axis=1)]
-            each = (rows[:, :, None] * rows[:, None]).reshape(len(rows), self._A.size)
-            covariance = self._settled((np.isfinite(late) @ each).reshape(-1, *self._A.shape))
-            for age in reversed(range(int(late[np.isfinite(late)].max(initial=0)))):
-                information = ((late <= age) @ each).reshape(covariance.shape)
-                updated = _solve(np.eye(len(self._A)) + covariance @ information, covariance)
-                covariance = self._A @ updated @ self._A.T + self._Q
-            squares += self._rms(self._between_readings(covariance) + drift) ** 2 / len(points)
-            at_once = self._between_readings(self._settled((rows.T @ rows)[None]))
-            central += self._rms(at_once + drift)[0] ** 2 / len(points)
+        lags = np.vstack([np.zeros_like(lags[0]), lags])  # the central filter's come first
+        chunks = np.array_split(points, min(math.ceil(len(points) * len(lags) / _CHUNK), len(points)))
+        central, *squares = np.concatenate([self._with_lags(each, lags) ** 2 for each in chunks]).mean(axis=0)
         errors = {name: float(np.sqrt(each)) for name, each in zip(scenario.nodes, squares, strict=True)}
         nodes = {
             name: {"predicted_rms": rms, "limit_rms": rms} for name, rms in errors.items() if rms < np.inf
         }
         return {"central_rms": float(np.sqrt(central)), "nodes": nodes}
+
+    def _with_lags(self, points: Array, lags: Array) -> Array:
+        """The rms error at each point, of a filter for each row of the channels' lags."""
+        _, variances, rows = self._readings(points)
+        drift, heard = np.repeat(self._of_drift(rows, variances), len(lags), axis=0), rows.any(axis=(0, 2))
+        rows, lags = rows[:, heard], lags[:, heard]
+        each = (rows[..., :, None] * rows[..., None, :]).reshape(*rows.shape[:2], self._A.size)
+        covariance = self._settled((np.isfinite(lags) @ each).reshape(drift.shape))
+        for age in reversed(range(int(lags[np.isfinite(lags)].max(initial=0)))):
+            information = ((lags <= age) @ each).reshape(drift.shape)
+            updated = _solve(np.eye(len(self._A)) + covariance @ information, covariance)
+            covariance = self._A @ updated @ self._A.T + self._Q
+        return self._rms(self._between_readings(covariance) + drift).reshape(len(points), -1)
 
     def _between_readings(self, covariance: Array) -> Array:
         """If every sensor is slower than the period, the estimate coasts for half an interval on average."""
@@ -188,6 +192,8 @@ class Outlook:
         for _ in range(_DOUBLINGS):
             WA, WG = np.split(_solve(np.eye(len(self._A)) + G @ P, np.concatenate([A, G], axis=2)), 2, axis=2)
             A, G, P = A @ WA, G + A @ WG @ np.swapaxes(A, 1, 2), P + np.swapaxes(A, 1, 2) @ P @ WA
+            if not (np.abs(A) > _FORGOTTEN).any():
+                break
         return P
 
     def _rms(self, covariance: Array) -> Array:
