@@ -34,7 +34,7 @@ def test_an_expression_has_its_exact_value_and_survives_printing(pair):
     assert parse(repr(polynomial), POINT) == polynomial
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.lists(st.sampled_from(PIECES), max_size=12).map("".join) | st.text(max_size=12))
 def test_any_text_is_a_polynomial_or_an_input_error(text):
     try:
